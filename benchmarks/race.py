@@ -21,7 +21,7 @@ from csprun.generate.series import SERIES, Family, write_instance
 from csprun.generate.tsp import Tsp
 from csprun.model.constraints import Extension
 from csprun.model.terms import variables_in
-from csprun.solver import tables
+from csprun.posting import tables
 from csprun.xcsp.reader import read
 
 HERE = Path(__file__).resolve().parent

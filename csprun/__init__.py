@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from csprun.errors import CompileError, CsprunError, InputError, UnsupportedError, UsageError
-from csprun.record import Record
+from csprun.records.record import Record
 from csprun.version import __version__
 
 __all__ = [

@@ -6,14 +6,22 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from csprun import algorithms
 from csprun.model.instance import Instance
-from csprun.options import DEFAULT_ALGORITHM, DEFAULT_MEMORY, DEFAULT_TIMEOUT, SEARCHES, Limits, Options, megabytes
-from csprun.record import Record
+from csprun.records import catalogue
+from csprun.records.folder import read_results
+from csprun.records.options import (
+    DEFAULT_ALGORITHM,
+    DEFAULT_MEMORY,
+    DEFAULT_TIMEOUT,
+    SEARCHES,
+    Limits,
+    Options,
+    megabytes,
+)
+from csprun.records.record import Record
 from csprun.report.grid import Grid
-from csprun.results import read_results
-from csprun.runner.job import Entrant, InstanceFile, Job
-from csprun.runner.slot import borrowed_slot
+from csprun.run.job import Entrant, InstanceFile, Job
+from csprun.run.slot import borrowed_slot
 from csprun.xcsp.names import series_name
 
 
@@ -31,7 +39,7 @@ def solve(
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
     limits = Limits(timeout, megabytes(str(memory)))
-    entrant = Entrant.of(Options(algorithms.find(os.fspath(alg)), search, bool(count)))
+    entrant = Entrant.of(Options(catalogue.find(os.fspath(alg)), search, bool(count)))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
             series = series_name(Path(instance.path)) if instance.path else ""

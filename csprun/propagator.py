@@ -2,6 +2,13 @@
 
 from csprun.engine.domain import Domain, full_mask
 from csprun.engine.propagator import ENTAILED, Propagator
+from csprun.engine.structures.buckets import Arrangement, Buckets
+from csprun.engine.structures.cells import Cells
+from csprun.engine.structures.diagram import FALSE, TRUE, Diagram
+from csprun.engine.structures.dual import DualTable
+from csprun.engine.structures.products import Products
+from csprun.engine.structures.sparse_set import SparseSet
+from csprun.engine.structures.table import STAR, Table, TablePropagator, columns, read_only
 from csprun.engine.trail import Trail
 from csprun.native import (
     Bytes,
@@ -39,13 +46,6 @@ from csprun.native.lanes import (
     store_lanes,
     whole_vectors,
 )
-from csprun.structures.buckets import Arrangement, Buckets
-from csprun.structures.cells import Cells
-from csprun.structures.diagram import FALSE, TRUE, Diagram
-from csprun.structures.dual import DualTable
-from csprun.structures.products import Products
-from csprun.structures.sparse_set import SparseSet
-from csprun.structures.table import STAR, Table, TablePropagator, columns, read_only
 
 __all__ = [
     "ENTAILED",

@@ -3,9 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from csprun.algorithms import find
-from csprun.options import Options
-from csprun.solver.attempt import Attempt
+from csprun.records.catalogue import find
+from csprun.records.options import Options
+from csprun.run.attempt import Attempt
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

@@ -6,8 +6,8 @@ above the cutoff, a node that already reaches tt skips the values that have a su
 Proportion is the share of visits that scan the arcs.
 """
 
+from csprun.algorithms.mddc import Mddc
 from csprun.propagator import FALSE
-from csprun.propagators.mddc import Mddc
 
 
 class AdaptiveMddc(Mddc):

@@ -6,8 +6,8 @@ then supports all the values that are left in it.
 
 from typing import ClassVar
 
+from csprun.algorithms.str2 import Str2
 from csprun.propagator import Domain, IntGrid, Ints, Products, Table
-from csprun.propagators.str2 import Str2
 
 
 class Str2C(Str2):

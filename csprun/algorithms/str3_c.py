@@ -4,8 +4,8 @@ STR3 on Cartesian products in place of tuples. A product is in the row of every 
 value invalidates it only if that was the last of its set.
 """
 
+from csprun.algorithms.str3 import Str3
 from csprun.propagator import Domain, DualTable, Products, Table
-from csprun.propagators.str3 import Str3
 
 
 def dual_of_products(table: Table) -> DualTable:

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from csprun.bench.events import Event, Finished, Held, Notice, Started, Withdrawn
-from csprun.bench.plan import Plan, files_for
-from csprun.bench.progress import Progress
-from csprun.options import Limits
-from csprun.record import Record
-from csprun.results import Recorder, Results, recording
-from csprun.runner.job import Entrant, Job
-from csprun.text import counted
+from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
+from csprun.campaign.plan import Plan, files_for
+from csprun.campaign.progress import Progress
+from csprun.common.text import counted
+from csprun.records.folder import Recorder, Results, recording
+from csprun.records.options import Limits
+from csprun.records.record import Record
+from csprun.run.job import Entrant, Job
 
 Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 

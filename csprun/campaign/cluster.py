@@ -11,13 +11,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from csprun.bench import worker
-from csprun.bench.events import Event, Finished, Held, Notice, Started, Withdrawn
+from csprun.campaign import worker
+from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
+from csprun.common.text import counted
 from csprun.errors import CsprunError, UsageError
-from csprun.record import CRASH, Record
-from csprun.runner.job import Job
-from csprun.runner.slot import SlotClosedError
-from csprun.text import counted
+from csprun.records.record import CRASH, Record
+from csprun.run.job import Job
+from csprun.run.slot import SlotClosedError
 
 _POLL_SECONDS = 0.02
 _ROLL_CALL_SECONDS = 0.25

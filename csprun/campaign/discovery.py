@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from csprun.common.ordering import natural
 from csprun.errors import InputError, UsageError
-from csprun.ordering import natural
 from csprun.xcsp.source import utf8_chunks
 
 _INSTANCE_NAME = re.compile(r"\.(xml|xcsp3?)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)

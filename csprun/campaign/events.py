@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from csprun.record import Record
-from csprun.runner.job import Job
+from csprun.records.record import Record
+from csprun.run.job import Job
 
 
 @dataclass(frozen=True)

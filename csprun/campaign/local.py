@@ -5,11 +5,11 @@ import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 
-from csprun import machine
-from csprun.bench.events import Event, Finished, Started
-from csprun.options import Limits
-from csprun.runner.job import Job
-from csprun.runner.slot import Slot, SlotClosedError
+from csprun.campaign.events import Event, Finished, Started
+from csprun.records import machine
+from csprun.records.options import Limits
+from csprun.run.job import Job
+from csprun.run.slot import Slot, SlotClosedError
 
 
 def oversubscription(jobs: int, limits: Limits) -> Iterator[str]:

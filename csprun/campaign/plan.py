@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from csprun import machine
-from csprun.options import Limits
-from csprun.record import CONFIGURATION, ERROR, IDENTITY, Record
-from csprun.results import Results
-from csprun.runner.job import Entrant, InstanceFile, Job
+from csprun.records import machine
+from csprun.records.folder import Results
+from csprun.records.options import Limits
+from csprun.records.record import CONFIGURATION, ERROR, IDENTITY, Record
+from csprun.run.job import Entrant, InstanceFile, Job
 
 
 def files_for(paths: Sequence[Path], results: Results) -> list[InstanceFile]:

@@ -13,9 +13,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from csprun.record import Record
-from csprun.runner.job import Job
-from csprun.text import printable
+from csprun.common.text import printable
+from csprun.records.record import Record
+from csprun.run.job import Job
 
 
 def _title(job: Job) -> str:

@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
-from csprun._ticker import ticking
+from csprun.common.ticker import ticking
 from csprun.errors import UsageError
-from csprun.record import ERROR, Record
-from csprun.runner.job import Entrant, Job
-from csprun.runner.slot import Slot, borrowed_slot
+from csprun.records.record import ERROR, Record
+from csprun.run.job import Entrant, Job
+from csprun.run.slot import Slot, borrowed_slot
 
 
 def _closing_if_cancelled(slot: Slot) -> AbstractContextManager[None]:

@@ -2,13 +2,13 @@
 
 import click
 
-from csprun import algorithms
+from csprun.records import catalogue
 
 
 @click.command()
 def algs() -> None:
     """List the algorithms, each with its paper."""
-    known = algorithms.available()
+    known = catalogue.available()
     width = max(map(len, known))
     for algorithm in known.values():
         click.echo(f"{algorithm.name:{width}}  {algorithm.paper}")

@@ -6,27 +6,27 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun import algorithms
 from csprun.cli.common import listed, memory_option, search_option, time_option, timeout_option
 from csprun.errors import UsageError, quoted
-from csprun.options import Limits, Options, megabytes
-from csprun.runner.preparation import single_threaded_numpy, stop_on_signals
+from csprun.records import catalogue
+from csprun.records.options import Limits, Options, megabytes
+from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 from csprun.xcsp.names import instance_name
 
 if TYPE_CHECKING:
-    from csprun.bench.campaign import Executor
-    from csprun.runner.job import Entrant
+    from csprun.campaign.campaign import Executor
+    from csprun.run.job import Entrant
 
 
 def _entrants(algs: tuple[str, ...], solvers: tuple[str, ...], search: str) -> list["Entrant"]:
-    from csprun.outside.solvers import solver_from
-    from csprun.runner.job import Entrant
+    from csprun.run.job import Entrant
+    from csprun.run.peers.solvers import solver_from
 
     names = listed(algs)
     if algs and not names:
         raise UsageError("--alg names no algorithm")
-    names = [each for name in names for each in (algorithms.available() if name.lower() == "all" else [name])]
-    ours = [Options(algorithms.find(name), search) for name in (names if names or solvers else algorithms.PAPERS_FOUR)]
+    names = [each for name in names for each in (catalogue.available() if name.lower() == "all" else [name])]
+    ours = [Options(catalogue.find(name), search) for name in (names if names or solvers else catalogue.PAPERS_FOUR)]
     by_name: dict[str, Entrant] = {}
     for entrant in [*map(Entrant.of, ours), *(Entrant.of(solver_from(option)) for option in solvers)]:
         if by_name.setdefault(entrant.name, entrant).source != entrant.source:
@@ -36,10 +36,10 @@ def _entrants(algs: tuple[str, ...], solvers: tuple[str, ...], search: str) -> l
 
 def _executor(scheduler: str | None, jobs: int | None, limits: Limits) -> "Executor":
     if scheduler is not None:
-        from csprun.bench.cluster import connect, run_on_cluster
+        from csprun.campaign.cluster import connect, run_on_cluster
 
         return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
-    from csprun.bench.local import oversubscription, run_locally
+    from csprun.campaign.local import oversubscription, run_locally
 
     for warning in oversubscription(jobs or 1, limits):
         click.echo(f"csprun: warning: {warning}", err=True)
@@ -89,8 +89,8 @@ def bench(
     """
     stop_on_signals()
     with single_threaded_numpy():
-        from csprun.bench.campaign import run_campaign
-        from csprun.bench.discovery import instance_files
+        from csprun.campaign.campaign import run_campaign
+        from csprun.campaign.discovery import instance_files
         from csprun.report.document import TABLES, build_report
         from csprun.report.formats.text import render
 

@@ -15,9 +15,9 @@ def check(file: Path, answer: BinaryIO) -> None:
     ANSWER holds `s` and `v` lines, or an <instantiation> alone; `-` is standard input.
     The exit code is 0 for a solution, and 1 for anything else.
     """
-    from csprun.outside.answers import checked_solution
-    from csprun.outside.transcript import transcript_of
-    from csprun.text import printable
+    from csprun.common.text import printable
+    from csprun.run.peers.answers import checked_solution
+    from csprun.run.peers.transcript import transcript_of
     from csprun.xcsp.reader import read
 
     instance, transcript = read(file), transcript_of(answer)

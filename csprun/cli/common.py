@@ -2,7 +2,7 @@
 
 import click
 
-from csprun.options import DEFAULT_MEMORY, DEFAULT_TIMEOUT, SEARCHES
+from csprun.records.options import DEFAULT_MEMORY, DEFAULT_TIMEOUT, SEARCHES
 
 search_option = click.option(
     "--search",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from csprun import record
+from csprun.records import record
 from csprun.version import __version__
 
 _STATUS_LINES = {record.SAT: "SATISFIABLE", record.UNSAT: "UNSATISFIABLE", record.UNSUPPORTED: "UNSUPPORTED"}

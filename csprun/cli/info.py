@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun.text import counted, printable
+from csprun.common.text import counted, printable
 
 if TYPE_CHECKING:
-    from csprun.solver.survey import Survey
+    from csprun.posting.survey import Survey
 
 
 def _spread(numbers: Sequence[float], form: str = ",.0f") -> str:
@@ -48,7 +48,7 @@ def _lines(found: "Survey") -> Iterator[tuple[str, str]]:
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 def info(file: Path) -> None:
     """Print the sizes of an instance: arities, tuples, tightness, and how far diagrams compress its tables."""
-    from csprun.solver.survey import survey
+    from csprun.posting.survey import survey
     from csprun.xcsp.reader import read
 
     instance = read(file)

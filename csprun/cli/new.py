@@ -19,5 +19,5 @@ def new(file: Path) -> None:
         raise UsageError(f"{file} exists already, and is left as it is")
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("xb") as stream:
-        stream.write((files("csprun.propagators") / "template.py").read_bytes())
+        stream.write((files("csprun.algorithms") / "template.py").read_bytes())
     click.echo(f"Wrote {file}. Next: csprun verify {shlex.quote(str(file))}")

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from csprun.cli.common import listed, time_option
+from csprun.common.text import printable
 from csprun.errors import UsageError
-from csprun.text import printable
 
 _FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".html": "html"}
 _TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "setup"]
@@ -39,8 +39,8 @@ def report(
     against: Path | None,
 ) -> None:
     """Draw the tables, the summary and the plots of results folders, finished or not."""
+    from csprun.records.folder import META, RUNS, read_results
     from csprun.report.document import build_comparison, build_report
-    from csprun.results import META, RUNS, read_results
 
     if against and table:
         raise UsageError("--against has tables of its own, so it cannot go with --table")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from csprun import algorithms, record
 from csprun.cli.common import memory_option, search_option, timeout_option
-from csprun.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
-from csprun.runner.preparation import single_threaded_numpy, stop_on_signals
+from csprun.records import catalogue, record
+from csprun.records.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
+from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 _EXIT_CODES = {
     record.WRONG: 1,
@@ -33,12 +33,12 @@ def solve(
     file: Path, alg: str, search: str, count: bool, timeout: float, memory: str, as_json: bool, no_compile: bool
 ) -> None:
     """Solve one XCSP file, and print the answer in the competition's format."""
-    limits, algorithm = Limits(timeout, megabytes(memory)), algorithms.find(alg)
+    limits, algorithm = Limits(timeout, megabytes(memory)), catalogue.find(alg)
     stop_on_signals()
     with single_threaded_numpy():
-        from csprun.report.competition import competition_lines
-        from csprun.runner.job import Entrant, InstanceFile, Job
-        from csprun.runner.own import run_own
+        from csprun.cli.competition import competition_lines
+        from csprun.run.job import Entrant, InstanceFile, Job
+        from csprun.run.own import run_own
     startup = time.process_time()
     options = Options(algorithm, search, count, not no_compile)
     run = run_own(Job(InstanceFile.at(file), Entrant.of(options), limits), options, startup, is_last=True)

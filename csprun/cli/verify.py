@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from csprun import algorithms
+from csprun.common.text import counted
 from csprun.errors import CompileError
-from csprun.runner.preparation import single_threaded_numpy, stop_on_signals
-from csprun.text import counted
+from csprun.records import catalogue
+from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 _PATH = click.Path(dir_okay=False, path_type=Path)
 
@@ -27,7 +27,7 @@ def verify(name: str, seed: int, out: Path | None, replay: Path | None) -> None:
     with single_threaded_numpy():
         from csprun.verify import evidence, suite
 
-    algorithm = algorithms.find(name).load()
+    algorithm = catalogue.find(name).load()
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
         cases = [(evidence.load(replay), True)] if replay else list(suite.cases(seed, compiled))
         try:

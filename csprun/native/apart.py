@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def _compile_all(routines: list["Routine"]) -> list[bytes] | str:
     try:
-        from csprun.native.compiler import compile_routine
+        from csprun.native.compiler.emit import compile_routine
 
         return [compile_routine(routine) for routine in routines]
     except CompileError as error:

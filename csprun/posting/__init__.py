@@ -1,1 +1,1 @@
-"""From a model and options to the figures of a record."""
+"""The constraints of an instance to propagators."""

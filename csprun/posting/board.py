@@ -7,11 +7,11 @@ import numpy as np
 from csprun.engine.domain import Domain
 from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
+from csprun.engine.structures.table import Table, TablePropagator
 from csprun.errors import InputError
-from csprun.general.restriction import Restriction
 from csprun.model import limits
 from csprun.model.instance import Instance, Values
-from csprun.structures.table import Table, TablePropagator
+from csprun.posting.fallbacks.restriction import Restriction
 
 MODEST_GROWTH = 8
 """A table that grows less than this when written out is no larger than the file deserves."""

@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
-from csprun.general.conflicts import Conflicts
-from csprun.general.layers import Layers
+from csprun.algorithms.ct import CompactTable
+from csprun.algorithms.mddc import Mddc
+from csprun.engine.structures.diagram import Diagram, paths
+from csprun.engine.structures.table import Table
 from csprun.model.constraints import Machine, Relation
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Longs
-from csprun.propagators.ct import CompactTable
-from csprun.propagators.mddc import Mddc
-from csprun.solver import tables, unrolling
-from csprun.solver.board import MODEST_GROWTH, Board
-from csprun.solver.tabulation import combinations
-from csprun.structures.diagram import Diagram, paths
-from csprun.structures.table import Table
+from csprun.posting import tables, unrolling
+from csprun.posting.board import MODEST_GROWTH, Board
+from csprun.posting.fallbacks.conflicts import Conflicts
+from csprun.posting.fallbacks.layers import Layers
+from csprun.posting.tabulation import combinations
 
 _MOST_CHILD_SLOTS = 1 << 26
 

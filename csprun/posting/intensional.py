@@ -4,17 +4,17 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from csprun.engine.structures.table import Table
 from csprun.errors import UnsupportedError
-from csprun.general.intension import Intension
-from csprun.general.intervals import Evaluator
-from csprun.general.linear import Linear
 from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
 from csprun.model.terms import Expression, Node, Term, Variable, apply
-from csprun.solver import expressions, tabulation
-from csprun.solver.board import FEW_CELLS, Board
-from csprun.structures.table import Table
+from csprun.posting import expressions, tabulation
+from csprun.posting.board import FEW_CELLS, Board
+from csprun.posting.fallbacks.intension import Intension
+from csprun.posting.fallbacks.intervals import Evaluator
+from csprun.posting.fallbacks.linear import Linear
 
 MOST_COMBINATIONS = 250_000
 MOST_STEPS = 1 << 28

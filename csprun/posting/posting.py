@@ -6,19 +6,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from csprun.engine.structures.table import TablePropagator
 from csprun.errors import InputError
-from csprun.general.all_different import AllDifferent
-from csprun.general.element import Element
-from csprun.general.vectors_differ import VectorsDiffer
 from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.instance import Instance, merged
 from csprun.model.terms import Term, Variable, apply, nodes_of, variables_in
-from csprun.solver import expressions
-from csprun.solver.board import Board
-from csprun.solver.extensional import Extensional
-from csprun.solver.intensional import COMPARISONS, Intensional, outside
-from csprun.structures.table import TablePropagator
+from csprun.posting import expressions
+from csprun.posting.board import Board
+from csprun.posting.extensional import Extensional
+from csprun.posting.fallbacks.all_different import AllDifferent
+from csprun.posting.fallbacks.element import Element
+from csprun.posting.fallbacks.vectors_differ import VectorsDiffer
+from csprun.posting.intensional import COMPARISONS, Intensional, outside
 
 MOST_GLOBAL_COMBINATIONS = 20_000
 """A global constraint's own propagator is good, so it is tabulated less readily than an expression."""

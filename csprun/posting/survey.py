@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+from csprun.engine.structures.diagram import Diagram
+from csprun.engine.structures.table import Table
 from csprun.model import constraints as kinds
 from csprun.model.instance import Instance
 from csprun.model.terms import Variable, variables_in
-from csprun.solver import tables
-from csprun.solver.board import MODEST_GROWTH, MOST_CELLS
-from csprun.structures.diagram import Diagram
-from csprun.structures.table import Table
+from csprun.posting import tables
+from csprun.posting.board import MODEST_GROWTH, MOST_CELLS
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from csprun.engine.structures.table import Table
 from csprun.model.instance import Values
 from csprun.model.terms import Node, Operator, Variable
-from csprun.solver.expressions import bounds_of
-from csprun.structures.table import Table
+from csprun.posting.expressions import bounds_of
 
 Array = np.typing.NDArray[Any]
 

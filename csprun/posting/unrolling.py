@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from csprun.engine.structures.diagram import TRUE, Diagram, DiagramBuilder, spans
 from csprun.errors import InputError
 from csprun.model import limits
 from csprun.model.constraints import Machine
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Ints, Longs, kernel
-from csprun.structures.diagram import TRUE, Diagram, DiagramBuilder, spans
 
 _MOST_SUBSET_STEPS = 1_000_000
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from csprun.errors import UsageError, quoted
 
 if TYPE_CHECKING:
-    from csprun.structures.table import TablePropagator
+    from csprun.engine.structures.table import TablePropagator
 
 ENTRY_POINTS = "csprun.algorithms"
 
@@ -23,13 +23,13 @@ class Algorithm:
     """A file is read once, so that a campaign runs one version of it throughout, on whichever machine."""
 
     def load(self) -> "type[TablePropagator]":
-        from csprun.plugins import class_of
+        from csprun.run.plugins import class_of
 
         return class_of(self)
 
 
 def _built_in(name: str, class_name: str, paper: str) -> Algorithm:
-    return Algorithm(name, f"csprun.propagators.{name.replace('-', '_')}:{class_name}", paper)
+    return Algorithm(name, f"csprun.algorithms.{name.replace('-', '_')}:{class_name}", paper)
 
 
 _THE_PAPER = "Yang, Li and Li 2017, Optimizing MDDc and STR3 for solving constraint satisfaction problem"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from csprun.errors import UsageError
-from csprun.record import STATUSES, Record
+from csprun.records.record import STATUSES, Record
 
 FORMAT = 1
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"

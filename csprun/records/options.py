@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from numbers import Real
 
-from csprun.algorithms import Algorithm
 from csprun.errors import UsageError, quoted
+from csprun.records.catalogue import Algorithm
 
 SEARCHES = ("dom-ddeg", "dom-wdeg")
 DEFAULT_ALGORITHM = "adaptive-ct"

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import geometric_mean
 
+from csprun.common.text import counted
 from csprun.errors import UsageError
 from csprun.report.comparisons import FLOOR_NOTE, speedup
 from csprun.report.grid import Column, Grid, Outcome, Row
 from csprun.report.sheet import Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name
-from csprun.text import counted
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from csprun import record
+from csprun.common.text import counted
+from csprun.records import record
+from csprun.records.folder import RUNS, Results
 from csprun.report.grid import Grid
-from csprun.results import RUNS, Results
-from csprun.text import counted
 
 
 def _camps(verdicts: Iterable[tuple[str, object]]) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from random import Random
 from statistics import fmean, quantiles
 
-from csprun.algorithms import PAIRS, PAPERS_FOUR
+from csprun.records.catalogue import PAIRS, PAPERS_FOUR
 from csprun.report.grid import Column, Grid, Row
 
 FLOOR = 0.001

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from csprun.errors import UsageError
+from csprun.records.folder import Results
 from csprun.report import checks, summary, tables
 from csprun.report.against import Against
 from csprun.report.grid import Grid
 from csprun.report.sheet import Sheet
-from csprun.results import Results
 
 if TYPE_CHECKING:
     from csprun.report.plots import Plot

@@ -8,12 +8,12 @@ from pathlib import PurePosixPath
 from statistics import median
 from typing import Any
 
-from csprun import record
-from csprun.algorithms import BUILT_IN
+from csprun.common.ordering import natural
 from csprun.errors import UsageError, quoted
-from csprun.ordering import natural
-from csprun.record import CONFIGURATION, Record
-from csprun.results import Results
+from csprun.records import record
+from csprun.records.catalogue import BUILT_IN
+from csprun.records.folder import Results
+from csprun.records.record import CONFIGURATION, Record
 
 NOT_RUN = "not run"
 _WORST_FIRST = (*reversed(record.STATUSES[2:]), *record.ANSWERS)

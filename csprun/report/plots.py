@@ -15,12 +15,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from csprun.algorithms import PAPERS_FOUR
+from csprun.common.text import printable
+from csprun.records.catalogue import PAPERS_FOUR
 from csprun.report.comparisons import FLOOR, Comparison, best_time, comparisons, paired
 from csprun.report.grid import Grid
 from csprun.report.summary import compared_rows
 from csprun.report.tables import clock_name
-from csprun.text import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#444444")

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import fmean, geometric_mean, median_low
 
-from csprun import record
-from csprun.algorithms import PAPERS_FOUR
+from csprun.common.text import counted
+from csprun.records import record
+from csprun.records.catalogue import PAPERS_FOUR
+from csprun.records.folder import Results
 from csprun.report.comparisons import FLOOR_NOTE, best_time, comparisons, interval, paired
 from csprun.report.grid import Column, Grid, Row
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name, unread_rows
-from csprun.results import Results
-from csprun.text import counted
 
 
 def compared_rows(grid: Grid) -> list[Row]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from csprun import record
-from csprun.algorithms import PAIRS
+from csprun.records import record
+from csprun.records.catalogue import PAIRS
 from csprun.report.grid import NOT_RUN, Column, Grid, Outcome, Row
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell, ratio_of
 

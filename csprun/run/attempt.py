@@ -5,8 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
-from csprun import record
-from csprun._ticker import ticking
+from csprun.common.ticker import ticking
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import Search
 from csprun.engine.weighted_search import WeightedSearch
@@ -16,8 +15,9 @@ from csprun.model.instance import Instance
 from csprun.native import mode, routines
 from csprun.native.diagnosis import described
 from csprun.native.kernel import start
-from csprun.options import Options
-from csprun.solver.posting import Posting
+from csprun.posting.posting import Posting
+from csprun.records import record
+from csprun.records.options import Options
 from csprun.xcsp.reader import read
 
 Figures = dict[str, Any]

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from csprun.errors import CsprunError, UsageError, cause_of
-from csprun.options import Options
-from csprun.record import ERROR, Record
-from csprun.runner.job import Job, content_hash
-from csprun.runner.outside import run_outside
-from csprun.runner.own import run_own
-from csprun.solver.identity import source_hash
+from csprun.records.options import Options
+from csprun.records.record import ERROR, Record
+from csprun.run.job import Job, content_hash
+from csprun.run.own import run_own
+from csprun.run.peers.run import run_outside
+from csprun.run.source import source_hash
 
 
 def outcome_of(job: Job, startup: float, core: int | None) -> Record | CsprunError:

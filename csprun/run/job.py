@@ -7,13 +7,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from csprun.algorithms import BUILT_IN
-from csprun.machine import cpu_name
-from csprun.options import Limits, Options
-from csprun.outside.solvers import Solver
-from csprun.plugins import compile_now
-from csprun.record import Record
-from csprun.solver.identity import source_hash
+from csprun.records.catalogue import BUILT_IN
+from csprun.records.machine import cpu_name
+from csprun.records.options import Limits, Options
+from csprun.records.record import Record
+from csprun.run.peers.solvers import Solver
+from csprun.run.plugins import compile_now
+from csprun.run.source import source_hash
 from csprun.xcsp.names import instance_name, series_name
 
 

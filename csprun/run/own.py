@@ -3,12 +3,12 @@
 import pickle
 from pathlib import Path
 
-from csprun import record
-from csprun.options import Options
-from csprun.runner.forked import Line, run_forked
-from csprun.runner.job import Job
-from csprun.runner.watch import Watch
-from csprun.solver.attempt import Attempt, Figures
+from csprun.records import record
+from csprun.records.options import Options
+from csprun.run.attempt import Attempt, Figures
+from csprun.run.job import Job
+from csprun.run.process.forked import Line, run_forked
+from csprun.run.process.watch import Watch
 
 
 def run_own(

@@ -9,12 +9,12 @@ from functools import cache
 from operator import attrgetter
 from types import ModuleType
 
-from csprun.algorithms import Algorithm
 from csprun.engine.propagator import Propagator
+from csprun.engine.structures.table import TablePropagator
 from csprun.errors import UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
-from csprun.structures.table import TablePropagator
+from csprun.records.catalogue import Algorithm
 
 
 def _module_from(path: str, text: bytes) -> ModuleType:

@@ -14,11 +14,11 @@ from typing import IO
 
 import psutil
 
-from csprun import record
 from csprun.errors import CsprunError
-from csprun.runner.job import Job
+from csprun.records import record
+from csprun.run.job import Job
 
-_START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.runner.supervisor', None, '__main__')"
+_START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _PATIENCE_SECONDS = 10
 
 

@@ -3,10 +3,10 @@
 import hashlib
 from pathlib import Path
 
-from csprun.algorithms import Algorithm
 from csprun.native.fingerprint import fingerprint, hash_of_folders
+from csprun.records.catalogue import Algorithm
 
-_SHARED_BY_ALL = ("engine", "general", "model", "solver", "structures", "xcsp")
+_SHARED_BY_ALL = ("engine", "model", "posting", "xcsp")
 
 
 def source_hash(algorithm: Algorithm) -> str:

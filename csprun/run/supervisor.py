@@ -15,7 +15,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from csprun.runner.preparation import single_threaded_numpy, stop_on_signals
+from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
 def _listen(jobs: "queue.SimpleQueue[Any]", descriptor: int) -> None:
@@ -34,7 +34,7 @@ def main() -> None:
     os.set_inheritable(replies, False)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with single_threaded_numpy():
-        from csprun.runner.dispatch import outcome_of
+        from csprun.run.dispatch import outcome_of
     startup = time.process_time()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs, requests), daemon=True).start()

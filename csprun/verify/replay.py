@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from csprun.engine.network import RAISED, Network
 from csprun.engine.propagator import CONSISTENT
 from csprun.engine.search import Search
+from csprun.engine.structures.table import TablePropagator
 from csprun.native import Runnable, mode
 from csprun.native.kernel import start
-from csprun.solver.posting import Posting
-from csprun.structures.table import TablePropagator
+from csprun.posting.posting import Posting
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario, Step
 

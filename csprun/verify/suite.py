@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from csprun.structures.table import TablePropagator
+from csprun.engine.structures.table import TablePropagator
 from csprun.verify.samples import EDGES, SMALL, sample
 from csprun.verify.scenario import Scenario
 from csprun.verify.shrinking import shrunk

@@ -6,15 +6,15 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 
-from csprun import record
+from csprun.engine.structures.table import TablePropagator
 from csprun.errors import CompileError
 from csprun.native import mode
 from csprun.native.diagnosis import described
-from csprun.options import Limits
-from csprun.runner.forked import Line, run_forked
-from csprun.runner.watch import Watch
-from csprun.solver.attempt import Figures
-from csprun.structures.table import TablePropagator
+from csprun.records import record
+from csprun.records.options import Limits
+from csprun.run.attempt import Figures
+from csprun.run.process.forked import Line, run_forked
+from csprun.run.process.watch import Watch
 from csprun.verify.replay import FaultError, Replay, compare_searches
 from csprun.verify.scenario import Scenario, Step
 

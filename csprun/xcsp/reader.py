@@ -7,8 +7,8 @@ from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.instance import Instance
 from csprun.xcsp.document import events
 from csprun.xcsp.names import instance_name
-from csprun.xcsp.version2 import Version2
-from csprun.xcsp.version3 import Version3
+from csprun.xcsp.v2.outline import Version2
+from csprun.xcsp.v3.outline import Version3
 
 
 def read(path: str | os.PathLike[str]) -> Instance:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from csprun.algorithms import BUILT_IN
+from csprun.records.catalogue import BUILT_IN
 from csprun.verify import reference, samples
 from csprun.verify.replay import Replay, compare_searches
 from csprun.verify.samples import EDGES, SMALL

@@ -1,4 +1,4 @@
-from csprun.bench.discovery import instance_files
+from csprun.campaign.discovery import instance_files
 from tests.helpers import TINY, csprun, pigeons, records_in, write, xcsp3
 
 

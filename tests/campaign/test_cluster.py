@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
-from tests.runner.solvers import is_alive, signed, solver, wait_for
+from tests.run.solvers import is_alive, signed, solver, wait_for
 
 pytest.importorskip("distributed")
 

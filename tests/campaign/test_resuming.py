@@ -10,9 +10,10 @@ import sys
 
 import pytest
 
-from csprun import load_results, machine
+from csprun import load_results
+from csprun.records import machine
 from tests.helpers import COMMAND, ROOT, TINY, csprun, pigeons, records_in, write
-from tests.runner.solvers import is_alive, signed, solver, wait_for
+from tests.run.solvers import is_alive, signed, solver, wait_for
 
 
 @pytest.fixture
@@ -92,7 +93,7 @@ def test_an_edited_algorithm_is_run_again_and_no_other(tmp_path, bench):
 
     copy = shutil.copytree(package.__path__[0], tmp_path / "edited" / "csprun")
     bench("--alg", "ct,str2")
-    with (copy / "propagators" / "str2.py").open("a") as stream:
+    with (copy / "algorithms" / "str2.py").open("a") as stream:
         stream.write("# an edit\n")
     bench("--alg", "ct,str2", env=os.environ | {"PYTHONPATH": str(copy.parent)})
     assert [run["alg"] for run in records_in(tmp_path / "out")[6:]] == ["str2"] * 3
@@ -101,7 +102,7 @@ def test_an_edited_algorithm_is_run_again_and_no_other(tmp_path, bench):
 def test_the_copy_that_was_started_is_the_one_that_runs(tmp_path, bench):
     import csprun as package
 
-    source = shutil.copytree(package.__path__[0], tmp_path / "csprun") / "propagators" / "str2.py"
+    source = shutil.copytree(package.__path__[0], tmp_path / "csprun") / "algorithms" / "str2.py"
     source.write_text(source.read_text().replace("super().__init__(scope, table)", "raise RuntimeError('edited')"))
     assert "RuntimeError: edited" in bench("--alg", "str2").stdout
 

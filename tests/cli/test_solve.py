@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from csprun import __version__
-from csprun.algorithms import BUILT_IN
+from csprun.records.catalogue import BUILT_IN
 from tests.helpers import CASES, TINY, csprun, pigeons, write, xcsp3
 
 

@@ -3,12 +3,12 @@ from random import Random
 
 import pytest
 
-from csprun.algorithms import BUILT_IN
 from csprun.engine.network import INTERRUPTED, Network
 from csprun.engine.queue import Queue
 from csprun.engine.search import Search
 from csprun.native.kernel import start
-from csprun.solver.posting import Posting
+from csprun.posting.posting import Posting
+from csprun.records.catalogue import BUILT_IN
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario
 from csprun.xcsp.reader import read

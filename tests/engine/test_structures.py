@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from csprun.algorithms import BUILT_IN
+from csprun.algorithms.adaptive_ct import lists
+from csprun.posting.posting import Posting
 from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
-from csprun.propagators.adaptive_ct import lists
-from csprun.solver.posting import Posting
+from csprun.records.catalogue import BUILT_IN
 from csprun.verify.replay import Replay
 from csprun.verify.samples import Shape, sample
 from csprun.xcsp.reader import read

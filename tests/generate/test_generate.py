@@ -9,11 +9,11 @@ import pytest
 from csprun.generate.draws import Draws
 from csprun.generate.random_tables import RandomDiagrams, RandomTables
 from csprun.generate.tsp import Tsp, shortest_tour
-from csprun.outside.solvers import Ace
-from csprun.solver.survey import survey
+from csprun.posting.survey import survey
+from csprun.run.peers.solvers import Ace
 from csprun.xcsp.reader import read
 from tests.helpers import csprun, figures, write
-from tests.outside.test_solvers import installed
+from tests.run.peers.test_solvers import installed
 
 RANDOM = ["random", "--arity", 3, "--variables", 6, "--values", 4, "--constraints", 5, "--tightness", 0.25]
 

@@ -4,9 +4,9 @@ import csv
 
 import pytest
 
-from csprun.algorithms import BUILT_IN
 from csprun.errors import InputError
-from csprun.solver.attempt import figures_of
+from csprun.records.catalogue import BUILT_IN
+from csprun.run.attempt import figures_of
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
 from tests.helpers import CASES, figures, write

@@ -6,11 +6,11 @@ from random import Random
 
 import pytest
 
-from csprun.algorithms import BUILT_IN
 from csprun.errors import UnsupportedError
-from csprun.solver import board, extensional, posting
+from csprun.posting import board, extensional, posting
+from csprun.records.catalogue import BUILT_IN
 from tests.helpers import figures, pigeons, table, write, xcsp3
-from tests.solver.models import tags
+from tests.posting.models import tags
 
 
 @pytest.fixture

@@ -5,12 +5,12 @@ from random import Random
 
 import pytest
 
-from csprun.algorithms import BUILT_IN
-from csprun.general import element, intension
-from csprun.solver import board, extensional, intensional, posting, unrolling
+from csprun.posting import board, extensional, intensional, posting, unrolling
+from csprun.posting.fallbacks import element, intension
+from csprun.records.catalogue import BUILT_IN
 from csprun.xcsp.reader import read
 from tests.helpers import figures, write
-from tests.solver.models import Model
+from tests.posting.models import Model
 
 SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "100"))
 

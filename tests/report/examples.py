@@ -1,5 +1,5 @@
-from csprun.record import Record
-from csprun.results import read_results
+from csprun.records.folder import read_results
+from csprun.records.record import Record
 from tests.helpers import write
 
 

@@ -5,12 +5,12 @@ import os
 
 import pytest
 
-from csprun.algorithms import find
 from csprun.native import routines
+from csprun.records.catalogue import find
 from csprun.verify import evidence
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write
 
-TEMPLATE = (ROOT / "csprun" / "propagators" / "template.py").read_text()
+TEMPLATE = (ROOT / "csprun" / "algorithms" / "template.py").read_text()
 
 
 def edited(old, new):
@@ -137,12 +137,14 @@ def test_a_package_adds_an_algorithm(tmp_path):
 
 
 def test_the_built_in_algorithms_use_only_the_public_interface():
-    for path in (ROOT / "csprun" / "propagators").rglob("*.py"):
+    for path in (ROOT / "csprun" / "algorithms").rglob("*.py"):
         imports = [line.split()[1] for line in path.read_text().splitlines() if line.startswith(("from ", "import "))]
-        assert all(name.startswith("csprun.propagator") for name in imports if name.startswith("csprun")), path
+        assert all(
+            name.startswith(("csprun.propagator", "csprun.algorithms")) for name in imports if name.startswith("csprun")
+        ), path
 
 
 def test_a_copy_of_a_built_in_compiles_to_the_same_machine_code(tmp_path):
-    copy = write(tmp_path / "copy.py", (ROOT / "csprun" / "propagators" / "str2.py").read_text())
+    copy = write(tmp_path / "copy.py", (ROOT / "csprun" / "algorithms" / "str2.py").read_text())
     ours, theirs = routines.machine_code([routines.method_routine(find(name).load()) for name in ("str2", str(copy))])
     assert ours == theirs

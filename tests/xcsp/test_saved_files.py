@@ -8,11 +8,11 @@ from random import Random
 
 import pytest
 
-from csprun.algorithms import find
 from csprun.errors import InputError
 from csprun.model import limits
-from csprun.options import Options
-from csprun.solver.attempt import Attempt
+from csprun.records.catalogue import find
+from csprun.records.options import Options
+from csprun.run.attempt import Attempt
 from csprun.xcsp.reader import read
 from tests.helpers import CASES, TINY, csprun, figures, table, write, xcsp3
 

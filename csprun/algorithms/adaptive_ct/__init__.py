@@ -8,9 +8,9 @@ Proportion is the share of calls that end on a list or a binary table, and not o
 
 from typing import ClassVar
 
+from csprun.algorithms.adaptive_ct import binary, lists
+from csprun.algorithms.ct import CompactTable
 from csprun.propagator import Domain, Propagator, Table, TablePropagator
-from csprun.propagators.adaptive_ct import binary, lists
-from csprun.propagators.ct import CompactTable
 
 
 class AdaptiveCt(TablePropagator):

@@ -6,6 +6,7 @@ A tuple is valid if its code meets no removed value, and the union of the valid 
 
 import numpy as np
 
+from csprun.algorithms.adaptive_ct.blocks import Blocks
 from csprun.propagator import (
     LANES,
     Bytes,
@@ -35,7 +36,6 @@ from csprun.propagator import (
     store_lanes,
     word_count,
 )
-from csprun.propagators.adaptive_ct.blocks import Blocks
 
 
 def _first_bits(table: Table) -> list[int]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from csprun.engine.structures.cells import Cells
+from csprun.engine.structures.table import read_only
 from csprun.engine.trail import Trail
 from csprun.native import Compiled, Ints
-from csprun.structures.cells import Cells
-from csprun.structures.table import read_only
 
 
 class Arrangement(Compiled):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from csprun.engine.structures.table import Table, read_only
 from csprun.native import Compiled, IntGrid, Ints, Longs, kernel
-from csprun.structures.table import Table, read_only
 
 FALSE, TRUE = 0, 1
 """The terminals, ff and tt."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from csprun.engine.structures.table import Table, read_only
 from csprun.native import Compiled, IntGrid, Ints, Longs, kernel
-from csprun.structures.table import Table, read_only
 
 
 class DualTable(Compiled):

@@ -7,9 +7,9 @@ product. The products are disjoint.
 import numpy as np
 
 from csprun.engine.domain import Domain
+from csprun.engine.structures.diagram import FALSE, Diagram, paths, spans
+from csprun.engine.structures.table import Table, read_only
 from csprun.native import Compiled, IntGrid, Ints
-from csprun.structures.diagram import FALSE, Diagram, paths, spans
-from csprun.structures.table import Table, read_only
 
 
 class Products(Compiled):

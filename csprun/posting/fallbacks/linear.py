@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from csprun.general.values import first_at_least, keep_between
 from csprun.model.constraints import Ranges
+from csprun.posting.fallbacks.values import first_at_least, keep_between
 from csprun.propagator import ENTAILED, Domain, Longs, Propagator
 
 

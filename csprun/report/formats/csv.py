@@ -5,10 +5,10 @@ import io
 from collections.abc import Iterator
 from dataclasses import fields
 
-from csprun.record import Record
+from csprun.common.text import printable
+from csprun.records.record import Record
 from csprun.report.document import Report
 from csprun.report.sheet import BLANK
-from csprun.text import printable
 
 
 def _field(value: object) -> object:

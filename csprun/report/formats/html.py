@@ -2,8 +2,8 @@
 
 import jinja2
 
+from csprun.common.text import printable
 from csprun.report.document import Report
-from csprun.text import printable
 from csprun.version import __version__
 
 _FIRST = ("summary", "speedups")

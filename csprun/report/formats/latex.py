@@ -4,9 +4,9 @@ import math
 import unicodedata
 from collections.abc import Iterator
 
+from csprun.common.text import printable
 from csprun.report.document import Report
 from csprun.report.sheet import Cell, Sheet
-from csprun.text import printable
 
 _ROWS_A_PAGE = 54
 _PREAMBLE = r"""\documentclass{article}

@@ -2,9 +2,9 @@
 
 import re
 
+from csprun.common.text import printable
 from csprun.report.document import Report
 from csprun.report.sheet import Sheet
-from csprun.text import printable
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 

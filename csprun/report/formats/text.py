@@ -2,9 +2,9 @@
 
 from tabulate import tabulate
 
+from csprun.common.text import printable
 from csprun.report.document import Report
 from csprun.report.sheet import Sheet
-from csprun.text import printable
 
 
 def _table(sheet: Sheet) -> str:

@@ -8,7 +8,7 @@ from csprun.errors import InputError, quoted
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.xcsp.numbers import INTEGER
-from csprun.xcsp.variables3 import cell_names
+from csprun.xcsp.v3.variables import cell_names
 
 _REPEATED = re.compile(r"([+-]?[0-9]+|\*)x([0-9]{1,9})")
 

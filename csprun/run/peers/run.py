@@ -6,16 +6,16 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from csprun import record
 from csprun.model.instance import Instance
-from csprun.options import Limits
-from csprun.outside.answers import checked_solution
-from csprun.outside.solvers import Solver
-from csprun.outside.transcript import Transcript
-from csprun.runner.forked import Line, run_forked
-from csprun.runner.job import Job
-from csprun.runner.watch import Watch
-from csprun.solver.attempt import Figures
+from csprun.records import record
+from csprun.records.options import Limits
+from csprun.run.attempt import Figures
+from csprun.run.job import Job
+from csprun.run.peers.answers import checked_solution
+from csprun.run.peers.solvers import Solver
+from csprun.run.peers.transcript import Transcript
+from csprun.run.process.forked import Line, run_forked
+from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import written_names, xcsp3_chunks

@@ -14,8 +14,8 @@ from typing import Any
 
 from csprun.errors import CompileError
 from csprun.native import routines
-from csprun.runner.watch import Watch
-from csprun.solver.attempt import Figures, figures_of
+from csprun.run.attempt import Figures, figures_of
+from csprun.run.process.watch import Watch
 
 
 def _names(found: list[routines.Routine]) -> list[tuple[str, str]]:

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from csprun import record
-from csprun.options import Limits
-from csprun.runner.tree import Tree, become_run
+from csprun.records import record
+from csprun.records.options import Limits
+from csprun.run.process.tree import Tree, become_run
 
 _LONGEST_INTERVAL = 0.05
 _CHECK_SECONDS = 900

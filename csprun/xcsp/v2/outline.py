@@ -10,8 +10,8 @@ from csprun.model.instance import Instance, Values
 from csprun.model.terms import Term, Variable
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, Events, attribute, children, completed, parts_of, text_of
-from csprun.xcsp.globals2 import read_global
 from csprun.xcsp.tuples import Relations
+from csprun.xcsp.v2.globals import read_global
 
 Predicate = tuple[list[str], expressions.Template]
 Named = TypeVar("Named")

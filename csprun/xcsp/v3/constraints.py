@@ -8,11 +8,11 @@ from csprun.model import constraints as kinds
 from csprun.model.constraints import Constraint, Origin
 from csprun.model.terms import Term, apply
 from csprun.xcsp import numbers
-from csprun.xcsp.automata import read_automaton, read_diagram
 from csprun.xcsp.document import At, Element, parts_of, refuse_attributes, text_of
-from csprun.xcsp.symbols import are_symbolic, check_types, is_symbolic
-from csprun.xcsp.terms3 import Terms
 from csprun.xcsp.tuples import Relations, bracketed_words
+from csprun.xcsp.v3.automata import read_automaton, read_diagram
+from csprun.xcsp.v3.symbols import are_symbolic, check_types, is_symbolic
+from csprun.xcsp.v3.terms import Terms
 
 Parsed = TypeVar("Parsed")
 

@@ -6,10 +6,10 @@ from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.instance import Instance
 from csprun.model.terms import Term
 from csprun.xcsp import numbers
-from csprun.xcsp.constraints3 import ConstraintReader
 from csprun.xcsp.document import At, Element, Events, children, completed, parts_of, refuse_attributes
-from csprun.xcsp.terms3 import Terms, parameter_count
-from csprun.xcsp.variables3 import Declarations
+from csprun.xcsp.v3.constraints import ConstraintReader
+from csprun.xcsp.v3.terms import Terms, parameter_count
+from csprun.xcsp.v3.variables import Declarations
 
 
 class Version3:

@@ -11,9 +11,9 @@ from csprun.model.instance import Instance
 from csprun.model.terms import Term, nodes_of
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, text_of
-from csprun.xcsp.symbols import Symbol
 from csprun.xcsp.tuples import bracketed_words
-from csprun.xcsp.variables3 import Arrays
+from csprun.xcsp.v3.symbols import Symbol
+from csprun.xcsp.v3.variables import Arrays
 
 _PARAMETER = re.compile(r"%([0-9]{1,9})")
 _REPEATED = re.compile(r"([+-]?[0-9]+)x([0-9]{1,18})")

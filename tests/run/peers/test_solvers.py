@@ -4,10 +4,10 @@ import subprocess
 import pytest
 
 from csprun.errors import UsageError
-from csprun.outside.solvers import Ace, solver_from
-from csprun.outside.transcript import Transcript
+from csprun.run.peers.solvers import Ace, solver_from
+from csprun.run.peers.transcript import Transcript
 from tests.helpers import CASES, TINY, csprun, pigeons, records_in, table, write, xcsp3
-from tests.runner.solvers import solver
+from tests.run.solvers import solver
 
 
 def installed(name):
@@ -63,7 +63,7 @@ def test_a_missing_solver_says_how_to_install_it(monkeypatch):
 
 
 def test_a_transcript_is_bounded_and_blind_to_where_the_pipe_breaks(monkeypatch):
-    monkeypatch.setattr("csprun.outside.transcript._MOST_VALUE_BYTES", 100)
+    monkeypatch.setattr("csprun.run.peers.transcript._MOST_VALUE_BYTES", 100)
     transcript = Transcript()
     for byte in b"v 1\n" * 500 + b"c " + b"s UNKNOWN " * 900 + b"\ns SATISFIABLE\r":
         transcript.hear_output(bytes([byte]))

@@ -6,15 +6,15 @@ from contextlib import closing
 
 import pytest
 
-from csprun.algorithms import find
 from csprun.errors import UsageError
-from csprun.options import Limits, Options
-from csprun.outside.solvers import solver_from
-from csprun.runner.job import Entrant, InstanceFile, Job
-from csprun.runner.slot import Slot
-from csprun.runner.watch import Watch
+from csprun.records.catalogue import find
+from csprun.records.options import Limits, Options
+from csprun.run.job import Entrant, InstanceFile, Job
+from csprun.run.peers.solvers import solver_from
+from csprun.run.process.watch import Watch
+from csprun.run.slot import Slot
 from tests.helpers import TINY, write
-from tests.runner.solvers import is_alive, signed, solver
+from tests.run.solvers import is_alive, signed, solver
 
 linux_only = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="needs Linux's reaper and /proc")
 
@@ -160,7 +160,7 @@ def test_endless_output_is_a_timeout(run, text):
 
 
 def test_a_run_is_not_charged_once_its_clock_is_stopped():
-    from csprun.runner.forked import run_forked
+    from csprun.run.process.forked import run_forked
 
     def work(line):
         line.stop_the_clock()
@@ -177,7 +177,7 @@ def test_closing_ends_a_supervisor_that_does_not_obey(tmp_path, monkeypatch, is_
     supervisor = slot._supervisor.process
     monkeypatch.setattr(supervisor, "terminate", lambda: None)
     if is_frozen:
-        monkeypatch.setattr("csprun.runner.slot._PATIENCE_SECONDS", 0.1)
+        monkeypatch.setattr("csprun.run.slot._PATIENCE_SECONDS", 0.1)
         supervisor.send_signal(signal.SIGSTOP)
     slot.close()
     assert supervisor.returncode == (-signal.SIGKILL if is_frozen else 0)

@@ -1,0 +1,1 @@
+"""Numba's internals, all of them."""

@@ -1,0 +1,1 @@
+"""XCSP3 to the model."""
