@@ -1,29 +1,18 @@
-"""Runs the compiler in a forked process, so that Numba's memory and settings never reach a measured one."""
+"""Runs a function in a short-lived fork, so that nothing it loads, sets or breaks reaches this process."""
 
 import os
 import pickle
 import signal
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
 
-from csprun.errors import CompileError
-
-if TYPE_CHECKING:
-    from csprun.native.routines import Routine
-
-
-def _compile_all(routines: list["Routine"]) -> list[bytes] | str:
-    try:
-        from csprun.native.compiler.emit import compile_routine
-
-        return [compile_routine(routine) for routine in routines]
-    except CompileError as error:
-        return str(error)
-    except Exception as error:
-        return f"the compiler failed: {type(error).__name__}: {error}"
+Result = TypeVar("Result")
 
 
-def compile_apart(routines: list["Routine"]) -> list[bytes]:
+def run_apart(work: Callable[[], Result]) -> Result | None:
+    """None if the fork raised an exception or died."""
     reading, writing = os.pipe()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         child = os.fork()
@@ -31,7 +20,7 @@ def compile_apart(routines: list["Routine"]) -> list[bytes]:
         try:
             os.close(reading)
             with open(writing, "wb") as stream:
-                pickle.dump(_compile_all(routines), stream)
+                pickle.dump(work(), stream)
         finally:
             os._exit(0)
     os.close(writing)
@@ -39,9 +28,7 @@ def compile_apart(routines: list["Routine"]) -> list[bytes]:
         with open(reading, "rb") as stream:
             reply = stream.read()
     finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
-    result: list[bytes] | str = pickle.loads(reply) if reply else "the compiler died without a word"
-    if isinstance(result, str):
-        raise CompileError(result)
-    return result
+        with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, the child leaves no trace
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+    return pickle.loads(reply) if reply else None

@@ -7,43 +7,69 @@ from typing import Any
 import llvmlite
 from llvmlite import binding as llvm
 
+from csprun.errors import UsageError
+from csprun.native import features
+
 ENTRY = "csprun_entry"
+NATIVE = "native"
+_USED_UNASKED = ("sse", "ssse", "avx", "bmi", "fma", "f16c", "gfni", "lzcnt", "movbe", "popcnt", "tbm", "xop", "sve")
+"""How the features start that LLVM uses in ordinary code. Virtual machines hide many others, and that is harmless."""
 _engines: list[Any] = []
 
 
+def target_name() -> str:
+    """The CPU to compile for: "native", which is this one, unless CSPRUN_CPU names another that LLVM knows."""
+    name = os.environ.get("CSPRUN_CPU") or NATIVE
+    if name != NATIVE and features.of_named(name) is None:
+        raise UsageError(
+            f"CSPRUN_CPU={name!r} is not a 64-bit CPU that LLVM knows for this machine; "
+            f"use {NATIVE}, or a name such as {llvm.get_host_cpu_name()}"
+        )
+    return name
+
+
+def has_feature(feature: str) -> bool:
+    name = target_name()
+    found = features.of_host() if name == NATIVE else features.of_named(name)
+    return bool(found and found.get(feature))
+
+
+def check_runs_here() -> None:
+    """Refuse a target whose code would die here of an illegal instruction."""
+    if (name := target_name()) != NATIVE:
+        absent = [feature for feature, is_here in sorted(features.of_host().items()) if not is_here]
+        if lacking := [feature for feature in absent if feature.startswith(_USED_UNASKED) and has_feature(feature)]:
+            raise UsageError(
+                f"CSPRUN_CPU={name} needs instructions that this CPU lacks ({', '.join(lacking)}); "
+                "unset it, or name an older CPU"
+            )
+
+
 @cache
-def _cpu() -> tuple[str, str]:
-    """The CPU to compile for and its features: this one, unless CSPRUN_CPU names another for LLVM."""
-    if name := os.environ.get("CSPRUN_CPU"):
+def _cpu(name: str) -> tuple[str, str]:
+    """A CPU and its features, as LLVM takes them. A name implies its own."""
+    if name != NATIVE:
         return name, ""
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    return llvm.get_host_cpu_name(), features
-
-
-@cache
-def has_feature(name: str) -> bool:
-    return f"+{name}" in _cpu()[1].split(",")
+    flags = [("+" if is_here else "-") + feature for feature, is_here in sorted(features.of_host().items())]
+    return llvm.get_host_cpu_name(), ",".join(flags)
 
 
 def machine() -> str:
     """All that object code depends on, apart from its source. Each Numba release pins its llvmlite."""
-    return " ".join([llvm.get_process_triple(), *_cpu(), llvmlite.__version__])
+    return " ".join([llvm.get_process_triple(), *_cpu(target_name()), llvmlite.__version__])
 
 
 def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    name, features = _cpu()
+    name, flags = _cpu(target_name())
     if target.name.startswith("x86"):  # LLVM would vectorise short loops over a scope with gathers, which are slow
-        features = ",".join(filter(None, [features, "+prefer-no-gather", "+prefer-no-scatter"]))
+        flags = ",".join(filter(None, [flags, "+prefer-no-gather", "+prefer-no-scatter"]))
     # The linker maps code and constants separately, and a trail's gigabytes can lie between them. The default
     # code model reaches any address; with the small one, LLVM would abort the process.
     relocation = "static" if target.name.startswith("x86") else "pic" if target.name.startswith("ppc") else "default"
-    return target.create_target_machine(name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
+    return target.create_target_machine(name, flags, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
 
 
 def load(code: bytes) -> int:

@@ -6,33 +6,18 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import Any, get_type_hints
+from typing import Any
 
+from csprun.errors import CompileError
 from csprun.native import cache as disk
 from csprun.native import loader
-from csprun.native.apart import compile_apart
-from csprun.native.fields import Layout
+from csprun.native.apart import run_apart
+from csprun.native.entry_point import NO_RESULT, EntryPoint
 from csprun.native.fingerprint import fingerprint
 
-RAISED = -(1 << 62)
-"""What a routine returns when its code raised an exception."""
 
-
-class Routine:
-    """A kernel, or the `run` of a class, as a C function from the address of a struct to an integer."""
-
-    def __init__(self, target: Any) -> None:
-        self.target = target
-        self.name: str = target.__qualname__
-
-    @cached_property
-    def arguments(self) -> Layout:
-        hints = get_type_hints(self.target, include_extras=True)
-        return Layout({name: hint for name, hint in hints.items() if name != "return"}, self.name)
-
-    @cached_property
-    def returns_value(self) -> bool:
-        return isinstance(self.target, type) or self.target.__annotations__.get("return") not in (None, "None")
+class Routine(EntryPoint):
+    """An entry point that can be called. Its code is loaded on first use."""
 
     @cached_property
     def key(self) -> str:
@@ -50,7 +35,7 @@ class Routine:
 
     def __call__(self, address: int, _keep_alive: object = None) -> int:
         result = self._function(address)
-        if result == RAISED:
+        if result == NO_RESULT:
             raise RuntimeError("compiled code raised an exception; run it uncompiled to see which")
         return result
 
@@ -75,10 +60,25 @@ def routine_named(module: str, name: str) -> Routine:
     return method_routine(target) if isinstance(target, type) else function_routine(target.kernel)
 
 
+def _compile_all(routines: list[Routine]) -> list[bytes] | str:
+    """Only for a fork, so that Numba's memory and settings never reach a measured process."""
+    try:
+        from csprun.native.compiler.emit import compile_entry_point
+
+        return [compile_entry_point(routine) for routine in routines]
+    except CompileError as error:
+        return str(error)
+    except Exception as error:
+        return f"the compiler failed: {type(error).__name__}: {error}"
+
+
 def compile_here(routines: list[Routine]) -> list[bytes]:
     names = ", ".join(routine.name for routine in routines)
     print(f"csprun: compiling {names} for this CPU (once; the result is cached)", file=sys.stderr, flush=True)
-    return compile_apart(routines)
+    result = run_apart(lambda: _compile_all(routines))
+    if not isinstance(result, list):
+        raise CompileError(result or "the compiler died without a word")
+    return result
 
 
 compile_missing: Callable[[list[Routine]], list[bytes]] = compile_here
@@ -97,6 +97,7 @@ def machine_code(routines: list[Routine]) -> list[bytes]:
 
 def preload(routines: Iterable[Routine]) -> None:
     """Load several routines, compiling those that need it in one go."""
+    loader.check_runs_here()
     wanted = [routine for routine in dict.fromkeys(routines) if routine not in loaded]
     for routine, code in zip(wanted, machine_code(wanted), strict=True):
         loaded[routine] = loader.load(code)

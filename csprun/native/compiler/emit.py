@@ -30,10 +30,10 @@ from numba.extending import intrinsic, models, overload, overload_attribute, ove
 from csprun.errors import CompileError
 from csprun.native import bits, lanes, loader, primitives
 from csprun.native.diagnosis import explain, home_of
+from csprun.native.entry_point import NO_RESULT, EntryPoint
 from csprun.native.fields import Kind, Layout
 from csprun.native.fingerprint import is_library
 from csprun.native.objects import Runnable
-from csprun.native.routines import RAISED, Routine
 
 LONG, FLAG = ir.IntType(64), ir.IntType(1)
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -555,17 +555,17 @@ def dispatch(_typing: Any, target: Any) -> Any:
 # From a routine to object code
 
 
-def entry_function(routine: Routine) -> Callable[[int], Any]:
-    """A Python function from the address of a struct to the routine's result."""
-    target = routine.target
+def entry_function(entry: EntryPoint) -> Callable[[int], Any]:
+    """A Python function from the address of a struct to the entry point's result."""
+    target = entry.target
     is_class = isinstance(target, type)
-    wanted = [struct_type(target)] if is_class else [numba_type(kind) for kind in routine.arguments.kinds.values()]
+    wanted = [struct_type(target)] if is_class else [numba_type(kind) for kind in entry.arguments.kinds.values()]
 
     @intrinsic
     def unpack(_typing: Any, address: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             if not is_class:
-                args = [load_member(builder, routine.arguments, args[0], name) for name in routine.arguments.kinds]
+                args = [load_member(builder, entry.arguments, args[0], name) for name in entry.arguments.kinds]
             return context.make_tuple(builder, signature.return_type, args)
 
         return types.Tuple(wanted)(address), emit
@@ -575,7 +575,7 @@ def entry_function(routine: Routine) -> Callable[[int], Any]:
     if target not in _known_functions:
         _known_functions.add(target)
         overload(target, **overload_options(target))(provider(target))
-    if routine.returns_value:
+    if entry.returns_value:
         return lambda address: target(*unpack(address))
     return lambda address: (target(*unpack(address)), 0)[1]
 
@@ -589,7 +589,7 @@ def with_c_entry(module_text: str, inner: str) -> Any:
           %status = call i32 @"{inner}"(ptr %result, ptr %exception, i64 %address) alwaysinline
           %value = load i64, ptr %result
           %fine = icmp eq i32 %status, 0
-          %answer = select i1 %fine, i64 %value, i64 {RAISED}
+          %answer = select i1 %fine, i64 %value, i64 {NO_RESULT}
           ret i64 %answer
         }}""")
     for symbol in [*module.functions, *module.global_variables]:
@@ -621,12 +621,12 @@ def compile_noting_failures(typing: Any, target: Any, function: Any, *args: Any,
 numba.core.compiler.compile_extra = compile_noting_failures
 
 
-def optimised_module(routine: Routine) -> Any:
+def optimised_module(entry: EntryPoint) -> Any:
     numba.core.config.reload_config()
     _failures.clear()
     try:
         with warnings.catch_warnings(action="ignore"):
-            compiled = numba.njit(long(long), **OPTIONS)(entry_function(routine)).overloads[long,]
+            compiled = numba.njit(long(long), **OPTIONS)(entry_function(entry)).overloads[long,]
     except Exception:
         if not _failures:
             raise
@@ -640,11 +640,11 @@ def optimised_module(routine: Routine) -> Any:
     for symbol in [*module.functions, *module.global_variables]:
         if symbol.is_declaration and re.match(r"_?(Py|numba|NRT)", symbol.name):
             raise CompileError(
-                f"{home_of(routine.target)}: {routine.name} cannot be compiled: it uses something that needs Python at "
+                f"{home_of(entry.target)}: {entry.name} cannot be compiled: it uses something that needs Python at "
                 f"run time, such as print or a string ({symbol.name}); --no-compile runs it as it is"
             )
     return module
 
 
-def compile_routine(routine: Routine) -> bytes:
-    return bytes(loader.target_machine().emit_object(optimised_module(routine)))
+def compile_entry_point(entry: EntryPoint) -> bytes:
+    return bytes(loader.target_machine().emit_object(optimised_module(entry)))
