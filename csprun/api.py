@@ -8,18 +8,18 @@ from pathlib import Path
 
 from csprun.model.instance import Instance
 from csprun.records import catalogue
+from csprun.records.current import Current
 from csprun.records.folder import read_results
 from csprun.records.options import (
     DEFAULT_ALGORITHM,
     DEFAULT_MEMORY,
+    DEFAULT_SEARCH,
     DEFAULT_TIMEOUT,
-    SEARCHES,
     Limits,
     Options,
     megabytes,
 )
 from csprun.records.record import Record
-from csprun.report.grid import Grid
 from csprun.run.job import Entrant, InstanceFile, Job
 from csprun.run.slot import borrowed_slot
 from csprun.xcsp.names import series_name
@@ -29,7 +29,7 @@ def solve(
     instance: str | os.PathLike[str] | Instance,
     alg: str | os.PathLike[str] = DEFAULT_ALGORITHM,
     *,
-    search: str = SEARCHES[0],
+    search: str = DEFAULT_SEARCH,
     count: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
     memory: str = DEFAULT_MEMORY,
@@ -59,5 +59,5 @@ def load_results(folder: str | os.PathLike[str], *, latest: bool = True) -> list
     results = read_results(Path(folder))
     if not latest:
         return list(results.records)
-    shown = {id(run) for _, _, run in Grid([results]).runs()}
+    shown = set(map(id, Current(results).all_runs()))
     return [run for run in results.records if id(run) in shown]

@@ -26,7 +26,8 @@ def records_in(folder):
 def figures(source, alg="adaptive-str", search="dom-ddeg", count=True, compiled=True):
     attempt = Attempt(Options(find(alg), search, count, compiled), lambda _: None)
     attempt.run(str(source) if isinstance(source, Path) else source)
-    return attempt.figures | attempt.check()
+    attempt.check()
+    return attempt.figures.to_dict()
 
 
 def xcsp3(variables, constraints=""):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,12 +32,13 @@ def run_campaign(
         plan = Plan(files_for(paths, results), entrants, limits, repeats)
         plan.note_in(results, options)
         recorder.save_meta()
-        stored, missing = plan.split(results.records)
+        missing = plan.missing(results)
+        stored = len(plan.jobs()) - len(missing)
         with Progress(missing) as progress:
-            progress.say(f"{counted(len(missing), 'run')} to make, {len(stored)} already in {folder}")
+            progress.say(f"{counted(len(missing), 'run')} to make, {stored} already in {folder}")
             with closing(executor(missing)) as events:
                 _follow(events, recorder, progress)
-    return replace(results, meta=results.meta | plan.summary(), records=plan.split(results.records)[0])
+    return plan.narrowed(results)
 
 
 def _follow(events: Iterable[Event], recorder: Recorder, progress: Progress) -> None:

@@ -15,7 +15,8 @@ from csprun.campaign import worker
 from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
 from csprun.common.text import counted
 from csprun.errors import CsprunError, UsageError
-from csprun.records.record import CRASH, Record
+from csprun.records.record import Figures, Record
+from csprun.records.status import CRASH
 from csprun.run.job import Job
 from csprun.run.slot import SlotClosedError
 
@@ -141,8 +142,8 @@ class _Dispatcher:
             self._waiting.appendleft(batch.jobs)
             yield Notice(f"worker {batch.address} was lost; redoing {counted(len(batch.jobs), 'run')} of {file.name}")
         else:
-            figures = {"status": CRASH, "message": f"{_MOST_LOSSES} workers were lost on this instance", "cpu": None}
-            yield from (Finished(job, job.record(figures)) for job in batch.jobs)
+            figures = Figures(status=CRASH, message=f"{_MOST_LOSSES} workers were lost on this instance")
+            yield from (Finished(job, replace(job.record(figures), cpu=None)) for job in batch.jobs)
 
 
 def run_on_cluster(client: Any, jobs: Sequence[Job], per_worker: int) -> Generator[Event, None, None]:

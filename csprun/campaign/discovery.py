@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from csprun.common.ordering import natural
+from csprun.common.text import natural
 from csprun.errors import InputError, UsageError
 from csprun.xcsp.source import utf8_chunks
 

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from csprun.records import machine
+from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.options import Limits
-from csprun.records.record import CONFIGURATION, ERROR, IDENTITY, Record
+from csprun.records.status import ERROR
 from csprun.run.job import Entrant, InstanceFile, Job
 
 
@@ -47,17 +48,23 @@ class Plan:
         repeats = range(1, self.repeats + 1)
         return [Job(f, entrant, self.limits, k) for f in self.files for k in repeats for entrant in self.entrants]
 
-    def split(self, records: Sequence[Record]) -> tuple[list[Record], list[Job]]:
-        """The records that belong to the plan, and the jobs that have none."""
-        stored = {tuple(getattr(record, key) for key in IDENTITY): record for record in records}
-        keyed = [(tuple(map(job.identity().get, IDENTITY)), job) for job in self.jobs()]
-        return [stored[key] for key, _ in keyed if key in stored], [job for key, job in keyed if key not in stored]
+    def narrowed(self, results: Results) -> Results:
+        """The folder as this campaign sees it, whatever else it holds."""
+        return replace(results, meta=results.meta | self.summary(), is_one_campaign=True)
+
+    def missing(self, results: Results) -> list[Job]:
+        current = Current(self.narrowed(results))
+        return [
+            job
+            for job in self.jobs()
+            if all(run.repeat != job.repeat for run in current.runs(job.file.path or "", job.configuration))
+        ]
 
     def summary(self) -> dict[str, Any]:
         """The `columns` and `files` of meta.json, which tell a report what is current and what is not yet run."""
-        identities = [Job(self.files[0], entrant, self.limits).identity() for entrant in self.entrants]
+        columns = [Job(self.files[0], entrant, self.limits).configuration.to_dict() for entrant in self.entrants]
         return {
-            "columns": {keys["alg"]: {key: keys[key] for key in CONFIGURATION} for keys in identities},
+            "columns": {keys.pop("alg"): keys for keys in columns},
             "files": {f.path: {"instance": f.name, "series": f.series, "sha256": f.sha256} for f in self.files},
         }
 

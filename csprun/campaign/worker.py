@@ -7,7 +7,8 @@ from pathlib import Path
 
 from csprun.common.ticker import ticking
 from csprun.errors import UsageError
-from csprun.records.record import ERROR, Record
+from csprun.records.record import Figures, Record
+from csprun.records.status import ERROR
 from csprun.run.job import Entrant, Job
 from csprun.run.slot import Slot, borrowed_slot
 
@@ -36,7 +37,7 @@ def run_job(job: Job, content: bytes | str) -> Record:
         )
     if isinstance(content, str):
         message = f"{job.file.location}: cannot be read: {content}"
-        return job.with_content(None).record({"status": ERROR, "message": message})
+        return job.with_content(None).record(Figures(status=ERROR, message=message))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot, _closing_if_cancelled(slot):
         copy = Path(folder, Path(job.file.location).name)
         copy.write_bytes(content)

@@ -2,13 +2,13 @@
 
 import click
 
-from csprun.records.options import DEFAULT_MEMORY, DEFAULT_TIMEOUT, SEARCHES
+from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, SEARCHES
 
 search_option = click.option(
     "--search",
-    type=click.Choice(SEARCHES, case_sensitive=False),
-    default=SEARCHES[0],
-    help="dom-ddeg walks the paper's tree; dom-wdeg is better at finding an answer.",
+    type=click.Choice(list(SEARCHES), case_sensitive=False),
+    default=DEFAULT_SEARCH,
+    help="; ".join(f"{name} {purpose}" for name, (_, purpose) in SEARCHES.items()) + ".",
 )
 timeout_option = click.option(
     "--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="S", help="CPU seconds of a whole run."

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator
 
-from csprun.records import record
+from csprun.records import status
+from csprun.records.record import Record
 from csprun.version import __version__
 
-_STATUS_LINES = {record.SAT: "SATISFIABLE", record.UNSAT: "UNSATISFIABLE", record.UNSUPPORTED: "UNSUPPORTED"}
 
-
-def competition_lines(run: record.Record) -> Iterator[str]:
+def competition_lines(run: Record) -> Iterator[str]:
     yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}".splitlines())
     if run.fallbacks:
         yield f"c {run.fallbacks} of {run.constraints} constraints did not run on this algorithm"
-    yield f"s {_STATUS_LINES.get(run.status, 'UNKNOWN')}"
-    if run.status == record.SAT and run.solution is not None:
+    yield f"s {status.STATUSES[run.status].line}"
+    if run.status == status.SAT and run.solution is not None:
         names, values = " ".join(run.solution), " ".join(map(str, run.solution.values()))
         yield f"v <instantiation> <list> {names} </list> <values> {values} </values> </instantiation>"
-    if run.status in (record.ERROR, record.UNSUPPORTED):
+    if run.status in (status.ERROR, status.UNSUPPORTED):
         return
     yield f"d NODES {run.nodes}"
     yield f"d FOUND SOLUTIONS {run.solutions}"

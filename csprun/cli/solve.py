@@ -6,18 +6,10 @@ from pathlib import Path
 import click
 
 from csprun.cli.common import memory_option, search_option, timeout_option
-from csprun.records import catalogue, record
+from csprun.records import catalogue
 from csprun.records.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
+from csprun.records.status import STATUSES
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
-
-_EXIT_CODES = {
-    record.WRONG: 1,
-    record.CRASH: 1,
-    record.ERROR: 2,
-    record.UNSUPPORTED: 2,
-    record.TIMEOUT: 3,
-    record.MEMOUT: 3,
-}
 
 
 @click.command()
@@ -45,4 +37,4 @@ def solve(
     click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))
     if not run.answered:
         click.echo(f"csprun: {run.message}", err=True)
-    raise SystemExit(_EXIT_CODES.get(run.status, 0))
+    raise SystemExit(STATUSES[run.status].exit_code)

@@ -25,9 +25,10 @@ def verify(name: str, seed: int, out: Path | None, replay: Path | None) -> None:
     """
     stop_on_signals()
     with single_threaded_numpy():
+        from csprun.run.plugins import class_of
         from csprun.verify import evidence, suite
 
-    algorithm = catalogue.find(name).load()
+    algorithm = class_of(catalogue.find(name))
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
         cases = [(evidence.load(replay), True)] if replay else list(suite.cases(seed, compiled))
         try:

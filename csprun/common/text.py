@@ -1,4 +1,6 @@
-"""Users' text on a terminal or in a line of a report."""
+"""Users' text and names on a terminal or in a report."""
+
+import re
 
 
 def printable(text: str) -> str:
@@ -8,3 +10,9 @@ def printable(text: str) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def natural(text: str) -> tuple[list[list[tuple[str, int]]], str]:
+    """A sort key for names and paths, in the order that people expect: `-2` before `-10`."""
+    pieces = (re.findall(r"([^0-9]*)([0-9]{0,100})", part) for part in text.split("/"))
+    return [[(word.casefold(), int(number or -1)) for word, number in piece] for piece in pieces], text

@@ -2,8 +2,9 @@
 
 import hashlib
 import inspect
+import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -12,6 +13,8 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "llvmlite", "lxml", "platformdirs", "psutil", "scipy"}
+_CACHED_FUNCTION = type(cache(len))
+_IMPORT = re.compile(r"^from (\S+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def is_library(module_name: str) -> bool:
@@ -19,12 +22,9 @@ def is_library(module_name: str) -> bool:
 
 
 @cache
-def hash_of_folders(*folders: Path) -> str:
-    """The same for equal source wherever it is installed."""
-    digest = hashlib.sha256()
-    for path in (path for folder in folders for path in sorted(folder.rglob("*.py"))):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
+def _own_source() -> bytes:
+    """All of this package, since the compiler is never imported where its output runs."""
+    return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
 def _frozen(value: Any) -> str | None:
@@ -42,38 +42,49 @@ def _constants(owner: object) -> list[tuple[str, str]]:
 
 
 @cache
+def _text(module: ModuleType) -> bytes:
+    path = Path(vars(module).get("__file__") or "")
+    return vars(module).get("__source__") or (path.read_bytes() if path.is_file() else b"")
+
+
+@cache
 def _source(module: ModuleType) -> bytes:
     """The text, and the values of its constants, which may come from a module that nothing else leads to."""
-    members = vars(module)
-    text = members.get("__source__")
-    if text is None:
-        path = Path(members.get("__file__") or "")
-        text = path.read_bytes() if path.is_file() else b""
-    classes = [value for value in members.values() if isinstance(value, type) and value.__module__ == module.__name__]
-    return bytes(text) + repr([_constants(owner) for owner in (module, *classes)]).encode()
+    members = vars(module).values()
+    classes = [value for value in members if isinstance(value, type) and value.__module__ == module.__name__]
+    return _text(module) + repr([_constants(owner) for owner in (module, *classes)]).encode()
 
 
-def _homes(value: Any) -> Iterable[str]:
+def _homes(value: Any) -> list[str]:
     if isinstance(value, type):
         return [base.__module__ for base in value.__mro__]
     if isinstance(value, ModuleType):
         return [value.__name__]
-    return [value.__module__] if inspect.isfunction(value) else []
+    return [value.__module__] if inspect.isfunction(value) or isinstance(value, _CACHED_FUNCTION) else []
 
 
-def _reachable(target: Any) -> Iterator[ModuleType]:
-    waiting, seen = list(_homes(target)), set()
+@cache
+def _used_by(module: ModuleType) -> list[str]:
+    """The modules that define what this one holds. One that only passes a name on is not among them."""
+    members, used = vars(module), []
+    for value in list(members.values()):
+        # Which submodules a package shows depends on what else has been imported, so its text decides below.
+        if not (isinstance(value, ModuleType) and value.__name__.startswith(f"{module.__name__}.")):
+            used += _homes(value)
+    for home, names in _IMPORT.findall(_text(module).decode(errors="replace")):
+        for value in map(members.get, re.findall(r"\w+", names)):
+            used += [home] if isinstance(value, dict | list | set | frozenset | str | re.Pattern) else _homes(value)
+    return used
+
+
+def _reachable(targets: tuple[Any, ...], without: tuple[str, ...]) -> Iterator[ModuleType]:
+    waiting, seen = [name for target in targets for name in _homes(target)], set()
     while waiting:
         name = waiting.pop()
-        if name in seen or is_library(name) or name.startswith(__package__) or name not in sys.modules:
-            continue
-        seen.add(name)
-        module = sys.modules[name]
-        yield module
-        for value in list(vars(module).values()):
-            # Which submodules a package shows depends on what else has been imported.
-            if not (isinstance(value, ModuleType) and value.__name__.startswith(f"{name}.")):
-                waiting += _homes(value)
+        if name not in seen and name in sys.modules and not is_library(name) and not name.startswith(without):
+            seen.add(name)
+            yield sys.modules[name]
+            waiting += _used_by(sys.modules[name])
 
 
 def _bytecode(target: Any) -> bytes:
@@ -82,8 +93,8 @@ def _bytecode(target: Any) -> bytes:
     return repr([(f.__code__.co_code, f.__code__.co_consts, f.__code__.co_names) for f in functions]).encode()
 
 
-def fingerprint(target: Any) -> str:
-    sources = sorted(_source(module) for module in _reachable(target))
-    if not hasattr(sys.modules.get(target.__module__), "__file__"):
-        sources.append(_bytecode(target))
-    return hashlib.sha256(b"\0".join([*sources, hash_of_folders(Path(__file__).parent).encode()])).hexdigest()
+def fingerprint(*targets: Any, without: tuple[str, ...] = ()) -> str:
+    """The same for equal source wherever it is installed. `without` are the starts of modules' names to leave out."""
+    sources = sorted(map(_source, _reachable(targets, (*without, __package__))))
+    sources += [_bytecode(target) for target in targets if not hasattr(sys.modules.get(target.__module__), "__file__")]
+    return hashlib.sha256(b"\0".join([*sources, _own_source()])).hexdigest()

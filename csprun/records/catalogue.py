@@ -3,12 +3,8 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from csprun.errors import UsageError, quoted
-
-if TYPE_CHECKING:
-    from csprun.engine.structures.table import TablePropagator
 
 ENTRY_POINTS = "csprun.algorithms"
 
@@ -21,11 +17,6 @@ class Algorithm:
     paper: str = ""
     text: bytes | None = field(default=None, repr=False)
     """A file is read once, so that a campaign runs one version of it throughout, on whichever machine."""
-
-    def load(self) -> "type[TablePropagator]":
-        from csprun.run.plugins import class_of
-
-        return class_of(self)
 
 
 def _built_in(name: str, class_name: str, paper: str) -> Algorithm:

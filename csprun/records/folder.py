@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from csprun.errors import UsageError
-from csprun.records.record import STATUSES, Record
+from csprun.records.record import Record
+from csprun.records.status import STATUSES
 
 FORMAT = 1
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
@@ -30,6 +31,8 @@ class Results:
     meta: dict[str, Any]
     records: list[Record]
     damaged_lines: list[int]
+    is_one_campaign: bool = False
+    """Only the columns and files that `meta` names are of interest."""
 
 
 def _parse(line: bytes) -> Record | None:

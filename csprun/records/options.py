@@ -8,7 +8,12 @@ from numbers import Real
 from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import Algorithm
 
-SEARCHES = ("dom-ddeg", "dom-wdeg")
+SEARCHES = {
+    "dom-ddeg": ("csprun.engine.search:Search", "walks the paper's tree"),
+    "dom-wdeg": ("csprun.engine.weighted_search:WeightedSearch", "is better at finding an answer"),
+}
+"""Each with its class, and what the help says of it."""
+DEFAULT_SEARCH = next(iter(SEARCHES))
 DEFAULT_ALGORITHM = "adaptive-ct"
 DEFAULT_TIMEOUT = 900.0
 DEFAULT_MEMORY = "4G"
@@ -49,7 +54,7 @@ class Limits:
 @dataclass(frozen=True)
 class Options:
     algorithm: Algorithm
-    search: str = SEARCHES[0]
+    search: str = DEFAULT_SEARCH
     count: bool = False
     compiled: bool = True
 

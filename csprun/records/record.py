@@ -1,34 +1,49 @@
-"""The record of one run. docs/results.md describes each key."""
+"""The record of one run: its file, its configuration and its figures. docs/results.md describes each key."""
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
-SAT, UNSAT, TIMEOUT, MEMOUT = "SAT", "UNSAT", "TIMEOUT", "MEMOUT"
-UNSUPPORTED, ERROR, CRASH, WRONG = "UNSUPPORTED", "ERROR", "CRASH", "WRONG"
-ANSWERS = (SAT, UNSAT)
-FAILURES = (ERROR, CRASH, WRONG)
-STATUSES = (*ANSWERS, TIMEOUT, MEMOUT, UNSUPPORTED, *FAILURES)
-
-CONFIGURATION = ("source", "search", "count", "timeout", "memory_mb", "outside")
-"""With `alg`, the keys that make a column of a report."""
-IDENTITY = ("path", "sha256", "alg", *CONFIGURATION, "repeat")
-"""The keys that make a run. One that is stored is never made again."""
+from csprun.records.status import ANSWERS
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record:
-    """What was run, and what came of it. A figure that the run did not reach is None."""
+class _Keys:
+    def to_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    instance: str
-    series: str
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Keys that this version does not know are passed over."""
+        return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configuration(_Keys):
+    """What makes a column of a report. With the file and the repeat, these keys are a run's identity."""
+
     alg: str
-    search: str | None
-    status: str
+    source: str | None = None
+    search: str | None = None
+    count: bool = False
+    timeout: float | None = None
+    memory_mb: float | None = None
+    outside: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures(_Keys):
+    """What came of a run, as far as is known. A figure that it has not reached is None."""
+
+    status: str = ""
+    message: str | None = None
     nodes: int | None = None
     solutions: int | None = None
+    solution: dict[str, int | str] | None = None
     proportion: float | None = None
+    constraints: int | None = None
+    fallbacks: int | None = None
     parse_seconds: float | None = None
     build_seconds: float | None = None
     search_seconds: float | None = None
@@ -36,37 +51,49 @@ class Record:
     cpu_seconds: float | None = None
     wall_seconds: float | None = None
     peak_mb: float | None = None
-    message: str | None = None
-    constraints: int | None = None
-    fallbacks: int | None = None
-    path: str | None = None
-    sha256: str | None = None
-    timeout: float | None = None
-    memory_mb: float | None = None
-    count: bool = False
-    repeat: int = 1
-    source: str | None = None
-    outside: bool = False
-    cpu: str | None = None
-    worker: str | None = None
-    finished: str | None = None
-    solution: dict[str, int | str] | None = None
 
     @property
     def answered(self) -> bool:
         return self.status in ANSWERS
 
-    def to_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    def __or__(self, later: "Figures") -> Self:
+        """These figures, but for those that `later` knows."""
+        return replace(self, **{key: value for key, value in later.to_dict().items() if value not in (None, "")})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Configuration, Figures):
+    """What was run, and what came of it. A figure that the run did not reach is None."""
+
+    instance: str
+    series: str
+    path: str | None = None
+    sha256: str | None = None
+    repeat: int = 1
+    cpu: str | None = None
+    worker: str | None = None
+    finished: str | None = None
+
+    @property
+    def configuration(self) -> Configuration:
+        return Configuration.from_dict(vars(self))
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict())
 
     @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> "Record":
-        """Keys that this version does not know are passed over."""
-        known = {field.name: values[field.name] for field in fields(cls) if field.name in values}
-        for name in ("parse", "build", "search", "startup", "cpu", "wall"):
-            if known.get(f"{name}_seconds") is not None:
-                known[f"{name}_seconds"] = round(known[f"{name}_seconds"], 6)
-        return cls(**known)
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        times = {key: round(value, 6) for key, value in values.items() if key in _TIMES and value is not None}
+        return super().from_dict({**values, **times})
+
+
+_TIMES = {field.name for field in fields(Figures) if field.name.endswith("_seconds")}
+_FIRST_KEYS = """
+    instance series alg search status nodes solutions proportion parse_seconds build_seconds search_seconds
+    startup_seconds cpu_seconds wall_seconds peak_mb message constraints fallbacks path sha256 timeout memory_mb count
+    repeat source outside cpu worker finished solution
+""".split()
+# Scripts count on the order of the columns in CSV and in pandas, so any other key comes after these.
+Record.__dataclass_fields__ = {
+    key: Record.__dataclass_fields__[key] for key in _FIRST_KEYS
+} | Record.__dataclass_fields__

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from csprun.common.text import counted
-from csprun.records import record
 from csprun.records.folder import RUNS, Results
+from csprun.records.status import FAILURES, UNSUPPORTED
 from csprun.report.grid import Grid
 
 
@@ -31,7 +31,7 @@ def problems(grid: Grid) -> Iterator[str]:
         if camps := _camps((name, run.nodes) for name, run in same_tree):
             yield f"{grid.label(row)}: runs disagree on the nodes: {camps}"
         for name, run in runs:
-            if run.status in record.FAILURES:
+            if run.status in FAILURES:
                 failures.setdefault(f"{grid.label(row)}: {run.status}: {run.message}", {})[name] = None
     yield from (f"{failure} (with {', '.join(names)})" for failure, names in failures.items())
 
@@ -61,5 +61,5 @@ def warnings(grid: Grid, folders: Sequence[Results]) -> Iterator[str]:
             share = f"{sum(run.fallbacks or 0 for run in runs):,} of {sum(run.constraints or 0 for run in runs):,}"
             names = ", ".join(run.instance for run in runs[:3]) + f" and {len(runs) - 3} more" * (len(runs) > 3)
             yield f"{share} constraints did not run on {column.label}, but on propagators of their own, in {names}."
-    refusals = {grid.label(row): run.message for row, _, run in grid.runs() if run.status == record.UNSUPPORTED}
+    refusals = {grid.label(row): run.message for row, _, run in grid.runs() if run.status == UNSUPPORTED}
     yield from (f"{name}: UNSUPPORTED: {message}" for name, message in refusals.items())

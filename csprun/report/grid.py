@@ -8,15 +8,16 @@ from pathlib import PurePosixPath
 from statistics import median
 from typing import Any
 
-from csprun.common.ordering import natural
+from csprun.common.text import natural
 from csprun.errors import UsageError, quoted
-from csprun.records import record
 from csprun.records.catalogue import BUILT_IN
+from csprun.records.current import Current
 from csprun.records.folder import Results
-from csprun.records.record import CONFIGURATION, Record
+from csprun.records.record import Configuration, Record
+from csprun.records.status import ANSWERS, STATUSES
 
 NOT_RUN = "not run"
-_WORST_FIRST = (*reversed(record.STATUSES[2:]), *record.ANSWERS)
+_WORST_FIRST = list(STATUSES)
 
 
 @dataclass(frozen=True)
@@ -27,16 +28,9 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Column:
+class Column(Configuration):
     """An algorithm or a solver in one configuration. `variant` tells apart two of one name."""
 
-    alg: str
-    source: str | None
-    search: str | None
-    count: bool
-    timeout: float | None
-    memory_mb: float | None
-    outside: bool
     variant: str = field(default="", compare=False)
 
     @property
@@ -57,7 +51,7 @@ class Outcome:
 
     @property
     def times(self) -> list[float]:
-        return [getattr(run, self.clock) or 0.0 for run in self.runs] if self.status in record.ANSWERS else []
+        return [getattr(run, self.clock) or 0.0 for run in self.runs] if self.status in ANSWERS else []
 
     @property
     def seconds(self) -> float | None:
@@ -72,30 +66,9 @@ class Outcome:
         return next((getattr(run, key) for run in self.runs if run.answered), None)
 
 
-def _columns_of(results: Results) -> dict[str, Column]:
-    """For each name, the configuration that was last asked for, or else last recorded."""
-    recorded = {_column_of(run): None for run in results.records}
-    columns = dict.fromkeys(results.meta["columns"]) | {_column_of(r).alg: _column_of(r) for r in results.records}
-    for name, keys in results.meta["columns"].items():
-        asked = Column(name, *(keys.get(key) for key in CONFIGURATION))
-        if asked in recorded or columns[name] is None:
-            columns[name] = asked
-    return {name: column for name, column in columns.items() if column}
-
-
-def _column_of(run: Record) -> Column:
-    return Column(run.alg, *(getattr(run, key) for key in CONFIGURATION))
-
-
-def _path_of(run: Record) -> str:
-    return run.path or f"{run.series}/{run.instance}"
-
-
-def _rows_of(results: Results) -> dict[str, Row]:
-    """For each path, its latest content, under names that no other file has."""
-    files = {_path_of(run): (run.series, run.instance, run.sha256) for run in results.records}
-    files |= {path: (file["series"], file["instance"], file["sha256"]) for path, file in results.meta["files"].items()}
-    files = {path: file for path, file in files.items() if not results.meta["files"].get(path, {}).get("retired")}
+def _rows_of(current: Current) -> dict[str, Row]:
+    """For each path, a row under names that no other file has."""
+    files = {path: (file.series, file.instance, file.sha256) for path, file in current.files.items()}
     folders: dict[str, set[tuple[str, ...]]] = {}
     for path, (series, _, _) in files.items():
         folders.setdefault(series, set()).add(PurePosixPath(path).parts[:-1])
@@ -118,16 +91,16 @@ class Grid:
         rows: dict[Row, None] = {}
         homes: dict[Column, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
-            files, columns = _rows_of(results), _columns_of(results)
+            current = Current(results)
+            files = _rows_of(current)
             rows |= dict.fromkeys(files.values())
-            for column in columns.values():
+            for configuration in current.columns.values():
+                column = Column(**configuration.to_dict())
                 homes.setdefault(column, os.path.normpath(results.folder))
-            for run in results.records:
-                row, column = files.get(_path_of(run)), columns[run.alg]
-                if row and run.sha256 == row.sha256 and _column_of(run) == column:
+                for path, row in files.items():
                     runs = self._runs.setdefault((row, column), [])
-                    if run not in runs:  # a copy of a folder holds no repeats
-                        runs.append(run)
+                    # A copy of a folder holds no repeats.
+                    runs += [run for run in current.runs(path, configuration) if run not in runs]
         self.rows = sorted(rows, key=lambda row: (natural(row.series), natural(row.name)))
         self.columns = [c for c in _labelled(homes) if not algs or any(_is_called(c, name) for name in algs)]
         if unknown := [name for name in algs if not any(_is_called(column, name) for column in self.columns)]:

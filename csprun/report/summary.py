@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from statistics import fmean, geometric_mean, median_low
 
 from csprun.common.text import counted
-from csprun.records import record
 from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.folder import Results
+from csprun.records.status import MEMOUT, TIMEOUT
 from csprun.report.comparisons import FLOOR_NOTE, best_time, comparisons, interval, paired
 from csprun.report.grid import Column, Grid, Row
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell
@@ -35,7 +35,7 @@ def summary_table(grid: Grid) -> Sheet:
     for column in grid.columns:
         outcomes = [grid.at(row, column) for row in rows]
         statuses = Counter(outcome.status for outcome in outcomes if outcome.seconds is None)
-        limited = [statuses.pop(record.TIMEOUT, 0), statuses.pop(record.MEMOUT, 0)]
+        limited = [statuses.pop(TIMEOUT, 0), statuses.pop(MEMOUT, 0)]
         peak = max((run.peak_mb for outcome in outcomes for run in outcome.runs if run.peak_mb), default=None)
         solved, par2 = _totals(grid, rows, [column])
         counts = map(integer_cell, [*limited, statuses.total()])

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from csprun.records import record
 from csprun.records.catalogue import PAIRS
+from csprun.records.status import ANSWERS, ERROR, MEMOUT, STATUSES, UNSUPPORTED
 from csprun.report.grid import NOT_RUN, Column, Grid, Outcome, Row
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell, ratio_of
 
-_SHORT = {record.TIMEOUT: "T/O", record.MEMOUT: "M/O"}
-_UNREAD = (record.ERROR, record.UNSUPPORTED)
+_SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
+_UNREAD = (ERROR, UNSUPPORTED)
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _timed(seconds: float, spread: float | None) -> str:
 def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_mean: bool = False) -> _Entry:
     def tally(statuses: list[str]) -> str:
         counts = Counter(statuses)
-        bare = not is_mean or counts == {record.MEMOUT: len(outcomes)}
+        bare = not is_mean or counts == {MEMOUT: len(outcomes)}
         return ", ".join(f"{'' if bare else f'{n} '}{_SHORT.get(status, status)}" for status, n in counts.items())
 
     unfinished = [outcome.status for outcome in outcomes if outcome.seconds is None]
@@ -151,7 +151,7 @@ def instance_table(grid: Grid) -> Sheet | None:
     sheet = Sheet("instances", title, ["instance", "answer", "nodes", *_headers(groups)], names=2)
     for row in grid.rows:
         outcomes = {column: grid.at(row, column) for column in grid.columns}
-        answer = " or ".join(sorted({outcome.status for outcome in outcomes.values()} & set(record.ANSWERS)))
+        answer = " or ".join(sorted({outcome.status for outcome in outcomes.values()} & set(ANSWERS)))
         cells = _cells(groups, {column: _entry([outcome]) for column, outcome in outcomes.items()})
         sheet.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
     sheet.notes = ["The best of each row is marked. Nodes are those of csprun's algorithms.", *_repeat_notes(grid)]

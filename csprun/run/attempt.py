@@ -3,25 +3,20 @@
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any
 
 from csprun.common.ticker import ticking
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import Search
-from csprun.engine.weighted_search import WeightedSearch
-from csprun.errors import CompileError, InputError, UnsupportedError
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance
 from csprun.native import mode, routines
-from csprun.native.diagnosis import described
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
-from csprun.records import record
+from csprun.records import status
 from csprun.records.options import Options
+from csprun.records.record import Figures
+from csprun.run.plugins import class_of, search_class
 from csprun.xcsp.reader import read
-
-Figures = dict[str, Any]
-"""The part of a record that is known so far."""
 
 
 def _pausing(network: Network) -> AbstractContextManager[None]:
@@ -34,10 +29,10 @@ def _pausing(network: Network) -> AbstractContextManager[None]:
 
 
 class Attempt:
-    """`on_progress` hears the figures after each phase and ten times a second; it may raise to stop the run."""
+    """`on_progress` hears the new figures after each phase and ten times a second; it may raise to stop the run."""
 
     def __init__(self, options: Options, on_progress: Callable[[Figures], None]) -> None:
-        self.figures: Figures = {"nodes": 0, "solutions": 0}
+        self.figures = Figures()
         self._options, self._on_progress = options, on_progress
 
     def run(self, source: str | Instance) -> None:
@@ -45,19 +40,19 @@ class Attempt:
             began = time.process_time()
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = time.process_time()
-            self._report(parse_seconds=parsed - began, constraints=len(self._instance.constraints))
+            self._report(Figures(parse_seconds=parsed - began, constraints=len(self._instance.constraints)))
             search, resume = self._build()
-            self._report(build_seconds=time.process_time() - parsed)
+            self._report(Figures(build_seconds=time.process_time() - parsed))
             self._search(search, resume)
 
-    def _report(self, **figures: Any) -> None:
+    def _report(self, figures: Figures) -> None:
         self.figures |= figures
-        self._on_progress(self.figures)
+        self._on_progress(figures)
 
     def _build(self) -> tuple[Search, Callable[[], int]]:
-        posting = Posting(self._instance, self._options.algorithm.load())
-        self.figures["fallbacks"] = posting.fallbacks
-        kind = WeightedSearch if self._options.search == "dom-wdeg" else Search
+        posting = Posting(self._instance, class_of(self._options.algorithm))
+        self._report(Figures(fallbacks=posting.fallbacks))
+        kind = search_class(self._options.search)
         search = kind(Network(posting.variables, posting.propagators), self._options.count)
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
@@ -72,30 +67,20 @@ class Attempt:
                 outcome = resume()
                 seconds, tally = time.process_time() - began, network.changes
                 share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
-                self._report(search_seconds=seconds, nodes=search.nodes, solutions=search.solutions, proportion=share)
+                self._report(
+                    Figures(search_seconds=seconds, nodes=search.nodes, solutions=search.solutions, proportion=share)
+                )
         if outcome == OUT_OF_MEMORY:
             raise MemoryError
         if outcome == RAISED:
             raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
-        self.figures["status"] = record.SAT if search.solutions else record.UNSAT
+        solution = None
         if search.solutions:
             places = zip(self._instance.domains, search.first_solution.tolist(), strict=False)
-            self.figures["solution"] = self._instance.named([int(domain[place]) for domain, place in places])
+            solution = self._instance.named([int(domain[place]) for domain, place in places])
+        self._report(Figures(status=status.SAT if search.solutions else status.UNSAT, solution=solution))
 
-    def check(self) -> Figures:
-        """What changes in the record once the checker has seen the solution."""
-        if self.figures.get("status") == record.SAT and (fault := fault_in(self._instance, self.figures["solution"])):
-            return {"status": record.WRONG, "message": fault}
-        return {}
-
-
-def figures_of(error: BaseException) -> Figures:
-    """How an exception ends a run."""
-    if isinstance(error, InputError):
-        status = record.UNSUPPORTED if isinstance(error, UnsupportedError) else record.ERROR
-        return {"status": status, "message": str(error)}
-    if isinstance(error, MemoryError):
-        return {"status": record.MEMOUT, "message": "the system refused to give more memory"}
-    if isinstance(error, CompileError):
-        return {"status": record.CRASH, "message": str(error)}
-    return {"status": record.CRASH, "message": described(error)}
+    def check(self) -> None:
+        """Put the solution, if there is one, to the checker."""
+        if self.figures.solution is not None and (fault := fault_in(self._instance, self.figures.solution)):
+            self._report(Figures(status=status.WRONG, message=fault))

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from csprun.errors import CsprunError, UsageError, cause_of
 from csprun.records.options import Options
-from csprun.records.record import ERROR, Record
+from csprun.records.record import Figures, Record
+from csprun.records.status import ERROR
 from csprun.run.job import Job, content_hash
 from csprun.run.own import run_own
 from csprun.run.peers.run import run_outside
@@ -27,14 +28,14 @@ def _run_on_present_content(job: Job, startup: float, core: int | None) -> Recor
     sha256 = content_hash(path)
     record = _run(job.with_content(sha256), startup, core)
     if content_hash(path) != sha256:
-        return job.with_content(None).record({"status": ERROR, "message": f"{path}: changed during the run"})
+        return job.with_content(None).record(Figures(status=ERROR, message=f"{path}: changed during the run"))
     return record
 
 
 def _run(job: Job, startup: float, core: int | None) -> Record:
     if not isinstance(method := job.entrant.method, Options):
         return run_outside(job, method, core)
-    if source_hash(method.algorithm) != job.entrant.source:
+    if source_hash(method) != job.entrant.source:
         raise UsageError(
             f"{job.entrant.name} has changed since this program loaded it, or has a constant that differs each time"
         )

@@ -5,14 +5,13 @@ import os
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
 
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
-from csprun.records.record import Record
+from csprun.records.record import Configuration, Figures, Record
 from csprun.run.peers.solvers import Solver
-from csprun.run.plugins import compile_now
+from csprun.run.plugins import class_of, compile_now
 from csprun.run.source import source_hash
 from csprun.xcsp.names import instance_name, series_name
 
@@ -60,8 +59,8 @@ class Entrant:
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
         if method.compiled and method.algorithm.name not in BUILT_IN:
-            compile_now(method.algorithm.load())
-        return cls(method.algorithm.name, source_hash(method.algorithm), method)
+            compile_now(class_of(method.algorithm))
+        return cls(method.algorithm.name, source_hash(method), method)
 
 
 @dataclass(frozen=True)
@@ -74,23 +73,27 @@ class Job:
     def with_content(self, sha256: str | None) -> "Job":
         return replace(self, file=replace(self.file, sha256=sha256))
 
-    def identity(self) -> dict[str, Any]:
-        """The keys of the record that say which run this is."""
-        options = self.entrant.method if isinstance(self.entrant.method, Options) else None
-        return {
-            "path": self.file.path,
-            "sha256": self.file.sha256,
-            "alg": self.entrant.name,
-            "source": self.entrant.source,
-            "search": options.search if options else None,
-            "count": options.count if options else False,
-            "timeout": self.limits.timeout,
-            "memory_mb": self.limits.memory_mb,
-            "outside": options is None,
-            "repeat": self.repeat,
-        }
+    @property
+    def configuration(self) -> Configuration:
+        entrant, limits = self.entrant, self.limits
+        common = Configuration(
+            alg=entrant.name, source=entrant.source, timeout=limits.timeout, memory_mb=limits.memory_mb
+        )
+        if isinstance(method := entrant.method, Solver):
+            return replace(common, outside=True)
+        return replace(common, search=method.search, count=method.count)
 
-    def record(self, figures: dict[str, Any]) -> Record:
-        names = {"instance": self.file.name, "series": self.file.series, "cpu": cpu_name()}
-        finished = datetime.now(UTC).isoformat(timespec="milliseconds")
-        return Record.from_dict(self.identity() | names | {"finished": finished} | figures)
+    def record(self, figures: Figures) -> Record:
+        file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
+        run = Record(
+            instance=file.name,
+            series=file.series,
+            path=file.path,
+            sha256=file.sha256,
+            repeat=self.repeat,
+            cpu=cpu_name(),
+            finished=finished,
+            **self.configuration.to_dict(),
+            **figures.to_dict(),
+        )
+        return Record.from_dict(run.to_dict())  # as it will be read back

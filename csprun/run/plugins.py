@@ -1,4 +1,4 @@
-"""Loads the class of an algorithm, and says plainly what is wrong with one that is not ours."""
+"""Loads the class of an algorithm or a search, and says plainly what is wrong with one that is not ours."""
 
 import hashlib
 import importlib
@@ -10,11 +10,13 @@ from operator import attrgetter
 from types import ModuleType
 
 from csprun.engine.propagator import Propagator
+from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
 from csprun.records.catalogue import Algorithm
+from csprun.records.options import SEARCHES
 
 
 def _module_from(path: str, text: bytes) -> ModuleType:
@@ -65,6 +67,11 @@ def class_of(algorithm: Algorithm) -> type[TablePropagator]:
     if found.propagate is Propagator.propagate and not _posts_others(found):
         raise UsageError(f"{algorithm.name}: {found.__name__} has no method `propagate`")
     return found
+
+
+def search_class(name: str) -> type[Search]:
+    module, _, class_name = SEARCHES[name][0].partition(":")
+    return getattr(importlib.import_module(module), class_name)
 
 
 def _posts_others(cls: type[TablePropagator]) -> bool:

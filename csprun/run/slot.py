@@ -15,7 +15,8 @@ from typing import IO
 import psutil
 
 from csprun.errors import CsprunError
-from csprun.records import record
+from csprun.records import status
+from csprun.records.record import Figures, Record
 from csprun.run.job import Job
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
@@ -56,14 +57,14 @@ class Slot:
         self._core, self._lock, self.is_closed = core, threading.Lock(), False
         self._supervisor: _Supervisor | None = None
 
-    def run(self, job: Job) -> record.Record:
+    def run(self, job: Job) -> Record:
         """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
         for _ in range(2):
             supervisor = self._started()
             try:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
-                reply: record.Record | CsprunError = pickle.load(supervisor.replies)
+                reply: Record | CsprunError = pickle.load(supervisor.replies)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue
@@ -71,7 +72,7 @@ class Slot:
                 raise reply
             return reply
         self._started()
-        return job.record({"status": record.CRASH, "message": "the supervisor of the run died, twice"})
+        return job.record(Figures(status=status.CRASH, message="the supervisor of the run died, twice"))
 
     def _started(self) -> _Supervisor:
         with self._lock:

@@ -1,16 +1,14 @@
 """The hash that tells whether a stored result was made by today's code."""
 
-import hashlib
-from pathlib import Path
+from csprun.native.fingerprint import fingerprint
+from csprun.records.options import Options
+from csprun.run.attempt import Attempt
+from csprun.run.plugins import class_of, search_class
 
-from csprun.native.fingerprint import fingerprint, hash_of_folders
-from csprun.records.catalogue import Algorithm
-
-_SHARED_BY_ALL = ("engine", "model", "posting", "xcsp")
+_BOOKKEEPING = ("csprun.records", "csprun.errors", "csprun.run.plugins")
+"""These choose the code and word the result, but take no part in what is measured."""
 
 
-def source_hash(algorithm: Algorithm) -> str:
-    """Covers the algorithm and all that every algorithm runs on, but no other algorithm."""
-    package = Path(__file__).parents[1]
-    common = hash_of_folders(*(package / name for name in _SHARED_BY_ALL))
-    return hashlib.sha256(f"{common} {fingerprint(algorithm.load())}".encode()).hexdigest()[:16]
+def source_hash(options: Options) -> str:
+    """Covers all that the run can execute: reader, engine, fallbacks and checker, and its own algorithm and search."""
+    return fingerprint(Attempt, class_of(options.algorithm), search_class(options.search), without=_BOOKKEEPING)[:16]

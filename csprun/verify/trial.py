@@ -10,9 +10,8 @@ from csprun.engine.structures.table import TablePropagator
 from csprun.errors import CompileError
 from csprun.native import mode
 from csprun.native.diagnosis import described
-from csprun.records import record
+from csprun.records import status
 from csprun.records.options import Limits
-from csprun.run.attempt import Figures
 from csprun.run.process.forked import Line, run_forked
 from csprun.run.process.watch import Watch
 from csprun.verify.replay import FaultError, Replay, compare_searches
@@ -69,17 +68,14 @@ class Trial:
         cells = sum(len(scenario.tables[number]) * len(scope) for scope, number in scenario.constraints)
         seconds = self.patience * (0.2 + 1e-5 * cells * sum(scenario.sizes))
         limits = Limits(self.patience * 10 if self.compiled else 20 + 100 * seconds)
-        found = run_forked(Watch(limits, None), partial(self._play, scenario, seconds, searches))
-        if "compiler" in found:
-            raise CompileError(found["compiler"])
-        if "status" in found:
-            return Fault(ENDLESS if found["status"] == record.TIMEOUT else DIES, found["message"], scenario)
-        if "kind" not in found:
-            return None
-        steps = tuple(Step(action, tuple(map(tuple, literals))) for action, literals in found["steps"])
-        return Fault(found["kind"], found["detail"], replace(scenario, steps=steps))
+        found, figures = run_forked(Watch(limits, None), partial(self._play, scenario, seconds, searches))
+        if isinstance(found, CompileError):
+            raise found
+        if figures.status:
+            return Fault(ENDLESS if figures.status == status.TIMEOUT else DIES, figures.message or "", scenario)
+        return found
 
-    def _play(self, scenario: Scenario, seconds: float, searches: bool, _line: Line) -> Figures:
+    def _play(self, scenario: Scenario, seconds: float, searches: bool, _line: Line) -> Fault | CompileError | None:
         replay = Replay(scenario, self.algorithm, nullcontext if self.compiled else partial(_within, seconds))
         try:
             with mode.running(compiled=self.compiled):
@@ -87,15 +83,15 @@ class Trial:
                     compare_searches(scenario, self.algorithm)
                 else:
                     replay.run()
-            return {}
+            return None
         except CompileError as error:
-            return {"compiler": str(error)}
+            return error
         except FaultError as error:
             kind, detail = error.kind, error.detail
         except (Exception, StillRunningError) as error:
             kinds: dict[type, str] = {IndexError: OUT_OF_RANGE, StillRunningError: ENDLESS}
             kind, detail = kinds.get(type(error), RAISES), described(error).replace("StillRunningError: ", "")
-        return {"kind": kind, "detail": detail, "steps": [(step.action, step.literals) for step in replay.taken]}
+        return Fault(kind, detail, replace(scenario, steps=tuple(replay.taken)))
 
 
 def _without_detours(scenario: Scenario) -> Scenario:

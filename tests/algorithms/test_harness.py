@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from csprun.records.catalogue import BUILT_IN
+from csprun.run.plugins import class_of
 from csprun.verify import reference, samples
 from csprun.verify.replay import Replay, compare_searches
 from csprun.verify.samples import EDGES, SMALL
@@ -39,7 +40,7 @@ def scenarios(draw):
 
 
 def check(scenario, name):
-    algorithm = BUILT_IN[name].load()
+    algorithm = class_of(BUILT_IN[name])
     Replay(scenario, algorithm).run()
     compare_searches(scenario, algorithm)
 
@@ -57,4 +58,4 @@ def test_small_networks(name):
 
 def test_word_boundaries_wide_domains_and_high_arity(name, compiled):
     for seed, shape in enumerate(EDGES * (3 if compiled else 1)):
-        Replay(sample(shape, seed), BUILT_IN[name].load()).run()
+        Replay(sample(shape, seed), class_of(BUILT_IN[name])).run()

@@ -9,6 +9,7 @@ from csprun.engine.search import Search
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.records.catalogue import BUILT_IN
+from csprun.run.plugins import class_of
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario
 from csprun.xcsp.reader import read
@@ -50,7 +51,7 @@ def test_variables_in_no_constraint_are_counted(tmp_path):
 
 
 def test_a_pause_after_every_call_changes_nothing(tmp_path):
-    posting = Posting(read(write(tmp_path / "p.xml", pigeons(5))), BUILT_IN["adaptive-str"].load())
+    posting = Posting(read(write(tmp_path / "p.xml", pigeons(5))), class_of(BUILT_IN["adaptive-str"]))
     network = Network(posting.variables, posting.propagators)
     search = Search(network, False)
     resume, pauses = start(search), 0

@@ -7,6 +7,7 @@ from csprun.algorithms.adaptive_ct import lists
 from csprun.posting.posting import Posting
 from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
 from csprun.records.catalogue import BUILT_IN
+from csprun.run.plugins import class_of
 from csprun.verify.replay import Replay
 from csprun.verify.samples import Shape, sample
 from csprun.xcsp.reader import read
@@ -49,7 +50,7 @@ def test_the_dual_table_lists_the_tuples_of_each_literal():
 def test_equal_tables_share_their_structures_even_outside_a_group(tmp_path, name, field):
     constraints = table("x[0] x[1]", "(0,1)(1,0)") + table("x[1] x[2]", " (0,1) (1,0) ")
     instance = read(write(tmp_path / "a.xml", xcsp3('<array id="x" size="[3]">0 1</array>', constraints)))
-    first, second = Posting(instance, BUILT_IN[name].load()).propagators
+    first, second = Posting(instance, class_of(BUILT_IN[name])).propagators
     assert getattr(first, field) is getattr(second, field)
 
 
@@ -67,4 +68,4 @@ def test_proportion_counts_what_the_paper_counts(tmp_path):
 def test_adaptive_ct_is_right_on_either_kind_of_cpu(monkeypatch, packs, compiled):
     monkeypatch.setattr(lists, "packs_lanes_natively", lambda: packs)
     for seed in range(3):
-        Replay(sample(Shape(4, 6, 500, 2), seed), BUILT_IN["adaptive-ct"].load()).run()
+        Replay(sample(Shape(4, 6, 500, 2), seed), class_of(BUILT_IN["adaptive-ct"])).run()

@@ -6,7 +6,7 @@ import pytest
 
 from csprun.errors import InputError
 from csprun.records.catalogue import BUILT_IN
-from csprun.run.attempt import figures_of
+from csprun.run.process.forked import figures_of
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
 from tests.helpers import CASES, figures, write
@@ -35,7 +35,7 @@ def test_the_written_instance_is_the_same_problem(name, tmp_path):
 def test_refusals(name):
     with pytest.raises(InputError) as caught:
         figures(CASES / name)
-    assert figures_of(caught.value)["status"] == ROWS[name]["status"]
+    assert figures_of(caught.value).status == ROWS[name]["status"]
     assert ROWS[name]["mentions"].lower() in caught.value.cause.lower()
     assert caught.value.line
     assert "SIBLING" not in str(caught.value)

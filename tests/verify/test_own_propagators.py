@@ -7,6 +7,7 @@ import pytest
 
 from csprun.native import routines
 from csprun.records.catalogue import find
+from csprun.run.plugins import class_of
 from csprun.verify import evidence
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write
 
@@ -146,5 +147,7 @@ def test_the_built_in_algorithms_use_only_the_public_interface():
 
 def test_a_copy_of_a_built_in_compiles_to_the_same_machine_code(tmp_path):
     copy = write(tmp_path / "copy.py", (ROOT / "csprun" / "algorithms" / "str2.py").read_text())
-    ours, theirs = routines.machine_code([routines.method_routine(find(name).load()) for name in ("str2", str(copy))])
+    ours, theirs = routines.machine_code(
+        [routines.method_routine(class_of(find(name))) for name in ("str2", str(copy))]
+    )
     assert ours == theirs

@@ -4,51 +4,54 @@ import os
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from csprun.model.instance import Instance
-from csprun.records import record
+from csprun.records import status
 from csprun.records.options import Limits
-from csprun.run.attempt import Figures
+from csprun.records.record import Figures, Record
 from csprun.run.job import Job
 from csprun.run.peers.answers import checked_solution
 from csprun.run.peers.solvers import Solver
 from csprun.run.peers.transcript import Transcript
-from csprun.run.process.forked import Line, run_forked
+from csprun.run.process.forked import Line, Result, run_forked
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import written_names, xcsp3_chunks
 
 _UNTIMED = Limits(timeout=3600, memory_mb=float("inf"))
-_USAGE = ("cpu_seconds", "wall_seconds", "peak_mb")
 
 
-def run_outside(job: Job, solver: Solver, core: int | None) -> record.Record:
+def run_outside(job: Job, solver: Solver, core: int | None) -> Record:
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder:
         name = job.file.name if solver.takes_any_name else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
         copy = Path(folder, f"{name}.xml")
-        prepared = _untimed(lambda _: _prepare(Path(job.file.location), copy, solver.takes_any_name), core)
-        if "errno" in prepared:
-            raise OSError(prepared["errno"], os.strerror(prepared["errno"]), str(copy))
-        if "status" in prepared:
+        original = Path(job.file.location)
+        file, prepared = _untimed(lambda line: _prepare(original, copy, solver.takes_any_name, line), core)
+        if isinstance(file, OSError):
+            raise OSError(file.errno, file.strerror, str(copy))
+        if file is None:
             return job.record(prepared)
-        figures, transcript = _execute(solver.command(prepared.pop("file"), job.limits.memory_mb), job.limits, core)
-    if figures["status"] == record.SAT:
-        figures |= _untimed(lambda _: _check(job.file.location, transcript.values.decode(errors="replace")), core)
+        figures, transcript = _execute(solver.command(str(file), job.limits.memory_mb), job.limits, core)
+    if figures.status == status.SAT:
+        printed = transcript.values.decode(errors="replace")
+        figures |= _untimed(lambda line: line.tell(_check(job.file.location, printed)), core)[1]
     return job.record(prepared | figures)
 
 
-def _untimed(work: Callable[[Line], Figures], core: int | None) -> Figures:
+def _untimed(work: Callable[[Line], Result], core: int | None) -> tuple[Result | None, Figures]:
     """In a fork, so that the supervisor stays small."""
-    return {key: value for key, value in run_forked(Watch(_UNTIMED, core), work).items() if key not in _USAGE}
+    result, figures = run_forked(Watch(_UNTIMED, core), work)
+    return result, replace(figures, cpu_seconds=None, wall_seconds=None, peak_mb=None)
 
 
 def _names_shown(instance: Instance) -> list[str]:
     return instance.names if instance.format == "XCSP3" else written_names(instance)
 
 
-def _prepare(original: Path, copy: Path, prefers_original: bool) -> Figures:
+def _prepare(original: Path, copy: Path, prefers_original: bool, line: Line) -> Path | OSError:
     """Plain XCSP3. A file that csprun cannot read is not run, since its answer could not be checked."""
     instance = read(original)
     with original.open("rb") as stream:
@@ -60,8 +63,9 @@ def _prepare(original: Path, copy: Path, prefers_original: bool) -> Figures:
             with copy.open("wb") as stream:
                 stream.writelines(utf8_chunks(original) if instance.format == "XCSP3" else xcsp3_chunks(instance))
         except OSError as error:
-            return {"errno": error.errno}
-    return {"file": str(copy), "constraints": len(instance.constraints)}
+            return error
+    line.tell(Figures(constraints=len(instance.constraints)))
+    return copy
 
 
 def _execute(command: list[str], limits: Limits, core: int | None) -> tuple[Figures, Transcript]:
@@ -94,19 +98,19 @@ def _execute(command: list[str], limits: Limits, core: int | None) -> tuple[Figu
 def _verdict(transcript: Transcript, watch: Watch) -> Figures:
     said = transcript.statuses
     if {"SATISFIABLE", "UNSATISFIABLE"} <= said:
-        return {"status": record.WRONG, "message": "the solver said both SATISFIABLE and UNSATISFIABLE"}
+        return Figures(status=status.WRONG, message="the solver said both SATISFIABLE and UNSATISFIABLE")
     if "SATISFIABLE" in said:
-        return {"status": record.SAT}
+        return Figures(status=status.SAT)
     if transcript.ran_out_of_memory and "UNSATISFIABLE" not in said:
-        return {"status": record.MEMOUT, "message": "the solver said that it ran out of memory"}
+        return Figures(status=status.MEMOUT, message="the solver said that it ran out of memory")
     if "UNSATISFIABLE" in said:
-        return {"status": record.UNSAT, "solutions": 0}
+        return Figures(status=status.UNSAT, solutions=0)
     if "UNSUPPORTED" in said:
-        return {"status": record.UNSUPPORTED, "message": "the solver answered UNSUPPORTED"}
+        return Figures(status=status.UNSUPPORTED, message="the solver answered UNSUPPORTED")
     return watch.death(transcript.last_words())
 
 
 def _check(location: str, printed: str) -> Figures:
     instance = read(location)
     solution, fault = checked_solution(printed, instance, _names_shown(instance))
-    return {"solution": solution, "solutions": 1} | ({"status": record.WRONG, "message": fault} if fault else {})
+    return Figures(status=status.WRONG if fault else status.SAT, message=fault, solution=solution, solutions=1)

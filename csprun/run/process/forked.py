@@ -1,60 +1,79 @@
-"""Runs Python work in a fork of the supervisor, which reports back in lines of JSON.
+"""Runs Python work in a fork of the supervisor, which reports back through a pipe.
 
 The supervisor does any compiling that the work turns out to need, so that no run is charged for it, and keeps
 the machine code loaded for the forks that follow.
 """
 
 import gc
-import json
 import os
+import pickle
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
-from csprun.errors import CompileError
+from csprun.errors import CompileError, InputError, UnsupportedError
 from csprun.native import routines
-from csprun.run.attempt import Figures, figures_of
+from csprun.native.diagnosis import described
+from csprun.records import status
+from csprun.records.record import Figures
 from csprun.run.process.watch import Watch
+
+Result = TypeVar("Result")
+_LENGTH_BYTES = 8
 
 
 def _names(found: list[routines.Routine]) -> list[tuple[str, str]]:
     return [(routine.target.__module__, routine.name) for routine in found]
 
 
+def figures_of(error: BaseException) -> Figures:
+    """How an exception ends a run."""
+    if isinstance(error, InputError):
+        is_valid = isinstance(error, UnsupportedError)
+        return Figures(status=status.UNSUPPORTED if is_valid else status.ERROR, message=str(error))
+    if isinstance(error, MemoryError):
+        return Figures(status=status.MEMOUT, message="the system refused to give more memory")
+    return Figures(status=status.CRASH, message=str(error) if isinstance(error, CompileError) else described(error))
+
+
 class Line:
     """The child's end."""
 
     def __init__(self, reading: int, writing: int) -> None:
-        self._replies, self._requests = open(reading), open(writing, "w")  # noqa: SIM115
+        self._replies, self._requests = open(reading, "rb"), open(writing, "wb")  # noqa: SIM115
 
     def _send(self, kind: str, content: Any) -> None:
-        print(json.dumps([kind, content]), file=self._requests, flush=True)
+        message = pickle.dumps((kind, content))
+        self._requests.write(len(message).to_bytes(_LENGTH_BYTES) + message)
+        self._requests.flush()
+
+    def _ask(self, kind: str, content: Any) -> Any:
+        self._send(kind, content)
+        return pickle.load(self._replies)
 
     def tell(self, figures: Figures) -> None:
         self._send("figures", figures)
 
     def stop_the_clock(self) -> None:
-        self._send("stop", time.process_time())
-        self._replies.readline()
+        self._ask("stop", time.process_time())
 
     def compile(self, missing: list[routines.Routine]) -> list[bytes]:
-        self._send("compile", _names(missing))
-        reply = json.loads(self._replies.readline())
-        if isinstance(reply, str):
-            raise CompileError(reply)
-        return routines.compile_here(missing) if reply is None else [bytes.fromhex(code) for code in reply]
+        reply = self._ask("compile", _names(missing))
+        if isinstance(reply, CompileError):
+            raise reply
+        return reply or routines.compile_here(missing)
 
-    def carry_out(self, work: Callable[["Line"], Figures]) -> None:
+    def carry_out(self, work: Callable[["Line"], object]) -> None:
         gc.disable()  # a large instance is millions of objects without a cycle
         os.dup2(2, 1)  # standard output is for results, and a propagator may print
         routines.compile_missing = self.compile
+        result = None
         try:
-            figures = work(self)
+            result = work(self)
         except Exception as error:
-            figures = figures_of(error)
-        self._send("loaded", _names(list(routines.loaded)))
-        self._send("finished", figures)
+            self.tell(figures_of(error))
+        self._send("finished", (result, _names(list(routines.loaded))))
 
 
 class _Listener:
@@ -62,48 +81,47 @@ class _Listener:
 
     def __init__(self, watch: Watch, replies: int) -> None:
         self._watch, self._replies, self._pending = watch, replies, bytearray()
-        self.figures: Figures = {}
-        self.loaded: list[list[str]] = []
-        self.is_finished = False
+        self.figures, self.is_finished = Figures(), False
+        self.result: Any = None
+        self.loaded: list[tuple[str, str]] = []
 
     def hear(self, data: bytes) -> None:
         self._pending += data
-        if b"\n" in data:
-            *lines, self._pending = self._pending.split(b"\n")
-            for line in lines:
-                self._act(*json.loads(line))
+        while len(self._pending) >= (end := _LENGTH_BYTES + int.from_bytes(self._pending[:_LENGTH_BYTES])):
+            self._act(*pickle.loads(self._pending[_LENGTH_BYTES:end]))
+            del self._pending[:end]
 
     def _act(self, kind: str, content: Any) -> None:
-        if kind == "loaded":
-            self.loaded = content
+        if kind == "figures":
+            self.figures |= content
+        elif kind == "finished":
+            (self.result, self.loaded), self.is_finished = content, True
         elif kind == "stop":
             self._watch.freeze(content)
             self._reply(None)
-        elif kind == "compile":
-            if self._watch.exit_code is None:
-                with self._watch.paused():
-                    self._reply(_compiled(content))
-        else:
-            self.figures |= content
-            self.is_finished = kind == "finished"
+        elif kind == "compile" and self._watch.exit_code is None:
+            with self._watch.paused():
+                self._reply(_compiled(content))
 
     def _reply(self, content: Any) -> None:
-        with suppress(BrokenPipeError), open(self._replies, "w", closefd=False) as stream:
-            print(json.dumps(content), file=stream)
+        with suppress(BrokenPipeError), open(self._replies, "wb", closefd=False) as stream:
+            pickle.dump(content, stream)
 
 
-def _compiled(names: list[list[str]]) -> list[str] | str | None:
-    """Machine code, an error's message, or None for code that only the child can see."""
+def _compiled(names: list[tuple[str, str]]) -> list[bytes] | CompileError | None:
+    """None for code that only the child can see."""
     try:
-        return [code.hex() for code in routines.machine_code([routines.routine_named(*name) for name in names])]
+        return routines.machine_code([routines.routine_named(*name) for name in names])
     except CompileError as error:
-        return str(error)
+        return error
     except (AttributeError, ImportError):
         return None
 
 
-def run_forked(watch: Watch, work: Callable[[Line], Figures], *, keeps_code: bool = True) -> Figures:
-    """The figures that `work` told or returned, then what it used, then the status of a limit or a death."""
+def run_forked(
+    watch: Watch, work: Callable[[Line], Result], *, keeps_code: bool = True
+) -> tuple[Result | None, Figures]:
+    """What `work` returned, if it did; and what it told, with the status of an exception, a limit or a death."""
     (requests, child_writes), (child_reads, replies) = os.pipe(), os.pipe()
     listener = _Listener(watch, replies)
     try:
@@ -120,4 +138,4 @@ def run_forked(watch: Watch, work: Callable[[Line], Figures], *, keeps_code: boo
     for name in listener.loaded if keeps_code else ():
         with suppress(AttributeError, ImportError):
             routines.preload([routines.routine_named(*name)])
-    return listener.figures | ({} if listener.is_finished else watch.death()) | watch.figures()
+    return listener.result, listener.figures | (Figures() if listener.is_finished else watch.death()) | watch.figures()

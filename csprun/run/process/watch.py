@@ -8,10 +8,10 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
-from csprun.records import record
+from csprun.records import status
 from csprun.records.options import Limits
+from csprun.records.record import Figures
 from csprun.run.process.tree import Tree, become_run
 
 _LONGEST_INTERVAL = 0.05
@@ -25,8 +25,8 @@ class Watch:
     def __init__(self, limits: Limits, core: int | None, startup: float = 0.0) -> None:
         self._limits, self._core, self._startup = limits, core, startup
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
-        self._frozen: dict[str, Any] | None = None
-        self._breach: dict[str, Any] = {}
+        self._frozen: Figures | None = None
+        self._breach: Figures | None = None
 
     def fork(self, body: Callable[[], None], *, replaces_itself: bool = False) -> None:
         """Start the run. `body` runs in the child, which never returns.
@@ -81,12 +81,12 @@ class Watch:
         while _relay(streams, 0) and time.monotonic() < ended + 5:
             pass
 
-    def _usage(self, now: float) -> dict[str, Any]:
-        return {
-            "cpu_seconds": self._startup + self._tree.cpu_seconds,
-            "wall_seconds": self._startup + now - self._began,
-            "peak_mb": round(self._tree.peak_bytes / (1 << 20), 1),
-        }
+    def _usage(self, now: float) -> Figures:
+        return Figures(
+            cpu_seconds=self._startup + self._tree.cpu_seconds,
+            wall_seconds=self._startup + now - self._began,
+            peak_mb=round(self._tree.peak_bytes / (1 << 20), 1),
+        )
 
     def _judge(self, now: float | None = None) -> None:
         self._tree.sample()
@@ -94,15 +94,15 @@ class Watch:
         if self._breach:
             return
         if self._frozen is not None:
-            if usage["wall_seconds"] > self._frozen["wall_seconds"] + _CHECK_SECONDS:
-                self._breach = {"status": record.CRASH, "message": "the check of the solution did not end"}
-        elif usage["peak_mb"] > limits.memory_mb:
-            self._breach = {"status": record.MEMOUT, "message": limits.memory_message}
-        elif usage["cpu_seconds"] > limits.timeout:
-            self._breach = {"status": record.TIMEOUT, "message": limits.cpu_message}
-        elif usage["wall_seconds"] > limits.wall_seconds:
+            if (usage.wall_seconds or 0) > (self._frozen.wall_seconds or 0) + _CHECK_SECONDS:
+                self._breach = Figures(status=status.CRASH, message="the check of the solution did not end")
+        elif (usage.peak_mb or 0) > limits.memory_mb:
+            self._breach = Figures(status=status.MEMOUT, message=limits.memory_message)
+        elif (usage.cpu_seconds or 0) > limits.timeout:
+            self._breach = Figures(status=status.TIMEOUT, message=limits.cpu_message)
+        elif (usage.wall_seconds or 0) > limits.wall_seconds:
             message = f"passed the backstop of {limits.wall_seconds:g} s of wall-clock time"
-            self._breach = {"status": record.TIMEOUT, "message": message}
+            self._breach = Figures(status=status.TIMEOUT, message=message)
 
     def freeze(self, cpu_seconds: float) -> None:
         """Stop charging the run. Its own clock is finer than the one that can be sampled."""
@@ -118,18 +118,18 @@ class Watch:
         yield
         self._began += time.monotonic() - began
 
-    def figures(self) -> dict[str, Any]:
+    def figures(self) -> Figures:
         """What the run used and, if it passed a limit, its status."""
-        return (self._frozen or {}) | self._breach
+        return (self._frozen or Figures()) | (self._breach or Figures())
 
-    def death(self, last_words: str = "") -> dict[str, Any]:
+    def death(self, last_words: str = "") -> Figures:
         """The status of a run that ended with no answer."""
         code = self.exit_code or 0
         if code in (-signal.SIGKILL, 128 + signal.SIGKILL):
             message = "killed by SIGKILL from outside, which is how the system ends a process for lack of memory"
-            return {"status": record.MEMOUT, "message": message}
+            return Figures(status=status.MEMOUT, message=message)
         how = f"died of signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
-        return {"status": record.CRASH, "message": f"{how} and gave no answer" + (last_words and f": {last_words}")}
+        return Figures(status=status.CRASH, message=f"{how} and gave no answer" + (last_words and f": {last_words}"))
 
 
 def _relay(streams: dict[int, Callable[[bytes], None]], seconds: float) -> bool:

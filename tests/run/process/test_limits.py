@@ -165,9 +165,10 @@ def test_a_run_is_not_charged_once_its_clock_is_stopped():
     def work(line):
         line.stop_the_clock()
         block = b"x" * (700 << 20)
-        return {"status": "SAT", "nodes": len(block)}
+        return len(block)
 
-    assert run_forked(Watch(Limits(60, 650), None), work)["status"] == "SAT"
+    size, figures = run_forked(Watch(Limits(60, 650), None), work)
+    assert (size, figures.status) == (700 << 20, "")
 
 
 @pytest.mark.parametrize("is_frozen", [False, True], ids=["misses the signal", "is frozen"])
