@@ -42,8 +42,8 @@ BUILT_IN = {
         _built_in("str3-c", "Str3C", _COMPRESSION),
     )
 }
-PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"))
-"""Each baseline with its adaptive version."""
+PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("ct", "adaptive-ct"))
+"""Each baseline with its adaptive version. The first two are the paper's."""
 PAPERS_FOUR = (*PAIRS[0], *PAIRS[1])
 
 

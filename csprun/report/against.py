@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 from csprun.common.text import counted
 from csprun.errors import UsageError
-from csprun.report.comparisons import FLOOR_NOTE, speedup
+from csprun.report.comparisons import FLOOR_NOTE, ratio
 from csprun.report.grid import Column, Grid, Outcome, Row
 from csprun.report.sheet import Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name
@@ -21,8 +21,7 @@ class _Match:
 
     @property
     def ratio(self) -> float | None:
-        old, new = self.old.seconds, self.new.seconds
-        return None if old is None or new is None else speedup(new, old)
+        return ratio(self.new.seconds, self.old.seconds)
 
 
 class Against:
@@ -78,7 +77,7 @@ class Against:
                 [Cell(grid.label(match.row)), Cell(match.column.label), *times, decimal_cell(match.ratio, 2)]
             )
         totals = Sheet("ratios", "New against old, by column", ["column", "instances", "ratio", "least", "greatest"])
-        totals.notes = ["The ratio is the geometric mean over the instances that were solved both times."]
+        totals.notes = ["The ratio is the geometric mean over the instances that were solved both times.", FLOOR_NOTE]
         for column in grid.columns:
             if ratios := [match.ratio for match in self._matches if match.column == column and match.ratio]:
                 figures = (decimal_cell(summary(ratios), 2) for summary in (geometric_mean, min, max))

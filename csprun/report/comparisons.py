@@ -11,7 +11,7 @@ from csprun.report.grid import Column, Grid, Row
 
 FLOOR = 0.001
 """Times below this are mostly noise, so in a ratio they count as this."""
-FLOOR_NOTE = f"A time under {FLOOR:g} s counts as {FLOOR:g} s."
+FLOOR_NOTE = f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio."
 _RESAMPLES = 2000
 
 
@@ -32,12 +32,12 @@ class Comparison:
 
     def speedups(self, grid: Grid, rows: Iterable[Row]) -> dict[Row, float]:
         """Where both answered."""
-        pairs = ((row, *self.times(grid, row)) for row in rows)
-        return {row: speedup(slow, fast) for row, slow, fast in pairs if slow is not None and fast is not None}
+        return {row: speedup for row in rows if (speedup := ratio(*self.times(grid, row)))}
 
 
-def speedup(slow: float, fast: float) -> float:
-    return max(slow, FLOOR) / max(fast, FLOOR)
+def ratio(over: float | None, under: float | None) -> float | None:
+    """Of two times, if both are known. A table that shows one also shows FLOOR_NOTE."""
+    return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
 
 
 def best_time(grid: Grid, row: Row, columns: Iterable[Column]) -> float | None:
@@ -46,8 +46,11 @@ def best_time(grid: Grid, row: Row, columns: Iterable[Column]) -> float | None:
 
 def paired(grid: Grid) -> list[Comparison]:
     """Each adaptive algorithm against its baseline."""
-    names = (*PAIRS, ("ct", "adaptive-ct"))
-    return [Comparison(adaptive, (baseline,)) for pair in names for baseline, adaptive in grid.pairs_of(*pair)]
+    return [Comparison(adaptive, (baseline,)) for pair in PAIRS for baseline, adaptive in grid.pairs_of(*pair)]
+
+
+def papers_pairs(grid: Grid) -> list[Comparison]:
+    return [pair for pair in paired(grid) if pair.column.alg in PAPERS_FOUR]
 
 
 def comparisons(grid: Grid) -> list[Comparison]:
@@ -64,6 +67,6 @@ def interval(ratios: Sequence[float]) -> tuple[float, float] | None:
     """The 95% percentile bootstrap of the geometric mean. It is seeded, so a report is the same every time."""
     if len(ratios) < 2:
         return None
-    logs, draw = [math.log(ratio) for ratio in ratios], Random(0)
+    logs, draw = list(map(math.log, ratios)), Random(0)
     cuts = quantiles((fmean(draw.choices(logs, k=len(logs))) for _ in range(_RESAMPLES)), n=40)
     return math.exp(cuts[0]), math.exp(cuts[-1])

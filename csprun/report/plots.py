@@ -16,8 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from csprun.common.text import printable
-from csprun.records.catalogue import PAPERS_FOUR
-from csprun.report.comparisons import FLOOR, Comparison, best_time, comparisons, paired
+from csprun.report.comparisons import FLOOR, Comparison, best_time, comparisons, paired, papers_pairs
 from csprun.report.grid import Grid
 from csprun.report.summary import compared_rows
 from csprun.report.tables import clock_name
@@ -146,8 +145,7 @@ def _scatter(grid: Grid) -> Plot | None:
 
 
 def _proportion(grid: Grid) -> Plot | None:
-    pairs = paired(grid)
-    pairs = [pair for pair in pairs if pair.column.alg in PAPERS_FOUR] or pairs
+    pairs = papers_pairs(grid) or paired(grid)
     if not pairs:
         return None
     figure, panels = _panels(grid, len(pairs), 1.25 * _PANEL_INCHES)

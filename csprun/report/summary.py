@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from statistics import fmean, geometric_mean, median_low
 
 from csprun.common.text import counted
-from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.folder import Results
 from csprun.records.status import MEMOUT, TIMEOUT
-from csprun.report.comparisons import FLOOR_NOTE, best_time, comparisons, interval, paired
+from csprun.report.comparisons import FLOOR_NOTE, best_time, comparisons, interval, papers_pairs
 from csprun.report.grid import Column, Grid, Row
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name, unread_rows
@@ -79,7 +78,7 @@ def speedup_table(grid: Grid) -> Sheet | None:
 
 def pairs_table(grid: Grid) -> Sheet | None:
     """The figures of Tables 2 and 3, a row for each series."""
-    pairs = [pair for pair in paired(grid) if pair.column.alg in PAPERS_FOUR]
+    pairs = papers_pairs(grid)
     headers = [header for pair in pairs for header in (pair.column.label, "Proportion (%)", "solved by both")]
     sheet = Sheet(
         "pairs", "Nodes, speed-up and Proportion of the paper's pairs, by series", ["series", "#", "nodes", *headers]

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from csprun.records.catalogue import PAIRS
+from csprun.records.catalogue import PAIRS, PAPERS_FOUR
 from csprun.records.status import ANSWERS, ERROR, MEMOUT, STATUSES, UNSUPPORTED
+from csprun.report.comparisons import FLOOR_NOTE, papers_pairs, ratio
 from csprun.report.grid import NOT_RUN, Column, Grid, Outcome, Row
-from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell, ratio_of
+from csprun.report.sheet import BLANK, Cell, Legend, Sheet, decimal_cell, integer_cell
 
 _SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
 _UNREAD = (ERROR, UNSUPPORTED)
@@ -63,7 +64,7 @@ def _marked(entry: _Entry, rivals: Sequence[_Entry]) -> Cell:
 
 def _groups(grid: Grid) -> list[tuple[Column, ...]]:
     """Each pair, and each other column alone."""
-    pairs = [pair for names in PAIRS for pair in grid.pairs_of(*names)]
+    pairs = [(*pair.baselines, pair.column) for pair in papers_pairs(grid)]
     groups = [*pairs, *((column,) for column in grid.columns if not any(column in pair for pair in pairs))]
     return sorted(groups, key=lambda group: grid.columns.index(group[0]))
 
@@ -78,17 +79,20 @@ def _cells(groups: Sequence[tuple[Column, ...]], entries: dict[Column, _Entry]) 
         own = [entries[column] for column in group]
         cells += [_marked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
         if len(group) == 2:
-            cells.append(decimal_cell(ratio_of(own[0].seconds, own[1].seconds), 2))
+            cells.append(decimal_cell(ratio(own[0].seconds, own[1].seconds), 2))
     return cells
 
 
-def _notes(grid: Grid, groups: Sequence[tuple[Column, ...]]) -> list[str]:
-    notes = []
+def _notes(grid: Grid, groups: Sequence[tuple[Column, ...]]) -> list[str | Legend]:
+    notes: list[str | Legend] = []
     if any(len(group) == 2 for group in groups):
-        notes.append("The better of each pair is marked; ratio is the baseline's time over the adaptive one's.")
+        notes += [
+            Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."),
+            FLOOR_NOTE,
+        ]
     if len(groups) > 1 and any(len(group) == 1 for group in groups):
-        notes.append("A column outside the paper's pairs is marked where it is the best of its row.")
-    return notes + _repeat_notes(grid)
+        notes.append(Legend("A column outside the paper's pairs is", " where it is the best of its row."))
+    return [*notes, *_repeat_notes(grid)]
 
 
 def _repeat_notes(grid: Grid) -> list[str]:
@@ -144,7 +148,7 @@ def pair_table(grid: Grid, number: int) -> Sheet | None:
 
 def instance_table(grid: Grid) -> Sheet | None:
     """Needed only where Tables 2 and 3 leave a column out."""
-    if all(any(column.alg in pair for pair in PAIRS) and not column.outside for column in grid.columns):
+    if all(column.alg in PAPERS_FOUR and not column.outside for column in grid.columns):
         return None
     groups: list[tuple[Column, ...]] = [(column,) for column in grid.columns]
     title = f"All columns: {clock_name(grid)}, by instance"
@@ -154,5 +158,5 @@ def instance_table(grid: Grid) -> Sheet | None:
         answer = " or ".join(sorted({outcome.status for outcome in outcomes.values()} & set(ANSWERS)))
         cells = _cells(groups, {column: _entry([outcome]) for column, outcome in outcomes.items()})
         sheet.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
-    sheet.notes = ["The best of each row is marked. Nodes are those of csprun's algorithms.", *_repeat_notes(grid)]
+    sheet.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms."), *_repeat_notes(grid)]
     return sheet

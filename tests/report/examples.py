@@ -1,5 +1,6 @@
 from csprun.records.folder import read_results
 from csprun.records.record import Record
+from csprun.report.document import build_report
 from tests.helpers import write
 
 
@@ -12,6 +13,10 @@ def run(instance, alg, seconds=1.0, status="SAT", series="s", **more):
 def stored(folder, runs):
     write(folder / "runs.jsonl", "".join(run.to_json() + "\n" for run in runs))
     return read_results(folder)
+
+
+def sheet_of(folder, runs, key, **options):
+    return build_report([stored(folder, runs)], only=[key], **options).sheets[0]
 
 
 def texts(sheet):

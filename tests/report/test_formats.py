@@ -9,6 +9,9 @@ import sys
 import pytest
 from lxml import html
 
+from csprun.report.document import build_report
+from csprun.report.formats import html as page
+from csprun.report.formats import latex, markdown, text
 from tests.helpers import csprun
 from tests.report.examples import run, stored
 
@@ -32,9 +35,19 @@ def needs(program):
     return path
 
 
+@pytest.mark.parametrize(
+    ("form", "best"), [(text, "marked *"), (markdown, "in bold"), (latex, "in bold"), (page, "in bold")]
+)
+def test_a_format_words_its_own_mark_and_leaves_other_prose_alone(tmp_path, form, best):
+    runs = [run("a", alg, cpu="Unmarked", worker="w") for alg in ("ct", "str2")]
+    drawn = form.render(build_report([stored(tmp_path, runs)], only=["instances", "setup"]))
+    assert f"The best of each row is {best}. Nodes" in drawn
+    assert "Workers: Unmarked." in drawn
+
+
 def test_markdown_keeps_names_as_text(folder):
-    text = csprun("report", folder, "--format", "markdown", "--table", "3").stdout
-    rows = [line for line in text.splitlines() if line.startswith("|")]
+    drawn = csprun("report", folder, "--format", "markdown", "--table", "3").stdout
+    rows = [line for line in drawn.splitlines() if line.startswith("|")]
     assert {len(re.findall(r"(?<!\\)\|", row)) for row in rows} == {7}
     assert "| &lt;script&gt;alert(1)&lt;/script&gt; | 1,234 | 20.0 | 4.000 | **3.000** | 1.33 |" in rows
 

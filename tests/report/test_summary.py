@@ -1,11 +1,6 @@
 from csprun.report.document import build_report
 from tests.helpers import csprun
-from tests.report.examples import run, stored, texts
-
-
-def sheet(tmp_path, runs, key):
-    return build_report([stored(tmp_path, runs)], only=[key]).sheets[0]
-
+from tests.report.examples import run, sheet_of, stored, texts
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("b", 8), ("c", 5), ("only-here", 1))),
@@ -16,7 +11,7 @@ RUNS = [
 
 
 def test_the_summary_covers_what_every_column_has_run(tmp_path):
-    summary = sheet(tmp_path, RUNS, "summary")
+    summary = sheet_of(tmp_path, RUNS, "summary")
     assert texts(summary) == [
         ["str3", "3", "1", "0", "0", "453.750", "60"],
         ["adaptive-str", "3", "0", "1", "0", "450.750", "4100"],
@@ -26,14 +21,14 @@ def test_the_summary_covers_what_every_column_has_run(tmp_path):
 
 
 def test_speedups_are_geometric_over_what_both_solved(tmp_path):
-    assert texts(sheet(tmp_path, RUNS, "speedups")) == [
+    assert texts(sheet_of(tmp_path, RUNS, "speedups")) == [
         ["adaptive-str", "str3", "2", "4.00", "2.00 to 8.00", "2.00", "8.00", "2"]
     ]
-    assert texts(sheet(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
+    assert texts(sheet_of(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
 
 
 def test_other_columns_are_set_against_the_best_of_the_papers(tmp_path):
-    rows = texts(sheet(tmp_path, [*RUNS, run("c", "ct", 0.5), run("d", "ct", 0.1)], "speedups"))
+    rows = texts(sheet_of(tmp_path, [*RUNS, run("c", "ct", 0.5), run("d", "ct", 0.1)], "speedups"))
     assert rows[1][:4] == ["ct", "the best of the paper's", "2", "10.00"]
 
 

@@ -69,7 +69,7 @@ def _tables(sheet: Sheet) -> Iterator[str]:
         yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows)
         yield "\\bottomrule\n\\end{tabular}}"
         if is_last and sheet.notes:
-            notes = _escaped(" ".join(sheet.notes).replace("marked", "in bold"))
+            notes = _escaped(" ".join(sheet.sentences("in bold")))
             yield f"\\par\\smallskip\\parbox{{0.9\\linewidth}}{{\\footnotesize {notes}}}"
         yield r"\end{table}" + ("" if is_last else "\n\\clearpage") + "\n"
 

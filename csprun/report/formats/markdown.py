@@ -21,7 +21,7 @@ def _table(sheet: Sheet) -> str:
     rule = ["---" if k < sheet.names else "---:" for k in range(len(sheet.headers))]
     rows = [[f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in sheet.rows]
     body = "\n".join(map(_line, [list(map(_escaped, sheet.headers)), rule, *rows]))
-    notes = "\n".join(_escaped(note.replace("marked", "in bold")) for note in sheet.notes)
+    notes = "\n".join(map(_escaped, sheet.sentences("in bold")))
     return f"## {_escaped(sheet.heading)}\n\n{body}\n\n{notes}".rstrip()
 
 

@@ -12,7 +12,7 @@ def _table(sheet: Sheet) -> str:
     sides = ["left" if k < sheet.names else "right" for k in range(len(sheet.headers))]
     headers = [printable(header) for header in sheet.headers]
     body = tabulate(rows, headers, disable_numparse=True, colalign=sides if rows else None)
-    return "\n".join([sheet.heading, "", body, "", *(printable(n.replace("marked", "marked *")) for n in sheet.notes)])
+    return "\n".join([sheet.heading, "", body, "", *map(printable, sheet.sentences("marked *"))])
 
 
 def render(report: Report) -> str:
