@@ -1,19 +1,20 @@
-"""A report as data, before any format."""
+"""Results folders to a report: which tables it has, and in what order."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from csprun.errors import UsageError
 from csprun.records.folder import Results
 from csprun.report import checks, summary, tables
 from csprun.report.against import Against
+from csprun.report.contents import Report
 from csprun.report.grid import Grid
 from csprun.report.sheet import Sheet
 
 if TYPE_CHECKING:
-    from csprun.report.plots import Plot
+    from csprun.report.drawing import Plot
 
 TABLES = ("1", "2", "3", "instances")
 """What `bench` prints."""
@@ -26,24 +27,16 @@ _NEEDS = {
 }
 
 
-@dataclass
-class Report:
-    grid: Grid
-    problems: list[str]
-    warnings: list[str]
-    sheets: list[Sheet]
-    is_whole: bool = False
-    """Neither one table alone nor a comparison with old results."""
+def _plots(grid: Grid) -> list["Plot"]:
+    from csprun.report.plots import plots_of
 
-    @cached_property
-    def plots(self) -> list["Plot"]:
-        from csprun.report.plots import plots_of  # Matplotlib is slow to import, and most formats do without
+    return plots_of(grid)
 
-        return plots_of(self.grid)
 
-    @property
-    def alerts(self) -> list[str]:
-        return [f"PROBLEM: {line}" for line in self.problems] + [f"Warning: {line}" for line in self.warnings]
+def _report(grid: Grid, folders: Sequence[Results], sheets: list[Sheet]) -> Report:
+    problems, warnings = list(checks.problems(grid)), list(checks.warnings(grid, folders))
+    extent = f"Instances: {len(grid.rows)}. Series: {len(grid.series())}."
+    return Report(problems, warnings, sheets, partial(_plots, grid), extent)
 
 
 def _grid(folders: Sequence[Results], time: str, algs: Sequence[str] = ()) -> Grid:
@@ -70,7 +63,11 @@ def build_report(
     sheets = [sheet for key in only or makers if (sheet := makers[key]())]
     if only and not sheets:
         raise UsageError(f"table {only[0]} needs {_NEEDS[only[0]]}, which these results lack")
-    return Report(grid, list(checks.problems(grid)), list(checks.warnings(grid, folders)), sheets, only is None)
+    report = _report(grid, folders, sheets)
+    if only is None:
+        report.is_whole = True
+        report.runs = [replace(run, instance=row.name, series=row.series, alg=c.label) for row, c, run in grid.runs()]
+    return report
 
 
 def build_comparison(
@@ -78,5 +75,7 @@ def build_comparison(
 ) -> Report:
     grid = _grid(folders, time, algs)
     against = Against(grid, _grid([old], time))
-    problems, warnings = [*against.problems(), *checks.problems(grid)], checks.warnings(grid, folders)
-    return Report(grid, problems, [*against.warnings(), *warnings], against.sheets())
+    report = _report(grid, folders, against.sheets())
+    report.problems[:0] = against.problems()
+    report.warnings[:0] = against.warnings()
+    return report

@@ -7,7 +7,7 @@ from dataclasses import fields
 
 from csprun.common.text import printable
 from csprun.records.record import Record
-from csprun.report.document import Report
+from csprun.report.contents import Report
 from csprun.report.sheet import BLANK
 
 
@@ -20,12 +20,10 @@ def _field(value: object) -> object:
 
 
 def _rows(report: Report) -> Iterator[list[object]]:
-    if report.is_whole:
+    if report.runs is not None:
         keys = [field.name for field in fields(Record) if field.name != "solution"]
         yield [*keys]
-        for row, column, run in report.grid.runs():
-            labels = {"instance": row.name, "series": row.series, "alg": column.label}
-            yield [labels.get(key, getattr(run, key)) for key in keys]
+        yield from ([getattr(run, key) for key in keys] for run in report.runs)
     else:
         yield [*report.sheets[0].headers]
         for cells in report.sheets[0].rows:

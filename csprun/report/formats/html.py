@@ -3,7 +3,7 @@
 import jinja2
 
 from csprun.common.text import printable
-from csprun.report.document import Report
+from csprun.report.contents import Report
 from csprun.version import __version__
 
 _FIRST = ("summary", "speedups")

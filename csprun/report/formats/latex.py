@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from csprun.common.text import printable
-from csprun.report.document import Report
+from csprun.report.contents import Report
 from csprun.report.sheet import Cell, Sheet
 
 _ROWS_A_PAGE = 54

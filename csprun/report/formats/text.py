@@ -3,7 +3,7 @@
 from tabulate import tabulate
 
 from csprun.common.text import printable
-from csprun.report.document import Report
+from csprun.report.contents import Report
 from csprun.report.sheet import Sheet
 
 
