@@ -1,0 +1,43 @@
+"""Plain functions: whatever compiled code calls is compiled too, with no decorator."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from types import ModuleType
+from typing import Any
+
+from numba.extending import overload
+
+from csprun.native.fingerprint import is_library
+
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+known_functions: set[Any] = set()
+
+
+def overload_options(function: Callable[..., Any]) -> dict[str, Any]:
+    return {"jit_options": OPTIONS | {"forceinline": not hasattr(function, "outlined")}, "strict": False}
+
+
+def provider(function: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(function)
+    def provide(*_args: Any, **_kwargs: Any) -> Any:
+        register_callees(function)
+        return function
+
+    return provide
+
+
+def register_callees(function: Callable[..., Any]) -> None:
+    names = function.__code__.co_names
+    found = [function.__globals__.get(name) for name in names]
+    found += [vars(module).get(name) for module in found if isinstance(module, ModuleType) for name in names]
+    for callee in found:
+        if inspect.isfunction(callee) and not is_library(callee.__module__):
+            register_function(callee)
+
+
+def register_function(function: Callable[..., Any]) -> None:
+    if function not in known_functions:
+        known_functions.add(function)
+        body = getattr(function, "kernel", function)
+        overload(function, **overload_options(body))(provider(body))
