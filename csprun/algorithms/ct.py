@@ -40,18 +40,19 @@ class Masks(Compiled):
     def __init__(self, table: Table) -> None:
         self.offsets, self.scratch = table.offsets, np.zeros(word_count(len(table)), np.int64)
         self.supports = self.exact = np.zeros((table.literals, len(self.scratch)), np.int64)
-        stars = np.zeros((table.arity, len(self.scratch)), np.int64)
-        _set_bits(table.tuples, table.offsets, self.exact, stars)
+        stars = np.zeros((table.arity if table.starred else 0, len(self.scratch)), np.int64)
+        set_bits(table.tuples, table.offsets, self.exact, stars)
         if table.starred:
             self.supports = self.exact | np.repeat(stars, table.sizes, axis=0)
         read_only(self.supports, self.exact)
 
 
 @kernel
-def _set_bits(tuples: IntGrid, offsets: Ints, exact: LongGrid, stars: LongGrid) -> None:
+def set_bits(tuples: IntGrid, offsets: Ints, exact: LongGrid, stars: LongGrid) -> None:
+    """Bit `t` in the row of each literal of tuple `t`. For a table without stars, `stars` has no rows."""
     for t in range(len(tuples)):
         for i, value in enumerate(tuples[t]):
-            row = stars[i] if value == STAR else exact[offsets[i] + value]
+            row = stars[i] if len(stars) and value == STAR else exact[offsets[i] + value]
             row[t >> 6] |= bit(t)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from csprun.engine.structures.sparse_set import move_to
 from csprun.engine.trail import Trail
 from csprun.native import (
     Compiled,
@@ -98,7 +99,7 @@ class Domain(Compiled):
         require(self.contains(value), "the value to remove is not in the domain")
         self._note_change()
         size = self.size - 1
-        self._move(value, size)
+        move_to(self.values, self.places, value, size)
         self.size = size
         self._set_word(value >> 6, self.words[value >> 6] & ~bit(value))
 
@@ -110,7 +111,7 @@ class Domain(Compiled):
             size = self.size
             for position in ones(word & ~mask):
                 size -= 1
-                self._move(64 * w + position, size)
+                move_to(self.values, self.places, 64 * w + position, size)
             self.size = size
             self._set_word(w, word & mask)
 
@@ -126,17 +127,12 @@ class Domain(Compiled):
         require(self.contains(value), "the value to assign is not in the domain")
         if self.size > 1:
             self._note_change()
-            self._move(value, 0)
+            move_to(self.values, self.places, value, 0)
             self.size = 1
             for w in range(self.first_word, self.last_word + 1):
                 kept = bit(value) if w == value >> 6 else 0
                 if self.words[w] != kept:
                     self._set_word(w, kept)
-
-    def _move(self, value: int, place: int) -> None:
-        other, old = self.values[place], self.places[value]
-        self.values[old], self.places[other] = other, old
-        self.values[place], self.places[value] = value, place
 
     def _set_word(self, w: int, word: int) -> None:
         if self.is_wide:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from csprun.algorithms.ct import set_bits
 from csprun.propagator import (
     ENTAILED,
     LANES,
     Compiled,
     Domain,
-    IntGrid,
     Ints,
     LongGrid,
     Longs,
@@ -15,8 +15,6 @@ from csprun.propagator import (
     Table,
     TablePropagator,
     aligned_zeros,
-    bit,
-    kernel,
     lane_bit_counts,
     lane_sum,
     load_lanes,
@@ -45,7 +43,7 @@ class Matrix(Compiled):
         self.offsets = table.offsets
         self.rows = aligned_zeros(table.literals * width).reshape(table.literals, width)
         if is_needed:
-            _set_bits(table.tuples, table.offsets, self.rows)
+            set_bits(table.tuples, table.offsets, self.rows, self.rows[:0])
         read_only(self.rows)
 
 
@@ -55,13 +53,6 @@ def _full_matrix(table: Table) -> Matrix:
 
 def _no_matrix(table: Table) -> Matrix:
     return Matrix(table, False)
-
-
-@kernel
-def _set_bits(tuples: IntGrid, offsets: Ints, rows: LongGrid) -> None:
-    for t in range(len(tuples)):
-        for i, value in enumerate(tuples[t]):
-            rows[offsets[i] + value, t >> 6] |= bit(t)
 
 
 class Blocks(TablePropagator):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from csprun.engine.structures.cells import Cells
+from csprun.engine.structures.sparse_set import move_to
 from csprun.engine.structures.table import read_only
 from csprun.engine.trail import Trail
 from csprun.native import Compiled, Ints
@@ -49,7 +50,7 @@ class Buckets(Compiled):
 
     def remove(self, item: int) -> None:
         bucket = self.owners[item]
-        self._move(item, self.ends.get(bucket) - 1)
+        move_to(self.items, self.places, item, self.ends.get(bucket) - 1)
         self.ends.set(bucket, self.ends.get(bucket) - 1)
 
     def clear(self, bucket: int) -> None:
@@ -57,10 +58,5 @@ class Buckets(Compiled):
 
     def put_back(self, item: int) -> None:
         bucket = self.owners[item]
-        self._move(item, self.ends.get(bucket))
+        move_to(self.items, self.places, item, self.ends.get(bucket))
         self.ends.set(bucket, self.ends.get(bucket) + 1)
-
-    def _move(self, item: int, place: int) -> None:
-        other, old = self.items[place], self.places[item]
-        self.items[old], self.places[other] = other, old
-        self.items[place], self.places[item] = item, place

@@ -6,6 +6,13 @@ from csprun.engine.trail import Trail
 from csprun.native import Compiled, Ints, Reversible
 
 
+def move_to(items: Ints, places: Ints, item: int, place: int) -> None:
+    """Swap an item with the one at `place`. `places` is the inverse of `items`, and stays so."""
+    other, old = items[place], places[item]
+    items[old], places[other] = other, old
+    items[place], places[item] = item, place
+
+
 class SparseSet(Compiled):
     """`items[:size]` are the members, and the rest follow, latest removed first. `places` is the inverse.
 
