@@ -4,15 +4,16 @@ import numpy as np
 
 from csprun.engine.domain import Domain
 from csprun.engine.graph import Graph
+from csprun.engine.network import Network
+from csprun.engine.touched import BLOCK, Touched
 from csprun.engine.trail import Trail
 from csprun.native import Compiled, Ints, Longs, outlined
 
 NONE = -1
-_BLOCK = 32
 
 
 class Order(Compiled):
-    """A tournament tree, whose leaves are blocks of variables, replayed only where something changed.
+    """A tournament over the tree of `touched`, replayed only where a size or a degree has changed.
 
     A node is marked fresh through the trail, so backtracking makes stale exactly what was replayed below.
     The degree of a variable sums the weights of its constraints that have two variables not yet decided.
@@ -26,25 +27,17 @@ class Order(Compiled):
     degrees: Longs
     weights: Longs
     undecided: Ints
-    leaves: int
-    stale: Longs
+    touched: Touched
     winners: Ints
 
-    def __init__(self, domains: list[Domain], declared: int, graph: Graph, trail: Trail) -> None:
-        self.domains, self.declared, self.graph, self.trail = domains, declared, graph, trail
-        self.undecided = np.diff(graph.scope_starts)
+    def __init__(self, network: Network) -> None:
+        self.domains, self.declared, self.graph = network.domains, network.declared, network.graph
+        self.trail, self.touched = network.trail, network.touched
+        self.undecided = np.diff(self.graph.scope_starts)
         self.weights = np.ones(len(self.undecided), np.int64)
-        counted = graph.scopes[np.repeat(self.undecided > 1, self.undecided)]
-        self.degrees = np.bincount(counted, minlength=len(domains)).astype(np.int64)
-        self.leaves = 1 << (max(len(domains) - 1, 0) // _BLOCK).bit_length()
-        self.stale, self.winners = np.ones(2 * self.leaves, np.int64), np.full(2 * self.leaves, NONE, np.int32)
-
-    def touch(self, x: int) -> None:
-        """Note that the size or the degree of a variable has changed."""
-        node = self.leaves + x // _BLOCK
-        while not self.stale[node]:  # node 0, above the root, is always stale
-            self.stale[node] = 1
-            node >>= 1
+        counted = self.graph.scopes[np.repeat(self.undecided > 1, self.undecided)]
+        self.degrees = np.bincount(counted, minlength=len(self.domains)).astype(np.int64)
+        self.winners = np.full(len(self.touched.stale), NONE, np.int32)
 
     def decide(self, x: int) -> None:
         for c in self.graph.constraints_on(x):
@@ -66,27 +59,27 @@ class Order(Compiled):
     def _add_to_degrees(self, c: int, amount: int) -> None:
         for y in self.graph.scope(c):
             self.degrees[y] += amount
-            self.touch(y)
+            self.touched.add(y)
 
     @outlined
     def best(self) -> int:
         """The variable to branch on, or NONE if every domain has one value."""
-        node = 1
-        while self.stale[1]:
-            if node >= self.leaves:
-                self.winners[node] = self._best_of_block(node - self.leaves)
-            elif self.stale[2 * node] or self.stale[2 * node + 1]:
-                node = 2 * node if self.stale[2 * node] else 2 * node + 1
+        node, stale, leaves = 1, self.touched.stale, self.touched.leaves
+        while stale[1]:
+            if node >= leaves:
+                self.winners[node] = self._best_of_block(node - leaves)
+            elif stale[2 * node] or stale[2 * node + 1]:
+                node = 2 * node if stale[2 * node] else 2 * node + 1
                 continue
             else:
                 self.winners[node] = self._better(self.winners[2 * node], self.winners[2 * node + 1])
-            self.trail.set(self.stale, node, 0)
+            self.trail.set(stale, node, 0)
             node >>= 1
         return self.winners[1]
 
     def _best_of_block(self, block: int) -> int:
         best, best_size, best_degree = NONE, 0, 0
-        for x in range(block * _BLOCK, min((block + 1) * _BLOCK, self.declared)):
+        for x in range(block * BLOCK, min((block + 1) * BLOCK, self.declared)):
             size, degree = self.domains[x].size, self.degrees[x]
             if size > 1 and (best == NONE or size * best_degree < best_size * degree):
                 best, best_size, best_degree = x, size, degree

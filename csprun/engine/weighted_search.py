@@ -43,7 +43,7 @@ class WeightedSearch(Search):
     def choose(self) -> int:
         if self.last_conflict != NONE and self.network.domains[self.last_conflict].size == 1:
             self.last_conflict = NONE
-        x = self.network.order.best() if self.last_conflict == NONE else self.last_conflict
+        x = self.order.best() if self.last_conflict == NONE else self.last_conflict
         if x != NONE:
             self.step_marks[self.depth] = self.steps
             self.branch[self.steps] = step_of(x, self.network.domains[x].smallest(), True)
@@ -55,7 +55,7 @@ class WeightedSearch(Search):
         if has_failed:
             self.failures += 1
             if self.network.culprit >= 0:
-                self.network.order.blame(self.network.culprit)
+                self.order.blame(self.network.culprit)
             if self.last_conflict == NONE:
                 self.last_conflict = self.variables[self.depth - 1]
         self.branch[last] &= ~1
