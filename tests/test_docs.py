@@ -54,5 +54,5 @@ def test_every_public_name_option_and_key_is_in_the_manual():
     options = [
         option for command in main.commands.values() for p in command.params for option in p.opts if option[0] == "-"
     ]
-    names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__annotations__, *options]
+    names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__dataclass_fields__, *options]
     assert [name for name in names if name not in manual and name != "__version__"] == []

@@ -12,7 +12,7 @@ import pytest
 
 from csprun import load_results
 from csprun.records import machine
-from tests.helpers import COMMAND, ROOT, TINY, csprun, pigeons, records_in, write
+from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
 from tests.run.solvers import is_alive, signed, solver, wait_for
 
 
@@ -218,13 +218,3 @@ def test_disagreements_and_bad_files_head_the_report(tmp_path, bench):
         "SAT",
         "SAT",
     ]
-
-
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda path: path.name)
-def test_every_stored_format_opens_whole_and_resumes(tmp_path, bench, stored):
-    lines, folder = records_in(stored), shutil.copytree(stored, tmp_path / "out")
-    loaded = [record.to_dict() for record in load_results(folder, latest=False)]
-    assert [{key: record[key] for key in line} for record, line in zip(loaded, lines, strict=True)] == lines
-    assert "Table 1." in csprun("report", folder).stdout
-    assert bench("--alg", "ct").returncode == 0
-    assert records_in(folder)[: len(lines)] == lines

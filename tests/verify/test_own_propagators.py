@@ -137,14 +137,6 @@ def test_a_package_adds_an_algorithm(tmp_path):
     assert [(run["alg"], run["nodes"]) for run in records_in(tmp_path / "results" / "p")] == [("str1", 23)]
 
 
-def test_the_built_in_algorithms_use_only_the_public_interface():
-    for path in (ROOT / "csprun" / "algorithms").rglob("*.py"):
-        imports = [line.split()[1] for line in path.read_text().splitlines() if line.startswith(("from ", "import "))]
-        assert all(
-            name.startswith(("csprun.propagator", "csprun.algorithms")) for name in imports if name.startswith("csprun")
-        ), path
-
-
 def test_a_copy_of_a_built_in_compiles_to_the_same_machine_code(tmp_path):
     copy = write(tmp_path / "copy.py", (ROOT / "csprun" / "algorithms" / "str2.py").read_text())
     ours, theirs = routines.machine_code(

@@ -1,0 +1,37 @@
+"""What was written against a release, or stored by one, works in every later one."""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from csprun import load_results
+from tests.helpers import ROOT, TINY, csprun, records_in, write
+
+STORED = ROOT / "tests" / "stored"
+SEALS = {"format-1": "c72e307115d485c1", "release-1": "4465a1a250b8faf2"}
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda path: path.name)
+def test_what_is_stored_is_never_edited(folder):
+    content = b"".join(path.read_bytes() for path in sorted(folder.iterdir()) if path.is_file())
+    assert hashlib.sha256(content).hexdigest()[:16] == SEALS[folder.name]
+
+
+@pytest.mark.parametrize("release", sorted(STORED.glob("release-*")), ids=lambda path: path.name)
+def test_a_program_written_against_a_release_still_works(tmp_path, release):
+    done = subprocess.run([sys.executable, release / "program.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "kept\n", done.stderr
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
+def test_every_stored_format_opens_whole_and_takes_new_runs(tmp_path, stored):
+    lines, folder = records_in(stored), shutil.copytree(stored, tmp_path / "out")
+    loaded = [record.to_dict() for record in load_results(folder)]
+    assert [{key: record[key] for key in line} for record, line in zip(loaded, lines, strict=True)] == lines
+    assert "Table 1." in csprun("report", folder).stdout
+    assert csprun("bench", write(tmp_path / "s" / "a.xml", TINY), "--alg", "str2", "--out", folder).returncode == 0
+    assert (folder / "runs.jsonl").read_bytes().startswith((stored / "runs.jsonl").read_bytes())
+    assert len(load_results(folder)) == len(lines) + 1
