@@ -56,8 +56,7 @@ def test_results_go_straight_into_pandas(tmp_path):
             "bench", write(tmp_path / "a.xml", TINY), "--alg", "ct,str2", "--timeout", timeout, "--out", tmp_path / "r"
         )
     frame = pandas.DataFrame(csprun.load_results(tmp_path / "r"))
-    assert frame[["alg", "nodes", "timeout"]].values.tolist() == [["ct", 2, 60], ["str2", 2, 60]]
-    assert len(csprun.load_results(tmp_path / "r", latest=False)) == 4
+    assert frame[["alg", "nodes", "timeout"]].values.tolist() == [["ct", 2, 50], ["str2", 2, 50]]
 
 
 def test_one_array_may_be_refilled_for_each_table():

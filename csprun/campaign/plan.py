@@ -42,11 +42,17 @@ class Plan:
     entrants: list[Entrant]
     limits: Limits
     repeats: int
+    again: bool = False
 
     def jobs(self) -> list[Job]:
         """The entrants take turns on each instance, so that a slow spell of the machine falls on all alike."""
         repeats = range(1, self.repeats + 1)
-        return [Job(f, entrant, self.limits, k) for f in self.files for k in repeats for entrant in self.entrants]
+        return [
+            Job(f, entrant, self.limits, k, self.again)
+            for f in self.files
+            for k in repeats
+            for entrant in self.entrants
+        ]
 
     def narrowed(self, results: Results) -> Results:
         """The folder as this campaign sees it, whatever else it holds."""
@@ -57,7 +63,11 @@ class Plan:
         return [
             job
             for job in self.jobs()
-            if all(run.repeat != job.repeat for run in current.runs(job.file.path or "", job.configuration))
+            if job.again
+            or all(
+                run.repeat != job.repeat or run.is_provisional
+                for run in current.runs(job.file.path or "", job.configuration)
+            )
         ]
 
     def summary(self) -> dict[str, Any]:

@@ -1,10 +1,11 @@
 """Which of a folder's records are current. A campaign makes what is missing from them, and a report shows them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from csprun.records.folder import Results
 from csprun.records.record import Configuration, Record
+from csprun.records.status import MEMOUT, TIMEOUT
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,16 @@ class File:
 
 def _path_of(run: Record) -> str:
     return run.path or f"{run.series}/{run.instance}"
+
+
+def _stands_for(run: Record, column: Configuration) -> bool:
+    """A limit that the run did not meet, and would not have met, makes no difference to it."""
+    if replace(run.configuration, timeout=column.timeout, memory_mb=column.memory_mb) != column:
+        return False
+    met_time = run.status == TIMEOUT and (run.node_limit is None or run.nodes != run.node_limit)
+    fits_time = not met_time and (run.cpu_seconds or 0) <= (column.timeout or 0)
+    fits_memory = run.status != MEMOUT and (run.peak_mb or 0) <= (column.memory_mb or 0)
+    return (fits_time or run.timeout == column.timeout) and (fits_memory or run.memory_mb == column.memory_mb)
 
 
 class Current:
@@ -40,8 +51,15 @@ class Current:
 
     def runs(self, path: str, column: Configuration) -> list[Record]:
         """The repeats that stand for a column on a file."""
-        made = self._runs.get((path, self.files[path].sha256, column.alg), ())
-        return [run for run in made if run.configuration == column]
+        repeats: dict[int, list[Record]] = {}
+        for run in self._runs.get((path, self.files[path].sha256, column.alg), ()):
+            if run.again and run.repeat == 1:  # the user has said that the earlier runs are stale
+                repeats.clear()
+            if _stands_for(run, column):
+                repeats[run.repeat] = [*(old for old in repeats.get(run.repeat, ()) if not old.is_provisional), run]
+        # A repeat that was made under several limits counts once.
+        exact = {number: [run for run in runs if run.configuration == column] for number, runs in repeats.items()}
+        return [run for number, runs in repeats.items() for run in exact[number] or runs[-1:]]
 
     def all_runs(self) -> Iterator[Record]:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))

@@ -13,7 +13,7 @@ from csprun.errors import UsageError
 from csprun.records.record import Record
 from csprun.records.status import STATUSES
 
-FORMAT = 1
+FORMAT = 2
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
 
 _TYPES = {
@@ -117,6 +117,7 @@ class Recorder:
         partial.replace(self.results.folder / name)
 
     def save_meta(self) -> None:
+        self.results.meta["format"] = FORMAT
         self._replace(META, json.dumps(self.results.meta, indent=1) + "\n")
 
     def hold(self, records: Sequence[Record]) -> None:

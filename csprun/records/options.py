@@ -57,6 +57,8 @@ class Options:
     search: str = DEFAULT_SEARCH
     count: bool = False
     compiled: bool = True
+    target: str = "native"
+    """The CPU that the code is compiled for."""
 
     def __post_init__(self) -> None:
         if self.search not in SEARCHES:

@@ -30,6 +30,9 @@ class Configuration(_Keys):
     timeout: float | None = None
     memory_mb: float | None = None
     outside: bool = False
+    algorithm: str | None = None
+    target: str | None = None
+    node_limit: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +54,8 @@ class Figures(_Keys):
     cpu_seconds: float | None = None
     wall_seconds: float | None = None
     peak_mb: float | None = None
+    flag: str | None = None
+    log: str | None = None
 
     @property
     def answered(self) -> bool:
@@ -73,6 +78,12 @@ class Record(Configuration, Figures):
     cpu: str | None = None
     worker: str | None = None
     finished: str | None = None
+    again: bool = False
+
+    @property
+    def is_provisional(self) -> bool:
+        """It ended for a reason of the machine's, so the next campaign makes it again."""
+        return self.flag is not None and not self.answered
 
     @property
     def configuration(self) -> Configuration:

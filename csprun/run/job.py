@@ -69,6 +69,7 @@ class Job:
     entrant: Entrant
     limits: Limits
     repeat: int = 1
+    again: bool = False
 
     def with_content(self, sha256: str | None) -> "Job":
         return replace(self, file=replace(self.file, sha256=sha256))
@@ -81,7 +82,9 @@ class Job:
         )
         if isinstance(method := entrant.method, Solver):
             return replace(common, outside=True)
-        return replace(common, search=method.search, count=method.count)
+        return replace(
+            common, algorithm=method.algorithm.name, search=method.search, count=method.count, target=method.target
+        )
 
     def record(self, figures: Figures) -> Record:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
@@ -91,6 +94,7 @@ class Job:
             path=file.path,
             sha256=file.sha256,
             repeat=self.repeat,
+            again=self.again,
             cpu=cpu_name(),
             finished=finished,
             **self.configuration.to_dict(),

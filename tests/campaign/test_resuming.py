@@ -82,8 +82,8 @@ def test_only_new_work_is_run_and_nothing_stale_is_reused(tmp_path, bench):
     write(tmp_path / "s" / "2.xml", pigeons(5))
     write(tmp_path / "s" / "1.xml.gz", TINY)
     assert added("--alg", "ct") == [("1", "ct"), ("2", "ct")]
-    for option in ("--timeout=5", "--memory=1G", "--search=dom-wdeg"):
-        assert len(added("--alg", "ct", option)) == 4
+    assert added("--alg", "ct", "--timeout=2h", "--memory=1G") == []
+    assert len(added("--alg", "ct", "--search=dom-wdeg")) == 4
     assert added("--alg", "ct") == []
     assert "differ in their" not in csprun("report", tmp_path / "out").stdout
 

@@ -1,0 +1,49 @@
+from dataclasses import replace
+
+import pytest
+
+from csprun.records.current import Current
+from tests.report.examples import run, stored
+
+
+def standing(tmp_path, runs, **asked):
+    column = replace(runs[0].configuration, **asked)
+    return [run.search_seconds for run in Current(stored(tmp_path, runs)).runs("s/a.xml", column)]
+
+
+@pytest.mark.parametrize(
+    ("status", "asked", "stands"),
+    [
+        ("SAT", {"timeout": 1800.0, "memory_mb": 8000.0}, True),
+        ("SAT", {"timeout": 11.0, "memory_mb": 60.0}, True),
+        ("SAT", {"timeout": 10.5}, False),
+        ("SAT", {"memory_mb": 59.0}, False),
+        ("SAT", {"target": "x86-64-v3"}, False),
+        ("SAT", {"node_limit": 5}, False),
+        ("TIMEOUT", {}, True),
+        ("TIMEOUT", {"timeout": 1800.0}, False),
+        ("TIMEOUT", {"memory_mb": 8000.0}, True),
+        ("MEMOUT", {"memory_mb": 8000.0}, False),
+        ("MEMOUT", {"timeout": 1800.0}, True),
+        ("CRASH", {"timeout": 1800.0}, True),
+    ],
+)
+def test_a_limit_matters_only_to_a_run_that_meets_it(tmp_path, status, asked, stands):
+    assert standing(tmp_path, [run("a", "ct", 10, status, memory_mb=4000.0)], **asked) == [10] * stands
+
+
+def test_a_repeat_made_under_two_limits_counts_once(tmp_path):
+    runs = [run("a", "ct", 1, timeout=60.0), run("a", "ct", 2, timeout=120.0), run("a", "ct", 3, repeat=2)]
+    assert standing(tmp_path, runs) == [1, 3]
+    assert standing(tmp_path, runs, timeout=500.0) == [2, 3]
+
+
+def test_runs_made_again_replace_all_the_earlier_repeats(tmp_path):
+    runs = [run("a", "ct", k, repeat=k) for k in (1, 2, 3)]
+    assert standing(tmp_path, runs + [run("a", "ct", 10 * k, repeat=k, again=True) for k in (1, 2)]) == [10, 20]
+
+
+def test_a_provisional_run_stands_until_it_is_made_again(tmp_path):
+    stopped = run("a", "ct", 1, "TIMEOUT", flag="it was suspended")
+    assert standing(tmp_path, [stopped]) == [1]
+    assert standing(tmp_path, [stopped, run("a", "ct", 2)]) == [2]
