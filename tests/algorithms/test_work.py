@@ -1,0 +1,128 @@
+"""Every algorithm prunes the same values, so only its work shows that it is still itself.
+
+Work is counted uncompiled, inside propagators only, and is the same on every machine. After a deliberate change to an
+algorithm or to a structure that it uses, see that the figures moved the way you meant, and then pin the new ones.
+"""
+
+from collections import Counter
+from functools import cache
+
+import pytest
+
+from csprun.algorithms.adaptive_ct import lists
+from csprun.engine.propagator import Propagator
+from csprun.native.checked import CheckedArray
+from csprun.records.catalogue import BUILT_IN
+from tests.helpers import figures
+from tests.networks import crossword, random_tables
+
+INSTANCES = {
+    "crossword": cache(lambda: crossword(1, 4, 5, letters=8, words=(70, 55))),
+    "long": cache(lambda: random_tables(0, variables=5, values=12, arity=4, constraints=4, tuples=330)),
+    "starred": cache(lambda: random_tables(0, variables=8, values=5, arity=4, constraints=10, tuples=70, stars=8)),
+    # One for each further form that adaptive-ct takes.
+    "blocks": cache(lambda: random_tables(0, variables=6, values=12, arity=5, constraints=4, tuples=1300)),
+    "half vector": cache(lambda: random_tables(0, variables=6, values=20, arity=4, constraints=4, tuples=600)),
+    "vector": cache(lambda: random_tables(0, variables=6, values=40, arity=5, constraints=2, tuples=600)),
+    "value list": cache(lambda: random_tables(0, variables=4, values=70, arity=3, constraints=4, tuples=1200)),
+    "narrow binary": cache(lambda: random_tables(0, variables=10, values=6, arity=2, constraints=28, tuples=28)),
+    "wide binary": cache(lambda: random_tables(0, variables=5, values=70, arity=2, constraints=10, tuples=420)),
+}
+NODES = {
+    "crossword": 52,
+    "long": 11,
+    "starred": 20,
+    "blocks": 111,
+    "half vector": 18,
+    "vector": 34,
+    "value list": 63,
+    "narrow binary": 14,
+    "wide binary": 62,
+}
+
+# Proportion, calls, array items read, cells put on the trail, words taken from its store.
+WORK = {
+    ("mddc", "crossword"): (None, 754, 387761, 1787, 0),
+    ("mddc", "long"): (None, 135, 167045, 148, 0),
+    ("adaptive-mddc", "crossword"): (66.913, 754, 333944, 1788, 0),
+    ("adaptive-mddc", "long"): (75.096, 135, 109073, 148, 0),
+    ("str3", "crossword"): (None, 749, 154600, 6066, 0),
+    ("str3", "long"): (None, 134, 165698, 1757, 0),
+    ("adaptive-str", "crossword"): (37.032, 754, 178844, 6517, 0),
+    ("adaptive-str", "long"): (35.115, 135, 129046, 1755, 0),
+    ("str2", "crossword"): (None, 752, 234427, 3899, 0),
+    ("str2", "long"): (None, 135, 222072, 508, 0),
+    ("str2", "starred"): (None, 375, 119281, 1209, 0),
+    ("ct", "crossword"): (None, 754, 102301, 4529, 0),
+    ("ct", "long"): (None, 135, 47631, 1318, 0),
+    ("ct", "starred"): (None, 375, 38600, 1676, 0),
+    ("adaptive-ct", "crossword"): (99.199, 749, 43158, 2409, 10944),
+    ("adaptive-ct", "long"): (70.37, 135, 48926, 361, 3016),
+    ("adaptive-ct", "starred"): (None, 375, 38600, 1676, 0),
+    ("adaptive-ct", "blocks"): (76.931, 919, 315993, 2719, 33144),
+    ("adaptive-ct", "half vector"): (67.876, 193, 163804, 613, 6488),
+    ("adaptive-ct", "vector"): (53.571, 168, 329069, 736, 5192),
+    ("adaptive-ct", "value list"): (44.789, 451, 918944, 2355, 16848),
+    ("adaptive-ct", "narrow binary"): (100.0, 245, 6033, 120, 0),
+    ("adaptive-ct", "wide binary"): (100.0, 932, 99195, 2438, 0),
+    ("gac4r", "crossword"): (25.598, 754, 191941, 10453, 0),
+    ("gac4r", "long"): (31.618, 135, 120181, 3757, 0),
+    ("mdd4r", "crossword"): (26.428, 754, 428094, 21444, 0),
+    ("mdd4r", "long"): (30.294, 135, 266208, 10251, 0),
+    ("str2-c", "crossword"): (None, 752, 393905, 3899, 0),
+    ("str2-c", "long"): (None, 135, 342969, 508, 0),
+    ("str3-c", "crossword"): (None, 744, 176125, 6006, 0),
+    ("str3-c", "long"): (None, 134, 200069, 1741, 0),
+}
+WORK_WITH_AVX512 = {
+    "crossword": (100.0, 749, 33686, 2393, 11120),
+    "blocks": (95.647, 919, 157482, 2444, 42296),
+}
+
+
+@pytest.fixture
+def measure(monkeypatch):
+    done, counted = Counter(), Counter()
+    get_item, run = CheckedArray.__getitem__, Propagator.run
+
+    def read(array, index):
+        done["reads"] += 1
+        return get_item(array, index)
+
+    def call(propagator):
+        trail = propagator.trail
+        reads, top, used = done["reads"], trail.top, trail.used
+        outcome = run(propagator)
+        counted.update(calls=1, reads=done["reads"] - reads, cells=(trail.top - top) // 2, words=trail.used - used)
+        return outcome
+
+    monkeypatch.setattr(CheckedArray, "__getitem__", read)
+    monkeypatch.setattr(CheckedArray, "__iter__", lambda array: (array[k] for k in range(len(array))))
+    monkeypatch.setattr(CheckedArray, "__reversed__", lambda array: (array[k] for k in reversed(range(len(array)))))
+    monkeypatch.setattr(Propagator, "run", call)
+
+    def measure(name, instance, has_avx512=False):
+        monkeypatch.setattr(lists, "packs_lanes_natively", lambda: has_avx512)
+        found = figures(INSTANCES[instance](), name, count=False, compiled=False)
+        return found["nodes"], (found["proportion"], *(counted[key] for key in ("calls", "reads", "cells", "words")))
+
+    return measure
+
+
+@pytest.mark.parametrize(("name", "instance"), WORK)
+def test_the_work_of_an_algorithm(measure, name, instance):
+    assert measure(name, instance) == (NODES[instance], WORK[name, instance])
+
+
+@pytest.mark.parametrize("instance", WORK_WITH_AVX512)
+def test_the_work_of_adaptive_ct_with_avx512(measure, instance):
+    assert measure("adaptive-ct", instance, has_avx512=True) == (NODES[instance], WORK_WITH_AVX512[instance])
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_compiled_code_makes_the_same_choices(name):
+    """It also fails for a new algorithm until its work is pinned."""
+    has_avx512 = name == "adaptive-ct" and lists.packs_lanes_natively()
+    proportion, *_ = WORK_WITH_AVX512["crossword"] if has_avx512 else WORK[name, "crossword"]
+    found = figures(INSTANCES["crossword"](), name, count=False)
+    assert (found["nodes"], found["proportion"]) == (NODES["crossword"], proportion)
