@@ -21,7 +21,7 @@ from csprun.generate.series import SERIES, Family, write_instance
 from csprun.generate.tsp import Tsp
 from csprun.model.constraints import Extension
 from csprun.model.terms import variables_in
-from csprun.posting import tables
+from csprun.posting.table_rule import Listing
 from csprun.xcsp.reader import read
 
 HERE = Path(__file__).resolve().parent
@@ -66,8 +66,7 @@ def flatten(source: Path, target: Path) -> None:
         domains = [instance.domains[x] for x in scope]
         key = (constraint.relation, *map(id, domains))
         if key not in numbers:
-            table = tables.without_stars(tables.numbered(constraint.relation, range(len(scope)), domains))
-            table = table if constraint.relation.supports else tables.complement(table)
+            table = Listing(constraint.relation, range(len(scope)), domains).allowed
             numbers[key] = len(numbers)
             flat_tables += [np.array([table.arity, len(table)]), table.tuples.ravel()]
         constraints += [numbers[key], *scope]

@@ -6,11 +6,10 @@ from typing import cast
 import numpy as np
 
 from csprun.errors import quoted
-from csprun.model import constraints as kinds
-from csprun.model.evaluation import COMPARISONS, value_of
+from csprun.model.constraints import Constraint, Origin
+from csprun.model.evaluation import value_of
 from csprun.model.instance import Instance
-from csprun.model.limits import LARGEST_VALUE
-from csprun.model.terms import Term, variables_in
+from csprun.model.terms import variables_in
 
 _SHOWN = 8
 
@@ -43,66 +42,11 @@ def _is_among(value: int, domain: np.typing.NDArray[np.int64]) -> bool:
     return int(domain[0]) <= value <= int(domain[-1]) and int(domain[domain.searchsorted(value)]) == value
 
 
-def _title(origin: kinds.Origin, number: int) -> str:
+def _title(origin: Origin, number: int) -> str:
     place = f", line {origin.line}" if origin.line else ""
     return f"constraint {origin.name or f'#{number}'} ({origin.kind}{place})"
 
 
-def holds(constraint: kinds.Constraint, values: Sequence[int]) -> bool:
-    def evaluated(terms: Sequence[Term]) -> list[int]:
-        return cast(list[int], [value_of(term, values) for term in terms])
-
-    everything = evaluated(constraint.all_terms())
-    if None in everything:
-        return False
-    row = everything[: len(constraint.terms)]
-    match constraint:
-        case kinds.Extension(relation=relation):
-            return _is_listed(row, relation) == relation.supports
-        case kinds.Membership(ranges=ranges, supports=supports):
-            return _is_within(row[0], ranges) == supports
-        case kinds.Regular(machine=machine):
-            return _is_accepted(row, machine)
-        case kinds.Intension():
-            return row[0] != 0
-        case kinds.AllDifferent(excepted=excepted):
-            counted = [value for value in row if value not in excepted]
-            return len(set(counted)) == len(counted)
-        case kinds.DistinctVectors(excepted=excepted_vectors):
-            vectors = [tuple(evaluated(vector)) for vector in constraint.vectors()]
-            vectors = [vector for vector in vectors if vector not in excepted_vectors]
-            return len(set(vectors)) == len(vectors)
-        case kinds.Sum(coefficients=coefficients, condition=condition):
-            total = sum(a * b for a, b in zip(row, evaluated(coefficients), strict=True))
-            return _meets(total, condition, everything[-1])
-        case kinds.Element(start=start, condition=condition):
-            position = everything[-2] - start
-            return 0 <= position < len(row) and _meets(row[position], condition, everything[-1])
-    raise TypeError(f"no check for {type(constraint).__name__}")
-
-
-def _is_listed(row: list[int], relation: kinds.Relation) -> bool:
-    # A value that the table cannot hold becomes the least one, which only a star matches.
-    wanted = np.array([v if abs(v) <= LARGEST_VALUE and v > relation.star else relation.star for v in row], np.int64)
-    matches = relation.tuples == wanted
-    if relation.starred:
-        matches |= relation.tuples == relation.star
-    return bool(matches.all(axis=1).any())
-
-
-def _is_within(value: int, ranges: kinds.Ranges) -> bool:
-    return any(low <= value <= high for low, high in ranges)
-
-
-def _is_accepted(word: list[int], machine: kinds.Machine) -> bool:
-    sources, labels, targets = machine.transitions.T
-    states = np.array([machine.start])
-    for value in word:
-        states = np.unique(targets[(labels == value) & np.isin(sources, states)])
-    return bool(np.isin(states, machine.finals).any())
-
-
-def _meets(value: int, condition: kinds.Condition, operand: int) -> bool:
-    if condition.operator in ("in", "notin"):
-        return _is_within(value, condition.ranges) == (condition.operator == "in")
-    return COMPARISONS[condition.operator](value, operand)
+def holds(constraint: Constraint, values: Sequence[int]) -> bool:
+    known = {id(term): value_of(term, values) for term in constraint.all_terms()}  # an expression is slow to hash
+    return None not in known.values() and constraint.holds(lambda term: cast(int, known[id(term)]))

@@ -1,13 +1,18 @@
 """The kinds of constraint. Values are those of the file; a symbol is its number in `Instance.symbols`."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from csprun.model.evaluation import COMPARISONS
+from csprun.model.limits import LARGEST_VALUE
 from csprun.model.terms import Term
 
+Valuation = Callable[[Term], int]
+"""The value, in one solution, of each of a constraint's terms."""
 Ranges = tuple[tuple[int, int], ...]
 """Inclusive, in any order."""
 
@@ -50,6 +55,10 @@ class Machine:
     finals: tuple[int, ...]
 
 
+def _is_within(value: int, ranges: Ranges) -> bool:
+    return any(low <= value <= high for low, high in ranges)
+
+
 @dataclass(frozen=True, slots=True)
 class Condition:
     """A comparison (`lt`, `le`, `ge`, `gt`, `eq`, `ne`) with a term, or `in` or `notin` with ranges."""
@@ -58,19 +67,55 @@ class Condition:
     operand: Term = 0
     ranges: Ranges = ()
 
+    def compared_with(self) -> list[Term]:
+        """Enough of its right side to tell symbols from integers."""
+        return [low for low, _ in self.ranges] if self.operator in ("in", "notin") else [self.operand]
+
+    def holds(self, left: int, value: Valuation) -> bool:
+        if self.operator in ("in", "notin"):
+            return _is_within(left, self.ranges) == (self.operator == "in")
+        return COMPARISONS[self.operator](left, value(self.operand))
+
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
+    """A kind also has a line in the tables of `posting/posting.py` and `xcsp/writer.py`."""
+
     origin: Origin
     terms: tuple[Term, ...]
 
     def all_terms(self) -> tuple[Term, ...]:
+        """If one of them has no value, as after a division by zero, the constraint is false."""
         return self.terms
+
+    def integers(self) -> Iterable[Term]:
+        """The terms that may not be symbols."""
+        return self.all_terms()
+
+    def alike(self) -> Iterable[Iterable[Term]]:
+        """Groups of terms, each of which must be all symbols or all integers."""
+        return ()
+
+    def holds(self, value: Valuation) -> bool:
+        """The plain definition. Only the checker calls it, so that it can catch the mistakes of all the rest."""
+        raise NotImplementedError(f"no check for {type(self).__name__}")
 
 
 @dataclass(frozen=True, slots=True)
 class Extension(Constraint):
     relation: Relation
+
+    def integers(self) -> Iterable[Term]:
+        return ()  # tuples are read by the types of their columns
+
+    def holds(self, value: Valuation) -> bool:
+        tuples, star = self.relation.tuples, self.relation.star
+        # A value that the table cannot hold becomes the least one, which only a star matches.
+        row = [v if abs(v) <= LARGEST_VALUE and v > star else star for v in map(value, self.terms)]
+        matches = tuples == np.array(row, np.int64)
+        if self.relation.starred:
+            matches |= tuples == star
+        return bool(matches.all(axis=1).any()) == self.relation.supports
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,6 +125,15 @@ class Membership(Constraint):
     ranges: Ranges
     supports: bool
 
+    def integers(self) -> Iterable[Term]:
+        return ()
+
+    def alike(self) -> Iterable[Iterable[Term]]:
+        return [(*self.terms, *(low for low, _ in self.ranges))]
+
+    def holds(self, value: Valuation) -> bool:
+        return _is_within(value(self.terms[0]), self.ranges) == self.supports
+
 
 @dataclass(frozen=True, slots=True)
 class Regular(Constraint):
@@ -87,15 +141,36 @@ class Regular(Constraint):
 
     machine: Machine
 
+    def integers(self) -> Iterable[Term]:
+        return ()  # labels are read by the type of the terms
+
+    def holds(self, value: Valuation) -> bool:
+        sources, labels, targets = self.machine.transitions.T
+        states = np.array([self.machine.start])
+        for term in self.terms:
+            states = np.unique(targets[(labels == value(term)) & np.isin(sources, states)])
+        return bool(np.isin(states, self.machine.finals).any())
+
 
 @dataclass(frozen=True, slots=True)
 class Intension(Constraint):
-    """Its one term is not zero."""
+    def holds(self, value: Valuation) -> bool:
+        return value(self.terms[0]) != 0
 
 
 @dataclass(frozen=True, slots=True)
 class AllDifferent(Constraint):
     excepted: tuple[int, ...] = ()
+
+    def integers(self) -> Iterable[Term]:
+        return ()
+
+    def alike(self) -> Iterable[Iterable[Term]]:
+        return [(*self.terms, *self.excepted)]
+
+    def holds(self, value: Valuation) -> bool:
+        counted = [v for v in map(value, self.terms) if v not in self.excepted]
+        return len(set(counted)) == len(counted)
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +183,17 @@ class DistinctVectors(Constraint):
     def vectors(self) -> list[tuple[Term, ...]]:
         return [self.terms[start : start + self.width] for start in range(0, len(self.terms), self.width)]
 
+    def integers(self) -> Iterable[Term]:
+        return ()
+
+    def alike(self) -> Iterable[Iterable[Term]]:
+        return zip(*self.vectors(), *self.excepted, strict=False)
+
+    def holds(self, value: Valuation) -> bool:
+        rows = (tuple(map(value, vector)) for vector in self.vectors())
+        counted = [row for row in rows if row not in self.excepted]
+        return len(set(counted)) == len(counted)
+
 
 @dataclass(frozen=True, slots=True)
 class Sum(Constraint):
@@ -116,6 +202,13 @@ class Sum(Constraint):
 
     def all_terms(self) -> tuple[Term, ...]:
         return (*self.terms, *self.coefficients, self.condition.operand)
+
+    def integers(self) -> Iterable[Term]:
+        return (*self.terms, *self.coefficients, *self.condition.compared_with())
+
+    def holds(self, value: Valuation) -> bool:
+        total = sum(value(a) * value(x) for a, x in zip(self.coefficients, self.terms, strict=True))
+        return self.condition.holds(total, value)
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,3 +221,13 @@ class Element(Constraint):
 
     def all_terms(self) -> tuple[Term, ...]:
         return (*self.terms, self.index, self.condition.operand)
+
+    def integers(self) -> Iterable[Term]:
+        return [self.index]
+
+    def alike(self) -> Iterable[Iterable[Term]]:
+        return [(*self.terms, *self.condition.compared_with())]
+
+    def holds(self, value: Valuation) -> bool:
+        position = value(self.index) - self.start
+        return 0 <= position < len(self.terms) and self.condition.holds(value(self.terms[position]), value)

@@ -1,4 +1,4 @@
-"""Constraints as expressions, and what can be told of an expression without evaluating it."""
+"""What can be told of an expression without evaluating it: its shape, its bounds, and its weights if it is linear."""
 
 import itertools
 import math
@@ -6,49 +6,11 @@ from collections.abc import Sequence
 from functools import reduce
 
 from csprun.errors import UnsupportedError
-from csprun.model import constraints as kinds
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Node, Operator, Term, Variable, apply, nodes_of
+from csprun.model.terms import Node, Operator, Term, Variable, nodes_of
 
 _LARGEST_BITS = 1 << 12
 Interval = tuple[int, int]
-
-
-def within(term: Term, ranges: kinds.Ranges) -> Term:
-    singles = [low for low, high in ranges if low == high]
-    spans = [apply("and", apply("ge", term, low), apply("le", term, high)) for low, high in ranges if low != high]
-    return apply("or", apply("in", term, *singles), *spans)
-
-
-def meets(term: Term, condition: kinds.Condition) -> Term:
-    if condition.operator == "in":
-        return within(term, condition.ranges)
-    if condition.operator == "notin":
-        return apply("and", apply("eq", term, term), apply("not", within(term, condition.ranges)))
-    return apply(condition.operator, term, condition.operand)
-
-
-def differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
-    same_as = [apply("and", *map(apply, itertools.repeat("eq"), first, vector)) for vector in excepted]
-    return apply("or", *map(apply, itertools.repeat("ne"), first, second), *same_as)
-
-
-def as_expression(constraint: kinds.AllDifferent | kinds.Sum | kinds.Element) -> Term:
-    """True exactly where the constraint holds. Like it, false where one of its terms has no value."""
-    terms = constraint.terms
-    parts: list[Term]
-    match constraint:
-        case kinds.AllDifferent(excepted=()):
-            parts = [apply("ne", *terms)] if len(terms) > 1 else []
-        case kinds.AllDifferent(excepted=excepted):
-            parts = [differ([a], [b], [[v] for v in excepted]) for a, b in itertools.combinations(terms, 2)]
-        case kinds.Sum(coefficients=coefficients, condition=condition):
-            parts = [meets(apply("add", 0, *map(apply, itertools.repeat("mul"), coefficients, terms)), condition)]
-        case kinds.Element(index=index, start=start, condition=condition):
-            cases = (apply("and", apply("eq", index, k), meets(item, condition)) for k, item in enumerate(terms, start))
-            parts = [apply("or", *cases)]
-    defined = [apply("eq", term, term) for term in constraint.all_terms() if isinstance(term, Expression)]
-    return apply("and", 1, *parts, *defined)
 
 
 def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:

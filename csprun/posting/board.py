@@ -10,16 +10,10 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.structures.table import Table, TablePropagator
 from csprun.errors import InputError
 from csprun.model import limits
-from csprun.model.instance import Instance, Values
+from csprun.model.constraints import Ranges
+from csprun.model.instance import Instance, Values, merged
 from csprun.posting.fallbacks.restriction import Restriction
-
-MODEST_GROWTH = 8
-"""A table that grows less than this when written out is no larger than the file deserves."""
-MOST_CELLS = 1 << 22
-"""The most values in a table that is written out from something shorter: stars, conflicts or a diagram."""
-MOST_CELLS_IN_ALL = 1 << 27
-"""The same over all constraints. Past it, only tables of up to FEW_CELLS are still written out."""
-FEW_CELLS = 1 << 13
+from csprun.posting.table_rule import Budget
 
 
 class Board:
@@ -31,7 +25,7 @@ class Board:
         self.propagators: list[Propagator] = []
         self.fallbacks = 0
         """How many propagators are not the algorithm's, apart from those of one variable."""
-        self._cells, self.added_values = 0, 0
+        self.budget, self.added_values = Budget(), 0
 
     def add_variable(self, values: Values) -> int:
         self.added_values += len(values)
@@ -46,13 +40,6 @@ class Board:
     def values_of(self, scope: Sequence[int]) -> list[Values]:
         return [self.values[x] for x in scope]
 
-    def affords(self, cells: float) -> bool:
-        """Whether a table of that many values may be written out. A yes counts towards the total."""
-        if cells > FEW_CELLS and (cells > MOST_CELLS or self._cells + cells > MOST_CELLS_IN_ALL):
-            return False
-        self._cells += int(cells)
-        return True
-
     def post_table(self, scope: Sequence[int], table: Table) -> None:
         self.propagators.append(self.algorithm.post(self.domains(scope), table))
 
@@ -62,6 +49,13 @@ class Board:
 
     def restrict(self, x: int, allowed: np.typing.NDArray[np.bool_]) -> None:
         self.propagators.append(Restriction(self.variables.domains[x], allowed))
+
+    def restrict_to(self, x: int, ranges: Ranges, supports: bool = True) -> None:
+        values = self.values[x]
+        allowed, least, greatest = np.full(len(values), not supports), int(values[0]), int(values[-1])
+        for low, high in merged(tuple((max(low, least), min(high, greatest)) for low, high in ranges)):
+            allowed[values.searchsorted(low) : values.searchsorted(high, "right")] = supports
+        self.restrict(x, allowed)
 
     def post_false(self) -> None:
         self.restrict(0, np.zeros(len(self.values[0]), bool))

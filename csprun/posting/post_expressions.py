@@ -1,6 +1,6 @@
 """Expressions to propagators: a table for the chosen algorithm if it is small, and bounds reasoning if not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,19 +10,12 @@ from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
 from csprun.model.terms import Expression, Node, Term, Variable, apply
-from csprun.posting import expressions, tabulation
-from csprun.posting.board import FEW_CELLS, Board
+from csprun.posting import algebra, table_rule, tabulation
+from csprun.posting.board import Board
 from csprun.posting.fallbacks.intension import Intension
 from csprun.posting.fallbacks.intervals import Evaluator
 from csprun.posting.fallbacks.linear import Linear
 
-MOST_COMBINATIONS = 250_000
-MOST_STEPS = 1 << 28
-"""Combinations times the length of the expression."""
-_MOST_TUPLES_IN_ALL = 20_000_000
-"""Past this many tabulated combinations, only the smallest constraints are still tabulated."""
-_MOST_HIDDEN_VALUES = 20_000_000
-"""Past this many, only narrow expressions still get a variable of their own."""
 _INFINITY = 1 << 4096
 COMPARISONS: dict[str, Ranges] = {
     "lt": ((-_INFINITY, -1),),
@@ -40,37 +33,26 @@ def outside(ranges: Ranges) -> Ranges:
     return tuple((high + 1, low - 1) for high, low in zip(ends[::2], ends[1::2], strict=True))
 
 
-def _is_enumerable(combinations: int, nodes: Sequence[Node]) -> bool:
-    return combinations <= limits.DOMAIN_SIZE and combinations * len(nodes) <= MOST_STEPS
-
-
-class Intensional:
-    """What is tabulated never depends on the algorithm, so all algorithms prune alike."""
-
+class ExpressionPoster:
     def __init__(self, board: Board) -> None:
-        self._board, self._tuples = board, 0
+        self._board = board
         self._tables: dict[object, Table] = {}
         self._evaluators: dict[object, Evaluator] = {}
         self._stand_ins: dict[Term, int] = {}
         self._domains: dict[bytes, Values] = {}
 
-    def is_small(self, scope: Sequence[int], most: int, length: int) -> bool:
-        size = tabulation.combinations(list(map(len, self._board.values_of(scope))))
-        is_affordable = size <= FEW_CELLS or self._tuples + size <= _MOST_TUPLES_IN_ALL
-        return size * length <= MOST_STEPS and (len(scope) == 1 or (size <= most and is_affordable))
-
     def post(self, term: Term) -> None:
-        board, (nodes, scope) = self._board, expressions.renumbered(term)
+        board, (nodes, scope) = self._board, algebra.renumbered(term)
         domains = board.values_of(scope)
         if not scope:
             if not tabulation.truth_of(nodes, domains)[0]:
                 board.post_false()
-        elif self.is_small(scope, MOST_COMBINATIONS, len(nodes)):
+        elif board.budget.tabulates(domains, len(nodes)):
             self._post_table(nodes, scope, domains)
-        elif linear := expressions.linear_comparison(nodes):
+        elif linear := algebra.linear_comparison(nodes):
             weights = {None if x is None else scope[x]: weight for x, weight in linear[0].items()}
             self.post_sum(weights, COMPARISONS[linear[1]])
-        elif expressions.bounds_of(nodes, domains)[1]:
+        elif algebra.bounds_of(nodes, domains)[1]:
             evaluator = self._evaluators.get(nodes) or self._evaluators.setdefault(nodes, Evaluator(nodes))
             board.post_fallback(Intension(board.domains(scope), domains, evaluator))
         else:
@@ -82,10 +64,10 @@ class Intensional:
             return
         if (key := (nodes, *map(id, domains))) not in self._tables:
             self._tables[key] = tabulation.tabulated(nodes, domains)
-        self._tuples += len(self._tables[key])
+        self._board.budget.tuples += len(self._tables[key])
         self._board.post_table(scope, self._tables[key])
 
-    def post_sum(self, weights: expressions.Weights, allowed: Ranges) -> None:
+    def post_sum(self, weights: algebra.Weights, allowed: Ranges) -> None:
         board, constant = self._board, weights.get(None, 0)
         terms = {x: weight for x, weight in weights.items() if x is not None and weight}
         domains = board.values_of(list(terms))
@@ -102,12 +84,12 @@ class Intensional:
         """Whether the variables that would stand for these terms are narrow enough to be worth making."""
         total = 0
         for term in {term for term in terms if isinstance(term, Expression) and term not in self._stand_ins}:
-            nodes, scope = expressions.renumbered(term)
+            nodes, scope = algebra.renumbered(term)
             domains = self._board.values_of(scope)
-            (low, high), _ = expressions.bounds_of(nodes, domains)
+            (low, high), _ = algebra.bounds_of(nodes, domains)
             size = tabulation.combinations(list(map(len, domains)))
-            total += min(size, high - low + 1) if _is_enumerable(size, nodes) else high - low + 1
-        return total <= FEW_CELLS or (total <= limits.DOMAIN_SIZE and self._board.added_values <= _MOST_HIDDEN_VALUES)
+            total += min(size, high - low + 1) if table_rule.is_enumerable(size, len(nodes)) else high - low + 1
+        return table_rule.has_room_to_hide(total, self._board.added_values)
 
     def variable_for(self, term: Term) -> int:
         """The variable itself, or one that equals the term. The search never branches on the latter."""
@@ -119,18 +101,21 @@ class Intensional:
                 self.post(apply("eq", term, Variable(self._stand_ins[term])))
         return self._stand_ins[term]
 
+    def variables_for(self, terms: Iterable[Term]) -> list[int]:
+        return [self.variable_for(term) for term in terms]
+
     def add_variable(self, values: Values) -> int:
         """Equal domains become one object, so that their constraints share tables."""
         return self._board.add_variable(self._domains.setdefault(values.tobytes(), values))
 
     def _values_taken_by(self, term: Term) -> Values:
-        nodes, scope = expressions.renumbered(term)
+        nodes, scope = algebra.renumbered(term)
         domains = self._board.values_of(scope)
-        (low, high), _ = expressions.bounds_of(nodes, domains)
+        (low, high), _ = algebra.bounds_of(nodes, domains)
         if max(-low, high) > limits.LARGEST_VALUE:
             raise UnsupportedError("an expression inside a list whose values may pass 64 bits is not supported")
         size = tabulation.combinations(list(map(len, domains)))
-        if _is_enumerable(size, nodes):
+        if table_rule.is_enumerable(size, len(nodes)):
             values, defined = tabulation.evaluated(nodes, domains)
             return np.unique(values[defined].astype(np.int64)) if defined.any() else np.zeros(1, np.int64)
         if high - low >= limits.DOMAIN_SIZE:

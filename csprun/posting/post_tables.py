@@ -8,38 +8,20 @@ from csprun.algorithms.ct import CompactTable
 from csprun.algorithms.mddc import Mddc
 from csprun.engine.structures.diagram import Diagram, paths
 from csprun.engine.structures.table import Table
-from csprun.model.constraints import Machine, Relation
+from csprun.model.constraints import Constraint, Extension, Machine, Membership, Regular, Relation
 from csprun.model.instance import Values
+from csprun.model.terms import Variable, apply
 from csprun.native import IntGrid, Longs
-from csprun.posting import tables, unrolling
-from csprun.posting.board import MODEST_GROWTH, Board
+from csprun.posting import table_rule, unrolling
+from csprun.posting.board import Board
 from csprun.posting.fallbacks.conflicts import Conflicts
 from csprun.posting.fallbacks.layers import Layers
-from csprun.posting.tabulation import combinations
-
-_MOST_CHILD_SLOTS = 1 << 26
-
-
-class _Forms:
-    """One relation over one list of domains, in each form that some constraint turns out to need."""
-
-    def __init__(self, written: Table, supports: bool) -> None:
-        self.written, self._supports = written, supports
-
-    @cached_property
-    def cells(self) -> float:
-        """The size of `allowed`, or of what it is made from."""
-        listed = tables.size_without_stars(self.written)
-        return self.written.arity * (listed if self._supports else max(listed, combinations(self.written.sizes)))
-
-    @cached_property
-    def allowed(self) -> Table:
-        listed = tables.without_stars(self.written)
-        return listed if self._supports else tables.complement(listed)
+from csprun.posting.post_expressions import ExpressionPoster
+from csprun.posting.table_rule import Listing
 
 
 class _Unrolled:
-    """The same for an automaton."""
+    """One automaton over one list of domains, in each form that some constraint turns out to need."""
 
     def __init__(self, machine: Machine, domains: list[Values]) -> None:
         self._sizes, self._layers = [len(domain) for domain in domains], unrolling.unrolled(machine, domains)
@@ -57,7 +39,7 @@ class _Unrolled:
     @cached_property
     def diagram(self) -> Table | None:
         diagram = self._deterministic and unrolling.diagram_of(self._deterministic)
-        if not diagram or diagram.nodes * max(self._sizes) > _MOST_CHILD_SLOTS:
+        if not diagram or diagram.nodes * max(self._sizes) > table_rule.MOST_CHILD_SLOTS:
             return None
         return Table.known_as(Diagram, diagram, self._sizes)
 
@@ -66,30 +48,48 @@ class _Unrolled:
         return unrolling.joined(self._layers)
 
 
-class Extensional:
-    def __init__(self, board: Board, relations: Iterable[Relation]) -> None:
-        self._board, self._uses = board, Counter(relations)
-        self._forms: dict[Relation, dict[object, _Forms]] = {}
+class TablePoster:
+    def __init__(self, board: Board, expressions: ExpressionPoster, constraints: Iterable[Constraint]) -> None:
+        self._board, self._expressions = board, expressions
+        self._uses = Counter(c.relation for c in constraints if isinstance(c, Extension))
+        self._listings: dict[Relation, dict[object, Listing]] = {}
         self._unrolled: dict[object, _Unrolled] = {}
 
-    def post_relation(self, relation: Relation, written: list[int]) -> None:
+    def post_extension(self, constraint: Extension) -> None:
+        relation, written = constraint.relation, self._expressions.variables_for(constraint.terms)
         board, places = self._board, {x: i for i, x in enumerate(dict.fromkeys(written))}
         scope, columns = list(places), tuple(places[x] for x in written)
-        known, domains = self._forms.setdefault(relation, {}), board.values_of(scope)
+        known, domains = self._listings.setdefault(relation, {}), board.values_of(scope)
         if (key := (columns, *map(id, domains))) not in known:
-            known[key] = _Forms(tables.numbered(relation, columns, domains), relation.supports)
-        forms = known[key]
-        if relation.supports and (board.algorithm.accepts_stars or not forms.written.starred):
-            board.post_table(scope, forms.written)
-        elif forms.cells <= MODEST_GROWTH * relation.tuples.size or board.affords(forms.cells):
-            board.post_table(scope, forms.allowed)
+            known[key] = Listing(relation, columns, domains)
+        listing = known[key]
+        if relation.supports and (board.algorithm.accepts_stars or not listing.written.starred):
+            board.post_table(scope, listing.written)
+        elif board.budget.writes_out(listing.cells, relation.tuples.size):
+            board.post_table(scope, listing.allowed)
         else:
-            board.post_fallback((CompactTable if relation.supports else Conflicts)(board.domains(scope), forms.written))
+            fallback = CompactTable if relation.supports else Conflicts
+            board.post_fallback(fallback(board.domains(scope), listing.written))
         self._uses[relation] -= 1
         if not self._uses[relation]:  # what no propagator has kept is freed
-            del self._forms[relation]
+            del self._listings[relation]
 
-    def post_machine(self, machine: Machine, scope: list[int]) -> None:
+    def post_membership(self, constraint: Membership) -> None:
+        x = self._expressions.variable_for(constraint.terms[0])
+        self._board.restrict_to(x, constraint.ranges, constraint.supports)
+
+    def _distinct(self, scope: list[int]) -> list[int]:
+        """A variable that comes again is replaced by a copy of itself."""
+        distinct: dict[int, None] = {}
+        for x in scope:
+            if x in distinct:
+                original, x = x, self._expressions.add_variable(self._board.values[x])
+                self._expressions.post(apply("eq", Variable(original), Variable(x)))
+            distinct[x] = None
+        return list(distinct)
+
+    def post_regular(self, constraint: Regular) -> None:
+        machine, scope = constraint.machine, self._distinct(self._expressions.variables_for(constraint.terms))
         board, domains = self._board, self._board.values_of(scope)
         if (key := (machine, *map(id, domains))) not in self._unrolled:
             self._unrolled[key] = _Unrolled(machine, domains)
@@ -98,7 +98,7 @@ class Extensional:
             board.post_false()
         elif board.algorithm.accepts_diagrams and forms.diagram is not None:
             board.post_table(scope, forms.diagram)
-        elif board.affords(forms.cells):
+        elif board.budget.writes_out(forms.cells):
             board.post_table(scope, forms.tuples)
         elif forms.diagram is not None:
             board.post_fallback(Mddc(board.domains(scope), forms.diagram))

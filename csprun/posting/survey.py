@@ -5,12 +5,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from csprun.engine.structures.diagram import Diagram
-from csprun.engine.structures.table import Table
 from csprun.model import constraints as kinds
 from csprun.model.instance import Instance
 from csprun.model.terms import Variable, variables_in
-from csprun.posting import tables
-from csprun.posting.board import MODEST_GROWTH, MOST_CELLS
+from csprun.posting import relations
+from csprun.posting.table_rule import Budget, Listing
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def survey(instance: Instance) -> Survey:
             if len(columns) == len(constraint.terms):
                 domains = [instance.domains[x] for x in scope]
                 if (key := (relation, columns, *map(id, domains))) not in known:
-                    known[key] = _survey_table(tables.numbered(relation, columns, domains), relation.supports)
+                    known[key] = _survey_table(Listing(relation, columns, domains))
                 found.tables.append(known[key])
         elif kind == "extension":
             kind = "unary table"
@@ -54,15 +53,20 @@ def survey(instance: Instance) -> Survey:
     return found
 
 
-def _survey_table(written: Table, supports: bool) -> TableSurvey:
-    most = max(MOST_CELLS, MODEST_GROWTH * written.tuples.size) / written.arity
-    if tables.size_without_stars(written) > most:
+def _survey_table(listing: Listing) -> TableSurvey:
+    written, everything = listing.written, math.prod(listing.written.sizes)
+
+    def fits(tuples: float) -> bool:
+        """Each table is judged alone, since none is kept."""
+        return Budget().writes_out(tuples * written.arity, written.tuples.size)
+
+    if not fits(relations.size_without_stars(written)):
         return TableSurvey(len(written))
-    listed, everything = tables.without_stars(written), math.prod(written.sizes)
-    allowed = len(listed) if supports else everything - len(listed)
+    listed = len(listing.allowed if listing.supports else relations.without_stars(written))
+    allowed = listed if listing.supports else everything - listed
     tightness = 1 - allowed / everything
-    if allowed > most:
+    if not fits(allowed):
         return TableSurvey(len(written), tightness)
-    diagram = Diagram(listed if supports else tables.complement(listed))
+    diagram = Diagram(listing.allowed)
     nodes, arcs = diagram.nodes - 2, len(diagram.arc_values)
     return TableSurvey(len(written), tightness, allowed * written.arity, nodes, arcs)

@@ -11,7 +11,7 @@ import numpy as np
 from csprun.engine.structures.table import Table
 from csprun.model.instance import Values
 from csprun.model.terms import Node, Operator, Variable
-from csprun.posting.expressions import bounds_of
+from csprun.posting.algebra import bounds_of
 
 Array = np.typing.NDArray[Any]
 

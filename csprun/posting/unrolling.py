@@ -10,8 +10,7 @@ from csprun.model import limits
 from csprun.model.constraints import Machine
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Ints, Longs, kernel
-
-_MOST_SUBSET_STEPS = 1_000_000
+from csprun.posting import table_rule
 
 
 def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
@@ -59,7 +58,7 @@ def determinised(layers: list[IntGrid]) -> list[IntGrid] | None:
             for value, target in (arc for source in subset for arc in leaving[source]):
                 reached.setdefault(value, set()).add(target)
                 steps += 1
-            if steps > _MOST_SUBSET_STEPS:
+            if steps > table_rule.MOST_SUBSET_STEPS:
                 return None
             rows += [
                 (node, v, following.setdefault(frozenset(reached[v]), count + len(following))) for v in sorted(reached)

@@ -1,7 +1,7 @@
 """An instance to XCSP3."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -13,22 +13,7 @@ from csprun.model.terms import OPERATORS, Operator, Term, Variable, nodes_of
 
 _CELLS_AT_ONCE = 1 << 20
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*(\[[0-9]+\])*")
-_RESERVED = {
-    *OPERATORS,
-    "set",
-    "true",
-    "false",
-    "card",
-    "union",
-    "inter",
-    "diff",
-    "exp",
-    "ln",
-    "log",
-    "sin",
-    "cos",
-    "tan",
-}
+_RESERVED = {*OPERATORS, *"set true false card union inter diff exp ln log sin cos tan".split()}
 
 
 def written_names(instance: Instance) -> list[str]:
@@ -92,6 +77,10 @@ def _tuples(relation: kinds.Relation) -> Iterator[bytes]:
         yield text.tobytes().translate(None, b"\0")
 
 
+def _semantics(supports: bool) -> str:
+    return "supports" if supports else "conflicts"
+
+
 def _bracketed(rows: Sequence[Sequence[object]]) -> str:
     return "".join(f"({','.join(map(str, row))})" for row in rows)
 
@@ -135,7 +124,7 @@ class _Writer:
         return " ".join(map(self.term, terms))
 
     def tables(self, relation: kinds.Relation, scopes: list[str]) -> Iterator[bytes]:
-        tag, is_group = "supports" if relation.supports else "conflicts", len(scopes) > 1
+        tag, is_group = _semantics(relation.supports), len(scopes) > 1
         opening, scope = ("<group> <extension>", "%...") if is_group else ("<extension>", scopes[0])
         yield f"    {opening} <list> {scope} </list> <{tag}> ".encode()
         yield from _tuples(relation)
@@ -151,33 +140,52 @@ class _Writer:
         return "condition", f"({condition.operator},{operand})"
 
     def constraint(self, constraint: kinds.Constraint) -> str:
-        scope = "list", self.terms(constraint.terms)
-        match constraint:
-            case kinds.Extension(relation=relation):
-                values = [
-                    "*" if value == relation.star else str(value) for value in np.unique(relation.tuples).tolist()
-                ]
-                return _tags("extension", scope, ("supports" if relation.supports else "conflicts", " ".join(values)))
-            case kinds.Membership(ranges=ranges, supports=supports):
-                return _tags("extension", scope, ("supports" if supports else "conflicts", _ranges(ranges)))
-            case kinds.Regular(machine=machine):
-                arcs = _bracketed([(f"q{a}", value, f"q{b}") for a, value, b in machine.transitions.tolist()])
-                finals = " ".join(f"q{state}" for state in machine.finals)
-                return _tags("regular", scope, ("transitions", arcs), ("start", f"q{machine.start}"), ("final", finals))
-            case kinds.Intension():
-                return f"<intension> {scope[1]} </intension>"
-            case kinds.AllDifferent(excepted=excepted):
-                return _tags("allDifferent", scope, *[("except", self.terms(excepted))] * bool(excepted))
-            case kinds.DistinctVectors(excepted=vectors):
-                lists = [("list", self.terms(vector)) for vector in constraint.vectors()]
-                return _tags("allDifferent", *lists, *[("except", _bracketed(vectors))] * bool(vectors))
-            case kinds.Sum(coefficients=coefficients, condition=condition):
-                return _tags("sum", scope, ("coeffs", self.terms(coefficients)), self._condition(condition))
-            case kinds.Element(index=index, start=start, condition=condition):
-                wanted = (
-                    ("value", self.term(condition.operand))
-                    if condition.operator == "eq"
-                    else self._condition(condition)
-                )
-                return _tags("element", (f'list startIndex="{start}"', scope[1]), ("index", self.term(index)), wanted)
-        raise TypeError(f"no XCSP3 form for {type(constraint).__name__}")
+        if type(constraint) not in FORMS:
+            raise NotImplementedError(f"no XCSP3 form for {type(constraint).__name__}")
+        return FORMS[type(constraint)](self, constraint)
+
+    def _list(self, terms: Sequence[Term]) -> tuple[str, str]:
+        return "list", self.terms(terms)
+
+    def unary_extension(self, c: kinds.Extension) -> str:
+        values = ("*" if value == c.relation.star else str(value) for value in np.unique(c.relation.tuples).tolist())
+        return _tags("extension", self._list(c.terms), (_semantics(c.relation.supports), " ".join(values)))
+
+    def membership(self, c: kinds.Membership) -> str:
+        return _tags("extension", self._list(c.terms), (_semantics(c.supports), _ranges(c.ranges)))
+
+    def regular(self, c: kinds.Regular) -> str:
+        arcs = _bracketed([(f"q{a}", value, f"q{b}") for a, value, b in c.machine.transitions.tolist()])
+        start, finals = f"q{c.machine.start}", " ".join(f"q{state}" for state in c.machine.finals)
+        return _tags("regular", self._list(c.terms), ("transitions", arcs), ("start", start), ("final", finals))
+
+    def intension(self, c: kinds.Intension) -> str:
+        return f"<intension> {self.terms(c.terms)} </intension>"
+
+    def all_different(self, c: kinds.AllDifferent) -> str:
+        return _tags("allDifferent", self._list(c.terms), *[("except", self.terms(c.excepted))] * bool(c.excepted))
+
+    def distinct_vectors(self, c: kinds.DistinctVectors) -> str:
+        lists = map(self._list, c.vectors())
+        return _tags("allDifferent", *lists, *[("except", _bracketed(c.excepted))] * bool(c.excepted))
+
+    def sum(self, c: kinds.Sum) -> str:
+        return _tags("sum", self._list(c.terms), ("coeffs", self.terms(c.coefficients)), self._condition(c.condition))
+
+    def element(self, c: kinds.Element) -> str:
+        items = f'list startIndex="{c.start}"', self.terms(c.terms)
+        is_value = c.condition.operator == "eq"
+        wanted = ("value", self.term(c.condition.operand)) if is_value else self._condition(c.condition)
+        return _tags("element", items, ("index", self.term(c.index)), wanted)
+
+
+FORMS: dict[type[kinds.Constraint], Callable[[_Writer, Any], str]] = {
+    kinds.Extension: _Writer.unary_extension,  # longer tables are streamed, in groups
+    kinds.Membership: _Writer.membership,
+    kinds.Regular: _Writer.regular,
+    kinds.Intension: _Writer.intension,
+    kinds.AllDifferent: _Writer.all_different,
+    kinds.DistinctVectors: _Writer.distinct_vectors,
+    kinds.Sum: _Writer.sum,
+    kinds.Element: _Writer.element,
+}

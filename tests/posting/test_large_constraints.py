@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from csprun.errors import UnsupportedError
-from csprun.posting import board, extensional, posting
+from csprun.posting import table_rule
 from csprun.records.catalogue import BUILT_IN
 from tests.helpers import figures, pigeons, table, write, xcsp3
 from tests.posting.models import tags
@@ -51,13 +51,8 @@ def test_fallbacks_prune_as_much_as_tables(solve, seed, monkeypatch):
     tables = [table(scope, rows(draw.choices(values, k=4) for _ in range(count)), "conflicts") for scope in scopes[2:]]
     different = [f"<allDifferent>{scopes[0]}</allDifferent>", tags("allDifferent", list=scopes[1], **{"except": 0})]
     tabulated = solve(array(7, "0..3"), "".join(tables + different))
-    for module, name in (
-        (board, "MOST_CELLS"),
-        (board, "FEW_CELLS"),
-        (extensional, "MODEST_GROWTH"),
-        (posting, "MOST_GLOBAL_COMBINATIONS"),
-    ):
-        monkeypatch.setattr(module, name, 0)
+    for name in ("MOST_CELLS", "FEW_CELLS", "MODEST_GROWTH", "MOST_GLOBAL_COMBINATIONS"):
+        monkeypatch.setattr(table_rule, name, 0)
     direct = solve(array(7, "0..3"), "".join(tables + different))
     assert (tabulated["fallbacks"], direct["fallbacks"]) == (0, 7)
     assert (direct["solutions"], direct["nodes"]) == (tabulated["solutions"], tabulated["nodes"])

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from csprun.posting import board, extensional, intensional, posting, unrolling
+from csprun.posting import table_rule
 from csprun.posting.fallbacks import element, intension
 from csprun.records.catalogue import BUILT_IN
 from csprun.xcsp.reader import read
@@ -19,16 +19,10 @@ SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "100"))
 def regime(request, monkeypatch):
     """Small models stand in for large ones when nothing may be written out."""
     if request.param != "tabulated":
-        for module, name in (
-            (board, "MOST_CELLS"),
-            (board, "FEW_CELLS"),
-            (extensional, "MODEST_GROWTH"),
-            (intensional, "MOST_COMBINATIONS"),
-            (posting, "MOST_GLOBAL_COMBINATIONS"),
-        ):
-            monkeypatch.setattr(module, name, 0)
+        for name in ("MOST_CELLS", "FEW_CELLS", "MODEST_GROWTH", "MOST_COMBINATIONS", "MOST_GLOBAL_COMBINATIONS"):
+            monkeypatch.setattr(table_rule, name, 0)
     if request.param == "undeterminised":
-        monkeypatch.setattr(unrolling, "_MOST_SUBSET_STEPS", 0)
+        monkeypatch.setattr(table_rule, "MOST_SUBSET_STEPS", 0)
     return request.param
 
 

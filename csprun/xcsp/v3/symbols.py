@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from csprun.errors import InputError, quoted
-from csprun.model import constraints as kinds
+from csprun.model.constraints import Constraint
 from csprun.model.instance import Instance
 from csprun.model.terms import Operator, Term, Variable, nodes_of
 
@@ -52,25 +52,8 @@ def are_symbolic(terms: Iterable[Term], instance: Instance, tag: str) -> bool:
     return _common((is_symbolic(term, instance) for term in terms), f"<{tag}>")
 
 
-def check_types(constraint: kinds.Constraint, instance: Instance) -> None:
-    """Tuples and transitions need no check, since they are read by the types of their variables."""
-    terms, tag = constraint.terms, constraint.origin.kind
-    integers: tuple[Term, ...] = ()
-    alike: list[tuple[Term, ...]] = []
-    match constraint:
-        case kinds.Intension():
-            integers = terms
-        case kinds.Sum(condition=condition):
-            integers = (*constraint.all_terms(), *(low for low, _ in condition.ranges))
-        case kinds.Membership(ranges=ranges):
-            alike = [(*terms, *(low for low, _ in ranges))]
-        case kinds.AllDifferent(excepted=excepted):
-            alike = [(*terms, *excepted)]
-        case kinds.DistinctVectors(excepted=vectors):
-            alike = list(zip(*constraint.vectors(), *vectors, strict=False))
-        case kinds.Element(index=index, condition=condition):
-            integers, has_set = (index,), condition.operator in ("in", "notin")
-            alike = [(*terms, *([low for low, _ in condition.ranges] if has_set else [condition.operand]))]
-    _require_integers((is_symbolic(term, instance) for term in integers), f"<{tag}>")
-    for group in alike:
+def check_types(constraint: Constraint, instance: Instance) -> None:
+    tag = constraint.origin.kind
+    _require_integers((is_symbolic(term, instance) for term in constraint.integers()), f"<{tag}>")
+    for group in constraint.alike():
         are_symbolic(group, instance, tag)

@@ -1,0 +1,132 @@
+"""Global constraints to propagators: as an expression if that is better, and otherwise to one of their own."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from csprun.errors import InputError
+from csprun.model import constraints as kinds
+from csprun.model import limits
+from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
+from csprun.posting import algebra, table_rule
+from csprun.posting.board import Board
+from csprun.posting.fallbacks.all_different import AllDifferent
+from csprun.posting.fallbacks.element import Element
+from csprun.posting.fallbacks.vectors_differ import VectorsDiffer
+from csprun.posting.post_expressions import COMPARISONS, ExpressionPoster, outside
+
+
+def _within(term: Term, ranges: kinds.Ranges) -> Term:
+    singles = [low for low, high in ranges if low == high]
+    spans = [apply("and", apply("ge", term, low), apply("le", term, high)) for low, high in ranges if low != high]
+    return apply("or", apply("in", term, *singles), *spans)
+
+
+def _meets(term: Term, condition: kinds.Condition) -> Term:
+    if condition.operator == "in":
+        return _within(term, condition.ranges)
+    if condition.operator == "notin":
+        return apply("and", apply("eq", term, term), apply("not", _within(term, condition.ranges)))
+    return apply(condition.operator, term, condition.operand)
+
+
+def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
+    same_as = [apply("and", *map(apply, itertools.repeat("eq"), first, vector)) for vector in excepted]
+    return apply("or", *map(apply, itertools.repeat("ne"), first, second), *same_as)
+
+
+class GlobalPoster:
+    def __init__(self, board: Board, expressions: ExpressionPoster) -> None:
+        self._board, self._expressions, self._pairs = board, expressions, 0
+
+    def _is_small(self, scope: list[int], length: int) -> bool:
+        return self._board.budget.tabulates(self._board.values_of(scope), length, is_global=True)
+
+    def _is_better_as_expression(self, constraint: kinds.Constraint, hidden: Iterable[Term], copies: int = 1) -> bool:
+        """Small enough to tabulate, or with `hidden` terms too wide to become variables.
+
+        The expression would hold about that many `copies` of each term.
+        """
+        terms = constraint.all_terms()
+        length = copies * sum(len(nodes_of(term)) for term in terms)
+        if length <= table_rule.LONGEST_TABULATED_GLOBAL and self._is_small(variables_in(terms), length):
+            return True
+        return length <= table_rule.LONGEST_GLOBAL_EXPRESSION and not self._expressions.has_room_for(hidden)
+
+    def _post_as_expression(self, constraint: kinds.Constraint, *parts: Term) -> None:
+        """Like the constraint, it is false where one of the terms has no value."""
+        defined = [apply("eq", term, term) for term in constraint.all_terms() if isinstance(term, Expression)]
+        self._expressions.post(apply("and", 1, *parts, *defined))
+
+    def post_all_different(self, constraint: kinds.AllDifferent) -> None:
+        board, terms, excepted = self._board, constraint.terms, constraint.excepted
+        if self._is_better_as_expression(constraint, terms, copies=len(terms) * (1 + len(excepted))):
+            if excepted:
+                parts = [_differ([a], [b], [[v] for v in excepted]) for a, b in itertools.combinations(terms, 2)]
+            else:
+                parts = [apply("ne", *terms)] if len(terms) > 1 else []
+            self._post_as_expression(constraint, *parts)
+            return
+        uses = Counter(self._expressions.variables_for(terms))
+        for x in (x for x, count in uses.items() if count > 1):
+            board.restrict_to(x, tuple((value, value) for value in excepted))
+        if len(scope := list(uses)) > 1:
+            board.post_fallback(AllDifferent(board.domains(scope), board.values_of(scope), excepted))
+
+    def post_distinct_vectors(self, constraint: kinds.DistinctVectors) -> None:
+        board, count = self._board, len(constraint.terms) // constraint.width
+        self._pairs += count * (count - 1) // 2
+        if self._pairs > limits.VECTOR_PAIRS:
+            raise InputError(f"the vectors pass the limit of {limits.VECTOR_PAIRS:,} pairs")
+        vectors = [tuple(map(Variable, self._expressions.variables_for(vector))) for vector in constraint.vectors()]
+        for first, second in itertools.combinations(vectors, 2):
+            pairs = list(dict.fromkeys((a, b) for a, b in zip(first, second, strict=True) if a != b))
+            scope = variables_in(x for pair in pairs for x in pair)
+            if not pairs or constraint.excepted or self._is_small(scope, len(first)):
+                self._expressions.post(_differ(first, second, constraint.excepted))
+            else:
+                places = {x: i for i, x in enumerate(scope)}
+                positions = [(places[a.index], places[b.index]) for a, b in pairs]
+                board.post_fallback(VectorsDiffer(board.domains(scope), board.values_of(scope), positions))
+
+    def post_sum(self, constraint: kinds.Sum) -> None:
+        condition, products = constraint.condition, list(zip(constraint.coefficients, constraint.terms, strict=True))
+        # Constant coefficients and their terms, with the operand moved to the left.
+        addends = [(a, x) if isinstance(a, int) else (1, apply("mul", a, x)) for a, x in products]
+        addends.append((-1, condition.operand))
+        nonlinear = (term for _, term in addends if algebra.weights_of(nodes_of(term)) is None)
+        if self._is_better_as_expression(constraint, nonlinear):
+            left = apply("add", 0, *(apply("mul", a, x) for a, x in products))
+            self._post_as_expression(constraint, _meets(left, condition))
+            return
+        total = algebra.Weights()
+        for coefficient, term in addends:
+            weights = algebra.weights_of(nodes_of(term)) or {self._expressions.variable_for(term): 1}
+            algebra.add_to(total, algebra.scaled(weights, coefficient))
+        allowed = {"in": condition.ranges, "notin": outside(condition.ranges)} | COMPARISONS
+        self._expressions.post_sum(total, allowed[condition.operator])
+
+    def post_element(self, constraint: kinds.Element) -> None:
+        board, condition, start = self._board, constraint.condition, constraint.start
+        if self._is_better_as_expression(constraint, constraint.all_terms()):
+            numbered = enumerate(constraint.terms, start)
+            cases = (apply("and", apply("eq", constraint.index, k), _meets(item, condition)) for k, item in numbered)
+            self._post_as_expression(constraint, apply("or", *cases))
+            return
+        index, *items = self._expressions.variables_for((constraint.index, *constraint.terms))
+        if condition.operator == "eq":
+            result = self._expressions.variable_for(condition.operand)
+        else:
+            distinct = {id(values): values for values in board.values_of(items)}
+            result = self._expressions.add_variable(np.unique(np.concatenate(list(distinct.values()))))
+            self._expressions.post(_meets(Variable(result), condition))
+        places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
+        indexes = board.values[index]
+        is_inside = (start <= indexes) & (indexes < start + len(items))
+        pointed = np.full(len(indexes), -1)
+        pointed[is_inside] = np.array([places[x] for x in items])[indexes[is_inside] - start]
+        board.post_fallback(
+            Element(board.domains(list(places)), board.values_of(list(places)), 0, pointed, places[result])
+        )

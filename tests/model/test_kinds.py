@@ -1,0 +1,162 @@
+"""What every kind of constraint needs: a definition that tells right from wrong, a poster and a written form."""
+
+import importlib
+import pkgutil
+from dataclasses import dataclass
+
+import pytest
+
+import csprun.model
+from csprun.algorithms.ct import CompactTable
+from csprun.model.checker import fault_in
+from csprun.model.constraints import AllDifferent, Constraint, Intension, Origin
+from csprun.model.terms import Variable, apply
+from csprun.posting import posting
+from csprun.posting.board import Board
+from csprun.xcsp.reader import read
+from csprun.xcsp.writer import FORMS, xcsp3_chunks
+from tests.helpers import figures, table, write, xcsp3
+from tests.posting.models import tags
+
+MODULES = [
+    importlib.import_module(found.name) for found in pkgutil.walk_packages(csprun.model.__path__, "csprun.model.")
+]
+KINDS = {
+    value
+    for module in MODULES
+    for value in vars(module).values()
+    if isinstance(value, type) and issubclass(value, Constraint) and value is not Constraint
+}
+AUTOMATON = {"transitions": "(p,0,p)(p,1,p)(p,1,q)(q,2,r)", "start": "p", "final": "r"}
+MATRIX = "(1,2,3)(0,3,1)"
+
+
+def intension(text):
+    return f"<intension>{text}</intension>"
+
+
+def vectors(excepted=""):
+    return f"<allDifferent><list>a b</list><list>c d</list>{excepted}</allDifferent>"
+
+
+def on_matrix(starts):
+    return f"<element><matrix {starts}>{MATRIX}</matrix><index>a b</index><value>c</value></element>"
+
+
+# A constraint, some solutions, and some assignments that are not. The digits are the values of a, b, c and d.
+CASES = [
+    (table("a b", "(0,1)(2,3)"), "01 23", "03 10"),
+    (table("a b", "(0,1)", "conflicts"), "00 10", "01"),
+    (table("a b", "(0,*)(*,3)"), "02 13", "12"),
+    (table("a b", "(0,*)", "conflicts"), "10", "00 03"),
+    (table("a a", "(0,1)(2,2)"), "2", "0 1"),
+    (table("a b", ""), "", "00"),
+    (table("add(a,b) c", "(3,1)"), "121", "111 120"),
+    (table("a", "0 2..3"), "0 2 3", "1"),
+    (table("a", "1..2", "conflicts"), "0 3", "1 2"),
+    (tags("instantiation", list="a b", values="1 2"), "12", "02 13"),
+    (tags("regular", list="a b c", **AUTOMATON), "012 112", "011 002 122"),
+    (tags("mdd", list="a b", transitions="(r,0,m)(r,1,n)(m,2,t)(n,3,t)"), "02 13", "03 12 22"),
+    (intension("lt(a,b)"), "01", "11 10"),
+    (intension("sub(a,b)"), "01 20", "11"),
+    (intension("eq(div(sub(a,3),b),-1)"), "02", "01 00"),
+    (intension("div(a,b)"), "21", "12 20"),
+    (intension("or(eq(b,0),eq(mod(a,b),1))"), "00 32", "22"),
+    (intension("in(a,set(1,b))"), "10 33", "23"),
+    (intension("if(a,eq(b,1),eq(b,2))"), "11 02", "12 01"),
+    ("<allDifferent>a b c</allDifferent>", "012", "010 011"),
+    ("<allDifferent>a a</allDifferent>", "", "0"),
+    ("<allDifferent>add(a,1) div(b,c) 3</allDifferent>", "021", "121 031 020"),
+    (tags("allDifferent", list="a b c", **{"except": "0"}), "001", "011"),
+    (tags("allDifferent", matrix="(a,b)(c,d)"), "0110", "0012 0102 0121 0122"),
+    (vectors(), "0110 0102", "0101"),
+    (vectors("<except>(0,1)</except>"), "0101 0110", "1010"),
+    (tags("sum", list="a b", condition="(le,3)"), "12", "22"),
+    (tags("sum", list="a b", coeffs="2 -1", condition="(eq,c)"), "213", "212 123"),
+    (tags("sum", list="a b", coeffs="c d", condition="(gt,4)"), "1212", "1221"),
+    (tags("sum", list="a b", condition="(in,2..3)"), "11 12", "01 22"),
+    (tags("sum", list="a b", condition="(notin,{1,3})"), "11", "01 12"),
+    (tags("element", list="a b 3", index="c", value="d"), "1212 0023", "1211 0033"),
+    ('<element><list startIndex="1">a b</list><index>c</index><value>2</value></element>', "201 022", "021 220 223"),
+    (tags("element", list="a b", index="c", condition="(gt,d)"), "2001", "2002 2011"),
+    (tags("element", list="a b", index="c", condition="(in,{0,3})"), "131", "130"),
+    (tags("element", list="a div(1,b)", index="c", value="a"), "110", "100"),
+    (on_matrix(""), "012 121", "011 030 201"),
+    (on_matrix('startRowIndex="1"'), "101 213", "001 100 130"),
+    (on_matrix('startColIndex="1"'), "011 131", "001 012 103"),
+    (on_matrix('startRowIndex="2" startColIndex="1"'), "211 233 323", "001 212 303"),
+]
+
+
+@pytest.fixture
+def instance_of(tmp_path):
+    variables = "".join(f'<var id="{name}">0..3</var>' for name in "abcd")
+    return lambda constraints: read(write(tmp_path / "a.xml", xcsp3(variables, constraints)))
+
+
+def assignment(digits):
+    return dict(zip("abcd", map(int, digits), strict=False))
+
+
+@pytest.mark.parametrize(("constraint", "right", "wrong"), CASES, ids=range(len(CASES)))
+def test_the_checker_tells_right_from_wrong(instance_of, constraint, right, wrong):
+    instance = instance_of(constraint)
+    for digits in right.split():
+        assert fault_in(instance, assignment(digits)) is None, digits
+    for digits in wrong.split():
+        assert "is violated by" in str(fault_in(instance, assignment(digits))), digits
+
+
+@pytest.mark.parametrize("constraint", [case[0] for case in CASES], ids=range(len(CASES)))
+def test_the_solver_and_the_writer_agree_with_the_checker(instance_of, tmp_path, constraint, monkeypatch):
+    instance = instance_of(constraint)
+    everything = [assignment(f"{k // 64}{k // 16 % 4}{k // 4 % 4}{k % 4}") for k in range(256)]
+    solutions = [values for values in everything if fault_in(instance, values) is None]
+    copy = read(write(tmp_path / "copy.xml", b"".join(xcsp3_chunks(instance))))
+    assert [values for values in everything if fault_in(copy, values) is None] == solutions
+    assert figures(instance)["solutions"] == len(solutions)
+    for kind in KINDS:  # the checker would not catch a mistake that it shared
+        monkeypatch.setattr(kind, "holds", None)
+    posting.Posting(instance, CompactTable)
+
+
+def test_every_kind_has_a_wrong_solution_above(instance_of):
+    assert {type(instance_of(constraint).constraints[-1]) for constraint, _, wrong in CASES if wrong} == KINDS
+
+
+def test_every_kind_is_known_to_every_layer(instance_of):
+    instance = instance_of("")
+    assert set(posting.posters(Board(instance, CompactTable), instance)) == set(FORMS) == KINDS
+    assert all("holds" in vars(kind) for kind in KINDS)
+
+
+@dataclass(frozen=True)
+class Stranger(Constraint):
+    pass
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda instance: fault_in(instance, {"a": 0}),
+        lambda instance: posting.Posting(instance, CompactTable),
+        lambda instance: list(xcsp3_chunks(instance)),
+    ],
+)
+def test_an_unknown_kind_is_never_skipped(instance_of, use):
+    instance = instance_of("")
+    instance.constraints.append(Stranger(Origin("stranger"), (Variable(0),)))
+    with pytest.raises(NotImplementedError, match="Stranger"):
+        use(instance)
+
+
+def test_a_poster_may_rewrite_its_kind_into_others(instance_of, monkeypatch):
+    def pairwise(constraint):
+        for k, a in enumerate(constraint.terms):
+            yield from (Intension(constraint.origin, (apply("ne", a, b),)) for b in constraint.terms[:k])
+
+    original = posting.posters
+    monkeypatch.setattr(posting, "posters", lambda *given: original(*given) | {AllDifferent: pairwise})
+    instance = instance_of("<allDifferent>a b c d</allDifferent>")
+    assert len(posting.Posting(instance, CompactTable).propagators) == 6
+    assert figures(instance)["solutions"] == 24
