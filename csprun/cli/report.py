@@ -1,17 +1,34 @@
 """`csprun report`"""
 
 import importlib
+import sys
 from pathlib import Path
 
 import click
 
 from csprun.cli.common import listed, time_option
-from csprun.common.text import printable
 from csprun.errors import UsageError
 
-_FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".html": "html"}
-_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "setup"]
+_FORMATS = {
+    "text": ("", ".txt", ".text", ".log", ".out"),
+    "markdown": (".md", ".markdown"),
+    "latex": (".tex", ".latex"),
+    "csv": (".csv",),
+    "html": (".html", ".htm"),
+}
+"""Each with the extensions that choose it."""
+_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "logs", "setup"]
 _PATH = click.Path(path_type=Path)
+
+
+def _format_of(output: Path | None) -> str:
+    extension = output.suffix.lower() if output and not output.suffix[1:].isdigit() else ""
+    for form, extensions in _FORMATS.items():
+        if extension in extensions:
+            return form
+    raise UsageError(
+        f"{output}: csprun writes no {extension} files; use .txt, .md, .tex, .csv or .html, or give --format"
+    )
 
 
 @click.command()
@@ -21,10 +38,10 @@ _PATH = click.Path(path_type=Path)
 @click.option(
     "--format",
     "form",
-    type=click.Choice(list(_FORMATS.values()), case_sensitive=False),
+    type=click.Choice(list(_FORMATS), case_sensitive=False),
     help="[default: by the extension of --output, or else text]",
 )
-@click.option("--output", type=_PATH, metavar="FILE", help="Write here, not to standard output.")
+@click.option("--output", type=_PATH, metavar="FILE", help="Write here; - is standard output.")
 @click.option("--plots", type=_PATH, metavar="DIR", help="Also save the plots there, as PDF and SVG.")
 @time_option
 @click.option("--against", type=_PATH, metavar="DIR", help="Compare with older results; exit 1 if an answer differs.")
@@ -41,17 +58,20 @@ def report(
     """Draw the tables, the summary and the plots of results folders, finished or not."""
     from csprun.records.folder import META, RUNS, read_results
     from csprun.report.document import build_comparison, build_report
+    from csprun.report.formats.text import wrapped
 
     if against and table:
         raise UsageError("--against has tables of its own, so it cannot go with --table")
     if output and output.name in (META, RUNS):
         raise UsageError(f"{output} is where results are kept; choose another --output")
+    output = None if output == Path("-") else output
+    form = form or _format_of(output)
     results = [read_results(folder) for folder in folders]
     if against:
         built = build_comparison(results, read_results(against), time, listed(alg))
     else:
         built = build_report(results, time, [table] if table else None, listed(alg))
-    form = form or _FORMATS.get(output.suffix.lower() if output else "", "text")
+    built.destination = output
     text = importlib.import_module(f"csprun.report.formats.{form}").render(built)
     if output:
         output.parent.mkdir(parents=True, exist_ok=True)
@@ -59,8 +79,10 @@ def report(
     else:
         click.echo(text, nl=False)
     if output or form == "csv":
-        for alert in built.alerts:
-            click.echo(printable(alert), err=True)
+        # CSV has no place for the notes, and some say what its figures leave out.
+        notes = built.sheets[0].sentences(None) if form == "csv" and built.runs is None else []
+        for line in built.alerts + notes:
+            click.echo(wrapped(line, sys.stderr.isatty()), err=True)
     if plots:
         plots.mkdir(parents=True, exist_ok=True)
         for plot in built.plots:

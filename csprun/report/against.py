@@ -1,13 +1,16 @@
 """New results against old ones: the same answers, and how the times moved."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import geometric_mean
 
 from csprun.common.text import counted
 from csprun.errors import UsageError
-from csprun.report.comparisons import FLOOR_NOTE, ratio
-from csprun.report.grid import Column, Grid, Outcome, Row
+from csprun.report.columns import Column
+from csprun.report.comparisons import FLOOR_NOTE, ratio, solved_alone
+from csprun.report.evidence import tree_of
+from csprun.report.grid import Grid, Outcome, Row
+from csprun.report.marks import with_marks
 from csprun.report.sheet import Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name
 
@@ -29,7 +32,6 @@ class Against:
 
     def __init__(self, new: Grid, old: Grid) -> None:
         self._grid = new
-        old.clock = new.clock
         by_content = {row.sha256: row for row in old.rows if row.sha256}
         rows, columns = set(old.rows), {column.alg: column for column in old.columns}
         self._matches = []
@@ -37,7 +39,7 @@ class Against:
             earlier = row if row in rows else by_content.get(row.sha256 or "")
             for column in (column for column in new.columns if column.alg in columns):
                 if earlier and (before := old.at(earlier, columns[column.alg])).runs and new.at(row, column).runs:
-                    self._matches.append(_Match(row, column, before, new.at(row, column)))
+                    self._matches.append(_Match(row, column, replace(before, clock=new.clock), new.at(row, column)))
         if not self._matches:
             raise UsageError("the two have no run in common: no instance of the same content under the same algorithm")
 
@@ -46,10 +48,12 @@ class Against:
 
     def problems(self) -> Iterator[str]:
         for match in self._matches:
-            old, new = ([run for run in outcome.runs if run.answered] for outcome in (match.old, match.new))
-            for key in ("status", "nodes") if old and new else ():
-                was, now = ({getattr(run, key) for run in runs} for runs in (old, new))
-                if was != now and (key == "status" or old[0].search == new[0].search):
+            old, new = match.old, match.new
+            trees = {tree_of(run) for run in (*old.claims, *new.claims)}
+            keys = ["status", "nodes"] if len(trees) == 1 and None not in trees else ["status"]
+            for key in keys if old.claims and new.claims else ():
+                was, now = ({getattr(run, key) for run in outcome.claims} for outcome in (old, new))
+                if was != now:
                     was_text, now_text = (" or ".join(sorted(map(str, values))) for values in (was, now))
                     yield f"{self._name(match)}: {key} changed from {was_text} to {now_text}"
 
@@ -60,26 +64,43 @@ class Against:
         for key, what in (("cpu", "CPUs, so their times"), ("search", "searches, so their nodes")):
             if any(getattr(match.old.runs[0], key) != getattr(match.new.runs[0], key) for match in self._matches):
                 yield f"Old and new runs differ in their {what} do not compare."
+        targets = [{match.old.runs[0].target, match.new.runs[0].target} - {None} for match in self._matches]
+        if any(len(both) > 1 for both in targets):
+            yield "Old and new runs differ in their compile targets, so their times do not compare."
         grid = self._grid
         if left := sum(bool(grid.at(row, c).runs) for row in grid.rows for c in grid.columns) - len(self._matches):
             yield f"No old run of the same file and algorithm for {counted(left, 'new run')}."
 
     def sheets(self) -> list[Sheet]:
+        return [self._by_run(), self._by_column()]
+
+    def _by_run(self) -> Sheet:
         grid = self._grid
         note = f"A ratio is new over old, so below 1 is faster. {FLOOR_NOTE}"
         headers = ["instance", "column", "old", "new", "ratio"]
-        runs = Sheet("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
+        sheet = Sheet("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
         for match in self._matches:
             times = (
-                Cell(o.status) if o.seconds is None else decimal_cell(o.seconds, 3) for o in (match.old, match.new)
+                with_marks(Cell(o.status, link=o.log) if o.seconds is None else decimal_cell(o.seconds, 3), [o])
+                for o in (match.old, match.new)
             )
-            runs.rows.append(
+            sheet.rows.append(
                 [Cell(grid.label(match.row)), Cell(match.column.label), *times, decimal_cell(match.ratio, 2)]
             )
-        totals = Sheet("ratios", "New against old, by column", ["column", "instances", "ratio", "least", "greatest"])
-        totals.notes = ["The ratio is the geometric mean over the instances that were solved both times.", FLOOR_NOTE]
-        for column in grid.columns:
-            if ratios := [match.ratio for match in self._matches if match.column == column and match.ratio]:
-                figures = (decimal_cell(summary(ratios), 2) for summary in (geometric_mean, min, max))
-                totals.rows.append([Cell(column.label), integer_cell(len(ratios)), *figures])
-        return [runs, totals]
+        return sheet
+
+    def _by_column(self) -> Sheet:
+        headers = ["column", "instances", "ratio", "least", "greatest", "lost", "gained"]
+        sheet = Sheet("ratios", "New against old, by column", headers)
+        for column in self._grid.columns:
+            if matches := [match for match in self._matches if match.column == column]:
+                ratios = [match.ratio for match in matches if match.ratio]
+                mean, *ends = (decimal_cell(f(ratios) if ratios else None, 2) for f in (geometric_mean, min, max))
+                mean = with_marks(mean, [o for match in matches if match.ratio for o in (match.old, match.new)])
+                alone = map(integer_cell, solved_alone([(match.old.seconds, match.new.seconds) for match in matches]))
+                sheet.rows.append([Cell(column.label), integer_cell(len(ratios)), mean, *ends, *alone])
+        sheet.notes = [
+            f"The ratio is the geometric mean over the instances that were solved both times. {FLOOR_NOTE}",
+            "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
+        ]
+        return sheet

@@ -1,13 +1,16 @@
 """Which columns are set against which, and by how much one is faster."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from random import Random
 from statistics import fmean, quantiles
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
-from csprun.report.grid import Column, Grid, Row
+from csprun.report.columns import Column, built_in
+from csprun.report.grid import Grid, Outcome, Row
 
 FLOOR = 0.001
 """Times below this are mostly noise, so in a ratio they count as this."""
@@ -24,15 +27,28 @@ class Comparison:
 
     @property
     def baseline_label(self) -> str:
-        return self.baselines[0].label if len(self.baselines) == 1 else "the best of the paper's"
+        return "the best of " * (len(self.baselines) > 1) + ", ".join(column.label for column in self.baselines)
 
-    def times(self, grid: Grid, row: Row) -> tuple[float | None, float | None]:
-        """The baseline's, then the column's."""
-        return best_time(grid, row, self.baselines), grid.at(row, self.column).seconds
+    def times(self, grid: Grid, rows: Iterable[Row]) -> dict[Row, tuple[float | None, float | None]]:
+        """The baseline's, then the column's, where all have been run."""
+        return {
+            row: (best_time(grid, row, self.baselines), grid.at(row, self.column).seconds)
+            for row in rows
+            if all(grid.at(row, column).runs for column in (self.column, *self.baselines))
+        }
 
     def speedups(self, grid: Grid, rows: Iterable[Row]) -> dict[Row, float]:
         """Where both answered."""
-        return {row: speedup for row in rows if (speedup := ratio(*self.times(grid, row)))}
+        return {row: speedup for row, times in self.times(grid, rows).items() if (speedup := ratio(*times))}
+
+    def outcomes(self, grid: Grid, rows: Iterable[Row]) -> list[Outcome]:
+        return [grid.at(row, column) for row in rows for column in (self.column, *self.baselines)]
+
+
+def solved_alone(times: Collection[tuple[float | None, float | None]]) -> tuple[int, int]:
+    """How many only the first side solved, and how many only the second. No ratio covers these."""
+    solved = Counter((first is not None, second is not None) for first, second in times)
+    return solved[True, False], solved[False, True]
 
 
 def ratio(over: float | None, under: float | None) -> float | None:
@@ -44,18 +60,27 @@ def best_time(grid: Grid, row: Row, columns: Iterable[Column]) -> float | None:
     return min((seconds for c in columns if (seconds := grid.at(row, c).seconds) is not None), default=None)
 
 
+def _are_alike(first: Column, second: Column) -> bool:
+    return first.search == second.search and (first.variant == second.variant or not (first.variant and second.variant))
+
+
 def paired(grid: Grid) -> list[Comparison]:
-    """Each adaptive algorithm against its baseline."""
-    return [Comparison(adaptive, (baseline,)) for pair in PAIRS for baseline, adaptive in grid.pairs_of(*pair)]
+    """Each adaptive algorithm against its baseline, where they were run alike, so that their times compare."""
+    return [
+        Comparison(adaptive, (baseline,))
+        for names in PAIRS
+        for baseline, adaptive in product(grid.columns, repeat=2)
+        if (built_in(baseline), built_in(adaptive)) == names and _are_alike(baseline, adaptive)
+    ]
 
 
 def papers_pairs(grid: Grid) -> list[Comparison]:
-    return [pair for pair in paired(grid) if pair.column.alg in PAPERS_FOUR]
+    return [pair for pair in paired(grid) if built_in(pair.column) in PAPERS_FOUR]
 
 
 def comparisons(grid: Grid) -> list[Comparison]:
     """The pairs; then each other column against the paper's algorithms or, without those, the first column."""
-    papers = tuple(column for column in grid.columns if column.alg in PAPERS_FOUR and not column.outside)
+    papers = tuple(column for column in grid.columns if built_in(column) in PAPERS_FOUR)
     found = paired(grid)
     if len(papers) in (0, len(grid.columns)):
         papers = () if found and papers else (grid.columns[0],)

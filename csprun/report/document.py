@@ -6,10 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from csprun.errors import UsageError
+from csprun.records.catalogue import PAIRS
 from csprun.records.folder import Results
 from csprun.report import checks, summary, tables
 from csprun.report.against import Against
+from csprun.report.columns import built_in
+from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
+from csprun.report.evidence import Evidence
 from csprun.report.grid import Grid
 from csprun.report.sheet import Sheet
 
@@ -21,7 +25,7 @@ TABLES = ("1", "2", "3", "instances")
 _NEEDS = {
     "2": "mddc or adaptive-mddc",
     "3": "str3 or adaptive-str",
-    "instances": "a column other than the paper's four",
+    "logs": "a run that left a log",
     "speedups": "two columns",
     "pairs": "one of the paper's two pairs",
 }
@@ -39,17 +43,31 @@ def _report(grid: Grid, folders: Sequence[Results], sheets: list[Sheet]) -> Repo
     return Report(problems, warnings, sheets, partial(_plots, grid), extent)
 
 
-def _grid(folders: Sequence[Results], time: str, algs: Sequence[str] = ()) -> Grid:
-    grid = Grid(folders, time, algs)
+def _grid(folders: Sequence[Results], evidence: Evidence, time: str, algs: Sequence[str] = ()) -> Grid:
+    grid = Grid(folders, evidence, time, algs)
     if not grid.rows or not grid.columns:
         raise UsageError(f"{', '.join(str(results.folder) for results in folders)}: no runs are recorded yet")
     return grid
 
 
+def _needless(grid: Grid) -> set[str]:
+    """Tables drawn only if asked for alone: those of a pair that was not run, and one that would say nothing new."""
+    started = {column for _, column, _ in grid.runs()}
+    adaptive = {built_in(pair.column) for pair in papers_pairs(grid) if started >= {pair.column, *pair.baselines}}
+    covered = {name for names in PAIRS if names[1] in adaptive for name in names}
+    is_needed = {
+        "2": PAIRS[0][1] in adaptive,
+        "3": PAIRS[1][1] in adaptive,
+        "pairs": bool(adaptive),
+        "instances": any(built_in(column) not in covered for column in grid.columns),
+    }
+    return {key for key in is_needed if not is_needed[key]}
+
+
 def build_report(
     folders: Sequence[Results], time: str = "search", only: Sequence[str] | None = None, algs: Sequence[str] = ()
 ) -> Report:
-    grid = _grid(folders, time, algs)
+    grid = _grid(folders, Evidence(folders), time, algs)
     makers: dict[str, Callable[[], Sheet | None]] = {
         "1": lambda: tables.series_table(grid),
         "2": lambda: tables.pair_table(grid, 2),
@@ -58,9 +76,11 @@ def build_report(
         "pairs": lambda: summary.pairs_table(grid),
         "summary": lambda: summary.summary_table(grid),
         "speedups": lambda: summary.speedup_table(grid),
+        "logs": lambda: tables.log_table(grid),
         "setup": lambda: summary.setup_table(grid, folders),
     }
-    sheets = [sheet for key in only or makers if (sheet := makers[key]())]
+    needless = set() if only and len(only) == 1 else _needless(grid)
+    sheets = [sheet for key in only or makers if key not in needless and (sheet := makers[key]())]
     if only and not sheets:
         raise UsageError(f"table {only[0]} needs {_NEEDS[only[0]]}, which these results lack")
     report = _report(grid, folders, sheets)
@@ -73,8 +93,9 @@ def build_report(
 def build_comparison(
     folders: Sequence[Results], old: Results, time: str = "search", algs: Sequence[str] = ()
 ) -> Report:
-    grid = _grid(folders, time, algs)
-    against = Against(grid, _grid([old], time))
+    evidence = Evidence([*folders, old])
+    grid = _grid(folders, evidence, time, algs)
+    against = Against(grid, _grid([old], evidence, time))
     report = _report(grid, folders, against.sheets())
     report.problems[:0] = against.problems()
     report.warnings[:0] = against.warnings()

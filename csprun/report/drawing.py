@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#444444")
+GREY = "#888888"
 _MARKERS = "os^Dv<>Pph"
 _STYLE: Any = {
     "font.size": 9,
@@ -61,13 +63,20 @@ def logarithmic(axis: Any, *, is_narrow: bool = False) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def look(number: int) -> dict[str, Any]:
+def look(number: int, *, is_hollow: bool = False) -> dict[str, Any]:
+    """The points of the series or the column of this number."""
     colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number // len(_COLOURS) % len(_MARKERS)]
-    return {
-        "color": colour,
-        "marker": marker,
-        "markersize": 5,
-        "markeredgewidth": 0,
-        "linestyle": "none",
-        "alpha": 0.85,
-    }
+    filling = {"markerfacecolor": "none", "markeredgewidth": 1} if is_hollow else {"markeredgewidth": 0}
+    return {"color": colour, "marker": marker, "markersize": 5, "linestyle": "none", "alpha": 0.85, **filling}
+
+
+def labelled_line(axes: Axes, label: str, *, x: float | None = None, y: float | None = None) -> None:
+    """A dashed line across the axes. Its label is in the plot itself, since a saved plot has no note."""
+    line: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "linestyle": "--", "zorder": 1}
+    text: dict[str, Any] = {"textcoords": "offset points", "color": "#555555", "fontsize": 8, "va": "bottom"}
+    if x is not None:
+        axes.axvline(x, **line)
+        axes.annotate(label, (x, 0), (5, 4), xycoords=("data", "axes fraction"), rotation=90, **text)
+    if y is not None:
+        axes.axhline(y, **line)
+        axes.annotate(label, (0, y), (4, 3), xycoords=("axes fraction", "data"), **text)

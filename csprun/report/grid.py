@@ -3,18 +3,18 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import PurePosixPath
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 from statistics import median
 from typing import Any
 
 from csprun.common.text import natural
-from csprun.errors import UsageError, quoted
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.current import Current
 from csprun.records.folder import Results
-from csprun.records.record import Configuration, Record
+from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
+from csprun.report.columns import Column, called, labelled
+from csprun.report.evidence import Evidence, Walk, strays
 
 NOT_RUN = "not run"
 _WORST_FIRST = list(STATUSES)
@@ -28,22 +28,26 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Column(Configuration):
-    """An algorithm or a solver in one configuration. `variant` tells apart two of one name."""
-
-    variant: str = field(default="", compare=False)
-
-    @property
-    def label(self) -> str:
-        return f"{self.alg} ({self.variant})" if self.variant else self.alg
-
-
-@dataclass(frozen=True)
 class Outcome:
     """The repeats of one run. It has a time only if every one of them answered."""
 
     runs: Sequence[Record]
+    """As judged: a refuted UNSAT is WRONG."""
+    logs: Sequence[Path | None]
+    """One for each run."""
+    claims: Sequence[Record]
+    """Those that answered, as they were recorded."""
     clock: str
+    is_stray: bool
+    """Its nodes part from the other columns'."""
+
+    @property
+    def answers(self) -> list[Record]:
+        return [run for run in self.runs if run.answered]
+
+    @property
+    def log(self) -> Path | None:
+        return next(filter(None, self.logs), None)
 
     @property
     def status(self) -> str:
@@ -63,7 +67,7 @@ class Outcome:
         return (max(times) - min(times)) / 2 if len(times := self.times) > 1 else None
 
     def figure(self, key: str) -> Any:
-        return next((getattr(run, key) for run in self.runs if run.answered), None)
+        return next((getattr(run, key) for run in self.answers), None)
 
 
 def _rows_of(current: Current) -> dict[str, Row]:
@@ -86,8 +90,12 @@ def _rows_of(current: Current) -> dict[str, Row]:
 class Grid:
     """Folders add instances, columns or repeats to each other. `clock` is the key that times come from."""
 
-    def __init__(self, folders: Sequence[Results], time: str = "search", algs: Collection[str] = ()) -> None:
-        self._runs: dict[tuple[Row, Column], list[Record]] = {}
+    def __init__(
+        self, folders: Sequence[Results], evidence: Evidence, time: str = "search", algs: Collection[str] = ()
+    ) -> None:
+        self.evidence = evidence
+        self._recorded: dict[tuple[Row, Column], list[Record]] = {}
+        self._logs: dict[int, Path] = {}
         rows: dict[Row, None] = {}
         homes: dict[Column, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
@@ -98,21 +106,35 @@ class Grid:
                 column = Column(**configuration.to_dict())
                 homes.setdefault(column, os.path.normpath(results.folder))
                 for path, row in files.items():
-                    runs = self._runs.setdefault((row, column), [])
+                    runs = self._recorded.setdefault((row, column), [])
                     # A copy of a folder holds no repeats.
                     runs += [run for run in current.runs(path, configuration) if run not in runs]
+            self._logs |= {id(run): results.folder / run.log for run in results.records if run.log}
         self.rows = sorted(rows, key=lambda row: (natural(row.series), natural(row.name)))
-        self.columns = [c for c in _labelled(homes) if not algs or any(_is_called(c, name) for name in algs)]
-        if unknown := [name for name in algs if not any(_is_called(column, name) for column in self.columns)]:
-            names = ", ".join(dict.fromkeys(column.alg for column in homes))
-            raise UsageError(f"the results have no column {quoted(unknown[0])}; they have {names}")
+        columns = labelled(homes)
+        chosen = [column for name in algs for column in called(name, columns)]
+        self.columns = [column for column in columns if not algs or column in chosen]
         is_total = time == "total" or any(column.outside for column in self.columns)
         self.clock = "cpu_seconds" if is_total else "search_seconds"
         self._names = Counter(row.name for row in self.rows)
         self._full_names = Counter((row.series, row.name) for row in self.rows)
+        self.walks: dict[Row, list[Walk]] = {}
+        self._outcomes: dict[tuple[Row, Column], Outcome] = {}
+        for row in self.rows:
+            self._judge(row)
+
+    def _judge(self, row: Row) -> None:
+        recorded = {column: self._recorded.get((row, column), []) for column in self.columns}
+        judged = {column: list(map(self.evidence.judged, runs)) for column, runs in recorded.items()}
+        self.walks[row] = self.evidence.walks((column.label, run) for column, runs in judged.items() for run in runs)
+        parting = {label for walk in self.walks[row] for label in strays(walk)}
+        for column in self.columns:
+            claims = [run for run in recorded[column] if run.answered]
+            logs = [self._logs.get(id(run)) for run in recorded[column]]
+            self._outcomes[row, column] = Outcome(judged[column], logs, claims, self.clock, column.label in parting)
 
     def at(self, row: Row, column: Column) -> Outcome:
-        return Outcome(self._runs.get((row, column), ()), self.clock)
+        return self._outcomes[row, column]
 
     def label(self, row: Row) -> str:
         if self._full_names[row.series, row.name] > 1:
@@ -125,34 +147,10 @@ class Grid:
             grouped.setdefault(row.series, []).append(row)
         return grouped
 
+    def logged_runs(self) -> Iterator[tuple[Row, Column, Record, Path | None]]:
+        for (row, column), outcome in self._outcomes.items():
+            for run, log in zip(outcome.runs, outcome.logs, strict=True):
+                yield row, column, run, log
+
     def runs(self) -> Iterator[tuple[Row, Column, Record]]:
-        for row in self.rows:
-            for column in self.columns:
-                for run in self.at(row, column).runs:
-                    yield row, column, run
-
-    def pairs_of(self, baseline: str, adaptive: str) -> list[tuple[Column, Column]]:
-        """Columns of these two algorithms that were made alike, so that their times compare."""
-        return [
-            (first, second)
-            for first in self.columns
-            for second in self.columns
-            if (first.alg, second.alg) == (baseline, adaptive)
-            and not (first.outside or second.outside)
-            and first.search == second.search
-            and (first.variant == second.variant or not (first.variant and second.variant))
-        ]
-
-
-def _is_called(column: Column, name: str) -> bool:
-    return name.lower() in (column.alg.lower(), os.path.basename(column.alg).lower())
-
-
-def _labelled(homes: dict[Column, str]) -> list[Column]:
-    """Ours in their usual order, then users' own, then outside solvers."""
-    names, ranks = Counter(column.alg for column in homes), {name: rank for rank, name in enumerate(BUILT_IN)}
-    short = {home: os.path.basename(home) for home in homes.values()}
-    if len(set(short.values())) < len(short):
-        short = {home: home for home in short}
-    columns = [replace(column, variant=short[home] if names[column.alg] > 1 else "") for column, home in homes.items()]
-    return sorted(columns, key=lambda column: (bool(column.outside), ranks.get(column.alg, len(ranks))))
+        return ((row, column, run) for row, column, run, _ in self.logged_runs())

@@ -1,6 +1,9 @@
-"""The cactus plot, the scatter plots, and speed-up against Proportion."""
+"""The plots of a campaign. An unsolved run is a hollow point on a labelled line, and a wrong one is left out."""
 
 import math
+import textwrap
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -8,14 +11,73 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from csprun.common.text import printable
-from csprun.report.comparisons import FLOOR, Comparison, best_time, comparisons, paired, papers_pairs
-from csprun.report.drawing import Plot, logarithmic, look, styled
-from csprun.report.grid import Grid
+from csprun.common.text import counted, printable
+from csprun.records.status import WRONG
+from csprun.report.columns import Column
+from csprun.report.comparisons import FLOOR, FLOOR_NOTE, Comparison, best_time, comparisons, paired, papers_pairs
+from csprun.report.drawing import GREY, Plot, labelled_line, logarithmic, look, styled
+from csprun.report.grid import Grid, Row
 from csprun.report.summary import compared_rows
 from csprun.report.tables import clock_name
 
 _PANEL_INCHES = 3.5
+_Times = dict[Row, tuple[float | None, float | None]]
+
+
+def _limit(columns: Iterable[Column]) -> float | None:
+    return max((column.timeout for column in columns if column.timeout), default=None)
+
+
+def _unsolved_at(limit: float | None) -> str:
+    return f"unsolved (limit {limit:g} s)" if limit else "unsolved"
+
+
+def _is_wrong(grid: Grid, row: Row, columns: Iterable[Column]) -> bool:
+    return all(grid.at(row, column).status == WRONG for column in columns)
+
+
+def _wrong_note(grid: Grid) -> str:
+    wrong = sum(_is_wrong(grid, row, [column]) for row in grid.rows for column in grid.columns)
+    return f" Not drawn: {counted(wrong, 'wrong run')}." * bool(wrong)
+
+
+def _split(
+    grid: Grid, rows: Sequence[Row], columns: Sequence[Column], measure: Callable[[Row], float | None]
+) -> tuple[list[float], range]:
+    """The measures of the solved instances in order, and the places of the unsolved ones after them, from 1."""
+    measures = [measure(row) for row in rows if not _is_wrong(grid, row, columns)]
+    solved = sorted(value for value in measures if value is not None)
+    return solved, range(len(solved) + 1, len(measures) + 1)
+
+
+def _cactus(grid: Grid) -> Plot | None:
+    rows = compared_rows(grid)
+    times = [t for row in rows for column in grid.columns if (t := grid.at(row, column).seconds) is not None]
+    if not times:
+        return None
+    figure, curves, edges = Figure((7.5, 4), layout="constrained"), {}, {}
+    axes = figure.add_subplot(yscale="log", xlabel="instances solved", ylabel=clock_name(grid))
+    for number, column in enumerate(grid.columns):
+        solved, unsolved = _split(grid, rows, [column], partial(best_time, grid, columns=[column]))
+        if solved or unsolved:
+            style: dict[str, Any] = look(number) | {"linestyle": "-", "markersize": 3.5, "linewidth": 1.1}
+            [curves[column.label]] = axes.plot(range(1, len(solved) + 1), [max(t, FLOOR) for t in solved], **style)
+        if unsolved:
+            edge = column.timeout or 2.5 * max(*times, FLOOR)
+            edges[edge] = _unsolved_at(column.timeout)
+            axes.plot(unsolved, [edge] * len(unsolved), **look(number, is_hollow=True))
+    if len(curves) > 1:
+        best = sorted(max(t, FLOOR) for row in rows if (t := best_time(grid, row, grid.columns)) is not None)
+        [curves["virtual best"]] = axes.plot(range(1, len(best) + 1), best, color="black", linestyle=":", linewidth=1.1)
+    for edge, label in edges.items():
+        labelled_line(axes, label, y=edge)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high * (high / low) ** 0.04)
+    logarithmic(axes.yaxis, is_narrow=high < 30 * low)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    figure.legend(curves.values(), map(printable, curves), loc="outside right center")
+    note = f"Each column's sorted times, on the summary's {len(rows)} instances. Lower and longer is better."
+    return Plot("cactus", "Instances solved within a time", note + _wrong_note(grid), figure)
 
 
 def _panels(grid: Grid, count: int, inches: float) -> tuple[Figure, list[Axes]]:
@@ -31,70 +93,85 @@ def _panels(grid: Grid, count: int, inches: float) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def _cactus(grid: Grid) -> Plot | None:
-    figure, rows = Figure((7.5, 4), layout="constrained"), compared_rows(grid)
-    axes = figure.add_subplot(yscale="log", xlabel="instances solved", ylabel=clock_name(grid))
-    curves = [(printable(column.label), [column]) for column in grid.columns]
-    curves += [("virtual best", grid.columns)] * (len(grid.columns) > 1)
-    for number, (_, columns) in enumerate(curves):
-        times = sorted(max(t, FLOOR) for row in rows if (t := best_time(grid, row, columns)) is not None)
-        style: dict[str, Any] = look(number) | {"linestyle": "-", "markersize": 3.5, "linewidth": 1.1}
-        if len(columns) > 1:
-            style = {"color": "black", "linestyle": ":", "linewidth": 1.1}
-        axes.plot(range(1, len(times) + 1), times, **style)
-    if not any(len(line.get_xydata()) for line in axes.lines):  # type: ignore[arg-type]
-        return None
-    low, high = axes.get_ylim()
-    logarithmic(axes.yaxis, is_narrow=high < 30 * low)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(axes.lines, [label for label, _ in curves], loc="outside right center")
-    note = f"Each column's sorted times, on the summary's {len(rows)} instances. Lower and longer is better."
-    return Plot("cactus", "Instances solved within a time", note, figure)
+def _axis_label(text: str) -> str:
+    return textwrap.fill(printable(text), 40, break_on_hyphens=False)
 
 
-def _scatter_panel(grid: Grid, axes: Axes, comparison: Comparison) -> None:
-    columns = (comparison.column, *comparison.baselines)
-    times = {row: comparison.times(grid, row) for row in grid.rows if all(grid.at(row, c).runs for c in columns)}
-    known = [max(t, FLOOR) for pair in times.values() for t in pair if t is not None] or [FLOOR]
-    low, edge = min(known) / 2, 2.5 * max(known)
+def _drawn(grid: Grid, compared: Iterable[Comparison]) -> dict[Comparison, _Times]:
+    """The times of each comparison that has any to draw."""
+    drawn: dict[Comparison, _Times] = {}
+    for comparison in compared:
+        for row, times in comparison.times(grid, grid.rows).items():
+            if not _is_wrong(grid, row, [comparison.column]) and not _is_wrong(grid, row, comparison.baselines):
+                drawn.setdefault(comparison, {})[row] = times
+    return drawn
+
+
+def _points(grid: Grid, axes: Axes, points: dict[Row, tuple[float, float]], unsolved: Collection[Row]) -> None:
     for number, rows in enumerate(grid.series().values()):
-        points = [[edge if t is None else max(t, FLOOR) for t in times[row]] for row in rows if row in times]
-        axes.plot([x for x, _ in points], [y for _, y in points], **look(number))
-    axes.plot([low, edge], [low, edge], color="#888888", linewidth=0.8, zorder=1)
-    if any(None in pair for pair in times.values()):
-        axes.plot([low, edge, edge], [edge, edge, low], color="#888888", linewidth=0.8, linestyle="--", zorder=1)
-    axes.set(xscale="log", yscale="log", xlim=(low, 1.5 * edge), ylim=(low, 1.5 * edge))
-    axes.set(xlabel=printable(f"{comparison.baseline_label} (s)"), ylabel=printable(f"{comparison.column.label} (s)"))
+        for is_hollow in (False, True):
+            if own := [points[row] for row in rows if row in points and (row in unsolved) == is_hollow]:
+                axes.plot(*zip(*own, strict=True), **look(number, is_hollow=is_hollow))
+
+
+def _scatter_panel(grid: Grid, axes: Axes, comparison: Comparison, times: _Times) -> None:
+    known = [max(t, FLOOR) for pair in times.values() for t in pair if t is not None]
+    limits = _limit(comparison.baselines), _limit([comparison.column])
+    right, top = (limit or 2.5 * max(known, default=FLOOR) for limit in limits)
+    points = {
+        row: (right if x is None else max(x, FLOOR), top if y is None else max(y, FLOOR))
+        for row, (x, y) in times.items()
+    }
+    _points(grid, axes, points, {row for row in times if None in times[row]})
+    if any(x is None for x, _ in times.values()):
+        labelled_line(axes, _unsolved_at(limits[0]), x=right)
+    if any(y is None for _, y in times.values()):
+        labelled_line(axes, _unsolved_at(limits[1]), y=top)
+    low, high = min(map(min, points.values())) / 2, 1.5 * max(map(max, points.values()))
+    high *= (high / low) ** 0.06
+    axes.plot([low, high], [low, high], color=GREY, linewidth=0.8, zorder=1)
+    axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high))
+    axes.set(
+        xlabel=_axis_label(f"{comparison.baseline_label} (s)"), ylabel=_axis_label(f"{comparison.column.label} (s)")
+    )
     for axis in (axes.xaxis, axes.yaxis):
-        logarithmic(axis, is_narrow=edge < 15 * low)
+        logarithmic(axis, is_narrow=high < 22 * low)
 
 
 def _scatter(grid: Grid) -> Plot | None:
-    if not (compared := comparisons(grid)):
+    if not (drawn := _drawn(grid, comparisons(grid))):
         return None
-    figure, panels = _panels(grid, len(compared), _PANEL_INCHES)
-    for axes, comparison in zip(panels, compared, strict=True):
-        _scatter_panel(grid, axes, comparison)
-    note = "Below the diagonal, the column on the vertical axis is faster. A point on a dashed edge was not solved."
-    return Plot("scatter", f"Instance by instance, in {clock_name(grid)}", note, figure)
+    figure, panels = _panels(grid, len(drawn), _PANEL_INCHES)
+    for axes, (comparison, times) in zip(panels, drawn.items(), strict=True):
+        _scatter_panel(grid, axes, comparison, times)
+    note = "Below the diagonal, the column on the vertical axis is faster. A point on a dashed line was not solved."
+    return Plot("scatter", f"Instance by instance, in {clock_name(grid)}", note + _wrong_note(grid), figure)
+
+
+def _proportion_panel(grid: Grid, axes: Axes, pair: Comparison, times: _Times) -> None:
+    """No speed-up is known where one side met its limit, so those instances have lines above and below the rest."""
+    shares = {row: grid.at(row, pair.column).runs[0].proportion for row in times if times[row] != (None, None)}
+    speedups = pair.speedups(grid, shares)
+    top = 1.15 * max([*speedups.values(), 1.3])
+    heights = {row: speedups.get(row, top if times[row][0] is None else 0) for row in shares}
+    points = {row: (share, heights[row]) for row, share in shares.items() if share is not None}
+    _points(grid, axes, points, points.keys() - speedups.keys())
+    for height, column in ((top, pair.baselines[0]), (0, pair.column)):
+        if height in heights.values():
+            labelled_line(axes, f"{printable(column.label)} {_unsolved_at(column.timeout)}", y=height)
+    axes.axhline(1, color=GREY, linewidth=0.8, zorder=1)
+    axes.set(xlim=(-3, 103), xlabel="Proportion (%)", ylabel=_axis_label(f"speed-up over {pair.baseline_label}"))
+    axes.set(title=printable(pair.column.label), ylim=(-0.03 * top, 1.09 * top))
 
 
 def _proportion(grid: Grid) -> Plot | None:
-    pairs = papers_pairs(grid) or paired(grid)
-    if not pairs:
+    if not (drawn := _drawn(grid, papers_pairs(grid) or paired(grid))):
         return None
-    figure, panels = _panels(grid, len(pairs), 1.25 * _PANEL_INCHES)
-    for axes, pair in zip(panels, pairs, strict=True):
-        for number, rows in enumerate(grid.series().values()):
-            ratios = pair.speedups(grid, rows)
-            shares = {row: grid.at(row, pair.column).figure("proportion") for row in ratios}
-            shown = [row for row in ratios if shares[row] is not None]
-            axes.plot([shares[row] for row in shown], [ratios[row] for row in shown], **look(number))
-        axes.axhline(1, color="#888888", linewidth=0.8, zorder=1)
-        axes.set(xlim=(-3, 103), xlabel="Proportion (%)", ylabel=printable(f"speed-up over {pair.baseline_label}"))
-        axes.set(title=printable(pair.column.label), ylim=(0, 1.05 * max(axes.get_ylim()[1], 1.5)))
+    figure, panels = _panels(grid, len(drawn), 1.25 * _PANEL_INCHES)
+    for axes, (pair, times) in zip(panels, drawn.items(), strict=True):
+        _proportion_panel(grid, axes, pair, times)
     note = "The paper holds that the more often the adaptive choice departs from the baseline, the more it gains."
-    return Plot("proportion", "Speed-up against Proportion", note, figure)
+    return Plot("proportion", "Speed-up against Proportion", f"{note} {FLOOR_NOTE}{_wrong_note(grid)}", figure)
 
 
 def plots_of(grid: Grid) -> list[Plot]:

@@ -1,6 +1,15 @@
 """A table that any format can draw."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Words in a cell's text that need a note."""
+
+    words: str
+    meaning: str
 
 
 @dataclass(frozen=True)
@@ -10,6 +19,8 @@ class Cell:
     text: str
     number: float | None = None
     best: bool = False
+    marks: tuple[Mark, ...] = ()
+    link: Path | None = None
 
 
 BLANK = Cell("-")
@@ -37,9 +48,12 @@ class Sheet:
     def heading(self) -> str:
         return f"Table {self.key}. {self.title}" if self.key.isdigit() else self.title
 
-    def sentences(self, best: str) -> list[str]:
-        """The notes, for a format in which the best cells are, say, "in bold"."""
-        return [note if isinstance(note, str) else f"{note.before} {best}{note.after}" for note in self.notes]
+    def sentences(self, best: str | None) -> list[str]:
+        """The notes, for a format in which the best cells are, say, "in bold", or are not shown at all."""
+        kept = [note for note in self.notes if best or isinstance(note, str)]
+        notes = [note if isinstance(note, str) else f"{note.before} {best}{note.after}" for note in kept]
+        marks = dict.fromkeys(mark for row in self.rows for cell in row for mark in cell.marks)
+        return notes + [f"A figure with ({mark.words}) {mark.meaning}." for mark in marks]
 
 
 def integer_cell(value: int | None) -> Cell:

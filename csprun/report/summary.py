@@ -1,14 +1,24 @@
 """The figures that sum up a campaign."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import fmean, geometric_mean, median_low
 
 from csprun.common.text import counted
 from csprun.records.folder import Results
 from csprun.records.status import MEMOUT, TIMEOUT
-from csprun.report.comparisons import FLOOR_NOTE, best_time, comparisons, interval, papers_pairs
-from csprun.report.grid import Column, Grid, Row
+from csprun.report.columns import Column
+from csprun.report.comparisons import (
+    FLOOR_NOTE,
+    Comparison,
+    best_time,
+    comparisons,
+    interval,
+    papers_pairs,
+    solved_alone,
+)
+from csprun.report.grid import Grid, Outcome, Row
+from csprun.report.marks import with_marks
 from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell
 from csprun.report.tables import clock_name, unread_rows
 
@@ -19,12 +29,41 @@ def compared_rows(grid: Grid) -> list[Row]:
     return [row for row in grid.rows if row not in unread and all(grid.at(row, c).runs for c in grid.columns)]
 
 
+def _common_limit(grid: Grid) -> float | None:
+    return min((column.timeout for column in grid.columns if column.timeout), default=None)
+
+
+def _par2_time(outcome: Outcome, limit: float | None) -> float | None:
+    """As if it had been run under this limit, which is on the whole run, whichever time is shown."""
+    if limit is None:
+        return outcome.seconds
+    is_late = any((run.timeout or 0) > limit and (run.cpu_seconds or 0) > limit for run in outcome.runs)
+    return 2 * limit if outcome.seconds is None or is_late else outcome.seconds
+
+
 def _totals(grid: Grid, rows: list[Row], columns: Sequence[Column]) -> tuple[Cell, Cell]:
     """Solved, and PAR2, for the best of the columns."""
-    times, limits = [best_time(grid, row, columns) for row in rows], [c.timeout for c in columns if c.timeout]
-    penalty = 2 * min(limits, default=0)
-    par2 = fmean(penalty if t is None else t for t in times) if rows and (limits or None not in times) else None
-    return integer_cell(sum(seconds is not None for seconds in times)), decimal_cell(par2, 3)
+    limit, solved = _common_limit(grid), sum(best_time(grid, row, columns) is not None for row in rows)
+    known = [[t for c in columns if (t := _par2_time(grid.at(row, c), limit)) is not None] for row in rows]
+    par2 = decimal_cell(fmean(map(min, known)) if rows and all(known) else None, 3)
+    return integer_cell(solved), with_marks(par2, [grid.at(row, column) for row in rows for column in columns])
+
+
+def _par2_note(grid: Grid) -> str:
+    note = "PAR2 is the mean time, with twice the limit for an unsolved instance."
+    if len({column.timeout for column in grid.columns} - {None}) > 1:
+        note += f" It takes the shortest limit, {_common_limit(grid):g} s, for all, and a longer run as unsolved."
+    return note
+
+
+def _one_sided(grid: Grid, compared: Sequence[Comparison]) -> Iterator[str]:
+    for comparison in compared:
+        theirs, ours = solved_alone(comparison.times(grid, grid.rows).values())
+        if ours or theirs:
+            yield (
+                f"Solved by one side only, and so in no speed-up: {counted(ours + theirs, 'instance')}, {ours} by"
+                f" {comparison.column.label} and {theirs} by {comparison.baseline_label}."
+            )
 
 
 def summary_table(grid: Grid) -> Sheet:
@@ -44,9 +83,14 @@ def summary_table(grid: Grid) -> Sheet:
         sheet.rows.append([Cell("virtual best"), solved, BLANK, BLANK, BLANK, par2, BLANK])
     sheet.notes = [
         f"Covers {len(rows)} of {counted(len(grid.rows), 'instance')}: the readable ones that every column has run.",
-        "PAR2 is the mean time, with twice the limit for an unsolved instance. Peak memory is the most of any run.",
+        f"{_par2_note(grid)} Peak memory is the most of any run.",
     ]
     return sheet
+
+
+def _speedup_cell(grid: Grid, comparison: Comparison, speedups: dict[Row, float]) -> Cell:
+    cell = decimal_cell(geometric_mean(speedups.values()) if speedups else None, 2)
+    return with_marks(cell, comparison.outcomes(grid, speedups))
 
 
 def speedup_table(grid: Grid) -> Sheet | None:
@@ -54,12 +98,13 @@ def speedup_table(grid: Grid) -> Sheet | None:
     sheet = Sheet("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)
     compared = comparisons(grid)
     for comparison in compared:
-        ratios = list(comparison.speedups(grid, grid.rows).values())
+        speedups = comparison.speedups(grid, grid.rows)
+        ratios = list(speedups.values())
         cells = [BLANK] * 5
         if ratios:
             ends = interval(ratios)
             cells = [
-                decimal_cell(geometric_mean(ratios), 2),
+                _speedup_cell(grid, comparison, speedups),
                 Cell(f"{ends[0]:.2f} to {ends[1]:.2f}") if ends else BLANK,
                 *(decimal_cell(extreme(ratios), 2) for extreme in (min, max)),
                 integer_cell(sum(ratio > 1 for ratio in ratios)),
@@ -70,8 +115,9 @@ def speedup_table(grid: Grid) -> Sheet | None:
     sheet.notes = [
         "A speed-up is the geometric mean over the instances that both sides solved, with its bootstrap interval.",
         FLOOR_NOTE
-        + " The best of the paper's is the fastest of its algorithms on each instance."
+        + " The best of the paper's algorithms is the fastest of those named, on each instance."
         * any(len(c.baselines) > 1 for c in compared),
+        *_one_sided(grid, compared),
     ]
     return sheet if sheet.rows else None
 
@@ -91,12 +137,13 @@ def pairs_table(grid: Grid) -> Sheet | None:
         for pair in pairs:
             ratios = pair.speedups(grid, rows)
             shares = [share for row in ratios if (share := grid.at(row, pair.column).figure("proportion")) is not None]
-            cells.append(decimal_cell(geometric_mean(ratios.values()) if ratios else None, 2))
+            cells.append(_speedup_cell(grid, pair, ratios))
             cells += [decimal_cell(fmean(shares) if shares else None, 1), integer_cell(len(ratios))]
         sheet.rows.append(cells)
     sheet.notes = [
         "Nodes are the lower median over the solved instances. Under an algorithm is its speed-up over its baseline.",
         f"Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both. {FLOOR_NOTE}",
+        *_one_sided(grid, pairs),
     ]
     return sheet if pairs else None
 
@@ -116,5 +163,8 @@ def setup_table(grid: Grid, folders: Sequence[Results]) -> Sheet:
         hardware = f"{machine.get('cpu')}, {counted(machine.get('cores', 0), 'core')}, {machine.get('memory_mb')} MB"
         notes[f"{role} {hardware}, {machine.get('system')}; Python {machine.get('python')}, {packages}."] = None
     workers = dict.fromkeys(run.cpu for _, _, run in grid.runs() if run.worker and run.cpu)
-    sheet.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers)]
+    targets = dict.fromkeys(column.target for column in grid.columns if column.target)
+    sheet.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
+    sheet.notes += [f"{c.label} runs {c.algorithm}." for c in grid.columns if c.algorithm not in (None, c.alg)]
+    sheet.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in grid.columns if c.node_limit]
     return sheet

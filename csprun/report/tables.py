@@ -1,14 +1,17 @@
 """Tables 1 to 3 of the paper, and one like them for the other columns."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
-from csprun.records.catalogue import PAIRS, PAPERS_FOUR
-from csprun.records.status import ANSWERS, ERROR, MEMOUT, STATUSES, UNSUPPORTED
+from csprun.records.catalogue import PAIRS
+from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
+from csprun.report.columns import Column, built_in
 from csprun.report.comparisons import FLOOR_NOTE, papers_pairs, ratio
-from csprun.report.grid import NOT_RUN, Column, Grid, Outcome, Row
+from csprun.report.grid import NOT_RUN, Grid, Outcome, Row
+from csprun.report.marks import with_marks
 from csprun.report.sheet import BLANK, Cell, Legend, Sheet, decimal_cell, integer_cell
 
 _SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
@@ -17,11 +20,10 @@ _UNREAD = (ERROR, UNSUPPORTED)
 
 @dataclass(frozen=True)
 class _Entry:
-    """A cell before the best is marked. Fewer unfinished runs rank first, then less time."""
+    """A cell before the best is marked. Fewer unfinished runs rank first, then less time; a failure ranks last."""
 
-    text: str
-    seconds: float | None
-    rank: tuple[int, float] | None
+    cell: Cell
+    rank: tuple[float, float] | None
 
 
 def clock_name(grid: Grid) -> str:
@@ -48,18 +50,24 @@ def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_me
     unfinished = [outcome.status for outcome in outcomes if outcome.seconds is None]
     if unfinished or not outcomes:
         is_ranked = bool(outcomes) and NOT_RUN not in unfinished
-        text = tally(unfinished + [outcome.status for outcome in unread])
-        return _Entry(text, None, (len(unfinished), 0) if is_ranked else None)
+        is_last = len(unfinished) == len(outcomes) or any(status in FAILURES for status in unfinished)
+        cell = with_marks(Cell(tally(unfinished + [outcome.status for outcome in unread])), outcomes)
+        return _Entry(cell, (math.inf if is_last else len(unfinished), 0) if is_ranked else None)
     seconds, spreads = fmean(o.seconds or 0 for o in outcomes), [o.spread for o in outcomes if o.spread is not None]
     text = _timed(seconds, fmean(spreads) if len(spreads) == len(outcomes) else None)
-    return _Entry(
-        f"{text} ({tally([outcome.status for outcome in unread])})" if unread else text, seconds, (0, seconds)
-    )
+    text += f" ({tally([outcome.status for outcome in unread])})" * bool(unread)
+    return _Entry(with_marks(Cell(text, seconds), outcomes), (0, seconds))
 
 
-def _marked(entry: _Entry, rivals: Sequence[_Entry]) -> Cell:
+def _instance_entry(grid: Grid, row: Row, column: Column) -> _Entry:
+    outcome = grid.at(row, column)
+    entry = _entry([outcome])
+    return _Entry(replace(entry.cell, link=outcome.log), entry.rank)
+
+
+def _ranked(entry: _Entry, rivals: Sequence[_Entry]) -> Cell:
     ranks = [rival.rank for rival in rivals if rival is not entry and rival.rank is not None]
-    return Cell(entry.text, entry.seconds, entry.rank is not None and bool(ranks) and entry.rank < min(ranks))
+    return replace(entry.cell, best=entry.rank is not None and bool(ranks) and entry.rank < min(ranks))
 
 
 def _groups(grid: Grid) -> list[tuple[Column, ...]]:
@@ -77,19 +85,17 @@ def _cells(groups: Sequence[tuple[Column, ...]], entries: dict[Column, _Entry]) 
     cells = []
     for group in groups:
         own = [entries[column] for column in group]
-        cells += [_marked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
+        cells += [_ranked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
         if len(group) == 2:
-            cells.append(decimal_cell(ratio(own[0].seconds, own[1].seconds), 2))
+            cells.append(decimal_cell(ratio(own[0].cell.number, own[1].cell.number), 2))
     return cells
 
 
 def _notes(grid: Grid, groups: Sequence[tuple[Column, ...]]) -> list[str | Legend]:
     notes: list[str | Legend] = []
     if any(len(group) == 2 for group in groups):
-        notes += [
-            Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."),
-            FLOOR_NOTE,
-        ]
+        notes.append(Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."))
+        notes.append(FLOOR_NOTE)
     if len(groups) > 1 and any(len(group) == 1 for group in groups):
         notes.append(Legend("A column outside the paper's pairs is", " where it is the best of its row."))
     return [*notes, *_repeat_notes(grid)]
@@ -129,34 +135,39 @@ def _nodes(grid: Grid, row: Row, columns: Sequence[Column]) -> Cell:
 
 
 def pair_table(grid: Grid, number: int) -> Sheet | None:
-    baseline, adaptive = PAIRS[number - 2]
-    groups = [group for group in _groups(grid) if group[0].alg in (baseline, adaptive) and not group[0].outside]
+    names = PAIRS[number - 2]
+    groups = [group for group in _groups(grid) if built_in(group[0]) in names]
     columns = [column for group in groups for column in group]
     if not columns:
         return None
-    title = f"{baseline} and {adaptive}: {clock_name(grid)}, by instance"
+    title = f"{' and '.join(name for name in names if name in map(built_in, columns))}: {clock_name(grid)}, by instance"
     sheet = Sheet(str(number), title, ["instance", "nodes", "Proportion (%)", *_headers(groups)])
     for row in grid.rows:
-        shares = (grid.at(row, column).figure("proportion") for column in columns if column.alg == adaptive)
-        cells = _cells(groups, {column: _entry([grid.at(row, column)]) for column in columns})
+        shares = (grid.at(row, column).figure("proportion") for column in columns if built_in(column) == names[1])
+        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in columns})
         share = decimal_cell(next((share for share in shares if share is not None), None), 1)
         sheet.rows.append([Cell(grid.label(row)), _nodes(grid, row, columns), share, *cells])
     choice = "node visits that scan the arcs, not the domain" if number == 2 else "calls that scan the valid tuples"
-    sheet.notes = [f"Proportion is the share of {adaptive}'s {choice}.", *_notes(grid, groups)]
+    sheet.notes = [f"Proportion is the share of {names[1]}'s {choice}.", *_notes(grid, groups)]
     return sheet
 
 
-def instance_table(grid: Grid) -> Sheet | None:
-    """Needed only where Tables 2 and 3 leave a column out."""
-    if all(column.alg in PAPERS_FOUR and not column.outside for column in grid.columns):
-        return None
+def instance_table(grid: Grid) -> Sheet:
     groups: list[tuple[Column, ...]] = [(column,) for column in grid.columns]
     title = f"All columns: {clock_name(grid)}, by instance"
     sheet = Sheet("instances", title, ["instance", "answer", "nodes", *_headers(groups)], names=2)
     for row in grid.rows:
-        outcomes = {column: grid.at(row, column) for column in grid.columns}
-        answer = " or ".join(sorted({outcome.status for outcome in outcomes.values()} & set(ANSWERS)))
-        cells = _cells(groups, {column: _entry([outcome]) for column, outcome in outcomes.items()})
+        answer = " or ".join(sorted({grid.at(row, column).status for column in grid.columns} & set(ANSWERS)))
+        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns})
         sheet.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
     sheet.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms."), *_repeat_notes(grid)]
     return sheet
+
+
+def log_table(grid: Grid) -> Sheet | None:
+    headers = ["instance", "column", "status", "log"]
+    sheet = Sheet("logs", "Output of the runs that failed or gave up", headers, names=len(headers))
+    for row, column, run, log in grid.logged_runs():
+        if log:
+            sheet.rows.append([Cell(grid.label(row)), Cell(column.label), Cell(run.status), Cell(str(log), link=log)])
+    return sheet if sheet.rows else None

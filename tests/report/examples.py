@@ -1,3 +1,6 @@
+from click.testing import CliRunner
+
+from csprun.cli import main
 from csprun.records.folder import read_results
 from csprun.records.record import Record
 from csprun.report.document import build_report
@@ -16,7 +19,19 @@ def stored(folder, runs):
 
 
 def sheet_of(folder, runs, key, **options):
-    return build_report([stored(folder, runs)], only=[key], **options).sheets[0]
+    return report_of(folder, runs, only=[key], **options).sheets[0]
+
+
+def report_of(folder, runs, **options):
+    return build_report([stored(folder, runs)], **options)
+
+
+def notes(sheet):
+    return " ".join(sheet.sentences("in bold"))
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
 def texts(sheet):

@@ -5,15 +5,17 @@ import re
 import shutil
 import subprocess
 import sys
+from urllib.parse import unquote, urljoin, urlsplit
 
 import pytest
 from lxml import html
 
+from csprun.records.folder import read_results
 from csprun.report.document import build_report
 from csprun.report.formats import html as page
 from csprun.report.formats import latex, markdown, text
 from tests.helpers import csprun
-from tests.report.examples import run, stored
+from tests.report.examples import invoke, run, stored
 
 NAMES = ["=1+1", "[a]_b&c%d#e$f{g}~^\\input x", "<script>alert(1)</script>", "*a|b`c`--é漢\n", "_$\\frac$"]
 
@@ -127,3 +129,56 @@ def test_damaged_metadata_is_a_clear_error(folder, meta):
 def test_a_damaged_line_is_named_and_the_rest_is_shown(folder):
     (folder / "runs.jsonl").write_text('{"status": "SAT"}\n' + (folder / "runs.jsonl").read_text())
     assert "passed over 1 damaged line: 1." in csprun("report", folder).stdout
+
+
+def test_the_csv_of_runs_starts_with_release_1s_columns(folder):
+    assert invoke("report", folder, "--format", "csv").stdout.startswith(
+        "instance,series,alg,search,status,nodes,solutions,proportion,parse_seconds,build_seconds,search_seconds,"
+        "startup_seconds,cpu_seconds,wall_seconds,peak_mb,message,constraints,fallbacks,path,sha256,timeout,memory_mb,"
+        "count,repeat,source,outside,cpu,worker,finished,"
+    )
+
+
+def test_each_latex_table_has_one_label(folder):
+    report = build_report([read_results(folder)])
+    labels = re.findall(r"\\caption.*\n\\label\{tab:csprun-(\w+)\}", drawn := latex.render(report))
+    assert (labels, drawn.count(r"\label")) == ([sheet.key for sheet in report.sheets], len(labels))
+
+
+@pytest.mark.parametrize("name", ["x.pdf", "x.XLSX", "x.json", "x.tex.gz"])
+def test_an_extension_that_names_no_format_is_refused(folder, tmp_path, name):
+    done = invoke("report", folder, "--output", tmp_path / name)
+    assert (done.exit_code, "or give --format" in done.stderr, (tmp_path / name).exists()) == (2, True, False)
+    assert invoke("report", folder, "--output", tmp_path / name, "--format", "csv").exit_code == 0
+
+
+@pytest.mark.parametrize("name", ["x", "x.log", "x-0.1", "-"])
+def test_other_names_get_text_and_a_dash_is_standard_output(folder, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    done = invoke("report", folder, "--output", name, "--table", "1")
+    assert "Table 1. Mean" in (done.stdout if name == "-" else (tmp_path / name).read_text())
+    assert not (tmp_path / "-").exists()
+
+
+@pytest.mark.parametrize("output", ["out #1/r.html", "far/away/r.html", "-"])
+def test_the_page_links_to_a_log_from_wherever_it_lies(tmp_path, monkeypatch, output):
+    monkeypatch.chdir(tmp_path)
+    stored(tmp_path / "out #1", [run("a", "ace", status="UNKNOWN", outside=True, log='logs/"a" 5%?.txt')])
+    done = invoke("report", "out #1", "--format", "html", "--output", output)
+    links = html.fromstring(done.stdout or (tmp_path / output).read_text()).xpath("//td/a/@href")
+    targets = [unquote(urlsplit(urljoin((tmp_path / output).as_uri(), link)).path) for link in links]
+    assert targets == [f'{tmp_path}/out #1/logs/"a" 5%?.txt'] * 2
+
+
+def test_prose_wraps_at_words_on_a_terminal_only(tmp_path, monkeypatch):
+    report = build_report(
+        [stored(tmp_path, [run("a", "ct", status="CRASH", message="adaptive-ct fell " * 9)])], only=["1"]
+    )
+    monkeypatch.setenv("COLUMNS", "50")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: False)
+    whole = text.render(report)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    broken = text.render(report)
+    assert whole.splitlines()[0] == report.alerts[0]
+    assert broken.split() == whole.split()
+    assert max(map(len, broken.splitlines())) <= 50

@@ -1,6 +1,5 @@
 from csprun.report.document import build_report
-from tests.helpers import csprun
-from tests.report.examples import run, sheet_of, stored, texts
+from tests.report.examples import invoke, notes, run, sheet_of, stored, texts
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("b", 8), ("c", 5), ("only-here", 1))),
@@ -29,7 +28,7 @@ def test_speedups_are_geometric_over_what_both_solved(tmp_path):
 
 def test_other_columns_are_set_against_the_best_of_the_papers(tmp_path):
     rows = texts(sheet_of(tmp_path, [*RUNS, run("c", "ct", 0.5), run("d", "ct", 0.1)], "speedups"))
-    assert rows[1][:4] == ["ct", "the best of the paper's", "2", "10.00"]
+    assert rows[1][:4] == ["ct", "the best of str3, adaptive-str", "2", "10.00"]
 
 
 def test_folders_add_columns_and_keep_versions_apart(tmp_path):
@@ -43,18 +42,22 @@ def test_folders_add_columns_and_keep_versions_apart(tmp_path):
     assert build_report([old], only=["1"], algs=["CT"]).sheets[0].headers[2:] == ["ct"]
 
 
-def test_against(tmp_path):
-    def against(*runs):
-        stored(tmp_path / "new", runs)
-        return csprun("report", tmp_path / "new", "--against", tmp_path / "old")
+def test_what_one_side_alone_solved_is_counted_and_the_csv_header_stays(tmp_path):
+    runs = [*RUNS, run("e", "str3", status="TIMEOUT"), run("e", "adaptive-str")]
+    sentence = "one side only, and so in no speed-up: 3 instances, 2 by adaptive-str and 1 by str3."
+    assert all(sentence in notes(sheet_of(tmp_path, runs, key)) for key in ("speedups", "pairs"))
+    done = invoke("report", tmp_path, "--table", "speedups", "--format", "csv")
+    assert done.stdout.splitlines()[0] == "column,against,instances,speed-up,95% interval,least,greatest,faster on"
+    assert sentence in done.stderr
 
-    stored(tmp_path / "old", [run("a", "ct", 4, sha256="1"), run("b", "ct", sha256="2")])
-    done = against(run("a", "ct", 1, sha256="1", series="moved"), run("b", "ct", sha256="2", status="TIMEOUT", nodes=3))
-    assert done.returncode == 0
-    assert "0.25" in done.stdout
-    assert "b with ct: was solved, and is now TIMEOUT" in done.stdout
-    for change, words in (({"nodes": 5}, "nodes changed from 1234 to 5"), ({"status": "UNSAT"}, "status changed")):
-        done = against(run("a", "ct", sha256="1", **change))
-        assert done.returncode == 1
-        assert words in done.stdout.splitlines()[0]
-    assert against(run("a", "ct", sha256="edited", nodes=5)).returncode == 2
+
+def test_the_best_of_several_needs_all_of_them_to_have_run(tmp_path):
+    assert texts(sheet_of(tmp_path, [*RUNS, run("only-here", "ct")], "speedups"))[1][2:4] == ["0", "-"]
+
+
+def test_par2_takes_the_shortest_limit_for_every_column(tmp_path):
+    # The run of 59.5 s of search took 60.5 s in all.
+    runs = [run("a", "ct", 3), run("b", "ct", 59.5), run("c", "ct", 30), run("a", "str2", 6, timeout=60.0)]
+    summary = sheet_of(tmp_path, runs + [run(name, "str2", status="TIMEOUT", timeout=60.0) for name in "bc"], "summary")
+    assert [(row[1], row[5]) for row in texts(summary)] == [("1", "82.000"), ("3", "51.000"), ("3", "51.000")]
+    assert "shortest limit, 60 s" in notes(summary)

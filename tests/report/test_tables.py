@@ -1,7 +1,7 @@
 import pytest
 
 from csprun.errors import UsageError
-from csprun.report.document import build_report
+from csprun.report.document import TABLES, build_report
 from tests.report.examples import run, stored, texts
 
 
@@ -88,3 +88,33 @@ def test_mixed_cpus_and_fallbacks_are_warned_of(tmp_path):
     mixed, fallbacks = build_report([stored(tmp_path, runs)]).warnings
     assert "mixed CPUs" in mixed
     assert fallbacks.startswith("2 of 9 constraints did not run on ct")
+
+
+@pytest.mark.parametrize(
+    ("algs", "keys"),
+    [
+        (["str3", "ct"], ["1", "instances"]),
+        (["mddc", "str3"], ["1", "instances"]),
+        (["str3", "adaptive-str"], ["1", "3"]),
+        (["mddc", "str3", "adaptive-str"], ["1", "3", "instances"]),
+    ],
+)
+def test_no_table_is_drawn_for_a_pair_that_was_not_run(tmp_path, algs, keys):
+    results = stored(tmp_path, [run("a", alg) for alg in algs])
+    results.meta["columns"] = {"adaptive-mddc": {"search": "dom-ddeg"}} if keys == ["1", "instances"] else {}
+    assert [sheet.key for sheet in build_report([results], only=TABLES).sheets] == keys
+
+
+def test_a_column_is_one_of_the_papers_by_its_algorithm_and_not_by_its_name(tmp_path):
+    named = [run("a", "old", 4, algorithm="str3"), run("a", "new", algorithm="adaptive-str", proportion=5.0)]
+    assert table_of(tmp_path, named, "3") == [["a", "1,234", "5.0", "4.000", "*1.000", "4.00"]]
+    with pytest.raises(UsageError, match="needs str3"):
+        table_of(tmp_path, [run("a", "str3", algorithm="ct"), run("a", "adaptive-str", algorithm="mine.py")], "3")
+
+
+@pytest.mark.parametrize(
+    ("name", "found"), [("a", ["a"]), ("A", ["A"]), ("CT", ["ct"]), ("m.py", ["x/m.py"]), ("./x/m.py", ["x/m.py"])]
+)
+def test_a_name_in_its_own_letter_case_comes_first(tmp_path, name, found):
+    results = stored(tmp_path, [run("i", alg) for alg in ("a", "A", "ct", "x/m.py", "y/M.py")])
+    assert build_report([results], only=["1"], algs=[name]).sheets[0].headers[2:] == found

@@ -1,5 +1,10 @@
 """One page that needs no network."""
 
+import os
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
 import jinja2
 
 from csprun.common.text import printable
@@ -7,6 +12,13 @@ from csprun.report.contents import Report
 from csprun.version import __version__
 
 _FIRST = ("summary", "speedups")
+
+
+def _address(page: Path | None, file: Path) -> str:
+    """Relative, so that the two can move together, unless it is not known where the page will lie."""
+    if page is None:
+        return file.resolve().as_uri()
+    return quote(os.fsencode(os.path.relpath(file.resolve(), page.parent.resolve())))
 
 
 def render(report: Report) -> str:
@@ -19,6 +31,7 @@ def render(report: Report) -> str:
         keep_trailing_newline=True,
     )
     environment.filters["printable"] = printable
+    environment.filters["address"] = partial(_address, report.destination)
     return environment.get_template("page.html").render(
         report=report,
         opening=[sheet for sheet in report.sheets if sheet.key in _FIRST],

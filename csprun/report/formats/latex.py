@@ -63,6 +63,8 @@ def _tables(sheet: Sheet) -> Iterator[str]:
         if start:
             yield r"\addtocounter{table}{-1}"
         yield f"\\caption{{{_escaped(sheet.title)}{' (continued)' * bool(start)}}}\\smallskip"
+        if not start:
+            yield f"\\label{{tab:csprun-{sheet.key}}}"
         yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
         yield f"\\begin{{tabular}}{{{sides}}}\n\\toprule"
         yield " & ".join(map(_escaped, sheet.headers)) + " \\\\\n\\midrule"

@@ -1,0 +1,51 @@
+"""The columns of a report: what each one is, what it is called, and their order."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+from csprun.errors import UsageError, quoted
+from csprun.records.catalogue import BUILT_IN
+from csprun.records.record import Configuration
+
+_SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
+
+
+@dataclass(frozen=True)
+class Column(Configuration):
+    """An algorithm or a solver in one configuration. `variant` tells apart two of one name."""
+
+    variant: str = field(default="", compare=False)
+
+    @property
+    def label(self) -> str:
+        return f"{self.alg} ({self.variant})" if self.variant else self.alg
+
+
+def built_in(column: Configuration) -> str | None:
+    """Which of csprun's algorithms runs under the column's name. In format 1 the name itself says."""
+    name = column.algorithm or column.alg
+    return name if name in BUILT_IN and not column.outside else None
+
+
+def labelled(homes: dict[Column, str]) -> list[Column]:
+    """Ours in their usual order, then those that the user wrote or named, then outside solvers."""
+    names, ranks = Counter(column.alg for column in homes), {name: rank for rank, name in enumerate(BUILT_IN)}
+    short = {home: os.path.basename(home) for home in homes.values()}
+    if len(set(short.values())) < len(short):
+        short = {home: home for home in short}
+    columns = [replace(column, variant=short[home] if names[column.alg] > 1 else "") for column, home in homes.items()]
+    return sorted(columns, key=lambda c: (bool(c.outside), ranks[c.alg] if built_in(c) == c.alg else len(ranks)))
+
+
+def called(name: str, columns: Collection[Column]) -> list[Column]:
+    """An exact match comes first, then one that leaves out a file's folder, then either in another letter case."""
+    full = {column: [column.alg, column.label] for column in columns}
+    short = {column: [os.path.basename(column.alg)] for column in columns}
+    for spelt, known in product(_SPELLINGS, (full, short)):
+        if found := [column for column in columns if spelt(name.removeprefix("./")) in map(spelt, known[column])]:
+            return found
+    names = ", ".join(dict.fromkeys(column.alg for column in columns))
+    raise UsageError(f"the results have no column {quoted(name)}; they have {names}")

@@ -1,0 +1,48 @@
+import pytest
+
+from tests.report.examples import report_of, run
+
+RUNS = [
+    *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("c", 4))),
+    run("b", "str3", 900, "TIMEOUT"),
+    run("a", "adaptive-str", 1, proportion=10.0),
+    run("b", "adaptive-str", 3, proportion=20.0),
+    run("c", "adaptive-str", 0.5, "MEMOUT", proportion=30.0),
+]
+LIMIT = "unsolved (limit 900 s)"
+
+
+def axes_of(folder, runs, **options):
+    return {plot.key: plot.figure.axes for plot in report_of(folder, runs, **options).plots}
+
+
+def points(axes, is_hollow):
+    lines = [line for line in axes.lines if line.get_marker() != "None"]
+    return [tuple(xy) for line in lines if (line.get_mfc() == "none") == is_hollow for xy in line.get_xydata()]
+
+
+def labels(axes):
+    return [(text.get_text(), text.xy) for text in axes.texts]
+
+
+def test_unsolved_runs_sit_on_a_labelled_line_in_every_plot(tmp_path):
+    plots = axes_of(tmp_path, RUNS)
+    [cactus], [scatter], [proportion] = (plots[key] for key in ("cactus", "scatter", "proportion"))
+    assert points(cactus, False) == [(1, 2), (2, 4), (1, 1), (2, 3)]
+    assert (points(cactus, True), labels(cactus)) == ([(3, 900), (3, 900)], [(LIMIT, (0, 900))])
+    assert (points(scatter, False), points(scatter, True)) == ([(2, 1)], [(900, 3), (4, 900)])
+    assert labels(scatter) == [(LIMIT, (900, 0)), (LIMIT, (0, 900))]
+    assert min(cactus.get_ylim()[1], scatter.get_xlim()[1], scatter.get_ylim()[1]) > 900
+    assert (points(proportion, False), points(proportion, True)) == ([(10, 2)], [(20, pytest.approx(2.3)), (30, 0)])
+    assert labels(proportion) == [(f"str3 {LIMIT}", (0, pytest.approx(2.3))), (f"adaptive-str {LIMIT}", (0, 0))]
+
+
+def test_each_side_of_a_scatter_plot_has_its_own_limit(tmp_path):
+    runs = [run("a", "str2", status="TIMEOUT", timeout=60.0), run("a", "ct", status="TIMEOUT")]
+    assert points(axes_of(tmp_path, runs)["scatter"][0], True) == [(60, 900)]
+
+
+def test_a_refuted_answer_is_in_no_plot(tmp_path):
+    plots = axes_of(tmp_path, [run("a", "str3", 2), run("a", "adaptive-str", 0.1, "UNSAT", proportion=5.0)])
+    assert not plots.keys() & {"scatter", "proportion"}
+    assert [line.get_xydata().tolist() for line in plots["cactus"][0].lines] == [[[1, 2]]]
