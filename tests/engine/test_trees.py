@@ -6,13 +6,13 @@ degree, for a tie, for branching, for counting nodes or for the queue gives othe
 
 import pytest
 
-from tests.helpers import figures
+from tests.helpers import figures, pigeons, write
 from tests.networks import crossword, random_tables
 
 INSTANCES = {
     "4 by 5": lambda: crossword(3, 4, 5, letters=10, words=(130, 90)),
     "5 by 7": lambda: crossword(0, 5, 7, letters=6, words=(300, 180)),
-    "5 by 7, no solution": lambda: crossword(0, 5, 7, letters=8, words=(250, 180)),
+    "5 by 7, more letters": lambda: crossword(0, 5, 7, letters=8, words=(250, 180)),
     "binary": lambda: random_tables(1, variables=70, values=6, arity=2, constraints=330, tuples=44),
     "binary, tighter": lambda: random_tables(2, variables=70, values=6, arity=2, constraints=330, tuples=41),
     "ternary": lambda: random_tables(0, variables=14, values=5, arity=3, constraints=26, tuples=80),
@@ -26,7 +26,7 @@ INSTANCES = {
         ("4 by 5", False, 1, 201, 43.23, 73.403),
         ("4 by 5", True, 5, 461, 46.831, 73.886),
         ("5 by 7", False, 1, 92, 60.377, 65.969),
-        ("5 by 7, no solution", False, 1, 243, 53.826, 66.556),
+        ("5 by 7, more letters", False, 1, 243, 53.826, 66.556),
         ("binary", False, 1, 524, 24.066, 12.654),
         ("binary, tighter", False, 0, 56, 15.057, 24.557),
         ("ternary", False, 1, 18, 49.048, 31.443),
@@ -40,13 +40,19 @@ def test_the_papers_search(instance, count, solutions, nodes, str_proportion, md
         assert (found["solutions"], found["nodes"], found["proportion"]) == (solutions, nodes, proportion)
 
 
+def test_a_variable_of_degree_zero_comes_last(tmp_path):
+    """Chosen any earlier, it would repeat the pigeons' tree for its second value."""
+    text = pigeons(5).replace("<variables>", '<variables><var id="free">0 1</var>')
+    assert figures(write(tmp_path / "p.xml", text), count=False)["nodes"] == 23
+
+
 @pytest.mark.parametrize(
     ("instance", "count", "solutions", "nodes"),
     [
         ("4 by 5", False, 1, 52),
         ("4 by 5", True, 5, 738),
         ("5 by 7", False, 1, 156),
-        ("5 by 7, no solution", False, 1, 1606),
+        ("5 by 7, more letters", False, 1, 1606),
         ("binary", False, 1, 548),
         ("binary, tighter", False, 0, 83),
         ("ternary", False, 1, 17),
