@@ -42,7 +42,8 @@ def test_the_papers_search(instance, count, solutions, nodes, str_proportion, md
 
 def test_a_variable_of_degree_zero_comes_last(tmp_path):
     """Chosen any earlier, it would repeat the pigeons' tree for its second value."""
-    text = pigeons(5).replace("<variables>", '<variables><var id="free">0 1</var>')
+    text = pigeons(5).replace("<variables>", '<variables><var id="first">0 1</var>')
+    text = text.replace("</variables>", '<var id="last">0 1</var></variables>')
     assert figures(write(tmp_path / "p.xml", text), count=False)["nodes"] == 23
 
 
