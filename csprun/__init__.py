@@ -7,7 +7,6 @@ import importlib
 from typing import TYPE_CHECKING
 
 from csprun.errors import CompileError, CsprunError, InputError, UnsupportedError, UsageError
-from csprun.records.record import Record
 from csprun.version import __version__
 
 __all__ = [
@@ -29,11 +28,13 @@ if TYPE_CHECKING:
     from csprun.api import load_results, solve
     from csprun.model.arrays import from_arrays
     from csprun.model.instance import Instance
+    from csprun.records.record import Record
     from csprun.xcsp.reader import read
 else:
-    # These import NumPy, which the lighter commands must not wait for.
+    # The commands must not wait for these, least of all before they can be interrupted.
     _HOMES = {
         "Instance": "model.instance",
+        "Record": "records.record",
         "from_arrays": "model.arrays",
         "load_results": "api",
         "read": "xcsp.reader",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from csprun.model.instance import Instance
+from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.current import Current
 from csprun.records.folder import read_results
@@ -18,6 +19,7 @@ from csprun.records.options import (
     Limits,
     Options,
     megabytes,
+    seconds,
 )
 from csprun.records.record import Record
 from csprun.run.job import Entrant, InstanceFile, Job
@@ -31,23 +33,24 @@ def solve(
     *,
     search: str = DEFAULT_SEARCH,
     count: bool = False,
-    timeout: float = DEFAULT_TIMEOUT,
+    timeout: float | str = DEFAULT_TIMEOUT,
     memory: str = DEFAULT_MEMORY,
 ) -> Record:
     """Solve a file or an instance as `csprun solve` does: in a process of its own, under the limits.
 
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
-    limits = Limits(timeout, megabytes(str(memory)))
-    entrant = Entrant.of(Options(catalogue.find(os.fspath(alg)), search, bool(count)))
+    limits = Limits(seconds(timeout) if isinstance(timeout, str) else timeout, megabytes(str(memory)))
+    entrant = Entrant.of(Options(catalogue.find(os.fspath(alg)), search, bool(count), target=target_name()))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
             series = series_name(Path(instance.path)) if instance.path else ""
-            file = InstanceFile(os.path.join(folder, "instance"), instance.name, series, instance.path, None, True)
+            location = os.path.join(folder, "instance")
+            file = InstanceFile(location, instance.name, series, instance.path, None, location, is_pickled=True)
             Path(file.location).write_bytes(pickle.dumps(instance, protocol=5))
         else:  # the supervisor may have started in another folder
-            file = replace(InstanceFile.at(Path(instance)), location=os.fspath(Path(instance).absolute()))
-        return slot.run(Job(file, entrant, limits))
+            file = replace(InstanceFile.at(Path(instance).absolute()), path=Path(instance).as_posix())
+        return slot.run(Job(file, entrant, limits))[0].record
 
 
 def load_results(folder: str | os.PathLike[str], *, latest: bool = True) -> list[Record]:

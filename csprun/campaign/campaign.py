@@ -1,74 +1,109 @@
 """Makes the runs that a results folder lacks, and records each as it ends."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from csprun.campaign.commands import Commands
 from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
-from csprun.campaign.plan import Plan, files_for
+from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
+from csprun.records.catalogue import BUILT_IN
 from csprun.records.folder import Recorder, Results, recording
-from csprun.records.options import Limits
+from csprun.records.options import Options
 from csprun.records.record import Record
-from csprun.run.job import Entrant, Job
+from csprun.run.job import Ending, Job
+from csprun.run.peers.command import Command
+from csprun.run.plugins import text_of
 
 Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 
 
-def run_campaign(
-    paths: Sequence[Path],
-    entrants: list[Entrant],
-    limits: Limits,
-    repeats: int,
-    folder: Path,
-    executor: Executor,
-    options: dict[str, Any],
-) -> Results:
-    """The results of this campaign alone, whatever else the folder holds. `options` are noted beside them."""
-    with recording(folder) as recorder:
-        results = recorder.results
-        plan = Plan(files_for(paths, results), entrants, limits, repeats)
-        plan.note_in(results, options)
+def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str, Any], progress: Progress) -> Results:
+    """The folder as this campaign sees it. `options` are noted beside the results."""
+    with recording(folder) as recorder, progress:
+        campaign = _Campaign(plan, recorder, progress)
+        with closing(executor(campaign.begin(options))) as events:
+            for event in events:
+                campaign.hear(event)
+    return campaign.plan.narrowed(recorder.results)
+
+
+def _doubts(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
+    """Of stored runs that are about to be trusted, though what made them may depend on more than can be seen."""
+    for entrant in plan.entrants:
+        method, is_reused = entrant.method, sum(entrant in job.entrants for job in missing) < plan.runs_of_each
+        if is_reused and isinstance(method, Command):
+            unseen = "what its command does not name, such as libraries or the environment"
+        elif is_reused and isinstance(method, Options) and method.algorithm.name not in BUILT_IN:
+            unseen = "what it reads as it runs, such as files or the environment"
+        else:
+            continue
+        yield f"keeping runs of {entrant.name}: csprun cannot tell whether {unseen}, has changed; --again redoes them"
+
+
+class _Campaign:
+    def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
+        self._recorder, self._progress = recorder, progress
+        self._commands = Commands(plan.entrants, recorder.results.meta, plan.again)
+        self.plan = replace(plan, files=placed(plan.files, recorder.results), entrants=self._commands.entrants)
+        self._held: dict[Job, list[Record]] = {}
+        self._withdrawn: set[Job] = set()
+        """These stay held until their instance is under way again, which it may never be."""
+
+    def begin(self, options: dict[str, Any]) -> list[Job]:
+        """The jobs to do."""
+        plan, recorder = self.plan, self._recorder
+        for entrant in plan.entrants:
+            if isinstance(method := entrant.method, Options) and method.algorithm.name not in BUILT_IN:
+                recorder.keep_propagator(method.algorithm.name, entrant.source, text_of(method.algorithm))
+        plan.note_in(recorder.results, options)
         recorder.save_meta()
-        missing = plan.missing(results)
-        stored = len(plan.jobs()) - len(missing)
-        with Progress(missing) as progress:
-            progress.say(f"{counted(len(missing), 'run')} to make, {stored} already in {folder}")
-            with closing(executor(missing)) as events:
-                _follow(events, recorder, progress)
-    return plan.narrowed(results)
+        missing = plan.missing(recorder.results)
+        runs = sum(len(job.entrants) for job in missing)
+        stored = plan.runs_of_each * len(plan.entrants) - runs
+        self._progress.expect(missing)
+        self._progress.say(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
+        for doubt in _doubts(plan, missing):
+            self._progress.say(doubt)
+        return missing
 
-
-def _follow(events: Iterable[Event], recorder: Recorder, progress: Progress) -> None:
-    held: dict[Job, Record] = {}
-    withdrawn: set[Job] = set()  # these stay held until their instance is under way again, which it may never be
-
-    def replace_withdrawn(job: Job) -> None:
-        for old in [old for old in withdrawn if old.file == job.file]:
-            withdrawn.remove(old)
-            del held[old]
-
-    for event in events:
+    def hear(self, event: Event) -> None:
+        progress, held = self._progress, self._held
         match event:
             case Notice(text):
                 progress.say(text)
             case Started(job):
                 progress.started(job)
-            case Held(job, record):
-                replace_withdrawn(job)
-                held[job] = record
-                recorder.hold(list(held.values()))
-                progress.finished(job, record)
+            case Held(job, endings):
+                held[job] = self._records_of(job, endings)
+                progress.finished(job, held[job])
+                self._save_held()
             case Withdrawn(job):
-                progress.withdrawn(job, was_finished=job in held and job not in withdrawn)
-                withdrawn |= {job} & held.keys()
-            case Finished(job, record):
-                replace_withdrawn(job)
-                recorder.append(record)
+                progress.withdrawn(job, was_finished=job in held and job not in self._withdrawn)
+                self._withdrawn |= {job} & held.keys()
+            case Finished(job, endings):
+                records = self._records_of(job, endings)
+                self._recorder.append(*records)
                 if not held.pop(job, None):
-                    progress.finished(job, record)
-                recorder.hold(list(held.values()))
-                if record.sha256 != job.file.sha256:
-                    progress.say(f"{job.file.location} has changed since the campaign began; run the command again")
+                    progress.finished(job, records)
+                self._save_held()
+                if records[0].sha256 != job.file.sha256:
+                    progress.say(f"{job.file.shown} has changed since the campaign began; run the command again")
+
+    def _save_held(self) -> None:
+        self._recorder.hold([record for records in self._held.values() for record in records])
+
+    def _records_of(self, job: Job, endings: Sequence[Ending]) -> list[Record]:
+        for old in [old for old in self._withdrawn if old.file == job.file]:
+            self._withdrawn.remove(old)
+            del self._held[old]
+        records = [self._commands.stamped(ending.record, self._progress.say) for ending in endings]
+        if self._commands.entrants != self.plan.entrants:
+            self.plan = replace(self.plan, entrants=self._commands.entrants)
+            self._recorder.results.meta["columns"] |= self.plan.summary()["columns"]
+            self._recorder.save_meta()
+        return [self._recorder.with_log(record, ending.log) for record, ending in zip(records, endings, strict=True)]

@@ -2,15 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from csprun.common.text import natural
+from csprun.campaign import archives
+from csprun.common.text import counted, natural
 from csprun.errors import InputError, UsageError
+from csprun.run.job import InstanceFile
+from csprun.xcsp.names import ARCHIVE_EXTENSION
 from csprun.xcsp.source import utf8_chunks
 
 _INSTANCE_NAME = re.compile(r"\.(xml|xcsp3?)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
 _INSTANCE_START = re.compile(rb"\s*(?:(?><!--.*?-->|<[!?][^>]*>)\s*)*+<instance[\s>]", re.DOTALL)
+_BACKUP_NAME = re.compile(r"(~|\.(bak|orig|swp)|^#.*#)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
 
 
 def _is_instance(path: Path) -> bool:
@@ -23,26 +28,60 @@ def _is_instance(path: Path) -> bool:
         return False
 
 
-def _files_under(folder: Path, above: frozenset[Path]) -> Iterator[Path]:
+def _files_under(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     if (real := folder.resolve()) in above:  # a link that leads back up
         return
     for path in sorted(folder.iterdir(), key=lambda path: natural(path.name)):
-        if path.name.startswith("."):
-            continue
-        if path.is_dir():
-            yield from _files_under(path, above | {real})
-        elif _is_instance(path):
-            yield path
+        if not path.name.startswith("."):
+            yield from _files_under(path, above | {real}) if path.is_dir() else [path]
 
 
-def instance_files(paths: Sequence[Path]) -> list[Path]:
-    found: dict[str, Path] = {}
-    for path in paths:
-        if not path.exists():
-            raise UsageError(f"{path}: no such file or folder")
-        files = list(_files_under(path, frozenset())) if path.is_dir() else [path]
-        if not files:
-            raise UsageError(f"{path} holds no XCSP instance")
-        for file in files:
-            found.setdefault(os.path.join(file.parent.resolve(), file.name), file)
-    return list(found.values())
+class Discovery:
+    """Archives are unpacked into `scratch`. `say` hears of what is passed over."""
+
+    def __init__(self, scratch: Path, say: Callable[[str], None]) -> None:
+        self._scratch, self._say = scratch, say
+
+    def instance_files(self, paths: Sequence[Path]) -> list[InstanceFile]:
+        found: dict[str, InstanceFile] = {}
+        for path in paths:
+            if not path.exists():
+                raise UsageError(f"{path}: no such file or folder")
+            if not (files := self._files_at(path)):
+                raise UsageError(f"{path} holds no XCSP instance")
+            for file in files:
+                found.setdefault(os.path.join(Path(file.shown).parent.resolve(), Path(file.shown).name), file)
+        backups = [file for file in found.values() if _BACKUP_NAME.search(Path(file.shown).name)]
+        if [Path(file.shown) for file in found.values()] == list(paths) and len(backups) == len(paths):
+            return backups  # they were asked for by name, and not by a shell's *
+        self._pass_over([file.shown for file in backups], "backup file")
+        if len(backups) == len(found):
+            raise UsageError(f"{paths[0]} holds no XCSP instance but backups")
+        return [file for file in found.values() if file not in backups]
+
+    def _files_at(self, path: Path) -> list[InstanceFile]:
+        if not path.is_dir():
+            return self._files_in_archive(path) if archives.is_archive(path) else [InstanceFile.at(path)]
+        everything = list(_files_under(path))
+        packed = [file for file in everything if ARCHIVE_EXTENSION.search(file.name)]
+        if plain := [InstanceFile.at(file) for file in everything if _is_instance(file)]:
+            # Such an archive is most often the one that these files came out of.
+            self._pass_over(list(map(str, packed)), "archive", " beside unpacked instances; name one to run it")
+            return plain
+        return [file for archive in packed for file in self._files_in_archive(archive)]
+
+    def _files_in_archive(self, archive: Path) -> list[InstanceFile]:
+        members, files = archives.unpacked(archive, self._scratch, _is_instance), []
+        for member in sorted(members, key=lambda member: natural(str(member))):
+            if copy := members[member]:
+                series = member.parent.name or ARCHIVE_EXTENSION.sub("", archive.name)
+                shown = archive / member
+                files.append(replace(InstanceFile.at(copy), series=series, path=shown.as_posix(), shown=str(shown)))
+        self._pass_over([str(archive / m) for m, copy in members.items() if not copy], "link", " out of the archive")
+        return files
+
+    def _pass_over(self, names: list[str], kind: str, why: str = "") -> None:
+        if names:
+            self._say(
+                f"passed over {counted(len(names), kind)}{why}: {', '.join(names[:5])}{', ...' * (len(names) > 5)}"
+            )

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from csprun.records.record import Record
-from csprun.run.job import Job
+from csprun.run.job import Ending, Job
 
 
 @dataclass(frozen=True)
@@ -14,7 +13,7 @@ class Started:
 @dataclass(frozen=True)
 class Finished:
     job: Job
-    record: Record
+    endings: list[Ending]
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Held:
     """The run has ended, but is redone if its worker is lost before the rest of its instance. Finished follows."""
 
     job: Job
-    record: Record
+    endings: list[Ending]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 
-from csprun.campaign.events import Event, Finished, Started
+from csprun.campaign.events import Event, Finished, Notice, Started
 from csprun.records import machine
 from csprun.records.options import Limits
 from csprun.run.job import Job
@@ -36,20 +36,22 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
             with suppress(SlotClosedError):
                 for job in iter(waiting.get, None):
                     events.put(Started(job))
-                    events.put(Finished(job, slot.run(job)))
+                    events.put(Finished(job, slot.run(job, lambda text: events.put(Notice(text)))))
         except Exception as error:
             events.put(error)
 
     try:
         for slot in slots:
             threading.Thread(target=serve, args=(slot,), daemon=True).start()
-        for _ in range(2 * len(jobs)):
-            event = None
-            while event is None:
-                with suppress(queue.Empty):  # a wait without an end can miss a signal that comes just before it
-                    event = events.get(timeout=0.2)
+        left = len(jobs)
+        while left:
+            try:
+                event = events.get(timeout=0.2)  # a wait without an end can miss a signal that comes just before it
+            except queue.Empty:
+                continue
             if isinstance(event, Exception):
                 raise event
+            left -= isinstance(event, Finished)
             yield event
     finally:
         for slot in slots:

@@ -15,22 +15,22 @@ from csprun.records.status import ERROR
 from csprun.run.job import Entrant, InstanceFile, Job
 
 
-def files_for(paths: Sequence[Path], results: Results) -> list[InstanceFile]:
+def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile]:
     """Records name a file by its path from the results folder, so the pair can move to another machine.
 
     If only one of the two has moved, a file keeps the path under which its names and its content are known.
     """
     home, files = results.folder.resolve(), []
-    for path in paths:
-        relative = os.path.relpath(path.parent.resolve() / path.name, home)
-        files.append(replace(InstanceFile.at(path), path=Path(relative).as_posix()))
+    for file in found:
+        relative = os.path.relpath(Path(file.shown).parent.resolve() / Path(file.shown).name, home)
+        files.append(replace(file, path=Path(relative).as_posix()))
     current, recorded = {file.path for file in files}, {record.path for record in results.records}
     former: dict[object, dict[str, None]] = {}
     for record in results.records:
         if record.path and record.sha256 and record.path not in current and not (home / record.path).exists():
             former.setdefault((record.series, Path(record.path).name, record.sha256), {})[record.path] = None
     for number, file in enumerate(files):
-        if file.path not in recorded and (known := former.get((file.series, paths[number].name, file.sha256))):
+        if file.path not in recorded and (known := former.get((file.series, Path(file.shown).name, file.sha256))):
             del known[earlier := next(iter(known))]
             files[number] = replace(file, path=earlier)
     return files
@@ -38,11 +38,16 @@ def files_for(paths: Sequence[Path], results: Results) -> list[InstanceFile]:
 
 @dataclass(frozen=True)
 class Plan:
-    files: list[InstanceFile]
     entrants: list[Entrant]
+    search: str
     limits: Limits
     repeats: int
     again: bool = False
+    files: Sequence[InstanceFile] = ()
+
+    @property
+    def runs_of_each(self) -> int:
+        return len(self.files) * self.repeats
 
     def jobs(self) -> list[Job]:
         """The entrants take turns on each instance, so that a slow spell of the machine falls on all alike."""

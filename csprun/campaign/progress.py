@@ -27,16 +27,29 @@ def _clock(seconds: float) -> str:
     return str(timedelta(seconds=round(seconds)))
 
 
+def _outcome(run: Record) -> str:
+    if not run.answered:
+        return f"{run.status} ({run.message})" + f", see {run.log}" * bool(run.log)
+    search = "" if run.search_seconds is None else f" ({run.search_seconds:.3f} s search)"
+    return f"{run.status} {run.cpu_seconds or 0:.2f} s total CPU{search}" + f", though {run.flag}" * bool(run.flag)
+
+
 class Progress:
-    def __init__(self, jobs: Sequence[Job]) -> None:
-        self._total, self._done = len(jobs), 0
-        self._left = Counter((job.file.series, job.entrant.name) for job in jobs)
+    """A quiet one shows nothing."""
+
+    def __init__(self, *, is_quiet: bool = False) -> None:
+        self._total, self._done, self._is_quiet = 0, 0, is_quiet
+        self._left: Counter[tuple[str, str]] = Counter()
         self._spent: dict[tuple[str, str], list[float]] = {}
         self._running: dict[Job, float] = {}
         self._parallel, self._estimate, self._estimated_at = 1, -1.0, 0.0
+        self._said: set[str] = set()
         self._live = None
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not is_quiet:
             self._live = Live(console=Console(stderr=True), get_renderable=self._view, transient=True)
+
+    def expect(self, jobs: Sequence[Job]) -> None:
+        self._total, self._left = len(jobs), Counter((job.file.series, job.entrant.name) for job in jobs)
 
     def __enter__(self) -> "Progress":
         if self._live:
@@ -48,10 +61,15 @@ class Progress:
             self._live.stop()
 
     def say(self, line: str) -> None:
+        """Parallel jobs each tell of compiling the same thing, which is shown once."""
+        if self._is_quiet or line in self._said:
+            return
+        if line.startswith("compiling"):
+            self._said.add(line)
         if self._live:
-            self._live.console.print(Text(line), soft_wrap=True)
+            self._live.console.print(Text(printable(line)))
         else:
-            print(line, file=sys.stderr, flush=True)
+            print(printable(line), file=sys.stderr, flush=True)
 
     def started(self, job: Job) -> None:
         self._running = self._running | {job: time.monotonic()}  # the display reads it from another thread
@@ -62,13 +80,12 @@ class Progress:
         self._done -= was_finished
         self._left[job.file.series, job.entrant.name] += was_finished
 
-    def finished(self, job: Job, record: Record) -> None:
+    def finished(self, job: Job, records: Sequence[Record]) -> None:
         self.withdrawn(job)
         self._done += 1
-        self._update_estimate(job, record)
-        outcome = f"{record.cpu_seconds or 0:.2f} s" if record.answered else printable(f"({record.message})")
+        self._update_estimate(job, records[0])
         left = "" if self._live or self._done == self._total else f"; {self._time_left()}"
-        self.say(f"[{self._done}/{self._total}] {_title(job)}: {record.status} {outcome}{left}")
+        self.say(f"[{self._done}/{self._total}] {_title(job)}: {_outcome(records[0])}{left}")
 
     def _update_estimate(self, job: Job, record: Record) -> None:
         """A run to come is taken to be like those of its series and algorithm, or else like all so far."""
@@ -91,4 +108,5 @@ class Progress:
         bar = Table.grid(padding=(0, 1))
         bar.add_row(ProgressBar(self._total, self._done, width=30), f"{self._done}/{self._total}", self._time_left())
         now = time.monotonic()
-        return Group(bar, *(Text(f"  {_clock(now - began)} {_title(job)}") for job, began in self._running.items()))
+        lines = (f"  {_clock(now - began)} {_title(job)}" for job, began in self._running.items())
+        return Group(bar, *(Text(line, no_wrap=True, overflow="ellipsis") for line in lines))

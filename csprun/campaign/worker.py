@@ -3,13 +3,14 @@
 import tempfile
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from csprun.common.ticker import ticking
 from csprun.errors import UsageError
-from csprun.records.record import Figures, Record
+from csprun.records.record import Figures
 from csprun.records.status import ERROR
-from csprun.run.job import Entrant, Job
+from csprun.run.job import Ending, Entrant, Job
 from csprun.run.slot import Slot, borrowed_slot
 
 
@@ -29,17 +30,21 @@ def _closing_if_cancelled(slot: Slot) -> AbstractContextManager[None]:
     return ticking(close_if_unwanted)
 
 
-def run_job(job: Job, content: bytes | str) -> Record:
+@cache
+def _check_version(entrant: Entrant, _campaign: str) -> None:
+    """Once a campaign, since a solver may go on to write to a file that its command names."""
+    if (source := Entrant.of(entrant.method).source) != entrant.source:
+        raise UsageError(f"its {entrant.name} is {source}, not {entrant.source}; install the same version there")
+
+
+def run_job(job: Job, content: bytes | str, campaign: str) -> list[Ending]:
     """`content` is the file, or why it could not be read."""
-    if (source := Entrant.of(job.entrant.method).source) != job.entrant.source:
-        raise UsageError(
-            f"its {job.entrant.name} is {source}, not {job.entrant.source}; install the same version there"
-        )
+    for entrant in job.entrants:
+        _check_version(entrant, campaign)
     if isinstance(content, str):
         message = f"{job.file.location}: cannot be read: {content}"
-        return job.with_content(None).record(Figures(status=ERROR, message=message))
+        return job.with_content(None).endings(Figures(status=ERROR, message=message))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot, _closing_if_cancelled(slot):
         copy = Path(folder, Path(job.file.location).name)
         copy.write_bytes(content)
-        record = slot.run(replace(job, file=replace(job.file, location=str(copy))))
-    return replace(record, message=record.message and record.message.replace(str(copy), job.file.location))
+        return slot.run(replace(job, file=replace(job.file, location=str(copy))))

@@ -1,8 +1,12 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
 import click
 
-from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, SEARCHES
+from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, SEARCHES, seconds
 
 search_option = click.option(
     "--search",
@@ -11,7 +15,11 @@ search_option = click.option(
     help="; ".join(f"{name} {purpose}" for name, (_, purpose) in SEARCHES.items()) + ".",
 )
 timeout_option = click.option(
-    "--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="S", help="CPU seconds of a whole run."
+    "--timeout",
+    type=seconds,
+    default=f"{DEFAULT_TIMEOUT:g}",
+    metavar="TIME",
+    help="CPU time of a whole run: 90s, 15m, 2h.",
 )
 memory_option = click.option(
     "--memory", default=DEFAULT_MEMORY, metavar="SIZE", help="Resident memory of a run, such as 500M."
@@ -22,6 +30,25 @@ time_option = click.option(
     default="search",
     help="The CPU time that tables show. With an outside solver it is always the total.",
 )
+
+
+def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    path = click.Path(readable=False, path_type=Path)
+    options = [
+        click.argument("paths", nargs=-1, required=True, type=path, metavar="PATH..."),
+        search_option,
+        timeout_option,
+        memory_option,
+        click.option("--out", type=path, metavar="DIR", help="The results folder.  [default: results/ + PATH's name]"),
+        click.option(
+            "--jobs", type=click.IntRange(1), metavar="N", help="Work on N cores, with each run pinned to one."
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Send the runs to the workers of this Dask scheduler."),
+        click.option("--again", is_flag=True, help="Make the runs afresh, though the results folder has them."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def listed(options: tuple[str, ...]) -> list[str]:

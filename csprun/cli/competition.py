@@ -17,8 +17,8 @@ def competition_lines(run: Record) -> Iterator[str]:
         yield f"v <instantiation> <list> {names} </list> <values> {values} </values> </instantiation>"
     if run.status in (status.ERROR, status.UNSUPPORTED):
         return
-    yield f"d NODES {run.nodes}"
-    yield f"d FOUND SOLUTIONS {run.solutions}"
+    yield f"d NODES {run.nodes or 0}"
+    yield f"d FOUND SOLUTIONS {run.solutions or 0}"
     if run.proportion is not None:
         yield f"d PROPORTION {run.proportion:.1f}"
     for phase in ("parse", "build", "search", "cpu", "wall"):

@@ -9,6 +9,7 @@ import click
 
 from csprun.errors import UsageError, quoted
 from csprun.model import limits
+from csprun.run.process.preparation import stop_on_signals
 
 if TYPE_CHECKING:
     from csprun.generate.series import Family
@@ -70,6 +71,7 @@ def generate(series: str, out: Path, count: int, seed: int, **given: Any) -> Non
     """
     from csprun.generate.series import SERIES, write_instance
 
+    stop_on_signals()
     kind, names = series.lower(), {name.lower(): name for name in SERIES}
     if kind not in names and kind not in _NEEDED:
         raise UsageError(f"unknown series {quoted(series)}; choose from {', '.join([*SERIES, *_NEEDED])}")

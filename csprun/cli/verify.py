@@ -23,16 +23,18 @@ def verify(name: str, seed: int, out: Path | None, replay: Path | None) -> None:
 
     The exit code is 0 if it is sound and complete, and 1 if not.
     """
-    stop_on_signals()
     with single_threaded_numpy():
+        from csprun.native.routines import compiling_for
         from csprun.run.plugins import class_of
         from csprun.verify import evidence, suite
 
+    stop_on_signals()
     algorithm = class_of(catalogue.find(name))
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
         cases = [(evidence.load(replay), True)] if replay else list(suite.cases(seed, compiled))
         try:
-            fault = suite.first_fault(algorithm, compiled, cases, shrinks=not replay)
+            with compiling_for(name):
+                fault = suite.first_fault(algorithm, compiled, cases, shrinks=not replay)
         except CompileError as error:
             click.echo(f"{name} fails {stage}: {error}")
             raise SystemExit(1) from None

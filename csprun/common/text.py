@@ -1,6 +1,7 @@
 """Users' text and names on a terminal or in a report."""
 
 import re
+import sys
 
 
 def printable(text: str) -> str:
@@ -16,3 +17,7 @@ def natural(text: str) -> tuple[list[list[tuple[str, int]]], str]:
     """A sort key for names and paths, in the order that people expect: `-2` before `-10`."""
     pieces = (re.findall(r"([^0-9]*)([0-9]{0,100})", part) for part in text.split("/"))
     return [[(word.casefold(), int(number or -1)) for word, number in piece] for piece in pieces], text
+
+
+def print_note(text: str) -> None:
+    print(f"csprun: {printable(text)}", file=sys.stderr, flush=True)

@@ -42,7 +42,7 @@ def _constants(owner: object) -> list[tuple[str, str]]:
 
 
 @cache
-def _text(module: ModuleType) -> bytes:
+def text_of(module: ModuleType) -> bytes:
     path = Path(vars(module).get("__file__") or "")
     return vars(module).get("__source__") or (path.read_bytes() if path.is_file() else b"")
 
@@ -52,7 +52,7 @@ def _source(module: ModuleType) -> bytes:
     """The text, and the values of its constants, which may come from a module that nothing else leads to."""
     members = vars(module).values()
     classes = [value for value in members if isinstance(value, type) and value.__module__ == module.__name__]
-    return _text(module) + repr([_constants(owner) for owner in (module, *classes)]).encode()
+    return text_of(module) + repr([_constants(owner) for owner in (module, *classes)]).encode()
 
 
 def _homes(value: Any) -> list[str]:
@@ -71,7 +71,7 @@ def _used_by(module: ModuleType) -> list[str]:
         # Which submodules a package shows depends on what else has been imported, so its text decides below.
         if not (isinstance(value, ModuleType) and value.__name__.startswith(f"{module.__name__}.")):
             used += _homes(value)
-    for home, names in _IMPORT.findall(_text(module).decode(errors="replace")):
+    for home, names in _IMPORT.findall(text_of(module).decode(errors="replace")):
         for value in map(members.get, re.findall(r"\w+", names)):
             used += [home] if isinstance(value, dict | list | set | frozenset | str | re.Pattern) else _homes(value)
     return used

@@ -2,13 +2,15 @@
 
 import ctypes
 import importlib
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, cached_property
 from operator import attrgetter
 from typing import Any
 
-from csprun.errors import CompileError
+from csprun.common.text import print_note
+from csprun.errors import CompileError, UsageError
 from csprun.native import cache as disk
 from csprun.native import loader
 from csprun.native.apart import run_apart
@@ -72,12 +74,32 @@ def _compile_all(routines: list[Routine]) -> list[bytes] | str:
         return f"the compiler failed: {type(error).__name__}: {error}"
 
 
+say: Callable[[str], None] = print_note
+"""A supervisor replaces this, so that the note reaches the campaign's display."""
+_subject, _announced = ContextVar("subject", default="the reader"), set[str]()
+
+
+@contextmanager
+def compiling_for(subject: str) -> Iterator[None]:
+    """Whatever is compiled inside is announced once, under the name by which the user knows it."""
+    token = _subject.set(subject)
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
 def compile_here(routines: list[Routine]) -> list[bytes]:
-    names = ", ".join(routine.name for routine in routines)
-    print(f"csprun: compiling {names} for this CPU (once; the result is cached)", file=sys.stderr, flush=True)
+    if (subject := _subject.get()) not in _announced:
+        _announced.add(subject)
+        say(f"compiling {subject} (once; it is kept for later runs)")
     result = run_apart(lambda: _compile_all(routines))
-    if not isinstance(result, list):
-        raise CompileError(result or "the compiler died without a word")
+    if result is None:
+        raise UsageError(
+            f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
+        )
+    if isinstance(result, str):
+        raise CompileError(result)
     return result
 
 

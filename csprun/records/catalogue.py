@@ -1,7 +1,7 @@
 """The algorithms by name: built in, added by a package, or in a user's file. Nothing is imported until it is loaded."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from csprun.errors import UsageError, quoted
@@ -17,6 +17,8 @@ class Algorithm:
     paper: str = ""
     text: bytes | None = field(default=None, repr=False)
     """A file is read once, so that a campaign runs one version of it throughout, on whichever machine."""
+    column: str = field(default="", compare=False)
+    """The name that the user gave it, as in `old=mine.py`."""
 
 
 def _built_in(name: str, class_name: str, paper: str) -> Algorithm:
@@ -60,7 +62,17 @@ def available() -> dict[str, Algorithm]:
     return BUILT_IN | {name: added[name] for name in sorted(added) if name not in BUILT_IN}
 
 
-def find(name: str) -> Algorithm:
+def find(word: str) -> Algorithm:
+    """`[NAME=]ALGORITHM`. An existing file is that file, whatever its name holds."""
+    column, equals, name = word.partition("=")
+    if not equals or os.path.isfile(word):
+        return _named(word)
+    if not column.strip():
+        raise UsageError(f"{quoted(word)} lacks a name before the =, as in old=mine.py")
+    return replace(_named(name.strip()), column=column.strip())
+
+
+def _named(name: str) -> Algorithm:
     if name.lower().endswith(".py"):
         try:
             return Algorithm(os.path.normpath(name), name, text=Path(name).read_bytes())

@@ -1,11 +1,13 @@
 """The results folder: `runs.jsonl`, which only grows, and `meta.json`. docs/results.md gives the format."""
 
 import fcntl
+import hashlib
 import json
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -15,6 +17,7 @@ from csprun.records.status import STATUSES
 
 FORMAT = 2
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
+LOGS, PROPAGATORS = "logs", "propagators"
 
 _TYPES = {
     field.name: tuple(
@@ -46,7 +49,7 @@ def _parse(line: bytes) -> Record | None:
 
 
 def _read_meta(folder: Path) -> dict[str, Any]:
-    empty: dict[str, Any] = {"format": FORMAT, "columns": {}, "files": {}, "campaigns": []}
+    empty: dict[str, Any] = {"format": FORMAT, "columns": {}, "files": {}, "outputs": {}, "campaigns": []}
     try:
         meta = json.loads((folder / META).read_bytes())
         version = meta["format"]
@@ -108,24 +111,26 @@ class Recorder:
                 torn.write(tail + b"\n")
             os.ftruncate(self._descriptor, size - len(tail))
 
-    def _replace(self, name: str, text: str) -> None:
+    def _replace(self, name: str, content: bytes) -> None:
         partial = self.results.folder / f"{name}.part"
-        with _explaining(partial), partial.open("w") as stream:
-            stream.write(text)
-            stream.flush()
-            os.fsync(stream.fileno())
+        with _explaining(partial):
+            partial.parent.mkdir(exist_ok=True)
+            with partial.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
         partial.replace(self.results.folder / name)
 
     def save_meta(self) -> None:
         self.results.meta["format"] = FORMAT
-        self._replace(META, json.dumps(self.results.meta, indent=1) + "\n")
+        self._replace(META, json.dumps(self.results.meta, indent=1).encode() + b"\n")
 
     def hold(self, records: Sequence[Record]) -> None:
         """Put on disk the finished runs that may yet be redone, in place of those held before."""
         if list(records) == self._held:
             return
         if records:
-            self._replace(HELD, "".join(record.to_json() + "\n" for record in records))
+            self._replace(HELD, "".join(record.to_json() + "\n" for record in records).encode())
         else:
             (self.results.folder / HELD).unlink(missing_ok=True)
         self._held = list(records)
@@ -137,13 +142,30 @@ class Recorder:
                 self.append(record)
         self.hold([])
 
-    def append(self, record: Record) -> None:
-        line = record.to_json().encode() + b"\n"
+    def append(self, *records: Record) -> None:
+        lines = "".join(record.to_json() + "\n" for record in records).encode()
         with _explaining(self.results.folder / RUNS):
-            while line:
-                line = line[os.write(self._descriptor, line) :]
+            while lines:
+                lines = lines[os.write(self._descriptor, lines) :]
             os.fsync(self._descriptor)
-        self.results.records.append(record)
+        self.results.records += records
+
+    def with_log(self, record: Record, text: str) -> Record:
+        """Save what a run printed, and name the file in its record."""
+        if not text:
+            return record
+        digest = hashlib.sha256(record.to_json().encode()).hexdigest()[:8]
+        name = f"{LOGS}/{_plain(record.instance)}-{_plain(record.alg)}-{digest}.txt"
+        heading = f"{record.instance} with {record.alg}: {record.status}: {record.message or record.flag}\n\n"
+        self._replace(name, (heading + text).encode(errors="backslashreplace"))
+        return replace(record, log=name)
+
+    def keep_propagator(self, name: str, source: str, text: bytes) -> None:
+        self._replace(f"{PROPAGATORS}/{_plain(Path(name).stem)}-{source}.py", text)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_.-]", "_", name)[:60].lstrip(".")
 
 
 @contextmanager

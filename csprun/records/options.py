@@ -27,6 +27,16 @@ def megabytes(size: str) -> float:
     return float(match[1]) * 1024.0 ** ("KMGT".index(match[2].upper()) - 1)
 
 
+def seconds(duration: str) -> float:
+    """`90`, `90s`, `15m` or `2h`."""
+    text = duration.strip().lower()
+    unit = {"s": 1, "m": 60, "h": 3600}.get(text[-1:])
+    try:
+        return float(text[:-1]) * unit if unit else float(text)
+    except ValueError:
+        raise UsageError(f"{quoted(duration)} is not a time; write it as 90, 90s, 15m or 2h") from None
+
+
 @dataclass(frozen=True)
 class Limits:
     timeout: float = DEFAULT_TIMEOUT

@@ -42,7 +42,7 @@ class Attempt:
             parsed = time.process_time()
             self._report(Figures(parse_seconds=parsed - began, constraints=len(self._instance.constraints)))
             search, resume = self._build()
-            self._report(Figures(build_seconds=time.process_time() - parsed))
+            self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
             self._search(search, resume)
 
     def _report(self, figures: Figures) -> None:

@@ -1,18 +1,22 @@
-"""A job to its record, which must be true of the code and the file that it names."""
+"""A job to its records, which must be true of the code and the file that they name."""
 
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from csprun.errors import CsprunError, UsageError, cause_of
 from csprun.records.options import Options
-from csprun.records.record import Figures, Record
+from csprun.records.record import Figures
 from csprun.records.status import ERROR
-from csprun.run.job import Job, content_hash
+from csprun.run.job import Ending, Job, content_hash
 from csprun.run.own import run_own
 from csprun.run.peers.run import run_outside
 from csprun.run.source import source_hash
 
 
-def outcome_of(job: Job, startup: float, core: int | None) -> Record | CsprunError:
+def outcome_of(job: Job, startup: float, core: int | None) -> list[Ending] | CsprunError:
     """A failure that is not the run's own, such as a full disk, gets no record, so the run is made again later."""
     try:
         return _run(job, startup, core) if job.file.is_pickled else _run_on_present_content(job, startup, core)
@@ -22,21 +26,35 @@ def outcome_of(job: Job, startup: float, core: int | None) -> Record | CsprunErr
         return UsageError(f"cannot run {job.entrant.name} on {job.file.name}: {cause_of(error)}")
 
 
-def _run_on_present_content(job: Job, startup: float, core: int | None) -> Record:
+def _run_on_present_content(job: Job, startup: float, core: int | None) -> list[Ending]:
     """A campaign lasts days, so the file may no longer be what was planned."""
     path = Path(job.file.location)
     sha256 = content_hash(path)
-    record = _run(job.with_content(sha256), startup, core)
+    endings = _run(job.with_content(sha256), startup, core)
     if content_hash(path) != sha256:
-        return job.with_content(None).record(Figures(status=ERROR, message=f"{path}: changed during the run"))
-    return record
+        return job.with_content(None).endings(Figures(status=ERROR, message=f"{path}: changed during the run"))
+    return endings
 
 
-def _run(job: Job, startup: float, core: int | None) -> Record:
-    if not isinstance(method := job.entrant.method, Options):
-        return run_outside(job, method, core)
-    if source_hash(method) != job.entrant.source:
-        raise UsageError(
-            f"{job.entrant.name} has changed since this program loaded it, or has a constant that differs each time"
-        )
-    return run_own(job, method, startup, core)
+def _run(job: Job, startup: float, core: int | None) -> list[Ending]:
+    with _scratch_space() as folder:
+        if not isinstance(method := job.entrant.method, Options):
+            return [run_outside(job, method, core, folder)]
+        if source_hash(method) != job.entrant.source:
+            raise UsageError(
+                f"{job.entrant.name} has changed since this program loaded it, or has a constant that differs each time"
+            )
+        return [run_own(job, method, startup, core)]
+
+
+@contextmanager
+def _scratch_space() -> Iterator[Path]:
+    """A folder for one run, and inside it the TMPDIR that the run inherits. A killed run cannot clear up itself."""
+    with tempfile.TemporaryDirectory(prefix="csprun-", ignore_cleanup_errors=True) as folder:
+        shared, tempfile.tempdir = tempfile.tempdir, os.path.join(folder, "tmp")
+        try:
+            os.mkdir(tempfile.tempdir)
+            os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), tempfile.tempdir))
+            yield Path(folder)
+        finally:
+            tempfile.tempdir = shared

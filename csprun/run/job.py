@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from csprun.native.routines import compiling_for
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
@@ -36,12 +37,21 @@ class InstanceFile:
     path: str | None
     """What records call it."""
     sha256: str | None
+    shown: str
+    """What messages call it. The location may be that of a copy."""
     is_pickled: bool = False
     """An instance handed over by the Python API, not XCSP."""
 
     @classmethod
     def at(cls, path: Path) -> "InstanceFile":
-        return cls(os.fspath(path), instance_name(path), series_name(path), path.as_posix(), content_hash(path))
+        return cls(
+            os.fspath(path),
+            instance_name(path),
+            series_name(path),
+            path.as_posix(),
+            content_hash(path),
+            os.fspath(path),
+        )
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,16 @@ class Entrant:
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
         if method.compiled and method.algorithm.name not in BUILT_IN:
-            compile_now(class_of(method.algorithm))
-        return cls(method.algorithm.name, source_hash(method), method)
+            with compiling_for(method.algorithm.name):
+                compile_now(class_of(method.algorithm))
+        return cls(method.algorithm.column or method.algorithm.name, source_hash(method), method)
+
+
+@dataclass(frozen=True)
+class Ending:
+    record: Record
+    log: str
+    """What the run printed, if it did not end well."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +88,10 @@ class Job:
     limits: Limits
     repeat: int = 1
     again: bool = False
+
+    @property
+    def entrants(self) -> tuple[Entrant, ...]:
+        return (self.entrant,)
 
     def with_content(self, sha256: str | None) -> "Job":
         return replace(self, file=replace(self.file, sha256=sha256))
@@ -83,11 +105,16 @@ class Job:
         if isinstance(method := entrant.method, Solver):
             return replace(common, outside=True)
         return replace(
-            common, algorithm=method.algorithm.name, search=method.search, count=method.count, target=method.target
+            common,
+            algorithm=method.algorithm.name,
+            search=method.search,
+            count=method.count,
+            target=method.target if method.compiled else "uncompiled",
         )
 
-    def record(self, figures: Figures) -> Record:
+    def ending(self, figures: Figures, log: str = "") -> Ending:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
+        figures = replace(figures, message=figures.message and figures.message.replace(file.location, file.shown))
         run = Record(
             instance=file.name,
             series=file.series,
@@ -100,4 +127,9 @@ class Job:
             **self.configuration.to_dict(),
             **figures.to_dict(),
         )
-        return Record.from_dict(run.to_dict())  # as it will be read back
+        as_stored = Record.from_dict(run.to_dict())
+        return Ending(as_stored, "" if run.answered and not run.flag else log)
+
+    def endings(self, figures: Figures) -> list[Ending]:
+        """The same for each run of the job."""
+        return [self.ending(figures)]

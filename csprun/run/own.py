@@ -4,23 +4,26 @@ import pickle
 from dataclasses import replace
 from pathlib import Path
 
+from csprun.native import routines
 from csprun.records import status
 from csprun.records.options import Options
-from csprun.records.record import Figures, Record
 from csprun.run.attempt import Attempt
-from csprun.run.job import Job
-from csprun.run.process.forked import Line, run_forked
+from csprun.run.job import Ending, Job
+from csprun.run.process.forked import Fork, Line
 from csprun.run.process.watch import Watch
 
 
-def run_own(job: Job, options: Options, startup: float, core: int | None = None, *, is_last: bool = False) -> Record:
+def run_own(job: Job, options: Options, startup: float, core: int | None = None, *, is_last: bool = False) -> Ending:
     def work(line: Line) -> None:
         attempt, location = Attempt(options, line.tell), job.file.location
         attempt.run(pickle.loads(Path(location).read_bytes()) if job.file.is_pickled else location)
         line.stop_the_clock()
         attempt.check()
 
-    _, figures = run_forked(Watch(job.limits, core, startup), work, keeps_code=not is_last)
+    watch = Watch(job.limits, core, startup)
+    with routines.compiling_for(options.algorithm.name), Fork(watch, work, keeps_code=not is_last) as fork:
+        fork.follow()
+    figures = replace(fork.figures, startup_seconds=startup)
     if figures.status not in (status.SAT, status.WRONG):
         figures = replace(figures, solution=None)
-    return job.record(Figures(nodes=0, solutions=0, startup_seconds=startup) | figures)
+    return job.ending(figures, fork.output.text)

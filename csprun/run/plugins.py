@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import linecache
+import os
 import sys
 from contextlib import redirect_stdout
 from functools import cache
@@ -13,15 +14,15 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import UsageError
-from csprun.native import routines
+from csprun.native import fingerprint, routines
 from csprun.native.diagnosis import described
 from csprun.records.catalogue import Algorithm
 from csprun.records.options import SEARCHES
 
 
 def _module_from(path: str, text: bytes) -> ModuleType:
-    """Named by its content, so that an edit is another module and Python's own cache plays no part."""
-    module = ModuleType(f"csprun_user_{hashlib.sha256(text).hexdigest()[:16]}")
+    """Named by its path and content, so that an edit or a copy is another module, and Python's cache plays no part."""
+    module = ModuleType(f"csprun_user_{hashlib.sha256(os.fsencode(path) + text).hexdigest()[:16]}")
     if module.__name__ not in sys.modules:
         vars(module).update(__file__=path, __source__=text)
         linecache.cache[path] = (len(text), None, text.decode(errors="replace").splitlines(keepends=True), path)
@@ -82,3 +83,8 @@ def compile_now(cls: type[TablePropagator]) -> None:
     """So that a fault in a user's code stops the command once, and not each of its runs."""
     if cls.propagate is not Propagator.propagate:
         routines.machine_code([routines.method_routine(cls)])  # type: ignore[arg-type]
+
+
+def text_of(algorithm: Algorithm) -> bytes:
+    """A user's file, or the module that a package's algorithm is defined in."""
+    return algorithm.text or fingerprint.text_of(sys.modules[class_of(algorithm).__module__])

@@ -6,7 +6,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +14,11 @@ from typing import IO
 
 import psutil
 
+from csprun.common.text import print_note
 from csprun.errors import CsprunError
 from csprun.records import status
-from csprun.records.record import Figures, Record
-from csprun.run.job import Job
+from csprun.records.record import Figures
+from csprun.run.job import Ending, Job
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _PATIENCE_SECONDS = 10
@@ -34,7 +35,7 @@ class _Supervisor:
     replies: IO[bytes]
 
 
-def _start_supervisor() -> _Supervisor:
+def _start_supervisor(target: str) -> _Supervisor:
     """It imports from where this process does, and replies apart from whatever Python prints as it starts."""
     paths, (reading, writing) = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])], os.pipe()
     try:
@@ -43,6 +44,7 @@ def _start_supervisor() -> _Supervisor:
             [sys.executable, "-P", "-c", _START, str(writing), *paths],
             stdin=subprocess.PIPE,
             stdout=2,
+            env=os.environ | {"CSPRUN_CPU": target},
             pass_fds=[writing],
             start_new_session=True,
         )
@@ -55,16 +57,22 @@ def _start_supervisor() -> _Supervisor:
 class Slot:
     def __init__(self, core: int | None = None) -> None:
         self._core, self._lock, self.is_closed = core, threading.Lock(), False
+        self._target = "native"
         self._supervisor: _Supervisor | None = None
 
-    def run(self, job: Job) -> Record:
+    def run(self, job: Job, say: Callable[[str], None] = print_note) -> list[Ending]:
         """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
+        target = job.configuration.target or self._target
+        if target != self._target:  # a process keeps the code that it has loaded
+            self._stop()
+            self._target = target
         for _ in range(2):
             supervisor = self._started()
             try:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
-                reply: Record | CsprunError = pickle.load(supervisor.replies)
+                while isinstance(reply := pickle.load(supervisor.replies), str):
+                    say(reply)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue
@@ -72,14 +80,15 @@ class Slot:
                 raise reply
             return reply
         self._started()
-        return job.record(Figures(status=status.CRASH, message="the supervisor of the run died, twice"))
+        message = "the supervisor of the run died, twice"
+        return job.endings(Figures(status=status.CRASH, message=message, flag="the cause may lie with the machine"))
 
     def _started(self) -> _Supervisor:
         with self._lock:
             if self.is_closed:
                 raise SlotClosedError
             if self._supervisor is None:
-                self._supervisor = _start_supervisor()
+                self._supervisor = _start_supervisor(self._target)
             return self._supervisor
 
     def _stop(self) -> None:

@@ -1,7 +1,7 @@
 """The process that supervises runs, one after another.
 
 It is apart from the campaign so that its forks inherit nothing but the solver, and so that it can clear up
-after a campaign that was killed. Jobs come pickled on standard input, and records leave on the
+after a campaign that was killed. Jobs come pickled on standard input, and notes and records leave on the
 descriptor that the first argument names.
 """
 
@@ -34,15 +34,21 @@ def main() -> None:
     os.set_inheritable(replies, False)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     with single_threaded_numpy():
+        from csprun.native import routines
         from csprun.run.dispatch import outcome_of
     startup = time.process_time()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs, requests), daemon=True).start()
     with open(replies, "wb") as stream:
+
+        def reply(content: object) -> None:
+            pickle.dump(content, stream)
+            stream.flush()
+
+        routines.say = reply
         while True:
             job, core = jobs.get()
-            pickle.dump(outcome_of(job, startup, core), stream)
-            stream.flush()
+            reply(outcome_of(job, startup, core))
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from csprun.native import mode
 from csprun.native.diagnosis import described
 from csprun.records import status
 from csprun.records.options import Limits
-from csprun.run.process.forked import Line, run_forked
+from csprun.run.process.forked import Fork, Line
 from csprun.run.process.watch import Watch
 from csprun.verify.replay import FaultError, Replay, compare_searches
 from csprun.verify.scenario import Scenario, Step
@@ -68,7 +68,9 @@ class Trial:
         cells = sum(len(scenario.tables[number]) * len(scope) for scope, number in scenario.constraints)
         seconds = self.patience * (0.2 + 1e-5 * cells * sum(scenario.sizes))
         limits = Limits(self.patience * 10 if self.compiled else 20 + 100 * seconds)
-        found, figures = run_forked(Watch(limits, None), partial(self._play, scenario, seconds, searches))
+        with Fork(Watch(limits, None), partial(self._play, scenario, seconds, searches)) as fork:
+            fork.follow()
+        found, figures = fork.result, fork.figures
         if isinstance(found, CompileError):
             raise found
         if figures.status:

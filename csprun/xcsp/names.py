@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+ARCHIVE_EXTENSION = re.compile(r"\.(zip|tgz|tbz2?|txz|tlz|tar(\.(gz|bz2|xz|lzma))?)$", re.IGNORECASE)
 _EXTENSIONS = re.compile(r"(\.(xml|xcsp3?|gz|bz2|xz|lzma))+$", re.IGNORECASE)
 
 

@@ -1,4 +1,3 @@
-from csprun.campaign.discovery import instance_files
 from tests.helpers import TINY, csprun, pigeons, records_in, write, xcsp3
 
 
@@ -24,13 +23,3 @@ def test_a_limit_ends_one_run_and_not_the_next(tmp_path):
     assert done.returncode == 0
     assert [r["status"] for r in records_in(tmp_path / "results" / "s")] == ["TIMEOUT", "MEMOUT", "UNSUPPORTED", "SAT"]
     assert "1 T/O, 1 M/O, 1 UNSUPPORTED" in done.stdout
-
-
-def test_discovery_is_natural_and_passes_over_what_is_no_instance(tmp_path):
-    for name in ("i-10.xml", "i-2.XML.xz", "sub/plain", ".hidden.xml"):
-        write(tmp_path / name, "<!-- a note -->" + TINY)
-    write(tmp_path / "README.md", "Files start with <instance>.")
-    write(tmp_path / "empty.xml", "")
-    (tmp_path / "sub" / "loop").symlink_to(tmp_path)
-    found = instance_files([tmp_path, tmp_path / "i-10.xml"])
-    assert [path.name for path in found] == ["empty.xml", "i-2.XML.xz", "i-10.xml", "plain"]

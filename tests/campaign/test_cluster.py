@@ -8,6 +8,8 @@ import sys
 import psutil
 import pytest
 
+from csprun.campaign.roster import check_versions
+from csprun.errors import UsageError
 from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
 from tests.run.solvers import is_alive, signed, solver, wait_for
 
@@ -47,9 +49,9 @@ def address(scheduler, tmp_path):
     return json.loads(file.read_text())["address"]
 
 
-def add_worker(spawn, address, home):
+def add_worker(spawn, address, home, *more):
     home.mkdir()
-    options = ["--no-nanny", "--nthreads", "1", "--local-directory", home]
+    options = ["--no-nanny", "--nthreads", "1", "--local-directory", home, *more]
     return spawn(sys.executable, "-m", "distributed.cli.dask_worker", address, *LOCAL, *options, cwd=home)
 
 
@@ -108,3 +110,26 @@ def test_a_killed_campaign_ends_its_remote_run_and_keeps_the_finished_one(
     assert "Traceback" not in (tmp_path / "log").read_text()
     wait_for(lambda: not is_alive(signed(tmp_path)[0]), 60)
     assert "0 runs to make" in csprun("bench", "s", "--out", "far", "--alg", "ct", cwd=tmp_path).stderr
+
+
+def test_a_paused_worker_is_waited_for_and_blamed_on_no_run(spawn, address, tmp_path):
+    write(tmp_path / "s" / "a.xml", TINY)
+    add_worker(spawn, address, tmp_path / "full", "--memory-limit", "20MB")
+    with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+        wait_for(lambda: [about["status"] for about in client.scheduler_info()["workers"].values()] == ["paused"])
+    bench = start_bench(spawn, tmp_path, address, "--alg", "ct")
+    wait_for(lambda: "Dask has paused" in (tmp_path / "log").read_text())
+    add_worker(spawn, address, tmp_path / "free")
+    assert bench.wait(90) == 0
+    assert [run["status"] for run in records_in(tmp_path / "far")] == ["SAT"]
+
+
+def test_other_versions_are_refused_in_one_line():
+    def host(python="3.11.7.final.0", dask="2025.1.0"):
+        return {"packages": {"python": python, "dask": dask, "distributed": dask}}
+
+    check_versions({"client": host(), "scheduler": host("3.11.9.final.0"), "workers": {"w": host()}})
+    with pytest.raises(UsageError, match=r"^worker w has Python 3\.12, and this machine 3\.11;"):
+        check_versions({"client": host(), "scheduler": host(), "workers": {"w": host("3.12.1.final.0")}})
+    with pytest.raises(UsageError, match=r"^the scheduler has dask 2024\.8\.0"):
+        check_versions({"client": host(), "scheduler": host(dask="2024.8.0"), "workers": {}})

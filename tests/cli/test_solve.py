@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 import subprocess
 import sys
 
@@ -6,7 +8,7 @@ import pytest
 
 from csprun import __version__
 from csprun.records.catalogue import BUILT_IN
-from tests.helpers import CASES, TINY, csprun, pigeons, write, xcsp3
+from tests.helpers import CASES, COMMAND, ROOT, TINY, csprun, pigeons, write, xcsp3
 
 
 def test_the_answer_is_in_the_competition_format(tmp_path):
@@ -81,3 +83,19 @@ def test_help_imports_nothing_heavy():
     )
     assert "Usage" in done.stdout
     assert not {"numba", "numpy"} & {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+
+
+def test_standard_input_a_folder_and_units_of_time(tmp_path):
+    run = json.loads(csprun("solve", "-", "--json", "--timeout", "1.5m", input=pigeons(4)).stdout)
+    assert (run["instance"], run["status"], run["timeout"]) == ("stdin", "UNSAT", 90)
+    assert "standard input:1: " in csprun("solve", "-", input="<instance").stderr
+    done = csprun("solve", ROOT / "instances")
+    assert (done.returncode, "try: csprun bench" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("module", ["click", "numpy"])
+def test_ctrl_c_during_the_imports_shows_no_traceback(tmp_path, module):
+    write(tmp_path / f"{module}.py", "import os, signal, time\nos.kill(os.getpid(), signal.SIGINT)\ntime.sleep(60)")
+    options = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}, "capture_output": True, "text": True}
+    done = subprocess.run([*COMMAND, "solve", "a.xml"], preexec_fn=lambda: signal.signal(2, signal.SIG_DFL), **options)
+    assert (done.returncode, done.stderr) == (130, "csprun: interrupted\n")

@@ -4,11 +4,12 @@ import codecs
 import re
 from typing import BinaryIO
 
+from csprun.run.process.output import Excerpt
+
 _MOST_VALUE_BYTES = 64 << 20
-_TAIL_BYTES = 4096
+_LONGEST_LINE = 4096
 _COLOUR = re.compile(rb"\x1b\[[0-9;]*m")
 _KEPT_LINE = re.compile(rb"\n([sv])[ \t]([^\n]*)")
-_OUT_OF_MEMORY = (b"bad_alloc", b"MemoryError")  # Java's OutOfMemoryError included
 _STATUSES = {b"SATISFIABLE", b"UNSATISFIABLE", b"UNKNOWN", b"UNSUPPORTED"}
 
 
@@ -17,12 +18,11 @@ class Transcript:
         self.statuses: set[str] = set()
         self.values = bytearray()
         """The `v` lines, from the last `<instantiation` if there is one."""
-        self.ran_out_of_memory = False
         self._unfinished, self._skips_line = bytearray(), False
-        self._output_tail = self._error_tail = b""
+        self._output, self._errors = Excerpt(), Excerpt()
 
     def hear_output(self, data: bytes) -> None:
-        self._output_tail = self._watched(self._output_tail, data)
+        self._output.hear(data)
         if self._skips_line:
             _, newline, data = data.partition(b"\n")
             self._skips_line = not newline
@@ -31,19 +31,16 @@ class Transcript:
             self._read_lines(bytes(self._unfinished) + whole)
             self._unfinished.clear()
         self._unfinished += rest
-        if len(self._unfinished) > (_MOST_VALUE_BYTES if self._unfinished.startswith((b"v", b"\x1b")) else _TAIL_BYTES):
+        if len(self._unfinished) > (
+            _MOST_VALUE_BYTES if self._unfinished.startswith((b"v", b"\x1b")) else _LONGEST_LINE
+        ):
             self._unfinished, self._skips_line = bytearray(), True
 
     def hear_errors(self, data: bytes) -> None:
-        self._error_tail = self._watched(self._error_tail, data)
+        self._errors.hear(data)
 
     def finish(self) -> None:
         self.hear_output(b"\n")
-
-    def _watched(self, tail: bytes, data: bytes) -> bytes:
-        text = tail + data
-        self.ran_out_of_memory |= any(words in text for words in _OUT_OF_MEMORY)
-        return text[-_TAIL_BYTES:]
 
     def _read_lines(self, lines: bytes) -> None:
         lines = _COLOUR.sub(b"", lines) if b"\x1b" in lines else lines
@@ -56,13 +53,9 @@ class Transcript:
             elif len(self.values) < _MOST_VALUE_BYTES:
                 self.values += text + b"\n"
 
-    def last_words(self) -> str:
-        """The last line that is not part of a stack trace, for the message of a run with no answer."""
-        for tail in (self._error_tail, self._output_tail):
-            lines = _COLOUR.sub(b"", tail).decode(errors="replace").splitlines()
-            if told := [line.strip() for line in lines if line.strip() and not line.startswith("\t")]:
-                return told[-1][:200]
-        return ""
+    def texts(self) -> list[str]:
+        """The head and the tail of standard output, and of standard error."""
+        return [_COLOUR.sub(b"", excerpt.text.encode()).decode() for excerpt in (self._output, self._errors)]
 
 
 def transcript_of(saved: BinaryIO) -> Transcript:

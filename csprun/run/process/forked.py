@@ -7,16 +7,19 @@ the machine code loaded for the forks that follow.
 import gc
 import os
 import pickle
+import sys
 import time
+import traceback
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeVar
+from contextlib import ExitStack, suppress
+from typing import Any, Generic, Self, TypeVar
 
-from csprun.errors import CompileError, InputError, UnsupportedError
+from csprun.errors import CompileError, InputError, UnsupportedError, UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
 from csprun.records import status
 from csprun.records.record import Figures
+from csprun.run.process.output import Excerpt
 from csprun.run.process.watch import Watch
 
 Result = TypeVar("Result")
@@ -64,28 +67,66 @@ class Line:
             raise reply
         return reply or routines.compile_here(missing)
 
-    def carry_out(self, work: Callable[["Line"], object]) -> None:
+    def carry_out(self, work: Callable[["Line"], object], printing: int) -> None:
         gc.disable()  # a large instance is millions of objects without a cycle
-        os.dup2(2, 1)  # standard output is for results, and a propagator may print
-        routines.compile_missing = self.compile
+        os.dup2(printing, 1)
+        os.dup2(printing, 2)
+        routines.compile_missing, routines.say = self.compile, print
         result = None
         try:
             result = work(self)
+        except UsageError as error:  # no fault of the run, which therefore gets no record
+            self._send("refusal", error)
         except Exception as error:
-            self.tell(figures_of(error))
+            self.tell(figures := figures_of(error))
+            if figures.status == status.CRASH:
+                self._send("trace", traceback.format_exc().encode(errors="replace"))
+        sys.stdout.flush()
         self._send("finished", (result, _names(list(routines.loaded))))
 
 
-class _Listener:
-    """The supervisor's end."""
+class Fork(Generic[Result]):
+    """The supervisor's end. The work starts on entering, and nothing of it is left on leaving."""
 
-    def __init__(self, watch: Watch, replies: int) -> None:
-        self._watch, self._replies, self._pending = watch, replies, bytearray()
-        self.figures, self.is_finished = Figures(), False
-        self.result: Any = None
-        self.loaded: list[tuple[str, str]] = []
+    def __init__(self, watch: Watch, work: Callable[[Line], Result], *, keeps_code: bool = True) -> None:
+        self._watch, self._work, self._keeps_code = watch, work, keeps_code
+        self._pending, self._told, self._is_finished = bytearray(), Figures(), False
+        self._loaded: list[tuple[str, str]] = []
+        self.result: Result | None = None
+        self.output = Excerpt()
 
-    def hear(self, data: bytes) -> None:
+    def __enter__(self) -> Self:
+        with ExitStack() as stack, ExitStack() as childs:
+            (requests, writing), (reading, self._replies), (prints, printing) = os.pipe(), os.pipe(), os.pipe()
+            for ours, theirs in ((requests, writing), (self._replies, reading), (prints, printing)):
+                stack.callback(os.close, ours)
+                childs.callback(os.close, theirs)
+            self._listeners = {requests: self._hear, prints: self._hear_prints}
+            stack.enter_context(self._watch).fork(lambda: Line(reading, writing).carry_out(self._work, printing))
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+        for name in self._loaded if self._keeps_code else ():
+            with suppress(AttributeError, ImportError):
+                routines.preload([routines.routine_named(*name)])
+
+    def follow(self) -> None:
+        self._watch.follow(self._listeners)
+
+    @property
+    def figures(self) -> Figures:
+        """What the work told and used, with the status of an exception, a limit or a death."""
+        measured = self._watch.figures()
+        return self._told | (Figures() if self._is_finished or measured.status else self._watch.death()) | measured
+
+    def _hear_prints(self, data: bytes) -> None:
+        self.output.hear(data)
+        with suppress(OSError), open(2, "wb", closefd=False) as stream:  # standard output is for results
+            stream.write(data)
+
+    def _hear(self, data: bytes) -> None:
         self._pending += data
         while len(self._pending) >= (end := _LENGTH_BYTES + int.from_bytes(self._pending[:_LENGTH_BYTES])):
             self._act(*pickle.loads(self._pending[_LENGTH_BYTES:end]))
@@ -93,9 +134,13 @@ class _Listener:
 
     def _act(self, kind: str, content: Any) -> None:
         if kind == "figures":
-            self.figures |= content
+            self._told |= content
+        elif kind == "trace":
+            self.output.hear(content)
+        elif kind == "refusal":
+            raise content
         elif kind == "finished":
-            (self.result, self.loaded), self.is_finished = content, True
+            (self.result, self._loaded), self._is_finished = content, True
         elif kind == "stop":
             self._watch.freeze(content)
             self._reply(None)
@@ -116,26 +161,3 @@ def _compiled(names: list[tuple[str, str]]) -> list[bytes] | CompileError | None
         return error
     except (AttributeError, ImportError):
         return None
-
-
-def run_forked(
-    watch: Watch, work: Callable[[Line], Result], *, keeps_code: bool = True
-) -> tuple[Result | None, Figures]:
-    """What `work` returned, if it did; and what it told, with the status of an exception, a limit or a death."""
-    (requests, child_writes), (child_reads, replies) = os.pipe(), os.pipe()
-    listener = _Listener(watch, replies)
-    try:
-        with watch:
-            try:
-                watch.fork(lambda: Line(child_reads, child_writes).carry_out(work))
-            finally:
-                os.close(child_reads)
-                os.close(child_writes)
-            watch.follow({requests: listener.hear})
-    finally:
-        os.close(requests)
-        os.close(replies)
-    for name in listener.loaded if keeps_code else ():
-        with suppress(AttributeError, ImportError):
-            routines.preload([routines.routine_named(*name)])
-    return listener.result, listener.figures | (Figures() if listener.is_finished else watch.death()) | watch.figures()

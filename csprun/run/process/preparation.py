@@ -28,6 +28,9 @@ def stop_on_signals() -> None:
         for number in _STOPPING:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 signal.signal(number, stop)
+        # Ignored, as some launchers leave it, it would make the kernel discard each run's exit code and CPU time.
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
 
 
 @contextmanager

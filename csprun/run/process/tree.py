@@ -1,6 +1,7 @@
 """The processes of one run: finding them, measuring them and ending them, without any privilege."""
 
 import ctypes
+import math
 import os
 import resource
 import signal
@@ -15,6 +16,7 @@ IS_LINUX = sys.platform.startswith("linux")
 _SET_PARENT_DEATH_SIGNAL, _SET_CHILD_SUBREAPER = 1, 36
 _FORKED_WITHOUT_EXEC = 0x40
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
+_ASLEEP = (psutil.STATUS_SLEEPING, psutil.STATUS_ZOMBIE)
 
 
 def _prctl(option: int, value: int) -> None:
@@ -28,13 +30,21 @@ def become_run(supervisor: int, core: int | None) -> None:
     _prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     if os.getppid() != supervisor:
         os._exit(1)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGPIPE, signal.SIGXCPU):
         signal.signal(number, signal.SIG_DFL)
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(OSError):  # if the machine runs out, the kernel should take the run and spare the campaign
         Path("/proc/self/oom_score_adj").write_text("1000")
     if core is not None and hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {core})
+
+
+def _seconds(limits: tuple[int, int]) -> float:
+    return math.inf if limits[0] == resource.RLIM_INFINITY else limits[0]
+
+
+def inherited_cpu_limit() -> float:
+    return _seconds(resource.getrlimit(resource.RLIMIT_CPU))
 
 
 def _children_of(pid: int) -> list[int]:
@@ -71,6 +81,10 @@ class Tree:
         # The kernel's peak for a child starts from its parent's, so it tells something only above this.
         self._inherited_bytes = _high_water(os.getpid()) or _MAXRSS_UNIT * resource.getrusage(0).ru_maxrss
         self.cpu_seconds, self.peak_bytes = 0.0, 0
+        self.cpu_limit = inherited_cpu_limit()
+        """The lowest that the system holds any of its processes to."""
+        self.is_asleep = False
+        """Whether at the last sample all its processes waited of their own accord, and none was held back."""
         self.exit_codes: dict[int, int] = {}
 
     def _members(self) -> list[psutil.Process]:
@@ -101,13 +115,16 @@ class Tree:
     def sample(self) -> None:
         self._reap()
         seconds, resident, seen_before = self._reaped_seconds, 0, set(self._known)
-        members = self._members()
+        members, self.is_asleep = self._members(), True
         for process in members:
             with suppress(psutil.Error):
                 times = process.cpu_times()
                 self._own_seconds[process] = times.user + times.system
                 seconds += times.user + times.system + times.children_user + times.children_system
                 resident += process.memory_info().rss
+                self.is_asleep &= process.status() in _ASLEEP
+                if IS_LINUX:
+                    self.cpu_limit = min(self.cpu_limit, _seconds(process.rlimit(resource.RLIMIT_CPU)))
             self.peak_bytes = max(self.peak_bytes, _high_water(process.pid))
         if len(members) > 1 and resident > self.peak_bytes:
             # A newcomer may be a vfork whose parent has not yet gone to sleep.

@@ -12,9 +12,11 @@ from contextlib import contextmanager
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
-from csprun.run.process.tree import Tree, become_run
+from csprun.run.process.tree import Tree, become_run, inherited_cpu_limit
 
 _LONGEST_INTERVAL = 0.05
+_SUSPENSION_SECONDS = 1.0
+"""A longer gap between two samples means that the supervisor itself was stopped."""
 _CHECK_SECONDS = 900
 """The backstop for work that is not charged to the run."""
 
@@ -25,6 +27,7 @@ class Watch:
     def __init__(self, limits: Limits, core: int | None, startup: float = 0.0) -> None:
         self._limits, self._core, self._startup = limits, core, startup
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
+        self._sampled_at, self._held_back = self._began, 0.0
         self._frozen: Figures | None = None
         self._breach: Figures | None = None
 
@@ -45,7 +48,7 @@ class Watch:
                 os._exit(0)
             finally:
                 os._exit(1)
-        self._began = time.monotonic()
+        self._began = self._sampled_at = time.monotonic()
         os.close(held)
         if replaces_itself:
             os.read(closed, 1)
@@ -88,9 +91,20 @@ class Watch:
             peak_mb=round(self._tree.peak_bytes / (1 << 20), 1),
         )
 
-    def _judge(self, now: float | None = None) -> None:
+    def _sample(self, now: float) -> None:
+        """The wall clock does not run while the whole job is suspended."""
+        before = self._tree.cpu_seconds
         self._tree.sample()
-        usage, limits = self._usage(now or time.monotonic()), self._limits
+        gap, self._sampled_at = now - self._sampled_at, now
+        idle = max(gap - (self._tree.cpu_seconds - before), 0)
+        if gap > _SUSPENSION_SECONDS:
+            self._began += idle
+        elif not self._tree.is_asleep:
+            self._held_back += idle
+
+    def _judge(self, now: float | None = None) -> None:
+        self._sample(now := now or time.monotonic())
+        usage, limits = self._usage(now), self._limits
         if self._breach:
             return
         if self._frozen is not None:
@@ -102,7 +116,9 @@ class Watch:
             self._breach = Figures(status=status.TIMEOUT, message=limits.cpu_message)
         elif (usage.wall_seconds or 0) > limits.wall_seconds:
             message = f"passed the backstop of {limits.wall_seconds:g} s of wall-clock time"
-            self._breach = Figures(status=status.TIMEOUT, message=message)
+            was_held = self._held_back > (usage.wall_seconds or 0) / 4
+            flag = f"it was stopped, or kept from the CPU, for {self._held_back:.0f} s" if was_held else None
+            self._breach = Figures(status=status.TIMEOUT, message=message, flag=flag)
 
     def freeze(self, cpu_seconds: float) -> None:
         """Stop charging the run. Its own clock is finer than the one that can be sampled."""
@@ -116,20 +132,34 @@ class Watch:
         """The run waits for the supervisor, so the wall clock stands still."""
         began = time.monotonic()
         yield
-        self._began += time.monotonic() - began
+        waited = time.monotonic() - began
+        self._began, self._sampled_at = self._began + waited, self._sampled_at + waited
 
     def figures(self) -> Figures:
         """What the run used and, if it passed a limit, its status."""
         return (self._frozen or Figures()) | (self._breach or Figures())
 
-    def death(self, last_words: str = "") -> Figures:
-        """The status of a run that ended with no answer."""
+    def ending(self) -> str:
         code = self.exit_code or 0
-        if code in (-signal.SIGKILL, 128 + signal.SIGKILL):
+        return f"died of signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
+
+    def death(self, last_words: str = "") -> Figures:
+        """The status of a run that ended with no answer. A shell passes a signal on as its number plus 128."""
+        code, limit = self.exit_code or 0, self._tree.cpu_limit
+        number = -code if code < 0 else max(code - 128, 0)
+        is_spent = self._tree.cpu_seconds >= 0.9 * limit  # the kernel counts in ticks, and so a little differently
+        if number == signal.SIGXCPU or (is_spent and number in (0, signal.SIGKILL)):
+            if not is_spent:
+                return Figures(status=status.TIMEOUT, message="ended by SIGXCPU, the signal of a limit on CPU time")
+            if limit < inherited_cpu_limit():
+                return Figures(status=status.TIMEOUT, message=f"met its own CPU limit of {limit:g} s (ulimit -t)")
+            message = f"met the CPU limit of {limit:g} s that csprun inherited (ulimit -t)"
+            return Figures(status=status.TIMEOUT, message=message, flag=f"it {message}")
+        if number == signal.SIGKILL:
             message = "killed by SIGKILL from outside, which is how the system ends a process for lack of memory"
-            return Figures(status=status.MEMOUT, message=message)
-        how = f"died of signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
-        return Figures(status=status.CRASH, message=f"{how} and gave no answer" + (last_words and f": {last_words}"))
+            return Figures(status=status.MEMOUT, message=message, flag="it was killed below its cap on memory")
+        message = f"{self.ending()} and gave no answer" + (last_words and f": {last_words}")
+        return Figures(status=status.CRASH, message=message)
 
 
 def _relay(streams: dict[int, Callable[[bytes], None]], seconds: float) -> bool:

@@ -4,7 +4,8 @@ import subprocess
 import pytest
 
 from csprun.errors import UsageError
-from csprun.run.peers.solvers import Ace, solver_from
+from csprun.run.peers.command import solver_from
+from csprun.run.peers.solvers import Ace
 from csprun.run.peers.transcript import Transcript
 from tests.helpers import CASES, TINY, csprun, pigeons, records_in, table, write, xcsp3
 from tests.run.solvers import solver

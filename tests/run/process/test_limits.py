@@ -10,7 +10,7 @@ from csprun.errors import UsageError
 from csprun.records.catalogue import find
 from csprun.records.options import Limits, Options
 from csprun.run.job import Entrant, InstanceFile, Job
-from csprun.run.peers.solvers import solver_from
+from csprun.run.peers.command import solver_from
 from csprun.run.process.watch import Watch
 from csprun.run.slot import Slot
 from tests.helpers import TINY, write
@@ -29,7 +29,7 @@ def slot():
 def run(slot, tmp_path):
     def run(body, timeout=60, memory=500, limits=Limits):
         file = InstanceFile.at(write(tmp_path / "s" / "a.xml", TINY))
-        return slot.run(Job(file, Entrant.of(solver_from(solver(tmp_path, body))), limits(timeout, memory)))
+        return slot.run(Job(file, Entrant.of(solver_from(solver(tmp_path, body))), limits(timeout, memory)))[0].record
 
     return run
 
@@ -112,7 +112,16 @@ def test_reserved_addresses_and_the_runners_memory_are_not_charged(run):
         ("sys.exit('java.lang.OutOfMemoryError: Java heap space')", "MEMOUT", "out of memory"),
         ("os.kill(os.getpid(), signal.SIGSEGV)", "CRASH", "signal 11"),
         ("sys.exit('no licence')", "CRASH", "code 1 and gave no answer: no licence"),
-        ("print('s UNKNOWN')", "CRASH", "no answer"),
+        ("print('c out of flips\\ns UNKNOWN')", "UNKNOWN", "gave up: c out of flips"),
+        ("print('s UNKNOWN'); sys.exit(1)", "CRASH", "code 1"),
+        ("print('s UNKNOWN\\njava.lang.Oops\\n\\tat a.B.c(B.java:3)')", "CRASH", "no answer: java.lang.Oops"),
+        ("print('! ERROR: odd domain\\n  Pass -v to see more')", "CRASH", "odd domain"),
+        ("os.kill(os.getpid(), signal.SIGXCPU)", "TIMEOUT", "SIGXCPU"),
+        (
+            "import resource; resource.setrlimit(resource.RLIMIT_CPU, (1, 1)); burn(9)",
+            "TIMEOUT",
+            "own CPU limit of 1 s",
+        ),
         ("print('s SAT')", "CRASH", "no answer"),
         ("print('s UNSUPPORTED')", "UNSUPPORTED", "UNSUPPORTED"),
         ("print('s SATISFIABLE')", "WRONG", "no solution"),
@@ -160,15 +169,16 @@ def test_endless_output_is_a_timeout(run, text):
 
 
 def test_a_run_is_not_charged_once_its_clock_is_stopped():
-    from csprun.run.process.forked import run_forked
+    from csprun.run.process.forked import Fork
 
     def work(line):
         line.stop_the_clock()
         block = b"x" * (700 << 20)
         return len(block)
 
-    size, figures = run_forked(Watch(Limits(60, 650), None), work)
-    assert (size, figures.status) == (700 << 20, "")
+    with Fork(Watch(Limits(60, 650), None), work) as fork:
+        fork.follow()
+    assert (fork.result, fork.figures.status) == (700 << 20, "")
 
 
 @pytest.mark.parametrize("is_frozen", [False, True], ids=["misses the signal", "is frozen"])

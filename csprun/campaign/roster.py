@@ -1,0 +1,79 @@
+"""The connection to a Dask scheduler, and which of its workers can take a run."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from csprun.errors import UsageError
+
+_EVERY_WORKER = 1 << 30
+
+
+def connect(address: str) -> Any:
+    try:
+        import dask.config
+        import distributed
+    except ImportError:
+        raise UsageError(
+            "--scheduler needs Dask; install csprun with the extra `cluster`: pip install '.[cluster]'"
+        ) from None
+    # Their tracebacks and tables repeat what is reported here.
+    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "Mismatched versions")
+    if not address.strip():  # Dask would start a cluster of its own
+        raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
+    try:
+        dask.config.set({"distributed.comm.timeouts.connect": "10s"})
+        return distributed.Client(address, set_as_default=False, direct_to_workers=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise UsageError(f"cannot reach the scheduler at {address}: {error}") from None
+
+
+def check_versions(versions: dict[str, Any]) -> None:
+    """Between other versions, tasks fail in ways that look like lost workers."""
+
+    def named(host: dict[str, Any]) -> dict[str, str]:
+        packages = host["packages"]
+        python = ".".join(str(packages.get("python")).split(".")[:2])
+        return {"Python": python, "dask": packages.get("dask"), "distributed": packages.get("distributed")}
+
+    hosts = {"the scheduler": versions["scheduler"]} | {f"worker {k}": v for k, v in versions["workers"].items()}
+    for name, host in hosts.items():
+        for package, ours in named(versions["client"]).items() if host and "packages" in host else ():
+            if (theirs := named(host)[package]) != ours:
+                raise UsageError(f"{name} has {package} {theirs}, and this machine {ours}; install the same on both")
+
+
+class Roster:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self.states: dict[str, str] = {}
+        self.threads: dict[str, int] = {}
+        """Of the workers that take work."""
+        self._complaint = ""
+
+    def call(self) -> Iterator[str]:
+        """Ask the scheduler afresh, and tell what is new."""
+        if self._client.status != "running":
+            raise ConnectionError("the connection was closed")
+        try:
+            workers = self._client.scheduler_info(n_workers=_EVERY_WORKER)["workers"]
+        except TypeError:  # before 2025, Dask always lists them all
+            workers = self._client.scheduler_info()["workers"]
+        before, self.states = self.states, {address: about["status"] for address, about in workers.items()}
+        self.threads = {k: about["nthreads"] for k, about in workers.items() if about["status"] == "running"}
+        if joined := [address for address in workers if address not in before]:
+            check_versions(self._client.get_versions())
+            yield from (f"worker {address} has joined" for address in joined)
+        complaint = "" if self.threads else "waiting for workers to join the scheduler"
+        if complaint and (paused := [address for address, state in self.states.items() if state == "paused"]):
+            complaint = f"waiting for workers: Dask has paused {', '.join(paused)}, for passing its --memory-limit"
+        if complaint not in ("", self._complaint):
+            yield complaint
+        self._complaint = complaint
+
+    def drop(self, address: str) -> None:
+        """Until the next call."""
+        self.threads.pop(address, None)

@@ -1,0 +1,69 @@
+"""The status of an outside solver's run, from what it printed and how it ended."""
+
+import re
+from dataclasses import replace
+
+from csprun.records import status
+from csprun.records.record import Figures
+from csprun.run.peers.transcript import Transcript
+from csprun.run.process.watch import Watch
+
+_GOOD_EXITS = (0, 10, 20, 30)
+"""SAT solvers exit with 10 or 20 for an answer, and 30 for an optimum."""
+# Each is a whole message of some runtime, at the start of a line or after a colon, and never a word in a sentence.
+_OUT_OF_MEMORY = re.compile(
+    r"""
+    (^(c\ )?|:\s|^Exception\ in\ thread\ ".*"\ |^Terminating\ due\ to\ |^Unhandled\ exception\.\ |exception\ )\s*(
+        [\w.]*(MemoryError|OutOfMemoryException|Out_of_memory)(\(\))?(:.*|\)|\ \(.*)?
+      | (std::)?bad_alloc
+      | (out\ of\ memory|cannot\ allocate\ memory|memory\ exhausted|heap\ (overflow|exhausted)|out\ of\ space)
+        (\ \(.*\)|\ during\ .*|\ in\ perl:.*|\ allocating\ \d+\ .*|:\ cannot\ allocate\ .*)?
+      | failed\ to\ allocate\ memory.* | cannot\ (re)?allocate\ \d+\ bytes.*
+      | memory\ allocation\ of\ \d+\ bytes\ failed
+    )[.!;]?\s*$
+    | ^terminate\ called\ .*(bad_alloc|OutOfMemory|MemoryExhausted)
+    | ^FATAL\ ERROR:.*out\ of\ memory
+    | ^\#\ (Fatal\ .*out\ of\ memory|There\ is\ insufficient\ memory\ for\ the\ Java)
+    | ^Could\ not\ (reserve\ enough\ space\ for|allocate\ compressed\ class\ space)
+    """,
+    re.VERBOSE | re.MULTILINE | re.IGNORECASE,
+)
+_STACK_TRACE = re.compile(
+    r"""
+    ^(c\ )?(
+        [ \t]+at\ .*[\w>]\ ?\(.*\) | Exception\ in\ thread\ " | Traceback\ \(most\ recent\ call\ last\)
+      | thread\ .*\ panicked\ at | panic:\  | goroutine\ \d+\ \[ | terminate\ called\  | Segmentation\ fault
+    )
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+_COMPLAINT = re.compile(r"\b(error|fatal|panic(ked)?|abort(ed)?)\b|\w(Error|Exception)\b", re.IGNORECASE)
+_LONGEST_LINE = 500
+
+
+def _cause(streams: list[list[str]]) -> str:
+    """The last line that sounds like a complaint, or else the last that says anything."""
+    told = [line.strip() for lines in streams for line in lines if line.strip() and not line.startswith(("\t", "s "))]
+    return next(reversed([line for line in told if _COMPLAINT.search(line)] or told), "")[:200]
+
+
+def verdict(transcript: Transcript, watch: Watch) -> Figures:
+    streams = [[line[:_LONGEST_LINE] for line in text.splitlines()] for text in transcript.texts()]
+    said, text, cause = transcript.statuses, "\n".join(map("\n".join, streams)), _cause(streams)
+    has_trace = _STACK_TRACE.search(text) is not None
+    if {"SATISFIABLE", "UNSATISFIABLE"} <= said:
+        return Figures(status=status.WRONG, message="the solver said both SATISFIABLE and UNSATISFIABLE")
+    if said & {"SATISFIABLE", "UNSATISFIABLE"}:
+        answer = Figures(status=status.SAT) if "SATISFIABLE" in said else Figures(status=status.UNSAT, solutions=0)
+        if watch.exit_code in _GOOD_EXITS and not has_trace:
+            return answer
+        how = "printed a stack trace" if watch.exit_code in _GOOD_EXITS else watch.ending()
+        return replace(answer, flag=f"it answered, but {how}" + (cause and f": {cause}"))
+    if _OUT_OF_MEMORY.search(text):
+        return Figures(status=status.MEMOUT, message="the solver said that it ran out of memory")
+    if "UNSUPPORTED" in said:
+        return Figures(status=status.UNSUPPORTED, message="the solver answered UNSUPPORTED")
+    death = watch.death(cause)
+    if "UNKNOWN" in said and death.status == status.CRASH and watch.exit_code == 0 and not has_trace:
+        return Figures(status=status.UNKNOWN, message="the solver gave up" + (cause and f": {cause}"))
+    return death
