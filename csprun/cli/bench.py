@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import campaign_options, listed, time_option
+from csprun.cli.common import baseline_option, campaign_options, listed, time_option
 from csprun.errors import UsageError
 from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.options import Limits, megabytes
@@ -24,6 +24,7 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     help="An outside solver: ace, choco, cosoco, or a command in which {} is the file. May be repeated.",
 )
 @time_option
+@baseline_option
 def bench(
     paths: tuple[Path, ...],
     alg: tuple[str, ...],
@@ -37,6 +38,7 @@ def bench(
     repeat: int,
     solver: tuple[str, ...],
     time: str,
+    baseline: str | None,
 ) -> None:
     """Run algorithms over series of instances, and print the tables.
 
@@ -47,6 +49,7 @@ def bench(
         from csprun.campaign.launch import default_folder, entrants_for, launch
         from csprun.campaign.plan import Plan
         from csprun.campaign.progress import Progress
+        from csprun.report.columns import Column, baseline_called
         from csprun.report.document import TABLES, build_report
         from csprun.report.formats.text import render
     stop_on_signals()
@@ -54,8 +57,10 @@ def bench(
     if alg and not names:
         raise UsageError("--alg names no algorithm")
     entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search)
+    if baseline is not None:  # refused now, and not after days of runs
+        baseline_called(baseline, [Column(alg=entrant.name) for entrant in entrants])
     plan = Plan(entrants, search, limits, repeat, again)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], time, TABLES)
+    report = build_report([results], time, (*TABLES, "speedups") if baseline else TABLES, baseline=baseline)
     click.echo(render(report), nl=False)
     raise SystemExit(int(bool(report.problems)))

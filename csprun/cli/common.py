@@ -30,6 +30,9 @@ time_option = click.option(
     default="search",
     help="The CPU time that tables show. With an outside solver it is always the total.",
 )
+baseline_option = click.option(
+    "--baseline", metavar="NAME", help="The column that ratios, speed-ups and scatter plots are taken against."
+)
 
 
 def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import listed, time_option
+from csprun.cli.common import baseline_option, listed, time_option
 from csprun.errors import UsageError
 
 _FORMATS = {
@@ -17,7 +17,7 @@ _FORMATS = {
     "html": (".html", ".htm"),
 }
 """Each with the extensions that choose it."""
-_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "logs", "setup"]
+_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "series", "logs", "setup"]
 _PATH = click.Path(path_type=Path)
 
 
@@ -44,6 +44,7 @@ def _format_of(output: Path | None) -> str:
 @click.option("--output", type=_PATH, metavar="FILE", help="Write here; - is standard output.")
 @click.option("--plots", type=_PATH, metavar="DIR", help="Also save the plots there, as PDF and SVG.")
 @time_option
+@baseline_option
 @click.option("--against", type=_PATH, metavar="DIR", help="Compare with older results; exit 1 if an answer differs.")
 def report(
     folders: tuple[Path, ...],
@@ -53,6 +54,7 @@ def report(
     output: Path | None,
     plots: Path | None,
     time: str,
+    baseline: str | None,
     against: Path | None,
 ) -> None:
     """Draw the tables, the summary and the plots of results folders, finished or not."""
@@ -62,6 +64,8 @@ def report(
 
     if against and table:
         raise UsageError("--against has tables of its own, so it cannot go with --table")
+    if against and baseline is not None:
+        raise UsageError("--against sets each column against its older self, so it cannot go with --baseline")
     if output and output.name in (META, RUNS):
         raise UsageError(f"{output} is where results are kept; choose another --output")
     output = None if output == Path("-") else output
@@ -70,7 +74,7 @@ def report(
     if against:
         built = build_comparison(results, read_results(against), time, listed(alg))
     else:
-        built = build_report(results, time, [table] if table else None, listed(alg))
+        built = build_report(results, time, [table] if table else None, listed(alg), baseline)
     built.destination = output
     text = importlib.import_module(f"csprun.report.formats.{form}").render(built)
     if output:

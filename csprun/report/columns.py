@@ -40,12 +40,28 @@ def labelled(homes: dict[Column, str]) -> list[Column]:
     return sorted(columns, key=lambda c: (bool(c.outside), ranks[c.alg] if built_in(c) == c.alg else len(ranks)))
 
 
-def called(name: str, columns: Collection[Column]) -> list[Column]:
+def _called(name: str, columns: Collection[Column]) -> list[Column]:
     """An exact match comes first, then one that leaves out a file's folder, then either in another letter case."""
     full = {column: [column.alg, column.label] for column in columns}
     short = {column: [os.path.basename(column.alg)] for column in columns}
     for spelt, known in product(_SPELLINGS, (full, short)):
         if found := [column for column in columns if spelt(name.removeprefix("./")) in map(spelt, known[column])]:
             return found
-    names = ", ".join(dict.fromkeys(column.alg for column in columns))
-    raise UsageError(f"the results have no column {quoted(name)}; they have {names}")
+    return []
+
+
+def columns_called(names: Collection[str], columns: Collection[Column]) -> list[Column]:
+    for name in names:
+        if not _called(name, columns):
+            known = ", ".join(dict.fromkeys(column.alg for column in columns))
+            raise UsageError(f"the results have no column {quoted(name)}; they have {known}")
+    return [column for name in names for column in _called(name, columns)]
+
+
+def baseline_called(name: str, columns: Collection[Column]) -> Column:
+    found = _called(name, columns)
+    if len(found) != 1:
+        labels = ", ".join(column.label for column in found or columns)
+        cause = "names several columns" if found else "names no column"
+        raise UsageError(f"--baseline {quoted(name)} {cause}; choose from {labels}")
+    return found[0]

@@ -79,7 +79,12 @@ def papers_pairs(grid: Grid) -> list[Comparison]:
 
 
 def comparisons(grid: Grid) -> list[Comparison]:
-    """The pairs; then each other column against the paper's algorithms or, without those, the first column."""
+    """Each column against the chosen baseline.
+
+    Without one: the pairs; then each other column against the paper's algorithms or, without those, the first column.
+    """
+    if grid.baseline:
+        return [Comparison(column, (grid.baseline,)) for column in grid.columns if column != grid.baseline]
     papers = tuple(column for column in grid.columns if built_in(column) in PAPERS_FOUR)
     found = paired(grid)
     if len(papers) in (0, len(grid.columns)):

@@ -43,8 +43,10 @@ def _report(grid: Grid, folders: Sequence[Results], sheets: list[Sheet]) -> Repo
     return Report(problems, warnings, sheets, partial(_plots, grid), extent)
 
 
-def _grid(folders: Sequence[Results], evidence: Evidence, time: str, algs: Sequence[str] = ()) -> Grid:
-    grid = Grid(folders, evidence, time, algs)
+def _grid(
+    folders: Sequence[Results], evidence: Evidence, time: str, algs: Sequence[str] = (), baseline: str | None = None
+) -> Grid:
+    grid = Grid(folders, evidence, time, algs, baseline)
     if not grid.rows or not grid.columns:
         raise UsageError(f"{', '.join(str(results.folder) for results in folders)}: no runs are recorded yet")
     return grid
@@ -59,15 +61,19 @@ def _needless(grid: Grid) -> set[str]:
         "2": PAIRS[0][1] in adaptive,
         "3": PAIRS[1][1] in adaptive,
         "pairs": bool(adaptive),
-        "instances": any(built_in(column) not in covered for column in grid.columns),
+        "instances": bool(grid.baseline) or any(built_in(column) not in covered for column in grid.columns),
     }
     return {key for key in is_needed if not is_needed[key]}
 
 
 def build_report(
-    folders: Sequence[Results], time: str = "search", only: Sequence[str] | None = None, algs: Sequence[str] = ()
+    folders: Sequence[Results],
+    time: str = "search",
+    only: Sequence[str] | None = None,
+    algs: Sequence[str] = (),
+    baseline: str | None = None,
 ) -> Report:
-    grid = _grid(folders, Evidence(folders), time, algs)
+    grid = _grid(folders, Evidence(folders), time, algs, baseline)
     makers: dict[str, Callable[[], Sheet | None]] = {
         "1": lambda: tables.series_table(grid),
         "2": lambda: tables.pair_table(grid, 2),
@@ -76,6 +82,7 @@ def build_report(
         "pairs": lambda: summary.pairs_table(grid),
         "summary": lambda: summary.summary_table(grid),
         "speedups": lambda: summary.speedup_table(grid),
+        "series": lambda: summary.solved_table(grid),
         "logs": lambda: tables.log_table(grid),
         "setup": lambda: summary.setup_table(grid, folders),
     }

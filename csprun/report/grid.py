@@ -13,7 +13,7 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
-from csprun.report.columns import Column, called, labelled
+from csprun.report.columns import Column, baseline_called, columns_called, labelled
 from csprun.report.evidence import Evidence, Walk, strays
 
 NOT_RUN = "not run"
@@ -91,7 +91,12 @@ class Grid:
     """Folders add instances, columns or repeats to each other. `clock` is the key that times come from."""
 
     def __init__(
-        self, folders: Sequence[Results], evidence: Evidence, time: str = "search", algs: Collection[str] = ()
+        self,
+        folders: Sequence[Results],
+        evidence: Evidence,
+        time: str = "search",
+        algs: Collection[str] = (),
+        baseline: str | None = None,
     ) -> None:
         self.evidence = evidence
         self._recorded: dict[tuple[Row, Column], list[Record]] = {}
@@ -112,8 +117,10 @@ class Grid:
             self._logs |= {id(run): results.folder / run.log for run in results.records if run.log}
         self.rows = sorted(rows, key=lambda row: (natural(row.series), natural(row.name)))
         columns = labelled(homes)
-        chosen = [column for name in algs for column in called(name, columns)]
-        self.columns = [column for column in columns if not algs or column in chosen]
+        chosen = columns_called(algs, columns) or columns
+        self.baseline = None if baseline is None else baseline_called(baseline, columns)
+        self.columns = [self.baseline] if self.baseline else []
+        self.columns += [column for column in columns if column in chosen and column != self.baseline]
         is_total = time == "total" or any(column.outside for column in self.columns)
         self.clock = "cpu_seconds" if is_total else "search_seconds"
         self._names = Counter(row.name for row in self.rows)

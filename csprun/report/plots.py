@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -14,11 +15,11 @@ from matplotlib.ticker import MaxNLocator
 from csprun.common.text import counted, printable
 from csprun.records.status import WRONG
 from csprun.report.columns import Column
-from csprun.report.comparisons import FLOOR, FLOOR_NOTE, Comparison, best_time, comparisons, paired, papers_pairs
+from csprun.report.comparisons import FLOOR, FLOOR_NOTE, Comparison, best_time, comparisons, paired, papers_pairs, ratio
 from csprun.report.drawing import GREY, Plot, labelled_line, logarithmic, look, styled
 from csprun.report.grid import Grid, Row
 from csprun.report.summary import compared_rows
-from csprun.report.tables import clock_name
+from csprun.report.tables import clock_name, unread_rows
 
 _PANEL_INCHES = 3.5
 _Times = dict[Row, tuple[float | None, float | None]]
@@ -56,7 +57,7 @@ def _cactus(grid: Grid) -> Plot | None:
     if not times:
         return None
     figure, curves, edges = Figure((7.5, 4), layout="constrained"), {}, {}
-    axes = figure.add_subplot(yscale="log", xlabel="instances solved", ylabel=clock_name(grid))
+    axes = figure.add_subplot(yscale="log", xlabel="instances, fastest first", ylabel=clock_name(grid))
     for number, column in enumerate(grid.columns):
         solved, unsolved = _split(grid, rows, [column], partial(best_time, grid, columns=[column]))
         if solved or unsolved:
@@ -80,6 +81,35 @@ def _cactus(grid: Grid) -> Plot | None:
     return Plot("cactus", "Instances solved within a time", note + _wrong_note(grid), figure)
 
 
+def _factor(grid: Grid, row: Row, column: Column) -> float | None:
+    return ratio(grid.at(row, column).seconds, best_time(grid, row, grid.columns))
+
+
+def _profile(grid: Grid) -> Plot | None:
+    """Dolan and Moré 2002, Benchmarking optimization software with performance profiles."""
+    rows = compared_rows(grid)
+    split = {column: _split(grid, rows, [column], partial(_factor, grid, column=column)) for column in grid.columns}
+    factors = [factor for solved, _ in split.values() for factor in solved]
+    if len(split) < 2 or not factors:
+        return None
+    figure, curves, edge = Figure((7.5, 4), layout="constrained"), {}, max(*factors, 1.5) ** 1.1
+    axes = figure.add_subplot(xscale="log", xlabel="time over the fastest column's", ylabel="instances within that (%)")
+    for number, (column, (solved, unsolved)) in enumerate(split.items()):
+        if solved or unsolved:
+            steps = [1, *solved, edge]
+            shares = [100 * bisect_right(solved, step) / len(rows) for step in steps]
+            style: dict[str, Any] = look(number) | {"linestyle": "-", "markersize": 3.5, "markevery": slice(-1)}
+            [curves[column.label]] = axes.step(steps, shares, where="post", linewidth=1.1, **style)
+            axes.plot([edge] * len(unsolved), [100 * k / len(rows) for k in unsolved], **look(number, is_hollow=True))
+    if limits := {column.timeout for column, (_, unsolved) in split.items() if unsolved}:
+        labelled_line(axes, _unsolved_at(limits.pop() if len(limits) == 1 else None), x=edge)
+    axes.set(xlim=(edge**-0.02, edge**1.05), ylim=(-2, 102))
+    logarithmic(axes.xaxis, is_narrow=edge < 30)
+    figure.legend(curves.values(), map(printable, curves), loc="outside right center")
+    note = f"The share of the summary's {len(rows)} instances that a column solves within a factor of the fastest."
+    return Plot("profile", "Performance profiles", f"{note} Higher is better. {FLOOR_NOTE}{_wrong_note(grid)}", figure)
+
+
 def _panels(grid: Grid, count: int, inches: float) -> tuple[Figure, list[Axes]]:
     """Panels, three to a row, above one legend of the series."""
     across, labels = min(count, 3), [printable(series) for series in grid.series()]
@@ -100,8 +130,9 @@ def _axis_label(text: str) -> str:
 def _drawn(grid: Grid, compared: Iterable[Comparison]) -> dict[Comparison, _Times]:
     """The times of each comparison that has any to draw."""
     drawn: dict[Comparison, _Times] = {}
+    unread = unread_rows(grid)
     for comparison in compared:
-        for row, times in comparison.times(grid, grid.rows).items():
+        for row, times in comparison.times(grid, (row for row in grid.rows if row not in unread)).items():
             if not _is_wrong(grid, row, [comparison.column]) and not _is_wrong(grid, row, comparison.baselines):
                 drawn.setdefault(comparison, {})[row] = times
     return drawn
@@ -176,4 +207,4 @@ def _proportion(grid: Grid) -> Plot | None:
 
 def plots_of(grid: Grid) -> list[Plot]:
     with styled():
-        return [plot for draw in (_cactus, _scatter, _proportion) if (plot := draw(grid))]
+        return [plot for draw in (_cactus, _profile, _scatter, _proportion) if (plot := draw(grid))]

@@ -93,6 +93,31 @@ def _speedup_cell(grid: Grid, comparison: Comparison, speedups: dict[Row, float]
     return with_marks(cell, comparison.outcomes(grid, speedups))
 
 
+def solved_table(grid: Grid) -> Sheet:
+    """The summary's figures, a row for each series and column."""
+    headers = ["series", "column", "instances", "solved", "PAR2", *["speed-up", "solved by both"] * bool(grid.baseline)]
+    sheet, compared = (
+        Sheet("series", f"Solved and PAR2 by series, in {clock_name(grid)}", headers, names=2),
+        set(compared_rows(grid)),
+    )
+    for series, all_rows in grid.series().items():
+        rows = [row for row in all_rows if row in compared]
+        for column in grid.columns:
+            cells = [Cell(series), Cell(column.label), integer_cell(len(rows)), *_totals(grid, rows, [column])]
+            if column == grid.baseline:
+                cells += [BLANK, BLANK]
+            elif grid.baseline:
+                comparison = Comparison(column, (grid.baseline,))
+                speedups = comparison.speedups(grid, rows)
+                cells += [_speedup_cell(grid, comparison, speedups), integer_cell(len(speedups))]
+            sheet.rows.append(cells)
+    sheet.notes = ["Covers the readable instances that every column has run.", _par2_note(grid)]
+    if grid.baseline:
+        over = grid.baseline.label
+        sheet.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
+    return sheet
+
+
 def speedup_table(grid: Grid) -> Sheet | None:
     headers = ["column", "against", "instances", "speed-up", "95% interval", "least", "greatest", "faster on"]
     sheet = Sheet("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)

@@ -77,18 +77,38 @@ def _groups(grid: Grid) -> list[tuple[Column, ...]]:
     return sorted(groups, key=lambda group: grid.columns.index(group[0]))
 
 
-def _headers(groups: Sequence[tuple[Column, ...]]) -> list[str]:
-    return [header for group in groups for header in [c.label for c in group] + ["ratio"] * (len(group) == 2)]
+def _singles(grid: Grid) -> list[tuple[Column, ...]]:
+    return [(column,) for column in grid.columns]
 
 
-def _cells(groups: Sequence[tuple[Column, ...]], entries: dict[Column, _Entry]) -> list[Cell]:
+def _headers(groups: Sequence[tuple[Column, ...]], baseline: Column | None = None) -> list[str]:
+    """A pair is followed by its ratio and, given a baseline, so is every other column."""
+    headers = []
+    for group in groups:
+        headers += [column.label for column in group]
+        if len(group) == 2:
+            headers.append("ratio")
+        elif baseline not in (None, group[0]):
+            headers.append(f"{group[0].label} ratio")
+    return headers
+
+
+def _cells(
+    groups: Sequence[tuple[Column, ...]], entries: dict[Column, _Entry], baseline: Column | None = None
+) -> list[Cell]:
     cells = []
     for group in groups:
         own = [entries[column] for column in group]
         cells += [_ranked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
-        if len(group) == 2:
-            cells.append(decimal_cell(ratio(own[0].cell.number, own[1].cell.number), 2))
+        if (over := baseline or group[0]) != group[-1]:
+            cells.append(decimal_cell(ratio(entries[over].cell.number, own[-1].cell.number), 2))
     return cells
+
+
+def _baseline_notes(grid: Grid) -> list[str]:
+    if not grid.baseline:
+        return []
+    return [f"A ratio is the time of {grid.baseline.label} over the column's, so above 1 is faster. {FLOOR_NOTE}"]
 
 
 def _notes(grid: Grid, groups: Sequence[tuple[Column, ...]]) -> list[str | Legend]:
@@ -107,8 +127,8 @@ def _repeat_notes(grid: Grid) -> list[str]:
 
 
 def series_table(grid: Grid) -> Sheet:
-    groups, unread = _groups(grid), unread_rows(grid)
-    sheet = Sheet("1", f"Mean {clock_name(grid)}, by series", ["series", "#", *_headers(groups)])
+    groups, unread = _singles(grid) if grid.baseline else _groups(grid), unread_rows(grid)
+    sheet = Sheet("1", f"Mean {clock_name(grid)}, by series", ["series", "#", *_headers(groups, grid.baseline)])
     for series, rows in grid.series().items():
         entries = {
             column: _entry(
@@ -118,12 +138,15 @@ def series_table(grid: Grid) -> Sheet:
             )
             for column in grid.columns
         }
-        sheet.rows.append([Cell(series), integer_cell(len(rows)), *_cells(groups, entries)])
+        sheet.rows.append([Cell(series), integer_cell(len(rows)), *_cells(groups, entries, grid.baseline)])
     covered = "all # instances" + (", less the unreadable ones in brackets" if unread else "")
     sheet.notes = [
-        f"A mean covers {covered}. Unfinished runs are counted in its place: T/O out of time, M/O out of memory.",
-        *_notes(grid, groups),
+        f"A mean covers {covered}. Unfinished runs are counted in its place: T/O out of time, M/O out of memory."
     ]
+    if grid.baseline:
+        sheet.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_repeat_notes(grid)]
+    else:
+        sheet.notes += _notes(grid, groups)
     return sheet
 
 
@@ -153,14 +176,15 @@ def pair_table(grid: Grid, number: int) -> Sheet | None:
 
 
 def instance_table(grid: Grid) -> Sheet:
-    groups: list[tuple[Column, ...]] = [(column,) for column in grid.columns]
+    groups = _singles(grid)
     title = f"All columns: {clock_name(grid)}, by instance"
-    sheet = Sheet("instances", title, ["instance", "answer", "nodes", *_headers(groups)], names=2)
+    sheet = Sheet("instances", title, ["instance", "answer", "nodes", *_headers(groups, grid.baseline)], names=2)
     for row in grid.rows:
         answer = " or ".join(sorted({grid.at(row, column).status for column in grid.columns} & set(ANSWERS)))
-        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns})
+        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns}, grid.baseline)
         sheet.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
-    sheet.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms."), *_repeat_notes(grid)]
+    sheet.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms.")]
+    sheet.notes += [*_baseline_notes(grid), *_repeat_notes(grid)]
     return sheet
 
 

@@ -77,11 +77,11 @@ def test_latex_compiles_as_it_stands(folder, tmp_path):
 def test_the_page_is_self_contained_and_plots_are_saved(folder, tmp_path):
     assert csprun("report", folder, "--output", tmp_path / "r.html", "--plots", tmp_path / "p").returncode == 0
     page = html.parse(tmp_path / "r.html")
-    assert (len(page.xpath("//script")), len(page.xpath("//svg"))) == (1, 3)
+    assert (len(page.xpath("//script")), len(page.xpath("//svg"))) == (1, 4)
     assert all(link.startswith(("#", "data:")) for link in page.xpath("//@src | //@href | //@*[name()='xlink:href']"))
     assert {NAMES[2], NAMES[4]} <= set(page.xpath("//td/text()")) & set(page.xpath("//svg//text/text()"))
     assert sorted(os.listdir(tmp_path / "p")) == [
-        f"{p}.{e}" for p in ("cactus", "proportion", "scatter") for e in ("pdf", "svg")
+        f"{p}.{e}" for p in ("cactus", "profile", "proportion", "scatter") for e in ("pdf", "svg")
     ]
 
 

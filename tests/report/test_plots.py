@@ -26,7 +26,7 @@ def labels(axes):
 
 
 def test_unsolved_runs_sit_on_a_labelled_line_in_every_plot(tmp_path):
-    plots = axes_of(tmp_path, RUNS)
+    plots = axes_of(tmp_path, RUNS + [run("unread", alg, status="ERROR") for alg in ("str3", "adaptive-str")])
     [cactus], [scatter], [proportion] = (plots[key] for key in ("cactus", "scatter", "proportion"))
     assert points(cactus, False) == [(1, 2), (2, 4), (1, 1), (2, 3)]
     assert (points(cactus, True), labels(cactus)) == ([(3, 900), (3, 900)], [(LIMIT, (0, 900))])
@@ -46,3 +46,17 @@ def test_a_refuted_answer_is_in_no_plot(tmp_path):
     plots = axes_of(tmp_path, [run("a", "str3", 2), run("a", "adaptive-str", 0.1, "UNSAT", proportion=5.0)])
     assert not plots.keys() & {"scatter", "proportion"}
     assert [line.get_xydata().tolist() for line in plots["cactus"][0].lines] == [[[1, 2]]]
+
+
+def test_a_profile_gives_the_share_within_each_factor_of_the_fastest(tmp_path):
+    # str3 takes 2 times the fastest on a and is the fastest on c. Nobody solves d, which still counts.
+    [axes] = axes_of(tmp_path, RUNS + [run("d", alg, status="TIMEOUT") for alg in ("str3", "adaptive-str")])["profile"]
+    str3, adaptive = (dict(line.get_xydata().tolist()) for line in axes.lines if line.get_drawstyle() == "steps-post")
+    [(label, (edge, _))] = labels(axes)
+    assert (str3, adaptive) == ({1: 25, 2: 50, edge: 50}, {1: 50, edge: 50})
+    assert (label, points(axes, True)) == (LIMIT, [(edge, 75), (edge, 100)] * 2)
+
+
+def test_scatter_plots_are_taken_against_the_baseline(tmp_path):
+    panels = axes_of(tmp_path, [*RUNS, run("a", "ct", 8)], baseline="ct")["scatter"]
+    assert [(axes.get_xlabel(), points(axes, False)) for axes in panels] == [("ct (s)", [(8, 2)]), ("ct (s)", [(8, 1)])]
