@@ -112,8 +112,9 @@ def _doubtful_runs(grid: Grid) -> Iterator[str]:
     flags: dict[str, list[tuple[str, Path | None]]] = {}
     for row, column, run, log in grid.logged_runs():
         if run.flag and run.status != WRONG:
-            what = "answered and then crashed" if run.answered else f"{run.status}, to be made again by the next bench"
-            flags.setdefault(f"{grid.label(row)}: {what}: {run.flag}", []).append((column.label, log))
+            event = f"{grid.label(row)}: {run.status}, though {run.flag}"
+            event += "; the next bench makes it again" * run.is_provisional
+            flags.setdefault(event, []).append((column.label, log))
     yield from starmap(_with_columns, flags.items())
 
 

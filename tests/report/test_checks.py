@@ -36,16 +36,16 @@ def test_columns_of_other_targets_or_node_limits(tmp_path):
 
 
 def test_an_answer_before_a_crash_counts_and_is_marked(tmp_path):
-    runs = [run("a", "ace", outside=True, flag="exit code 3", log="logs/a.txt")]
+    runs = [run("a", "ace", outside=True, flag="it exited with 3", log="logs/a.txt")]
     report = report_of(tmp_path, runs)
     assert report.problems == []
-    assert report.warnings == [f"a: answered and then crashed: exit code 3 (with ace); see {tmp_path}/logs/a.txt"]
+    assert report.warnings == [f"a: SAT, though it exited with 3 (with ace); see {tmp_path}/logs/a.txt"]
     assert texts(report.sheets[0]) == [["s", "1", "2.000 (then crashed)"]]
 
 
 def test_a_run_that_the_machine_ended_is_warned_of(tmp_path):
     [warning] = report_of(tmp_path, [run("a", "ct", status="TIMEOUT", flag="the job was suspended")]).warnings
-    assert warning == "a: TIMEOUT, to be made again by the next bench: the job was suspended (with ct)"
+    assert warning == "a: TIMEOUT, though the job was suspended; the next bench makes it again (with ct)"
 
 
 def test_a_failure_names_its_log(tmp_path):
