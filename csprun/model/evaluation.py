@@ -46,10 +46,10 @@ ARITHMETIC: dict[str, Callable[..., int | None]] = {
     "max": lambda *values: max(values),
 }
 COMPARISONS: dict[str, Callable[..., bool]] = {
-    "lt": operator.lt,
-    "le": operator.le,
-    "ge": operator.ge,
-    "gt": operator.gt,
+    "lt": lambda *values: all(map(operator.lt, values, values[1:])),
+    "le": lambda *values: all(map(operator.le, values, values[1:])),
+    "ge": lambda *values: all(map(operator.ge, values, values[1:])),
+    "gt": lambda *values: all(map(operator.gt, values, values[1:])),
     "eq": lambda *values: len(set(values)) == 1,
     "ne": lambda *values: len(set(values)) == len(values),
     "in": lambda value, *members: value in members,

@@ -1,4 +1,4 @@
-"""How large an instance may be. Sizes are worked out first, so that input past a limit is never expanded."""
+"""How large an instance may be. docs/input.md says which limits are checked before anything is expanded."""
 
 FILE_BYTES = 1_000_000_000
 """No more than libxml2 takes in one text node, so that this limit is met first."""

@@ -7,9 +7,9 @@ MANY = 1 << 62
 
 OPERATORS: dict[str, tuple[int, int]] = {
     **dict.fromkeys(["neg", "abs", "sqr", "not"], (1, 1)),
-    **dict.fromkeys(["sub", "div", "mod", "pow", "dist", "lt", "le", "ge", "gt", "imp"], (2, 2)),
+    **dict.fromkeys(["sub", "div", "mod", "pow", "dist", "imp"], (2, 2)),
     **dict.fromkeys(["add", "mul", "min", "max", "and", "or", "xor", "in", "notin"], (1, MANY)),
-    **dict.fromkeys(["eq", "ne", "iff"], (2, MANY)),
+    **dict.fromkeys(["lt", "le", "ge", "gt", "eq", "ne", "iff"], (2, MANY)),
     "if": (3, 3),
 }
 """The least and the most operands of each. `in` and `notin` take a value, then the members of the set."""

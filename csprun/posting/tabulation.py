@@ -20,6 +20,10 @@ def _folding(function: Any) -> Callable[..., Array]:
     return lambda *operands: reduce(function, operands)
 
 
+def _chained(comparison: Any) -> Callable[..., Array]:
+    return lambda *operands: reduce(np.logical_and, map(comparison, operands, operands[1:]))
+
+
 def _quotient(a: Array, b: Array) -> Array:
     return np.where((a < 0) == (b < 0), 1, -1) * (abs(a) // np.where(b == 0, 1, abs(b)))
 
@@ -44,11 +48,11 @@ _ARITHMETIC: dict[str, Callable[..., Array]] = {
     "max": _folding(np.maximum),
 }
 _COMPARISONS: dict[str, Callable[..., Array]] = {
-    "lt": np.less,
-    "le": np.less_equal,
-    "ge": np.greater_equal,
-    "gt": np.greater,
-    "eq": lambda *values: reduce(np.logical_and, (a == b for a, b in itertools.pairwise(values))),
+    "lt": _chained(np.less),
+    "le": _chained(np.less_equal),
+    "ge": _chained(np.greater_equal),
+    "gt": _chained(np.greater),
+    "eq": _chained(np.equal),
     "ne": lambda *values: reduce(np.logical_and, (a != b for a, b in itertools.combinations(values, 2))),
     "in": _among,
     "notin": lambda *values: ~_among(*values),

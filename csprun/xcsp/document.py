@@ -1,7 +1,8 @@
 """XML as a stream of elements, and the checks that every element gets."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from types import TracebackType
 from typing import Any
@@ -10,11 +11,23 @@ from lxml import etree
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
+from csprun.xcsp.lines import TagLines
 from csprun.xcsp.source import utf8_chunks
 
 Element = Any
 Events = Iterator[tuple[bool, Element]]
 """Each element twice: with False when it opens, and with True when it is complete."""
+_COMMENTS = (etree.Comment, etree.ProcessingInstruction)
+
+
+class _Element(etree.ElementBase):  # type: ignore[misc]
+    """What is noted here lasts only while Python holds the element, so its parent does."""
+
+    sourceline = 0
+    held: list[Element]
+    has_comments = False
+    skipped: Sequence[tuple[int, int]] = ()
+    """The place in the text of each comment that was taken out, and the line breaks that went with it."""
 
 
 def _refuse_dropped_entities(parser: Any) -> None:
@@ -23,33 +36,34 @@ def _refuse_dropped_entities(parser: Any) -> None:
         raise InputError(f"{warning.message.strip()[:200]}, and entities are never resolved", warning.line)
 
 
-def _parse(path: Path) -> Iterator[tuple[str, Element]]:
+def _parse(path: Path, lines: TagLines) -> Iterator[Iterator[tuple[str, Element]]]:
+    """The parser's events, chunk by chunk."""
     parser = etree.XMLPullParser(
-        ("start", "end"),
+        ("start", "end", "comment", "pi"),
         encoding="utf-8",
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
         huge_tree=True,
-        remove_comments=True,
-        remove_pis=True,
         collect_ids=False,
     )
+    parser.set_element_class_lookup(etree.ElementDefaultClassLookup(element=_Element))
     is_blank, is_at_end = True, False
     try:
         for chunk in utf8_chunks(path):
             is_blank = is_blank and not chunk.strip()
+            lines.follow(chunk)
             try:
                 parser.feed(chunk)
             finally:  # a fault earlier in the file than the XML's own is reported first
                 _refuse_dropped_entities(parser)
-                yield from parser.read_events()
+                yield parser.read_events()
         if is_blank:
             raise InputError("the file is empty", line=1)
         is_at_end = True
         parser.close()
         _refuse_dropped_entities(parser)
-        yield from parser.read_events()
+        yield parser.read_events()
     except etree.XMLSyntaxError as error:
         cause = re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))
         if "memory" in cause.lower():
@@ -59,23 +73,49 @@ def _parse(path: Path) -> Iterator[tuple[str, Element]]:
 
 
 def events(path: Path) -> Events:
-    depth, has_root = 0, False
-    for event, element in _parse(path):
+    lines, ancestors = TagLines(), list[Element]()
+    for event, element in chain.from_iterable(_parse(path, lines)):
         if event == "end":
-            depth -= 1
+            if ancestors.pop().has_comments:
+                _drop_comments(element)
             yield True, element
-            continue
-        depth += 1
-        if depth > limits.ELEMENT_DEPTH:
-            raise InputError(f"elements are nested deeper than the limit of {limits.ELEMENT_DEPTH}", element.sourceline)
-        if not has_root:
-            has_root, declarations = True, element.getroottree().docinfo.internalDTD
-            if declarations is not None and (entities := declarations.entities()):
-                cause = f"the file declares the entity {quoted(entities[0].name)}, and entities are never resolved"
+        elif event == "start":
+            element.sourceline, element.held = lines.queue.popleft() if lines.queue else None, []
+            if ancestors:
+                ancestors[-1].held.append(element)
+            else:
+                _refuse_declared_entities(element)
+            ancestors.append(element)
+            if len(ancestors) > limits.ELEMENT_DEPTH:
+                cause = f"elements are nested deeper than the limit of {limits.ELEMENT_DEPTH}"
                 raise InputError(cause, element.sourceline)
-        if element.tag[0] == "{":
-            element.tag = element.tag.rpartition("}")[2]
-        yield False, element
+            if element.tag[0] == "{":
+                element.tag = element.tag.rpartition("}")[2]
+            yield False, element
+        elif ancestors:
+            ancestors[-1].has_comments = True
+
+
+def _refuse_declared_entities(root: Element) -> None:
+    declarations = root.getroottree().docinfo.internalDTD
+    if declarations is not None and (entities := declarations.entities()):
+        cause = f"the file declares the entity {quoted(entities[0].name)}, and entities are never resolved"
+        raise InputError(cause, root.sourceline)
+
+
+def _drop_comments(element: Element) -> None:
+    """Processing instructions too. The pieces of text around them become one."""
+    place, element.skipped = len(element.text or ""), []
+    for comment in element.iterchildren(*_COMMENTS):
+        element.skipped.append((place, (comment.text or "").count("\n")))
+        place += len(comment.tail or "")
+    etree.strip_elements(element, *_COMMENTS, with_tail=False)
+
+
+def line_at(element: Element, place: int) -> int:
+    """The line of a place in the element's text."""
+    in_comments = sum(breaks for start, breaks in element.skipped if start <= place)
+    return element.sourceline + element.text.count("\n", 0, place) + in_comments
 
 
 def children(stream: Events, parent: Element) -> Iterator[Element]:
@@ -91,6 +131,7 @@ def children(stream: Events, parent: Element) -> Iterator[Element]:
         if is_end:
             return
         yield element
+        parent.held, element.held = [], []
         element.clear(keep_tail=True)
         previous = element
 
@@ -98,8 +139,9 @@ def children(stream: Events, parent: Element) -> Iterator[Element]:
 def _refuse_loose_text(parent: Element, previous: Element | None, following: Element | None) -> None:
     text = parent.text if previous is None else previous.tail
     between = next(iter(parent), None) if previous is None else previous.getnext()
-    if between is not None and between is not following:  # an entity
-        text = between.text
+    while between is not None and between is not following and not (text or "").strip():
+        text = between.tail if between.tag in _COMMENTS else between.text  # or else an entity
+        between = between.getnext()
     if text and not text.isspace():
         line = (parent if previous is None else previous).sourceline
         raise InputError(f"unexpected text {quoted(text)} in <{parent.tag}>", line)

@@ -96,18 +96,24 @@ def _encoding_of(head: bytes) -> str:
 
 
 def utf8_chunks(path: Path) -> Iterator[bytes]:
-    """The text without its XML declaration, which is blanked so that line numbers stay right."""
+    """The text without its XML declaration, and with every line ending in LF, the only ending that libxml2 counts."""
     chunks = _raw_chunks(path)
     head = next(chunks, b"")
     encoding = _encoding_of(head)
     is_wide = encoding.startswith(("utf-16", "utf-32"))
     decoder = codecs.getincrementaldecoder(encoding)("strict" if is_wide else "csprun-latin1")
+    ended_in_return = False
     for number, chunk in enumerate(chain([head], chunks, [b""])):
         if is_wide or not chunk.isascii() or decoder.getstate()[0]:
             try:
                 chunk = decoder.decode(chunk, final=not chunk).encode()
             except UnicodeError:
                 raise InputError(f"the text is not valid {encoding.upper()}") from None
+        if ended_in_return:
+            chunk = chunk.removeprefix(b"\n")
+        ended_in_return = chunk.endswith(b"\r")
+        if b"\r" in chunk:
+            chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if number == 0 and (declaration := _DECLARATION.match(chunk)):
             chunk = b"\n" * declaration[0].count(b"\n") + chunk[declaration.end() :]
         yield chunk

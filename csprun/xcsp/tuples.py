@@ -12,6 +12,7 @@ from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.constraints import Relation, narrowest_type
 from csprun.model.limits import LARGEST_VALUE
 from csprun.xcsp import scanner
+from csprun.xcsp.document import Element, line_at
 from csprun.xcsp.numbers import integer
 
 _PIECE = 1 << 18
@@ -28,11 +29,11 @@ class Relations:
     def __init__(self) -> None:
         self._known: dict[object, Relation] = {}
 
-    def from_text(self, text: str, arity: int, *, supports: bool, bracketed: bool, line: int) -> Relation:
+    def from_text(self, text: str, arity: int, *, supports: bool, bracketed: bool, holder: Element) -> Relation:
         key = (text, arity, supports, bracketed) if len(text) < _SHORT else None
         if key in self._known:
             return self._known[key]
-        pieces = list(_scanned(text, arity, bracketed, line))
+        pieces = list(_scanned(text, arity, bracketed, holder))
         relation = self._shared(_joined([rows for rows, _ in pieces]), supports, any(stars for _, stars in pieces))
         if key:
             self._known[key] = relation
@@ -60,13 +61,13 @@ class Relations:
 
 
 def bracketed_words(text: str, length: int | None = None) -> list[list[str]]:
-    """`(a,b)(c,d)` as lists of words, all of one length."""
+    """`(a,b)(c,d)` as lists of words, all of that length if one is given."""
     rows, at = [], 0
     while match := _BRACKETED.match(text, at):
         words = [word.strip() for word in match[1].split(",")]
-        length = length or len(words)
-        if len(words) != length or any(len(word.split()) != 1 for word in words):
-            raise InputError(f"the tuple {quoted(match[0])} does not have {length} values")
+        wanted = length or len(words)
+        if len(words) != wanted or any(len(word.split()) != 1 for word in words):
+            raise InputError(f"the tuple {quoted(match[0])} does not have {wanted} values")
         rows.append(words)
         at = match.end()
     if text[at:].strip():
@@ -74,7 +75,7 @@ def bracketed_words(text: str, length: int | None = None) -> list[list[str]]:
     return rows
 
 
-def _scanned(text: str, arity: int, bracketed: bool, line: int) -> Iterator[tuple[Rows, bool]]:
+def _scanned(text: str, arity: int, bracketed: bool, holder: Element) -> Iterator[tuple[Rows, bool]]:
     closer, start = ")" if bracketed else "|", 0
     while True:
         end = text.find(closer, start + _PIECE) + 1 or len(text)
@@ -85,7 +86,7 @@ def _scanned(text: str, arity: int, bracketed: bool, line: int) -> Iterator[tupl
         place, least, greatest, stars = notes.tolist()
         if count < 0:
             error = _fault(text, start + place, count, arity, closer)
-            error.line = line + text.count("\n", 0, start + place)
+            error.line = line_at(holder, start + place)
             raise error
         yield _converted(rows[:count], narrowest_type(least, greatest), bool(stars)), bool(stars)
         if end == len(text):

@@ -58,6 +58,7 @@ CASES = [
     (tags("regular", list="a b c", **AUTOMATON), "012 112", "011 002 122"),
     (tags("mdd", list="a b", transitions="(r,0,m)(r,1,n)(m,2,t)(n,3,t)"), "02 13", "03 12 22"),
     (intension("lt(a,b)"), "01", "11 10"),
+    (intension("lt(a,b,c)"), "012", "021 102"),
     (intension("sub(a,b)"), "01 20", "11"),
     (intension("eq(div(sub(a,3),b),-1)"), "02", "01 00"),
     (intension("div(a,b)"), "21", "12 20"),

@@ -110,6 +110,9 @@ class Model:
         if not self.both and draw.random() < 0.1:
             name, distinct = draw.choice([("eq", 1), ("ne", 3)])
             return call(name, self.terms(3), strict(lambda *values: len(set(values)) == distinct, False))
+        if not self.both and draw.random() < 0.15:
+            name = draw.choice(["lt", "le", "ge", "gt"])
+            return call(name, self.terms(3), strict(lambda *v: all(map(RELATIONS[name], v, v[1:])), False))
         name = draw.choice(list(RELATIONS))
         return call(name, [self.number(depth), self.number(depth)], strict(RELATIONS[name], False))
 

@@ -139,7 +139,7 @@ class EnoughError(Exception):
 
 
 def give_up(found):
-    if found["nodes"] > 10_000:
+    if (found.nodes or 0) > 10_000:
         raise EnoughError
 
 
@@ -160,7 +160,8 @@ def test_damaged_files_are_answered_or_refused_cleanly(tmp_path, kind):
             except EnoughError:
                 continue
             else:
-                assert attempt.check() == {}
+                attempt.check()
+                assert attempt.figures.status in ("SAT", "UNSAT")
                 answered += 1
     assert answered
 

@@ -178,9 +178,12 @@ class Evaluator(Compiled):
     def compare(self, code: int, start: int, end: int) -> tuple[bool, bool]:
         lows, highs = self.lows, self.highs
         if code in (LT, LE, GE, GT):
-            a, b = (start, start + 1) if code in (LT, LE) else (start + 1, start)
-            gap = 1 if code in (LT, GT) else 0
-            return highs[a] + gap > lows[b], lows[a] + gap <= highs[b]
+            gap, can_be_false, can_be_true = 1 if code in (LT, GT) else 0, False, True
+            for k in range(start, end - 1):
+                a, b = (k, k + 1) if code in (LT, LE) else (k + 1, k)
+                can_be_false = can_be_false or highs[a] + gap > lows[b]
+                can_be_true = can_be_true and lows[a] + gap <= highs[b]
+            return can_be_false, can_be_true
         pairs = meeting = equal = 0  # of operands: in all; that can be equal; that must be
         for a in range(start, start + 1 if code in (IN, NOTIN) else end):
             for b in range(a + 1, end):

@@ -77,7 +77,7 @@ class Version2:
         if not 1 <= arity <= limits.VARIABLES:
             raise InputError(f"the relation {quoted(name)} cannot have arity {arity}")
         self._references[name] = self._relations.from_text(
-            text_of(element), arity, supports=semantics == "supports", bracketed=False, line=element.sourceline
+            text_of(element), arity, supports=semantics == "supports", bracketed=False, holder=element
         )
 
     def _predicate(self, element: Element) -> None:

@@ -1,5 +1,6 @@
 """The constraints of XCSP3, one method for each element."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -60,7 +61,9 @@ class ConstraintReader:
         """Accept a constraint or a template, which `read` may then be given many times."""
         if element.tag not in self._readers:
             raise UnsupportedError(f"the constraint <{element.tag}> is not supported", element.sourceline)
-        refuse_attributes(element)
+        # A solver's output may be pasted in as it stands.
+        is_pasted = element.tag == "instantiation" and element.get("type") in ("solution", "optimum")
+        refuse_attributes(element, ("type", "cost") if is_pasted else ())
         self._parsed.clear()
 
     def read(self, element: Element, line: int, name: str | None) -> Iterator[Constraint]:
@@ -98,11 +101,10 @@ class ConstraintReader:
             if len(symbolic) == 1 and "(" not in text:
                 if not symbolic[0] and "*" not in text.split():
                     return numbers.ranges(text)
-                text = "".join(f"({word})" for word in text.split())
+                return self._relations.from_words(re.sub(r"\S+", r"(\g<0>)", text), symbolic, symbols, supports)
             if any(symbolic):
                 return self._relations.from_words(text, symbolic, symbols, supports)
-            line = body.sourceline
-            return self._relations.from_text(text, len(symbolic), supports=supports, bracketed=True, line=line)
+            return self._relations.from_text(text, len(symbolic), supports=supports, bracketed=True, holder=body)
 
     def _regular(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         is_diagram = element.tag == "mdd"
@@ -135,7 +137,9 @@ class ConstraintReader:
             width = len(vectors[0])
             if any(len(vector) != width for vector in vectors):
                 raise InputError("the lists of <allDifferent> differ in length")
-            excepted = tuple(self._terms.constants(" ".join(words)) for words in bracketed_words(exceptions, width))
+            excepted = tuple(self._terms.constants(" ".join(words)) for words in bracketed_words(exceptions))
+            if any(len(vector) != width for vector in excepted):
+                raise InputError(f"each tuple of <except> must have {width} values")
             yield kinds.DistinctVectors(origin, tuple(term for vector in vectors for term in vector), width, excepted)
         elif lists[0].tag == "matrix":
             rows = self._terms.matrix(text_of(lists[0]))

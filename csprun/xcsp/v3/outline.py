@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from csprun.common.text import counted
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.instance import Instance
 from csprun.model.terms import Term
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, Events, children, completed, parts_of, refuse_attributes
 from csprun.xcsp.v3.constraints import ConstraintReader
-from csprun.xcsp.v3.terms import Terms, parameter_count
+from csprun.xcsp.v3.terms import Argument, Terms, parameters_of
 from csprun.xcsp.v3.variables import Declarations
 
 
@@ -17,6 +18,7 @@ class Version3:
         self._stream, self._instance = stream, instance
         self._terms = Terms(instance)
         self._constraints = ConstraintReader(self._terms)
+        self._is_variadic = False
 
     def read(self, root: Element) -> None:
         if (kind := root.get("type", "CSP").strip()) != "CSP":
@@ -60,15 +62,18 @@ class Version3:
                     raise InputError(f"<{element.tag}> stands in a group where <args> is expected")
                 refuse_attributes(element)
                 name = group.get("id") and f"{group.get('id')}[{number}]"
-                self._add_instance_of(template, self._terms.several(element), element.sourceline, name)
+                self._add_instance_of(template, self._terms.arguments_in(element), element.sourceline, name)
 
     def _begin_template(self, template: Element) -> None:
         self._constraints.begin(template)
-        self._terms.numbered = parameter_count(template)
+        self._terms.numbered, self._is_variadic = parameters_of(template)
 
-    def _add_instance_of(self, template: Element, arguments: Sequence[Term], line: int, name: str | None) -> None:
-        if len(arguments) < self._terms.numbered:
-            raise InputError(f"the template uses %{self._terms.numbered - 1}, but gets {len(arguments)} arguments")
+    def _add_instance_of(self, template: Element, arguments: Sequence[Argument], line: int, name: str | None) -> None:
+        numbered = self._terms.numbered
+        if len(arguments) < numbered:
+            raise InputError(f"the template uses %{numbered - 1}, but gets {len(arguments)} arguments")
+        if len(arguments) > numbered and not self._is_variadic:
+            raise InputError(f"the template takes {counted(numbered, 'argument')}, but gets {len(arguments)}")
         self._terms.arguments = arguments
         self._instance.constraints += self._constraints.read(template, line, name)
         self._terms.arguments = None
@@ -81,19 +86,27 @@ class Version3:
         if (circular := slide.get("circular", "false").strip()) not in ("true", "false", "1", "0"):
             raise InputError(f"circular={quoted(circular)} is neither true nor false")
         self._begin_template(template)
+        if self._is_variadic:
+            raise UnsupportedError("'%...' in the template of a <slide> is not supported")
         width = self._terms.numbered if len(lists) == 1 else None
-        windows = [self._windows(element, width, circular in ("true", "1")) for element in lists]
-        for number, pieces in enumerate(zip(*windows, strict=False)):
+        counts, windows = zip(*(self._windows(part, width, circular in ("true", "1")) for part in lists), strict=True)
+        if len(set(counts)) > 1:
+            raise UnsupportedError("a <slide> whose lists give different numbers of windows is not supported")
+        for number, pieces in enumerate(zip(*windows, strict=True)):
             name = slide.get("id") and f"{slide.get('id')}[{number}]"
             self._add_instance_of(template, [term for piece in pieces for term in piece], slide.sourceline, name)
 
-    def _windows(self, element: Element, width: int | None, circular: bool) -> Iterator[list[Term]]:
+    def _windows(self, element: Element, width: int | None, circular: bool) -> tuple[int, Iterator[list[Term]]]:
+        """How many there are, and the terms of each."""
         refuse_attributes(element, ("offset", "collect"))
         terms = self._terms.several(element)
         offset, collect = (numbers.integer(element.get(name, "1").strip()) for name in ("offset", "collect"))
         if offset < 1 or collect < 1:
             raise InputError("the offset and the collect of a slide must be positive", element.sourceline)
+        if width and collect not in (1, width):
+            cause = f"a <slide> that collects {collect} variables for a template of {width} is not supported"
+            raise UnsupportedError(cause, element.sourceline)
         width = width or collect
         starts = range(0, len(terms) if circular else max(len(terms) - width + 1, 0), offset)
         self._terms.spend(len(starts) * width)
-        return ([terms[(start + k) % len(terms)] for k in range(width)] for start in starts)
+        return len(starts), ([terms[(start + k) % len(terms)] for k in range(width)] for start in starts)

@@ -1,8 +1,9 @@
 """The lists, expressions and conditions inside XCSP3 constraints, with the arguments of a group or a slide."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
@@ -19,12 +20,18 @@ _PARAMETER = re.compile(r"%([0-9]{1,9})")
 _REPEATED = re.compile(r"([+-]?[0-9]+)x([0-9]{1,18})")
 _CONDITION = re.compile(r"\(([a-z]+),(.+)\)")
 _SPACED_DOTS = re.compile(r" ?(?<![%.])\.\. ?")
+_RANGE = re.compile(r"[+-]?[0-9]+\.\.[+-]?[0-9]+")
+_SET = re.compile(rf"\{{(.*)\}}|set ?\((.*)\)|({_RANGE.pattern})")
 _parse = lru_cache(maxsize=64)(expressions.parse)
 
 
+Argument = Term | str
+"""A set or a range stays text, its members apart by commas, until the template says what it is for."""
+
+
 def _items(text: str) -> list[str]:
-    """Split at white space, except inside an expression."""
-    if "(" not in text:
+    """Split at white space, except inside an expression or a set."""
+    if "(" not in text and "{" not in text:
         return text.split()
     items: list[list[str]] = []
     depth = 0
@@ -33,23 +40,26 @@ def _items(text: str) -> list[str]:
             items[-1].append(piece)
         else:
             items.append([piece])
-        depth += piece.count("(") - piece.count(")")
+        depth += piece.count("(") - piece.count(")") + piece.count("{") - piece.count("}")
     return [" ".join(pieces) for pieces in items]
 
 
-def parameter_count(template: Element) -> int:
-    """The highest `%i` anywhere in a template, plus one."""
-    texts = (part.text for part in template.iter() if part.text)
-    return max((int(number) + 1 for text in texts if "%" in text for number in _PARAMETER.findall(text)), default=0)
+def parameters_of(template: Element) -> tuple[int, bool]:
+    """The highest `%i` anywhere in a template, plus one; and whether it has `%...`."""
+    texts = [text for part in template.iter() if (text := part.text) and "%" in text]
+    numbered = max((int(number) + 1 for text in texts for number in _PARAMETER.findall(text)), default=0)
+    return numbered, any("%..." in text for text in texts)
 
 
 class Terms:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.arguments: Sequence[Term] | None = None
+        self.arguments: Sequence[Argument] | None = None
         self.numbered = 0
         """How many of the arguments come before those of `%...`."""
         self._arrays = Arrays(instance)
+        self._has_sets = False
+        """Whether some argument so far was a set. Most files have none, and skip the search for them."""
         self._spent = 0
 
     def spend(self, items: int) -> None:
@@ -62,6 +72,8 @@ class Terms:
             return [variable]
         if word[0] == "%":
             terms = self._parameter(word)
+            if self._has_sets and any(isinstance(term, str) for term in terms):
+                raise InputError(f"{quoted(word)} stands for a set where a value is needed")
             self.spend(sum(len(nodes_of(term)) for term in terms))
             return terms
         if "[" in word:
@@ -88,7 +100,7 @@ class Terms:
         """A numeral is an integer here, even if some symbolic domain has it."""
         return word in self.instance.symbols and not numbers.INTEGER.fullmatch(word)
 
-    def _parameter(self, word: str) -> Sequence[Term]:
+    def _parameter(self, word: str) -> Sequence[Any]:
         if self.arguments is None:
             raise InputError(f"{quoted(word)} stands outside a group or a slide")
         if word == "%...":
@@ -97,7 +109,47 @@ class Terms:
             raise InputError(f"{quoted(word)} is not a parameter")
         return [self.arguments[int(word[1:])]]
 
+    def arguments_in(self, element: Element) -> list[Argument]:
+        arguments: list[Argument] = []
+        for item in _items(text_of(element)):
+            if variable := self.instance.variables.get(item):
+                arguments.append(variable)
+            elif members := _SET.fullmatch(item):
+                arguments.append(members[members.lastindex or 0])
+                self._has_sets = True
+            else:
+                arguments += [self.expression(item)] if "(" in item else self.meaning(item)
+        return arguments
+
+    def _with_sets(self, text: str, spelt: Callable[[str], str]) -> str:
+        """The text with each parameter that stands for a set replaced by `spelt` of its members."""
+        if not self._has_sets or (arguments := self.arguments) is None:
+            return text
+
+        def replacement(match: re.Match[str]) -> str:
+            argument = arguments[int(match[1])]
+            return spelt(argument) if isinstance(argument, str) else match[0]
+
+        if "%..." in text and any(isinstance(argument, str) for argument in arguments[self.numbered :]):
+            rest = (f"%{k}" for k in range(self.numbered, len(arguments)))
+            text = text.replace("%...", ("," if "(" in text else " ").join(rest))
+        return _PARAMETER.sub(replacement, text)
+
+    def _words(self, members: str) -> list[str]:
+        """Those of a set or a list, with each range written out."""
+        words: list[str] = []
+        for word in _SPACED_DOTS.sub("..", " ".join(members.replace(",", " ").split())).split():
+            if _RANGE.fullmatch(word):
+                [(low, high)] = numbers.ranges(word)
+                self.spend(high - low + 1)
+                words += map(str, range(low, high + 1))
+            else:
+                words.append(word)
+        return words
+
     def expression(self, text: str) -> Term:
+        if self._has_sets:
+            text = self._with_sets(text, lambda members: f"set({','.join(self._words(members))})")
         template = _parse(text)
         self.spend(len(template))
         return expressions.bind(template, self.meaning)
@@ -119,7 +171,8 @@ class Terms:
         return terms[0]
 
     def constants(self, text: str) -> tuple[int, ...]:
-        terms = self.from_text(text)
+        listed = self._with_sets(text, lambda members: members.replace(",", " "))
+        terms = self.from_text(" ".join(self._words(listed)) if ".." in listed and "(" not in listed else listed)
         values = tuple(term for term in terms if isinstance(term, int))
         if len(values) != len(terms):
             raise InputError(f"{quoted(text)} must be values, not variables or expressions")
@@ -135,6 +188,8 @@ class Terms:
             return [[*row] for row in rows]
         spans = re.findall(r"\[([^\[\]]*)\]", token)
         axes = [k for k, span in enumerate(spans) if not span or ".." in span]
+        if len(axes) < 2:  # one row or one column: the other axis is the last that is left
+            axes = sorted([*axes, *(k for k in reversed(range(len(spans))) if k not in axes)][:2])
         if len(axes) != 2 or len(token.split()) != 1:
             raise InputError(f"{quoted(token)} is not a matrix")
         cells = self._arrays.cells(token)
@@ -152,8 +207,8 @@ class Terms:
                 return Condition(operator, self.expression(operand))
             if operator not in ("in", "notin"):
                 raise UnsupportedError(f"the operator {quoted(operator)} is not supported in a condition")
-            members = re.sub(r"^(?:\{(.*)\}|set\((.*)\))$", r"\1\2", operand).replace(",", " ")
-            return Condition(operator, ranges=self._members(members))
+            members = self._with_sets(re.sub(r"^(?:\{(.*)\}|set\((.*)\))$", r"\1\2", operand), str)
+            return Condition(operator, ranges=self._members(members.replace(",", " ")))
 
     def _members(self, text: str) -> Ranges:
         found: list[tuple[int, int]] = []

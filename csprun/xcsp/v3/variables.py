@@ -41,6 +41,10 @@ def _axes(token: str, arrays: dict[str, tuple[int, ...]]) -> tuple[str, list[ran
     return name, axes
 
 
+def _slices(axes: list[range]) -> tuple[slice, ...]:
+    return tuple(slice(axis.start, axis.stop) for axis in axes)
+
+
 def cell_names(token: str, arrays: dict[str, tuple[int, ...]]) -> Iterator[str]:
     """In row-major order, holes included."""
     name, axes = _axes(token, arrays)
@@ -61,7 +65,7 @@ class Arrays:
         if name not in self._grids:
             everything = map(self._instance.variables.get, cell_names(name + "[]" * len(axes), shapes))
             self._grids[name] = np.fromiter(everything, object).reshape(shapes[name])
-        return self._grids[name][tuple(slice(axis.start, axis.stop) for axis in axes)]
+        return self._grids[name][_slices(axes)]
 
 
 class Declarations:
@@ -84,35 +88,38 @@ class Declarations:
             raise InputError(f"{quoted(name)} is declared twice")
         if element.tag == "var" and element.get("size") is not None:
             raise InputError(f"{quoted(name)} has a size, so it must be an <array> and not a <var>")
-        names = [name] if element.tag == "var" else self._cells(element, name)
-        symbolic = kind == "symbolic"
-        if element.tag == "array" and len(element) and element.get("as") is None:
-            domains, symbolic = self._domains_by_cell(element, name, names, symbolic)
+        shape = () if element.tag == "var" else self._shape(element, name)
+        symbolic, cells = kind == "symbolic", math.prod(shape)
+        if shape and len(element) and element.get("as") is None:
+            domains, symbolic = self._domains_by_cell(element, name, symbolic)
         else:
             domains, symbolic = self._domain(element, name, symbolic)
         self._domains[name] = domains, symbolic
         if len(domains) == 1:
-            domains = domains * len(names)
-        if len(domains) != len(names):
+            domains = domains * cells
+        if len(domains) != cells:
             raise InputError(f"{quoted(name)} borrows the domains of an array of another size")
-        self._instance.make_room(name, len(names), sum(len(domain) for domain in domains if domain is not None))
+        sizes = [len(domain) for domain in domains if domain is not None]
+        self._instance.make_room(name, len(sizes), sum(sizes))
+        names = cell_names(name + "[]" * len(shape), self._instance.arrays) if shape else [name]
         for cell, domain in zip(names, domains, strict=True):
             if domain is not None:
                 self._instance.declare(cell, domain, symbolic)
 
-    def _cells(self, element: Element, name: str) -> list[str]:
+    def _shape(self, element: Element, name: str) -> tuple[int, ...]:
         if element.get("startIndex", "0") != "0":
             raise UnsupportedError(f"startIndex on the array {quoted(name)} is not supported")
         size = "".join(attribute(element, "size").split())
         shape = tuple(map(int, re.findall(r"[0-9]+", size))) if _SIZE.fullmatch(size) else (0,)
         if 0 in shape or len(shape) > 32:
             raise InputError(f"{quoted(size)} is not a size for the array {quoted(name)}")
-        self._instance.make_room(name, math.prod(shape), 0)
+        if not len(element) and element.get("as") is None:  # it has no holes
+            self._instance.make_room(name, math.prod(shape), 0)
         self._array_cells += math.prod(shape)
         if self._array_cells > limits.ARRAY_CELLS:
             raise InputError(f"with {quoted(name)}, the arrays pass the limit of {limits.ARRAY_CELLS:,} cells")
         self._instance.arrays[name] = shape
-        return list(cell_names(name + "[]" * len(shape), self._instance.arrays))
+        return shape
 
     def _domain(self, element: Element, owner: str, symbolic: bool) -> _Domains:
         text, lender = text_of(element), element.get("as")
@@ -136,8 +143,10 @@ class Declarations:
             ranges = tuple((symbols.setdefault(word, len(symbols)),) * 2 for word in text.split())
         return [self._instance.domain_from(ranges, owner)], symbolic
 
-    def _domains_by_cell(self, array: Element, name: str, cells: list[str], symbolic: bool) -> _Domains:
-        given: dict[str, Values | None] = {}
+    def _domains_by_cell(self, array: Element, name: str, symbolic: bool) -> _Domains:
+        arrays = {name: self._instance.arrays[name]}
+        given: list[Values | None] = [None]
+        places = np.zeros(arrays[name], np.int32)  # in `given`; the first is for the others
         types = {True} if symbolic else set()
         for part in parts_of(array):
             with At(part):
@@ -151,11 +160,14 @@ class Declarations:
                     raise InputError(f"a <domain> of {quoted(name)} borrows from an array of several domains")
                 if part.get("id"):
                     self._domains.setdefault(part.get("id"), (domains, has_symbols))
+                given.append(domains[0])
                 for token in attribute(part, "for").split():
-                    for cell in (
-                        [token] if token == "others" else cell_names(token, {name: self._instance.arrays[name]})
-                    ):
-                        if cell in given:
-                            raise InputError(f"{quoted(cell)} of the array {quoted(name)} is given two domains")
-                        given[cell] = domains[0]
-        return [given.get(cell, given.get("others")) for cell in cells], True in types
+                    if token == "others":
+                        twice, given[0] = [] if given[0] is None else [token], domains[0]
+                    else:
+                        block = places[_slices(_axes(token, arrays)[1])]
+                        twice = list(itertools.compress(cell_names(token, arrays), block.flat)) if block.any() else []
+                        block.fill(len(given) - 1)
+                    if twice:
+                        raise InputError(f"{quoted(twice[0])} of the array {quoted(name)} is given two domains")
+        return [given[place] for place in places.ravel().tolist()], True in types
