@@ -18,6 +18,7 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "__version__",
+    "compare",
     "from_arrays",
     "load_results",
     "read",
@@ -25,7 +26,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from csprun.api import load_results, solve
+    from csprun.api import compare, load_results, solve
     from csprun.model.arrays import from_arrays
     from csprun.model.instance import Instance
     from csprun.records.record import Record
@@ -36,6 +37,7 @@ else:
         "Instance": "model.instance",
         "Record": "records.record",
         "from_arrays": "model.arrays",
+        "compare": "api",
         "load_results": "api",
         "read": "xcsp.reader",
         "solve": "api",

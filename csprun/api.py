@@ -3,16 +3,20 @@
 import os
 import pickle
 import tempfile
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from csprun.errors import UsageError
 from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
-from csprun.records.current import Current
+from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import read_results
 from csprun.records.options import (
     DEFAULT_ALGORITHM,
+    DEFAULT_BUDGET,
     DEFAULT_MEMORY,
     DEFAULT_SEARCH,
     DEFAULT_TIMEOUT,
@@ -22,14 +26,21 @@ from csprun.records.options import (
     seconds,
 )
 from csprun.records.record import Record
+from csprun.report.evidence import Evidence
 from csprun.run.job import Entrant, InstanceFile, Job
 from csprun.run.slot import borrowed_slot
 from csprun.xcsp.names import series_name
 
+Place = str | os.PathLike[str]
+
+
+def _seconds(time: float | str) -> float:
+    return seconds(time) if isinstance(time, str) else time
+
 
 def solve(
-    instance: str | os.PathLike[str] | Instance,
-    alg: str | os.PathLike[str] = DEFAULT_ALGORITHM,
+    instance: Place | Instance,
+    alg: Place = DEFAULT_ALGORITHM,
     *,
     search: str = DEFAULT_SEARCH,
     count: bool = False,
@@ -40,7 +51,7 @@ def solve(
 
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
-    limits = Limits(seconds(timeout) if isinstance(timeout, str) else timeout, megabytes(str(memory)))
+    limits = Limits(_seconds(timeout), megabytes(str(memory)))
     entrant = Entrant.of(Options(catalogue.find(os.fspath(alg)), search, bool(count), target=target_name()))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
@@ -53,14 +64,46 @@ def solve(
         return slot.run(Job(file, entrant, limits))[0].record
 
 
-def load_results(folder: str | os.PathLike[str], *, latest: bool = True) -> list[Record]:
+def compare(
+    paths: Place | Iterable[Place],
+    alg: str | Iterable[Place],
+    *,
+    budget: float | str = DEFAULT_BUDGET,
+    search: str = DEFAULT_SEARCH,
+    timeout: float | str = DEFAULT_TIMEOUT,
+    memory: str = DEFAULT_MEMORY,
+    jobs: int | None = None,
+    out: Place | None = None,
+    scheduler: str | None = None,
+    again: bool = False,
+) -> dict[str, Any]:
+    """Let algorithms take turns as `csprun compare` does, and return what its `--json` prints.
+
+    The runs are kept, and resumed, only if `out` names a results folder. A bad option raises `UsageError`.
+    """
+    from csprun.campaign.launch import comparison_of, launch  # `solve` need not wait for these
+    from csprun.campaign.progress import Progress
+    from csprun.report.document import comparison_as_data
+
+    places = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
+    names = [name.strip() for name in alg.split(",")] if isinstance(alg, str) else [os.fspath(a) for a in alg]
+    if not places or (jobs is not None and jobs < 1):
+        raise UsageError(f"jobs must be at least 1, not {jobs}" if places else "there is no path to compare on")
+    plan = comparison_of(names, search, Limits(_seconds(timeout), megabytes(str(memory))), _seconds(budget), again)
+    with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
+        return comparison_as_data(launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True)))
+
+
+def load_results(folder: Place, *, latest: bool = True) -> list[Record]:
     """The records of a results folder, as a list that `pandas.DataFrame` takes as it is.
 
     With `latest`, only those that a report shows: the latest configuration of each column, on the latest content
-    of each file.
+    of each file, and WRONG for an UNSAT that a checked solution refutes.
     """
     results = read_results(Path(folder))
     if not latest:
         return list(results.records)
-    shown = set(map(id, Current(results).all_runs()))
-    return [run for run in results.records if id(run) in shown]
+    shown, evidence = set(map(id, Current(results).all_runs())), Evidence([results])
+    for current in (Current(results, compared) for compared in comparisons_in(results)):
+        shown |= {id(run) for path in current.files for run in current.made_together(path).values()}
+    return [evidence.judged(run) for run in results.records if id(run) in shown]

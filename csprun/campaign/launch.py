@@ -1,9 +1,11 @@
 """From what the user asked for to a finished campaign: its columns, its files, and where the runs are made."""
 
+import math
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Real
 from pathlib import Path
 
 from csprun.campaign.campaign import Executor, run_campaign
@@ -17,15 +19,17 @@ from csprun.errors import UsageError, quoted
 from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.folder import Results
-from csprun.records.options import Options
+from csprun.records.options import Limits, Options
 from csprun.run.job import Entrant
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 
 
-def entrants_for(algs: Iterable[str], solvers: Iterable[str], search: str) -> list[Entrant]:
+def entrants_for(
+    algs: Iterable[str], solvers: Iterable[str], search: str, node_limit: int | None = None
+) -> list[Entrant]:
     names = [each for name in algs for each in (catalogue.available() if name.lower() == "all" else [name])]
-    ours = [Options(catalogue.find(name), search, target=target_name()) for name in names]
+    ours = [Options(catalogue.find(name), search, target=target_name(), node_limit=node_limit) for name in names]
     by_name: dict[str, Entrant] = {}
     for entrant in [*map(Entrant.of, ours), *(Entrant.of(solver_from(option)) for option in solvers)]:
         if by_name.setdefault(entrant.name, entrant).source != entrant.source:
@@ -41,7 +45,7 @@ def default_folder(path: Path) -> Path:
 def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Progress) -> Executor:
     if scheduler is not None:
         return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
-    for warning in oversubscription(jobs or 1, plan.limits):
+    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * (len(plan.entrants) if plan.budget else 1)):
         progress.say(f"csprun: warning: {warning}")
     if (jobs or 1) > 1 and any(isinstance(entrant.method, Command) for entrant in plan.entrants):
         progress.say("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
@@ -53,7 +57,18 @@ def launch(
 ) -> Results:
     """The plan gets the files that are found under `paths`."""
     options = {"search": plan.search, "timeout": plan.limits.timeout, "memory_mb": plan.limits.memory_mb}
-    options |= {"jobs": jobs or 1, "cluster": scheduler is not None}
+    options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": plan.budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         plan = replace(plan, files=Discovery(Path(scratch), progress.say).instance_files(paths))
         return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
+
+
+def comparison_of(algs: Sequence[str], search: str, limits: Limits, budget: float, again: bool) -> Plan:
+    if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
+        raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
+    entrants = entrants_for(algs, (), search)
+    if len(entrants) < 2:
+        raise UsageError("compare needs two columns or more, as in --alg str3,adaptive-str or --alg a=ct,b=ct")
+    if names := [entrant.name for entrant in entrants if "," in entrant.name]:
+        raise UsageError(f"{quoted(names[0])} holds a comma; give it a name, as in mine=FILE.py")
+    return Plan(entrants, search, limits, again=again, budget=float(budget))

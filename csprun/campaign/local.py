@@ -7,19 +7,18 @@ from contextlib import suppress
 
 from csprun.campaign.events import Event, Finished, Notice, Started
 from csprun.records import machine
-from csprun.records.options import Limits
 from csprun.run.job import Job
 from csprun.run.slot import Slot, SlotClosedError
 
 
-def oversubscription(jobs: int, limits: Limits) -> Iterator[str]:
+def oversubscription(jobs: int, memory_mb: float) -> Iterator[str]:
     cores, physical, memory = len(machine.cores()), machine.physical_core_count(), machine.memory_mb()
     if jobs > cores:
         yield f"{jobs} jobs oversubscribe the {cores} cores, so runs will share cores and their times will suffer"
     elif jobs > physical:
         yield f"{jobs} jobs oversubscribe the {physical} physical cores, so runs will slow each other down"
-    if jobs * limits.memory_mb > memory:
-        yield f"{jobs} x {limits.memory_mb:g} MB oversubscribes the {memory} MB of memory; runs may be killed early"
+    if jobs * memory_mb > memory:
+        yield f"{jobs} x {memory_mb:g} MB oversubscribes the {memory} MB of memory; runs may be killed early"
 
 
 def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, None, None]:

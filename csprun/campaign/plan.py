@@ -41,43 +41,50 @@ class Plan:
     entrants: list[Entrant]
     search: str
     limits: Limits
-    repeats: int
+    repeats: int = 1
     again: bool = False
+    budget: float | None = None
+    """With a budget, the entrants are compared: they make one job on each file, and take turns within it."""
     files: Sequence[InstanceFile] = ()
 
     @property
     def runs_of_each(self) -> int:
         return len(self.files) * self.repeats
 
+    @property
+    def compared(self) -> str | None:
+        return self._jobs_on(self.files[0])[0].configuration.compared
+
+    def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
+        jobs = [Job(file, entrant, self.limits, repeat, self.again) for entrant in self.entrants]
+        return [replace(jobs[0], compared=tuple(self.entrants), budget=self.budget)] if self.budget else jobs
+
     def jobs(self) -> list[Job]:
-        """The entrants take turns on each instance, so that a slow spell of the machine falls on all alike."""
-        repeats = range(1, self.repeats + 1)
-        return [
-            Job(f, entrant, self.limits, k, self.again)
-            for f in self.files
-            for k in repeats
-            for entrant in self.entrants
-        ]
+        """The entrants follow each other on each instance, so that a slow spell of the machine falls on all alike."""
+        return [job for file in self.files for k in range(self.repeats) for job in self._jobs_on(file, k + 1)]
 
     def narrowed(self, results: Results) -> Results:
         """The folder as this campaign sees it, whatever else it holds."""
-        return replace(results, meta=results.meta | self.summary(), is_one_campaign=True)
+        if self.compared:
+            asked = {"columns": {}, "files": {}, "comparisons": {self.compared: self.summary()}}
+        else:
+            asked = self.summary() | {"comparisons": {}}
+        return replace(results, meta=results.meta | asked, is_one_campaign=True)
 
     def missing(self, results: Results) -> list[Job]:
-        current = Current(self.narrowed(results))
-        return [
-            job
-            for job in self.jobs()
-            if job.again
-            or all(
-                run.repeat != job.repeat or run.is_provisional
-                for run in current.runs(job.file.path or "", job.configuration)
-            )
-        ]
+        current = Current(self.narrowed(results), self.compared)
+
+        def is_stored(job: Job) -> bool:
+            path = job.file.path or ""
+            runs = current.made_together(path).values() if job.compared else current.runs(path, job.configuration)
+            own = [run for run in runs if run.repeat == job.repeat]
+            return bool(own) and not any(run.is_provisional for run in own)
+
+        return [job for job in self.jobs() if job.again or not is_stored(job)]
 
     def summary(self) -> dict[str, Any]:
         """The `columns` and `files` of meta.json, which tell a report what is current and what is not yet run."""
-        columns = [Job(self.files[0], entrant, self.limits).configuration.to_dict() for entrant in self.entrants]
+        columns = [each.configuration.to_dict() for job in self._jobs_on(self.files[0]) for each in job.each()]
         return {
             "columns": {keys.pop("alg"): keys for keys in columns},
             "files": {f.path: {"instance": f.name, "series": f.series, "sha256": f.sha256} for f in self.files},
@@ -89,7 +96,7 @@ class Plan:
         contents = {(Path(file.path or "").parent, file.sha256) for file in self.files}
         folders = {folder for folder, _ in contents}
         ever_run = {record.path for record in results.records if record.status != ERROR}
-        for path, entry in results.meta["files"].items():
+        for path, entry in results.asked_of(self.compared)["files"].items():
             folder = Path(path).parent
             is_gone = folder in folders and path not in current and not (results.folder / path).exists()
             if is_gone and (path not in ever_run or (folder, entry["sha256"]) in contents):
@@ -97,9 +104,11 @@ class Plan:
 
     def note_in(self, results: Results, options: dict[str, Any]) -> None:
         meta = results.meta
+        if self.compared:
+            meta["comparisons"].setdefault(self.compared, results.asked_of(self.compared))
         self._retire_files(results)
         for key, entries in self.summary().items():
-            meta[key] |= entries
+            results.asked_of(self.compared)[key] |= entries
         campaign = {
             "machine": machine.description(),
             "options": {"algs": [entrant.name for entrant in self.entrants], "repeat": self.repeats} | options,

@@ -15,12 +15,14 @@ from rich.text import Text
 
 from csprun.common.text import printable
 from csprun.records.record import Record
+from csprun.records.status import PARTIAL
 from csprun.run.job import Job
 
 
 def _title(job: Job) -> str:
     repeat = f" (repeat {job.repeat})" if job.repeat > 1 else ""
-    return printable(f"{job.file.series}/{job.file.name} {job.entrant.name}{repeat}")
+    names = ",".join(entrant.name for entrant in job.entrants)
+    return printable(f"{job.file.series}/{job.file.name} {names}{repeat}")
 
 
 def _clock(seconds: float) -> str:
@@ -32,6 +34,13 @@ def _outcome(run: Record) -> str:
         return f"{run.status} ({run.message})" + f", see {run.log}" * bool(run.log)
     search = "" if run.search_seconds is None else f" ({run.search_seconds:.3f} s search)"
     return f"{run.status} {run.cpu_seconds or 0:.2f} s total CPU{search}" + f", though {run.flag}" * bool(run.flag)
+
+
+def _outcome_of_turns(runs: Sequence[Record]) -> str:
+    walked = [run for run in runs if run.answered or run.status == PARTIAL]
+    times = ", ".join(f"{run.search_seconds:.3f}" for run in walked)
+    parts = [f"{run.status} at {run.nodes:,} nodes, {times} s search" for run in walked[:1]]
+    return "; ".join(parts + [f"{run.alg}: {_outcome(run)}" for run in runs if run not in walked])
 
 
 class Progress:
@@ -81,22 +90,24 @@ class Progress:
         self._left[job.file.series, job.entrant.name] += was_finished
 
     def finished(self, job: Job, records: Sequence[Record]) -> None:
+        began = self._running.get(job, time.monotonic())
         self.withdrawn(job)
         self._done += 1
-        self._update_estimate(job, records[0])
+        self._update_estimate(job, time.monotonic() - began)
+        outcome = _outcome_of_turns(records) if job.compared else _outcome(records[0])
         left = "" if self._live or self._done == self._total else f"; {self._time_left()}"
-        self.say(f"[{self._done}/{self._total}] {_title(job)}: {_outcome(records[0])}{left}")
+        self.say(f"[{self._done}/{self._total}] {_title(job)}: {outcome}{left}")
 
-    def _update_estimate(self, job: Job, record: Record) -> None:
+    def _update_estimate(self, job: Job, seconds: float) -> None:
         """A run to come is taken to be like those of its series and algorithm, or else like all so far."""
         kind = job.file.series, job.entrant.name
         self._left[kind] -= 1
         tally = self._spent.setdefault(kind, [0.0, 0])
-        tally[0] += (record.wall_seconds or 0) - (record.startup_seconds or 0)
+        tally[0] += seconds
         tally[1] += 1
         overall = [sum(column) for column in zip(*self._spent.values(), strict=True)]
         means = ((self._spent.get(kind, overall), left) for kind, left in self._left.items())
-        self._estimate = sum(left * seconds / runs for (seconds, runs), left in means) / self._parallel
+        self._estimate = sum(left * spent / runs for (spent, runs), left in means) / self._parallel
         self._estimated_at = time.monotonic()
 
     def _time_left(self) -> str:

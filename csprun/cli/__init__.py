@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from csprun.cli import algs, bench, check, generate, info, new, report, solve, verify
+from csprun.cli import algs, bench, check, compare, generate, info, new, report, solve, verify
 from csprun.errors import CsprunError, cause_of
 from csprun.version import __version__
 
@@ -37,6 +37,7 @@ def main() -> None:
 for _command in (
     solve.solve,
     bench.bench,
+    compare.compare,
     report.report,
     generate.generate,
     check.check,

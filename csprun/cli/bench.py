@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import baseline_option, campaign_options, listed, time_option
+from csprun.cli.common import baseline_option, campaign_options, listed, nodes_option, time_option
 from csprun.errors import UsageError
 from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.options import Limits, megabytes
@@ -16,6 +16,7 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     "--alg", multiple=True, metavar="A,B,...", help="Algorithms, .py files, or `all`.  [default: the paper's four]"
 )
 @campaign_options
+@nodes_option
 @click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Make each run N times, interleaved.")
 @click.option(
     "--solver",
@@ -35,6 +36,7 @@ def bench(
     jobs: int | None,
     scheduler: str | None,
     again: bool,
+    nodes: int | None,
     repeat: int,
     solver: tuple[str, ...],
     time: str,
@@ -56,7 +58,9 @@ def bench(
     limits, names = Limits(timeout, megabytes(memory)), listed(alg)
     if alg and not names:
         raise UsageError("--alg names no algorithm")
-    entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search)
+    if solver and nodes is not None:
+        raise UsageError("an outside solver cannot be held to --nodes, so its times would not compare")
+    entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search, nodes)
     if baseline is not None:  # refused now, and not after days of runs
         baseline_called(baseline, [Column(alg=entrant.name) for entrant in entrants])
     plan = Plan(entrants, search, limits, repeat, again)

@@ -21,6 +21,9 @@ timeout_option = click.option(
     metavar="TIME",
     help="CPU time of a whole run: 90s, 15m, 2h.",
 )
+nodes_option = click.option(
+    "--nodes", type=click.IntRange(0, 1 << 61), metavar="N", help="Stop after N nodes, as a TIMEOUT."
+)
 memory_option = click.option(
     "--memory", default=DEFAULT_MEMORY, metavar="SIZE", help="Resident memory of a run, such as 500M."
 )

@@ -18,6 +18,7 @@ _FORMATS = {
 }
 """Each with the extensions that choose it."""
 _TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "series", "logs", "setup"]
+_TABLES += ["turns", "turns-series", "verdict"]
 _PATH = click.Path(path_type=Path)
 
 

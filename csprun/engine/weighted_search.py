@@ -4,6 +4,8 @@ Weighted degrees (Boussemart, Hemery, Lecoutre and Saïs 2004), last conflict (L
 and restarts with nogoods. Nothing is random.
 """
 
+from typing import ClassVar
+
 import numpy as np
 
 from csprun.engine.network import Network
@@ -18,6 +20,8 @@ _FIRST_CUTOFF = 30
 
 
 class WeightedSearch(Search):
+    blames: ClassVar[bool] = True
+
     nogoods: Nogoods
     branch: Longs
     """The decisions and refutations from the root to here."""
@@ -43,12 +47,12 @@ class WeightedSearch(Search):
     def choose(self) -> int:
         if self.last_conflict != NONE and self.network.domains[self.last_conflict].size == 1:
             self.last_conflict = NONE
-        x = self.order.best() if self.last_conflict == NONE else self.last_conflict
-        if x != NONE:
-            self.step_marks[self.depth] = self.steps
-            self.branch[self.steps] = step_of(x, self.network.domains[x].smallest(), True)
-            self.steps += 1
-        return x
+        return self.order.best() if self.last_conflict == NONE else self.last_conflict
+
+    def note_decision(self, x: int) -> None:
+        self.step_marks[self.depth] = self.steps
+        self.branch[self.steps] = step_of(x, self.network.domains[x].smallest(), True)
+        self.steps += 1
 
     def backtrack(self, has_failed: bool) -> None:
         last = self.step_marks[self.depth - 1]

@@ -12,13 +12,15 @@ from csprun.errors import InputError
 from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Instance, Values, merged
+from csprun.posting import schedule
 from csprun.posting.fallbacks.restriction import Restriction
 from csprun.posting.table_rule import Budget
 
 
 class Board:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator]) -> None:
-        self.algorithm = algorithm
+    def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool) -> None:
+        self.algorithm, self.is_scheduled = algorithm, is_scheduled
+        self.schedule: dict[int, list[int]] = {}
         self.variables = Variables([len(domain) for domain in instance.domains], room=limits.VARIABLES)
         self.values = list(instance.domains)
         """The values of each variable. Those past the instance's own stand for expressions."""
@@ -40,7 +42,11 @@ class Board:
     def values_of(self, scope: Sequence[int]) -> list[Values]:
         return [self.values[x] for x in scope]
 
-    def post_table(self, scope: Sequence[int], table: Table) -> None:
+    def post_table(self, scope: Sequence[int], table: Table, as_for_default: Table | None = None) -> None:
+        """`as_for_default` is the form in which the default algorithm gets the table, if that is another."""
+        if self.is_scheduled:
+            form = table if as_for_default is None else as_for_default
+            self.schedule[len(self.propagators)] = form.shared(schedule.wake_sizes)
         self.propagators.append(self.algorithm.post(self.domains(scope), table))
 
     def post_fallback(self, propagator: Propagator) -> None:

@@ -66,7 +66,7 @@ class TablePoster:
         if relation.supports and (board.algorithm.accepts_stars or not listing.written.starred):
             board.post_table(scope, listing.written)
         elif board.budget.writes_out(listing.cells, relation.tuples.size):
-            board.post_table(scope, listing.allowed)
+            board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
         else:
             fallback = CompactTable if relation.supports else Conflicts
             board.post_fallback(fallback(board.domains(scope), listing.written))
@@ -97,7 +97,8 @@ class TablePoster:
         if forms.is_empty:
             board.post_false()
         elif board.algorithm.accepts_diagrams and forms.diagram is not None:
-            board.post_table(scope, forms.diagram)
+            is_listed = len(scope) == 2 and board.is_scheduled and forms.cells <= table_rule.MOST_CELLS
+            board.post_table(scope, forms.diagram, forms.tuples if is_listed else None)
         elif board.budget.writes_out(forms.cells):
             board.post_table(scope, forms.tuples)
         elif forms.diagram is not None:

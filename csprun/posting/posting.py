@@ -32,9 +32,9 @@ def posters(board: Board, instance: Instance) -> dict[type[kinds.Constraint], Po
 
 
 class Posting:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator]) -> None:
-        board = Board(instance, algorithm)
-        self.variables, self.propagators = board.variables, board.propagators
+    def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool = False) -> None:
+        board = Board(instance, algorithm, is_scheduled)
+        self.variables, self.propagators, self.schedule = board.variables, board.propagators, board.schedule
         self.fallbacks = 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
         self._posters = posters(board, instance)

@@ -30,19 +30,24 @@ def _stands_for(run: Record, column: Configuration) -> bool:
 
 
 class Current:
-    """For each path its latest content, for each column's name its latest configuration, and the runs of those."""
+    """For each path its latest content, for each column's name its latest configuration, and the runs of those.
 
-    def __init__(self, results: Results) -> None:
+    The runs of `bench` are one such set, and those of each list of `compared` names another.
+    """
+
+    def __init__(self, results: Results, compared: str | None = None) -> None:
+        records = [run for run in results.records if run.compared == compared]
+        meta = results.asked_of(compared)
         self._runs: dict[tuple[str, str | None, str], list[Record]] = {}
-        for run in results.records:
+        for run in records:
             self._runs.setdefault((_path_of(run), run.sha256, run.alg), []).append(run)
-        unasked = [] if results.is_one_campaign else results.records
+        unasked = [] if results.is_one_campaign else records
         self.files = {_path_of(run): File(run.series, run.instance, run.sha256) for run in unasked}
-        for path, entry in results.meta["files"].items():
+        for path, entry in meta["files"].items():
             self.files[path] = File(entry["series"], entry["instance"], entry["sha256"])
             if entry.get("retired"):
                 del self.files[path]
-        asked = {name: Configuration.from_dict(keys | {"alg": name}) for name, keys in results.meta["columns"].items()}
+        asked = {name: Configuration.from_dict(keys | {"alg": name}) for name, keys in meta["columns"].items()}
         self.columns = asked | {name: run.configuration for name, run in {run.alg: run for run in unasked}.items()}
         # A campaign that was stopped before its first run hides nothing.
         self.columns |= {
@@ -61,5 +66,18 @@ class Current:
         exact = {number: [run for run in runs if run.configuration == column] for number, runs in repeats.items()}
         return [run for number, runs in repeats.items() for run in exact[number] or runs[-1:]]
 
+    def made_together(self, path: str) -> dict[str, Record]:
+        """Of a comparison, the latest runs on a file that took turns with each other, if there are any."""
+        sets: dict[str | None, dict[str, Record]] = {}
+        for name, column in self.columns.items():
+            for run in self.runs(path, column):
+                sets.setdefault(run.finished, {})[name] = run
+        return next((runs for runs in reversed(sets.values()) if len(runs) == len(self.columns)), {})
+
     def all_runs(self) -> Iterator[Record]:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))
+
+
+def comparisons_in(results: Results) -> list[str]:
+    recorded = () if results.is_one_campaign else (run.compared for run in results.records if run.compared)
+    return list(dict.fromkeys([*results.meta["comparisons"], *recorded]))

@@ -37,6 +37,10 @@ class Results:
     is_one_campaign: bool = False
     """Only the columns and files that `meta` names are of interest."""
 
+    def asked_of(self, compared: str | None) -> dict[str, Any]:
+        """The `columns` and `files` that were last asked of `bench`, or of one comparison."""
+        return self.meta if compared is None else self.meta["comparisons"].get(compared, {"columns": {}, "files": {}})
+
 
 def _parse(line: bytes) -> Record | None:
     try:
@@ -49,7 +53,14 @@ def _parse(line: bytes) -> Record | None:
 
 
 def _read_meta(folder: Path) -> dict[str, Any]:
-    empty: dict[str, Any] = {"format": FORMAT, "columns": {}, "files": {}, "outputs": {}, "campaigns": []}
+    empty: dict[str, Any] = {
+        "format": FORMAT,
+        "columns": {},
+        "files": {},
+        "comparisons": {},
+        "outputs": {},
+        "campaigns": [],
+    }
     try:
         meta = json.loads((folder / META).read_bytes())
         version = meta["format"]
@@ -59,16 +70,17 @@ def _read_meta(folder: Path) -> dict[str, Any]:
             )
         if any(not isinstance(meta.get(key, value), type(value)) for key, value in empty.items()):
             raise TypeError
-        entries = [*meta.get("columns", {}).values(), *meta.get("files", {}).values(), *meta.get("campaigns", [])]
-        if not all(isinstance(entry, dict) for entry in entries) or not all(
-            file.keys() >= {"instance", "series", "sha256"} for file in meta.get("files", {}).values()
-        ):
-            raise TypeError
+        for asked in (empty | meta, *meta.get("comparisons", {}).values()):
+            entries = [*asked["columns"].values(), *asked["files"].values(), *meta.get("campaigns", [])]
+            if not all(isinstance(entry, dict) for entry in entries) or not all(
+                file.keys() >= {"instance", "series", "sha256"} for file in asked["files"].values()
+            ):
+                raise TypeError
     except FileNotFoundError:
         return empty
     except UsageError:
         raise
-    except (ValueError, TypeError, KeyError):
+    except (ValueError, TypeError, KeyError, AttributeError):
         raise UsageError(f"{folder / META} is damaged or not csprun's; move it away, and {RUNS} still opens") from None
     return empty | meta
 
@@ -188,7 +200,7 @@ def recording(folder: Path) -> Iterator[Recorder]:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise UsageError(f"{folder} is in use by another csprun bench; wait, or choose another --out") from None
+            raise UsageError(f"{folder} is in use by another csprun; wait, or choose another --out") from None
         with (folder / RUNS).open("a+b", buffering=0) as runs:
             recorder = Recorder(folder, runs.fileno())
             recorder.adopt_held()

@@ -16,6 +16,7 @@ SEARCHES = {
 DEFAULT_SEARCH = next(iter(SEARCHES))
 DEFAULT_ALGORITHM = "adaptive-ct"
 DEFAULT_TIMEOUT = 900.0
+DEFAULT_BUDGET = 5.0
 DEFAULT_MEMORY = "4G"
 
 
@@ -69,6 +70,7 @@ class Options:
     compiled: bool = True
     target: str = "native"
     """The CPU that the code is compiled for."""
+    node_limit: int | None = None
 
     def __post_init__(self) -> None:
         if self.search not in SEARCHES:

@@ -33,6 +33,9 @@ class Configuration(_Keys):
     algorithm: str | None = None
     target: str | None = None
     node_limit: int | None = None
+    budget: float | None = None
+    compared: str | None = None
+    compared_source: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +59,7 @@ class Figures(_Keys):
     peak_mb: float | None = None
     flag: str | None = None
     log: str | None = None
+    turns: list[list[float]] | None = None
 
     @property
     def answered(self) -> bool:

@@ -78,6 +78,10 @@ def _incomplete(grid: Grid, folders: Sequence[Results]) -> Iterator[str]:
     if len(set(repeats)) > 1:
         fewer = len(repeats) - repeats.count(max(repeats))
         yield f"Uneven repeats: fewer than {max(repeats)} for {fewer} of {counted(len(repeats), 'run')}."
+    yield from damage(folders)
+
+
+def damage(folders: Sequence[Results]) -> Iterator[str]:
     for results in folders:
         if lines := results.damaged_lines:
             shown = ", ".join(map(str, lines[:5])) + ", ..." * (len(lines) > 5)

@@ -50,6 +50,13 @@ def _called(name: str, columns: Collection[Column]) -> list[Column]:
     return []
 
 
+def names_called(names: Collection[str], known: Collection[str]) -> list[str]:
+    """Those of the known columns that any of the names stands for."""
+    columns = [Column(alg=name) for name in known]
+    found = {column.alg for name in names for column in _called(name, columns)}
+    return [name for name in known if name in found]
+
+
 def columns_called(names: Collection[str], columns: Collection[Column]) -> list[Column]:
     for name in names:
         if not _called(name, columns):

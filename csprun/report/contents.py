@@ -1,7 +1,7 @@
 """What a report holds. The formats know this, and nothing of where it came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,3 +36,16 @@ class Report:
     @property
     def alerts(self) -> list[str]:
         return [f"PROBLEM: {line}" for line in self.problems] + [f"Warning: {line}" for line in self.warnings]
+
+    def followed_by(self, other: "Report") -> "Report":
+        """Of two tables with one key, the first stands."""
+        keys = {sheet.key for sheet in self.sheets}
+        return replace(
+            self,
+            problems=self.problems + other.problems,
+            warnings=list(dict.fromkeys(self.warnings + other.warnings)),
+            sheets=self.sheets + [sheet for sheet in other.sheets if sheet.key not in keys],
+            draw=lambda: self.plots + other.plots,
+            extent=f"{self.extent} {other.extent}",
+            runs=(self.runs or []) + (other.runs or []),
+        )

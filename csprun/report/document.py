@@ -3,19 +3,23 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from csprun.errors import UsageError
+from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import PAIRS
+from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.report import checks, summary, tables
 from csprun.report.against import Against
-from csprun.report.columns import built_in
+from csprun.report.columns import Column, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
 from csprun.report.evidence import Evidence
 from csprun.report.grid import Grid
 from csprun.report.sheet import Sheet
+from csprun.report.turns import alerts
+from csprun.report.turns.duels import Duel, duels_in
+from csprun.report.turns.sheets import SHEETS, as_data
 
 if TYPE_CHECKING:
     from csprun.report.drawing import Plot
@@ -66,6 +70,32 @@ def _needless(grid: Grid) -> set[str]:
     return {key for key in is_needed if not is_needed[key]}
 
 
+def _forest(duels: Sequence[Duel]) -> list["Plot"]:
+    from csprun.report.turns.forest import forest
+
+    return [forest(duels)]
+
+
+def _report_of_turns(
+    folders: Sequence[Results], duels: list[Duel], evidence: Evidence, only: Sequence[str] | None
+) -> Report:
+    sheets = [SHEETS[key](duels) for key in only or SHEETS if key in SHEETS]
+    runs = {id(run): replace(run, instance=row.name, series=row.series) for duel in duels for row, run in duel.runs()}
+    if not only or "setup" in only:
+        columns = {run.configuration: None for run in runs.values()}
+        sheets.insert(0, summary.setup_table([Column(**c.to_dict()) for c in columns], runs.values(), folders))
+    warnings = [*checks.damage(folders), *alerts.warnings(duels, evidence)]
+    extent = f"Instances compared: {len({bout.row for duel in duels for bout in duel.bouts})}."
+    whole = None if only else list(runs.values())
+    return Report(alerts.problems(duels), warnings, sheets, partial(_forest, duels), extent, not only, whole)
+
+
+def comparison_as_data(results: Results) -> dict[str, Any]:
+    report = build_report([results], only=list(SHEETS))
+    duels = duels_in([results], Evidence([results]), (), None)
+    return as_data(duels) | {"problems": report.problems, "warnings": report.warnings}
+
+
 def build_report(
     folders: Sequence[Results],
     time: str = "search",
@@ -73,7 +103,28 @@ def build_report(
     algs: Sequence[str] = (),
     baseline: str | None = None,
 ) -> Report:
-    grid = _grid(folders, Evidence(folders), time, algs, baseline)
+    """The runs of `bench`, and then those of `compare`."""
+    evidence = Evidence(folders)
+    duels = duels_in(folders, evidence, algs, baseline)
+    benched = [name for results in folders for name in Current(results).columns]
+    compared = [name for results in folders for names in comparisons_in(results) for name in names.split(",")]
+    if only and only[0] in SHEETS and not duels:
+        raise UsageError(f"table {only[0]} needs the runs of csprun compare, which these results lack")
+    if not duels or (only and benched and only[0] not in SHEETS):
+        return _report_of_grid(folders, _grid(folders, evidence, time, algs, baseline), only)
+    if unknown := [name for name in (*algs, baseline) if name and not names_called([name], benched + compared)]:
+        names = ", ".join(dict.fromkeys([*benched, *compared]))
+        raise UsageError(f"the results have no column {quoted(unknown[0])}; they have {names}")
+    report = _report_of_turns(folders, duels, evidence, only)
+    if not report.sheets:
+        raise UsageError(f"these results are those of csprun compare, whose tables are {', '.join(SHEETS)} and setup")
+    if only or not (shown := names_called(algs, benched) if algs else benched):
+        return report
+    baseline = baseline if baseline and names_called([baseline], shown) else None
+    return _report_of_grid(folders, _grid(folders, evidence, time, shown, baseline), None).followed_by(report)
+
+
+def _report_of_grid(folders: Sequence[Results], grid: Grid, only: Sequence[str] | None) -> Report:
     makers: dict[str, Callable[[], Sheet | None]] = {
         "1": lambda: tables.series_table(grid),
         "2": lambda: tables.pair_table(grid, 2),
@@ -84,7 +135,7 @@ def build_report(
         "speedups": lambda: summary.speedup_table(grid),
         "series": lambda: summary.solved_table(grid),
         "logs": lambda: tables.log_table(grid),
-        "setup": lambda: summary.setup_table(grid, folders),
+        "setup": lambda: summary.setup_table(grid.columns, (run for _, _, run in grid.runs()), folders),
     }
     needless = set() if only and len(only) == 1 else _needless(grid)
     sheets = [sheet for key in only or makers if key not in needless and (sheet := makers[key]())]

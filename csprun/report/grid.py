@@ -70,7 +70,7 @@ class Outcome:
         return next((getattr(run, key) for run in self.answers), None)
 
 
-def _rows_of(current: Current) -> dict[str, Row]:
+def rows_of(current: Current) -> dict[str, Row]:
     """For each path, a row under names that no other file has."""
     files = {path: (file.series, file.instance, file.sha256) for path, file in current.files.items()}
     folders: dict[str, set[tuple[str, ...]]] = {}
@@ -105,7 +105,7 @@ class Grid:
         homes: dict[Column, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
             current = Current(results)
-            files = _rows_of(current)
+            files = rows_of(current)
             rows |= dict.fromkeys(files.values())
             for configuration in current.columns.values():
                 column = Column(**configuration.to_dict())

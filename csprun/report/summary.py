@@ -1,11 +1,12 @@
 """The figures that sum up a campaign."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean, geometric_mean, median_low
 
 from csprun.common.text import counted
 from csprun.records.folder import Results
+from csprun.records.record import Record
 from csprun.records.status import MEMOUT, TIMEOUT
 from csprun.report.columns import Column
 from csprun.report.comparisons import (
@@ -173,11 +174,11 @@ def pairs_table(grid: Grid) -> Sheet | None:
     return sheet if pairs else None
 
 
-def setup_table(grid: Grid, folders: Sequence[Results]) -> Sheet:
+def setup_table(columns: Sequence[Column], runs: Iterable[Record], folders: Sequence[Results]) -> Sheet:
     sheet = Sheet(
         "setup", "Machine and options", ["column", "source", "search", "time limit (s)", "memory (MB)"], names=3
     )
-    for column in grid.columns:
+    for column in columns:
         limits = (Cell(f"{limit:g}", limit) if limit else BLANK for limit in (column.timeout, column.memory_mb))
         sheet.rows.append([Cell(column.label), Cell(column.source or "-"), Cell(column.search or "-"), *limits])
     notes: dict[str, None] = {}
@@ -187,9 +188,10 @@ def setup_table(grid: Grid, folders: Sequence[Results]) -> Sheet:
         role = "Directed from" if options.get("cluster") else f"{counted(options.get('jobs', 1), 'run')} at a time on"
         hardware = f"{machine.get('cpu')}, {counted(machine.get('cores', 0), 'core')}, {machine.get('memory_mb')} MB"
         notes[f"{role} {hardware}, {machine.get('system')}; Python {machine.get('python')}, {packages}."] = None
-    workers = dict.fromkeys(run.cpu for _, _, run in grid.runs() if run.worker and run.cpu)
-    targets = dict.fromkeys(column.target for column in grid.columns if column.target)
+    workers = dict.fromkeys(run.cpu for run in runs if run.worker and run.cpu)
+    targets = dict.fromkeys(column.target for column in columns if column.target)
     sheet.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
-    sheet.notes += [f"{c.label} runs {c.algorithm}." for c in grid.columns if c.algorithm not in (None, c.alg)]
-    sheet.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in grid.columns if c.node_limit]
+    sheet.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
+    sheet.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
+    sheet.notes += dict.fromkeys(f"Turns of {c.compared} had a budget of {c.budget:g} s." for c in columns if c.budget)
     return sheet

@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 
 from csprun.common.ticker import ticking
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
-from csprun.engine.search import Search
+from csprun.engine.search import FINISHED, NEVER
 from csprun.model.checker import fault_in
-from csprun.model.instance import Instance
+from csprun.model.instance import Instance, Solution
 from csprun.native import mode, routines
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
@@ -36,49 +37,71 @@ class Attempt:
         self._options, self._on_progress = options, on_progress
 
     def run(self, source: str | Instance) -> None:
+        self.prepare(source)
+        limit = self._options.node_limit
+        with _pausing(self._search.network):
+            self.advance(NEVER if limit is None else limit)
+        if not self.figures.answered:
+            self._report(Figures(status=status.TIMEOUT, message=f"reached the node limit of {limit}"))
+
+    def prepare(self, source: str | Instance) -> None:
         with mode.running(compiled=self._options.compiled):
             began = time.process_time()
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = time.process_time()
             self._report(Figures(parse_seconds=parsed - began, constraints=len(self._instance.constraints)))
-            search, resume = self._build()
+            self._build()
             self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
-            self._search(search, resume)
 
     def _report(self, figures: Figures) -> None:
         self.figures |= figures
         self._on_progress(figures)
 
-    def _build(self) -> tuple[Search, Callable[[], int]]:
-        posting = Posting(self._instance, class_of(self._options.algorithm))
-        self._report(Figures(fallbacks=posting.fallbacks))
+    def _build(self) -> None:
         kind = search_class(self._options.search)
-        search = kind(Network(posting.variables, posting.propagators), self._options.count)
+        posting = Posting(self._instance, class_of(self._options.algorithm), is_scheduled=kind.blames)
+        self._report(Figures(fallbacks=posting.fallbacks))
+        search = kind(Network(posting.variables, posting.propagators, posting.schedule), self._options.count)
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
-        return search, start(search)
+        self._search, self._resume = search, start(search)
 
-    def _search(self, search: Search, resume: Callable[[], int]) -> None:
-        network, outcome = search.network, INTERRUPTED
-        with _pausing(network):
+    @property
+    def nodes(self) -> int:
+        return self._search.nodes
+
+    @property
+    def path(self) -> int:
+        return self._search.path
+
+    def advance(self, stop: int) -> float:
+        """Search on, to that node or to the end. Return the CPU seconds that it took."""
+        search, network, outcome = self._search, self._search.network, INTERRUPTED
+        search.stop, before, seconds = stop, self.figures.search_seconds or 0, 0.0
+        while outcome == INTERRUPTED:
+            network.must_pause = False
             began = time.process_time()
-            while outcome == INTERRUPTED:
-                network.must_pause = False
-                outcome = resume()
-                seconds, tally = time.process_time() - began, network.changes
-                share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
-                self._report(
-                    Figures(search_seconds=seconds, nodes=search.nodes, solutions=search.solutions, proportion=share)
-                )
+            outcome = self._resume()
+            seconds += time.process_time() - began
+            tally = network.changes
+            share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
+            counts = Figures(nodes=search.nodes, solutions=search.solutions, proportion=share)
+            self._report(replace(counts, search_seconds=before + seconds))
         if outcome == OUT_OF_MEMORY:
             raise MemoryError
         if outcome == RAISED:
             raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
-        solution = None
-        if search.solutions:
-            places = zip(self._instance.domains, search.first_solution.tolist(), strict=False)
-            solution = self._instance.named([int(domain[place]) for domain, place in places])
-        self._report(Figures(status=status.SAT if search.solutions else status.UNSAT, solution=solution))
+        if outcome == FINISHED:
+            self._report(
+                Figures(status=status.SAT, solution=self._solution())
+                if search.solutions
+                else Figures(status=status.UNSAT)
+            )
+        return seconds
+
+    def _solution(self) -> Solution:
+        places = zip(self._instance.domains, self._search.first_solution.tolist(), strict=False)
+        return self._instance.named([int(domain[place]) for domain, place in places])
 
     def check(self) -> None:
         """Put the solution, if there is one, to the checker."""

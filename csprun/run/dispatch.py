@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from csprun.errors import CsprunError, UsageError, cause_of
+from csprun.native.loader import check_runs_here
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.records.status import ERROR
@@ -14,6 +15,7 @@ from csprun.run.job import Ending, Job, content_hash
 from csprun.run.own import run_own
 from csprun.run.peers.run import run_outside
 from csprun.run.source import source_hash
+from csprun.run.turns import run_in_turns
 
 
 def outcome_of(job: Job, startup: float, core: int | None) -> list[Ending] | CsprunError:
@@ -37,14 +39,16 @@ def _run_on_present_content(job: Job, startup: float, core: int | None) -> list[
 
 
 def _run(job: Job, startup: float, core: int | None) -> list[Ending]:
+    for entrant in job.entrants:
+        if isinstance(entrant.method, Options) and source_hash(entrant.method) != entrant.source:
+            raise UsageError(
+                f"{entrant.name} has changed since this program loaded it, or has a constant that differs each time"
+            )
     with _scratch_space() as folder:
         if not isinstance(method := job.entrant.method, Options):
             return [run_outside(job, method, core, folder)]
-        if source_hash(method) != job.entrant.source:
-            raise UsageError(
-                f"{job.entrant.name} has changed since this program loaded it, or has a constant that differs each time"
-            )
-        return [run_own(job, method, startup, core)]
+        check_runs_here()
+        return run_in_turns(job, startup, core) if job.compared else [run_own(job, method, startup, core)]
 
 
 @contextmanager

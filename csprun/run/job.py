@@ -2,15 +2,18 @@
 
 import hashlib
 import os
+import pickle
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from csprun.model.instance import Instance
 from csprun.native.routines import compiling_for
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
 from csprun.records.record import Configuration, Figures, Record
+from csprun.records.status import PARTIAL
 from csprun.run.peers.solvers import Solver
 from csprun.run.plugins import class_of, compile_now
 from csprun.run.source import source_hash
@@ -41,6 +44,9 @@ class InstanceFile:
     """What messages call it. The location may be that of a copy."""
     is_pickled: bool = False
     """An instance handed over by the Python API, not XCSP."""
+
+    def content(self) -> str | Instance:
+        return pickle.loads(Path(self.location).read_bytes()) if self.is_pickled else self.location
 
     @classmethod
     def at(cls, path: Path) -> "InstanceFile":
@@ -81,6 +87,12 @@ class Ending:
     """What the run printed, if it did not end well."""
 
 
+def together(endings: list[Ending]) -> list[Ending]:
+    """One time of finishing shows that the runs of a comparison were made together."""
+    finished = endings[0].record.finished
+    return [replace(ending, record=replace(ending.record, finished=finished)) for ending in endings]
+
+
 @dataclass(frozen=True)
 class Job:
     file: InstanceFile
@@ -88,10 +100,17 @@ class Job:
     limits: Limits
     repeat: int = 1
     again: bool = False
+    compared: tuple[Entrant, ...] = ()
+    """For a comparison, all those that take turns, the baseline first."""
+    budget: float | None = None
 
     @property
     def entrants(self) -> tuple[Entrant, ...]:
-        return (self.entrant,)
+        return self.compared or (self.entrant,)
+
+    def each(self) -> list["Job"]:
+        """One for each of its runs."""
+        return [replace(self, entrant=entrant) for entrant in self.entrants]
 
     def with_content(self, sha256: str | None) -> "Job":
         return replace(self, file=replace(self.file, sha256=sha256))
@@ -102,6 +121,10 @@ class Job:
         common = Configuration(
             alg=entrant.name, source=entrant.source, timeout=limits.timeout, memory_mb=limits.memory_mb
         )
+        if self.compared:
+            sources = hashlib.sha256(" ".join(each.source for each in self.compared).encode()).hexdigest()[:16]
+            names = ",".join(each.name for each in self.compared)
+            common = replace(common, budget=self.budget, compared=names, compared_source=sources)
         if isinstance(method := entrant.method, Solver):
             return replace(common, outside=True)
         return replace(
@@ -109,6 +132,7 @@ class Job:
             algorithm=method.algorithm.name,
             search=method.search,
             count=method.count,
+            node_limit=method.node_limit,
             target=method.target if method.compiled else "uncompiled",
         )
 
@@ -128,8 +152,8 @@ class Job:
             **figures.to_dict(),
         )
         as_stored = Record.from_dict(run.to_dict())
-        return Ending(as_stored, "" if run.answered and not run.flag else log)
+        return Ending(as_stored, log if run.flag or not (run.answered or run.status == PARTIAL) else "")
 
     def endings(self, figures: Figures) -> list[Ending]:
         """The same for each run of the job."""
-        return [self.ending(figures)]
+        return together([job.ending(figures) for job in self.each()])

@@ -1,8 +1,6 @@
 """A run of one of our algorithms."""
 
-import pickle
 from dataclasses import replace
-from pathlib import Path
 
 from csprun.native import routines
 from csprun.records import status
@@ -15,8 +13,8 @@ from csprun.run.process.watch import Watch
 
 def run_own(job: Job, options: Options, startup: float, core: int | None = None, *, is_last: bool = False) -> Ending:
     def work(line: Line) -> None:
-        attempt, location = Attempt(options, line.tell), job.file.location
-        attempt.run(pickle.loads(Path(location).read_bytes()) if job.file.is_pickled else location)
+        attempt = Attempt(options, line.tell)
+        attempt.run(job.file.content())
         line.stop_the_clock()
         attempt.check()
 

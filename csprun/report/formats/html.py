@@ -11,7 +11,7 @@ from csprun.common.text import printable
 from csprun.report.contents import Report
 from csprun.version import __version__
 
-_FIRST = ("summary", "speedups")
+_FIRST = ("summary", "speedups", "verdict")
 
 
 def _address(page: Path | None, file: Path) -> str:

@@ -5,6 +5,7 @@ the machine code loaded for the forks that follow.
 """
 
 import gc
+import math
 import os
 import pickle
 import sys
@@ -58,6 +59,10 @@ class Line:
     def tell(self, figures: Figures) -> None:
         self._send("figures", figures)
 
+    def wait(self, message: Any) -> Any:
+        """Until the supervisor resumes the work; return what it says."""
+        return self._ask("wait", message)
+
     def stop_the_clock(self) -> None:
         self._ask("stop", time.process_time())
 
@@ -94,6 +99,8 @@ class Fork(Generic[Result]):
         self._loaded: list[tuple[str, str]] = []
         self.result: Result | None = None
         self.output = Excerpt()
+        self.message: Any = None
+        """What the work said when it began to wait."""
 
     def __enter__(self) -> Self:
         with ExitStack() as stack, ExitStack() as childs:
@@ -112,8 +119,18 @@ class Fork(Generic[Result]):
             with suppress(AttributeError, ImportError):
                 routines.preload([routines.routine_named(*name)])
 
-    def follow(self) -> None:
-        self._watch.follow(self._listeners)
+    def follow(self, patience: float = math.inf) -> None:
+        """Until the work ends or waits."""
+        self._watch.follow(self._listeners, lambda: self.message is not None, patience)
+
+    def resume(self, reply: Any, patience: float = math.inf) -> None:
+        self.message = None
+        self._reply(reply)
+        self.follow(patience)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.message is not None and not self._watch.is_over
 
     @property
     def figures(self) -> Figures:
@@ -135,6 +152,8 @@ class Fork(Generic[Result]):
     def _act(self, kind: str, content: Any) -> None:
         if kind == "figures":
             self._told |= content
+        elif kind == "wait":
+            self.message = content
         elif kind == "trace":
             self.output.hear(content)
         elif kind == "refusal":

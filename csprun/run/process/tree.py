@@ -17,6 +17,7 @@ _SET_PARENT_DEATH_SIGNAL, _SET_CHILD_SUBREAPER = 1, 36
 _FORKED_WITHOUT_EXEC = 0x40
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
 _ASLEEP = (psutil.STATUS_SLEEPING, psutil.STATUS_ZOMBIE)
+_open_trees: set["Tree"] = set()
 
 
 def _prctl(option: int, value: int) -> None:
@@ -75,6 +76,7 @@ class Tree:
     def __init__(self) -> None:
         _prctl(_SET_CHILD_SUBREAPER, 1)
         self._strangers = set(_children_of(os.getpid()))
+        _open_trees.add(self)
         self._known: dict[int, psutil.Process] = {}
         self._own_seconds: dict[psutil.Process, float] = {}
         self._reaped_seconds = 0.0
@@ -87,9 +89,17 @@ class Tree:
         """Whether at the last sample all its processes waited of their own accord, and none was held back."""
         self.exit_codes: dict[int, int] = {}
 
+    def claim(self, pid: int) -> None:
+        """Other runs that are under way must leave this child alone."""
+        for tree in _open_trees - {self}:
+            tree._strangers.add(pid)
+
+    def _roots(self) -> list[int]:
+        return [pid for pid in _children_of(os.getpid()) if pid not in self._strangers]
+
     def _members(self) -> list[psutil.Process]:
         """Parents come before their children, so that a child reaped in between is never counted twice."""
-        pids = [pid for pid in _children_of(os.getpid()) if pid not in self._strangers]
+        pids = self._roots()
         if not IS_LINUX:
             pids += [pid for pid, process in self._known.items() if pid not in pids and process.is_running()]
         known: dict[int, psutil.Process] = {}
@@ -102,7 +112,7 @@ class Tree:
         return list(known.values())
 
     def _reap(self) -> None:
-        for pid in set(_children_of(os.getpid())) - self._strangers:
+        for pid in self._roots():
             with suppress(ChildProcessError):
                 reaped, status, usage = os.wait4(pid, os.WNOHANG)
                 if reaped:
@@ -145,6 +155,10 @@ class Tree:
                     process.kill()
             time.sleep(0.0005)
             self._reap()
+
+    def close(self) -> None:
+        self.kill()
+        _open_trees.discard(self)
 
 
 def _stat(folder: Path) -> list[bytes]:

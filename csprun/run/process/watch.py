@@ -1,5 +1,6 @@
 """Holds a run to its limits. The supervisor's measurements decide, whatever the run says of itself."""
 
+import math
 import os
 import select
 import signal
@@ -28,6 +29,7 @@ class Watch:
         self._limits, self._core, self._startup = limits, core, startup
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
         self._sampled_at, self._held_back = self._began, 0.0
+        self._waits_since: float | None = None
         self._frozen: Figures | None = None
         self._breach: Figures | None = None
 
@@ -48,6 +50,7 @@ class Watch:
                 os._exit(0)
             finally:
                 os._exit(1)
+        self._tree.claim(self._pid)
         self._began = self._sampled_at = time.monotonic()
         os.close(held)
         if replaces_itself:
@@ -58,17 +61,36 @@ class Watch:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._tree.kill()
+        self._tree.close()
 
     @property
     def exit_code(self) -> int | None:
         """Negative for a signal."""
         return self._tree.exit_codes.get(self._pid)
 
-    def follow(self, listeners: Mapping[int, Callable[[bytes], None]]) -> None:
-        """Pass what the run writes to each descriptor's listener, until the run ends or passes a limit."""
+    @property
+    def is_over(self) -> bool:
+        return self.exit_code is not None or self._breach is not None
+
+    def follow(
+        self,
+        listeners: Mapping[int, Callable[[bytes], None]],
+        is_waiting: Callable[[], bool] = lambda: False,
+        patience: float = math.inf,
+    ) -> None:
+        """Pass what the run writes to each descriptor's listener, until the run ends, passes a limit, or waits.
+
+        One that waits can be followed again, and each time may take `patience` seconds of CPU.
+        """
         streams, due, interval = dict(listeners), 0.0, 0.001
-        while self.exit_code is None and not self._breach:
+        if self._waits_since is not None:
+            self._stop_the_wall_clock(time.monotonic() - self._waits_since)
+            due, interval = self._sampled_at + _LONGEST_INTERVAL, _LONGEST_INTERVAL
+        deadline = self._tree.cpu_seconds + patience
+        while not self.is_over:
+            if is_waiting():
+                self._waits_since = time.monotonic()
+                return
             was_open = bool(streams)
             _relay(streams, max(due - time.monotonic(), 0))
             if was_open and not streams:
@@ -76,6 +98,9 @@ class Watch:
             if time.monotonic() >= due:
                 self._judge()
                 due, interval = time.monotonic() + interval, min(1.5 * interval, _LONGEST_INTERVAL)
+                if self._tree.cpu_seconds > deadline and not self.is_over:
+                    message = f"took over {patience:g} s for one turn; it loops for ever, or needs a larger --budget"
+                    self._breach = Figures(status=status.TIMEOUT, message=message)
         ended = time.monotonic()
         self._tree.kill()
         if self._frozen is None:
@@ -132,8 +157,10 @@ class Watch:
         """The run waits for the supervisor, so the wall clock stands still."""
         began = time.monotonic()
         yield
-        waited = time.monotonic() - began
-        self._began, self._sampled_at = self._began + waited, self._sampled_at + waited
+        self._stop_the_wall_clock(time.monotonic() - began)
+
+    def _stop_the_wall_clock(self, seconds: float) -> None:
+        self._began, self._sampled_at = self._began + seconds, self._sampled_at + seconds
 
     def figures(self) -> Figures:
         """What the run used and, if it passed a limit, its status."""

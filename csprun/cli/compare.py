@@ -1,0 +1,60 @@
+"""`csprun compare`"""
+
+import json
+from pathlib import Path
+
+import click
+
+from csprun.cli.common import campaign_options, listed
+from csprun.common.text import printable
+from csprun.records.options import DEFAULT_BUDGET, Limits, megabytes, seconds
+from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
+
+
+@click.command()
+@click.option(
+    "--alg", multiple=True, required=True, metavar="A,B,...", help="Algorithms or .py files; the first is the baseline."
+)
+@click.option(
+    "--budget",
+    type=seconds,
+    default=f"{DEFAULT_BUDGET:g}",
+    metavar="TIME",
+    help="CPU time of search that the slowest may spend on an instance.",
+)
+@campaign_options
+@click.option("--json", "as_json", is_flag=True, help="Print one object in place of the tables.")
+def compare(
+    paths: tuple[Path, ...],
+    alg: tuple[str, ...],
+    budget: float,
+    search: str,
+    timeout: float,
+    memory: str,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    again: bool,
+    as_json: bool,
+) -> None:
+    """Tell whether one algorithm is faster than another, by how much, and how surely.
+
+    The algorithms take turns on the same nodes, so that the machine's noise falls on all alike. The exit code is 1
+    if their trees part, or one crashes.
+    """
+    with single_threaded_numpy():
+        from csprun.campaign.launch import comparison_of, default_folder, launch
+        from csprun.campaign.progress import Progress
+        from csprun.report.document import build_report, comparison_as_data
+        from csprun.report.formats.text import render
+        from csprun.report.turns.sheets import SHEETS
+    stop_on_signals()
+    plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again)
+    results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
+    report = build_report([results], only=list(SHEETS))
+    if as_json:
+        click.echo(json.dumps(comparison_as_data(results)))
+        click.echo("".join(f"{printable(alert)}\n" for alert in report.alerts), err=True, nl=False)
+    else:
+        click.echo(render(report), nl=False)
+    raise SystemExit(int(bool(report.problems)))

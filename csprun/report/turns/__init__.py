@@ -1,0 +1,1 @@
+"""The results of `csprun compare`, in which algorithms take turns on one tree."""
