@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: bench reproduce race test lint clean
+.PHONY: bench reproduce reproduce-quick race test lint clean
 
 # Solve instances/smoke afresh, and print Tables 1 to 3.
 bench: $(VENV)/.runtime
@@ -16,6 +16,10 @@ race: $(VENV)/.runtime
 # The paper's families at the paper's limits. OPTIONS go to the script, as in OPTIONS='--jobs 8'.
 reproduce: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py $(OPTIONS)
+
+# A verdict on each of the paper's series, in about an hour on two cores.
+reproduce-quick: $(VENV)/.runtime
+	$(BIN)/python benchmarks/reproduce.py --quick --jobs 2 $(OPTIONS)
 
 # The tests start csprun hundreds of times; where PYTHONDONTWRITEBYTECODE is set, each start would parse it afresh.
 test: lint

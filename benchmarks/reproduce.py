@@ -1,4 +1,7 @@
-"""Generate the paper's families, run them, and draw the report. The same command resumes."""
+"""Generate the paper's families, run them, and draw the report. The same command resumes.
+
+By default this is the paper's own experiment, with `csprun bench`. With --quick, each pair takes turns instead.
+"""
 
 import argparse
 import subprocess
@@ -7,6 +10,7 @@ from pathlib import Path
 
 from csprun.generate.crossword import words_in
 from csprun.generate.series import SERIES
+from csprun.records.catalogue import PAIRS
 
 INSTANCES = Path("build/reproduce")
 ALGORITHMS = "mddc,adaptive-mddc,str3,adaptive-str,str2,ct,adaptive-ct"
@@ -36,20 +40,25 @@ def crosswords(words: Path) -> list[Path]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="further series to run, such as published ones")
-    parser.add_argument("--count", type=int, help="instances a series (default: as many as the paper has)")
+    parser.add_argument("--quick", action="store_true", help="compare the pairs, and do not bench them")
+    parser.add_argument("--budget", default=10, help="for --quick (default: %(default)s)")
+    parser.add_argument("--count", type=int, help="instances a series (default: the paper's, or 5 with --quick)")
     parser.add_argument("--words", type=Path, action="append", default=[], help="a word list to make crosswords of")
     parser.add_argument("--timeout", default=900)
     parser.add_argument("--jobs", default=1)
-    parser.add_argument("--out", type=Path, default=Path("results/reproduce"))
+    parser.add_argument("--out", type=Path, help="default: results/reproduce, or results/quick")
     options = parser.parse_args()
     files = [*options.paths, *(file for words in options.words for file in crosswords(words))]
     # Seed by seed, so that a campaign cut short still covers every series.
-    for seed in range(options.count or max(series.count for series in SERIES.values())):
+    for seed in range(options.count or (5 if options.quick else max(series.count for series in SERIES.values()))):
         for name in (name for name, series in SERIES.items() if seed < series.count):
             files.append(generated(INSTANCES / name / f"{name}-{seed}.xml.lzma", name, "--seed", seed))
-    out, limits = options.out, ["--timeout", options.timeout, "--jobs", options.jobs]
-    if (code := csprun("bench", *files, "--alg", ALGORITHMS, *limits, "--out", out)) > 1:
-        return code
+    out, code = options.out or Path("results/quick" if options.quick else "results/reproduce"), 0
+    turns = [["compare", "--alg", ",".join(pair), "--budget", options.budget] for pair in PAIRS]
+    for command in turns if options.quick else [["bench", "--alg", ALGORITHMS]]:
+        code = max(code, csprun(*command, *files, "--timeout", options.timeout, "--jobs", options.jobs, "--out", out))
+        if code > 1:
+            return code
     csprun("report", out, "--output", out / "report.html", "--plots", out / "plots")
     csprun("report", out, "--output", out / "report.md")
     return code

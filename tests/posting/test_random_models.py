@@ -34,7 +34,8 @@ def test_counts(tmp_path, regime, both):
         instance = read(write(tmp_path / "3.xml", model.xcsp3()))
         runs = [figures(instance, names[(seed + k) % len(names)]) for k in range(3)]
         assert len({run["nodes"] for run in runs}) == 1, model.xcsp3()
-        runs.append(figures(instance, "adaptive-ct", "dom-wdeg"))
+        runs += [figures(instance, name, "dom-wdeg") for name in ("adaptive-ct", names[seed % len(names)])]
+        assert runs[-1]["nodes"] == runs[-2]["nodes"], model.xcsp3()
         if both:
             runs.append(figures(write(tmp_path / "2.xml", model.xcsp2())))
         assert {run["solutions"] for run in runs} == {model.solutions()}, model.xcsp3()

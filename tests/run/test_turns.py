@@ -1,0 +1,115 @@
+"""Real comparisons. What they say of speed is calibrated in benchmarks/, and never tested here."""
+
+import json
+
+import pytest
+
+import csprun as api
+from csprun.run.turns import next_width
+from tests.helpers import TINY, csprun, pigeons, records_in, write
+
+# It runs as ct, but for what `post` does first. So nothing is compiled for it.
+FAULTY = """
+import os, resource
+import numpy as np
+from csprun.algorithms.ct import CompactTable
+from csprun.propagator import Table, TablePropagator
+
+class Faulty(TablePropagator):
+    @classmethod
+    def post(cls, scope, table):
+        {}
+        return CompactTable(scope, table)
+"""
+ENDLESS = """
+from csprun.propagator import TablePropagator
+
+class Endless(TablePropagator):
+    calls: int
+
+    def __init__(self, scope, table):
+        super().__init__(scope, table)
+        self.calls = 0
+
+    def propagate(self):
+        while self.calls >= 0:
+            self.calls = self.calls * 5 % 1021 + 1
+        return True
+"""
+
+
+def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
+    write(tmp_path / "s" / "whole.xml", pigeons(7))
+    write(tmp_path / "s" / "part.xml", pigeons(16))
+    command = ["compare", "s", "--alg", "A=ct,a=ct,str3", "--budget", "0.2"]
+    done = csprun(*command, "--json", "--jobs", "2", "--memory", "1G", cwd=tmp_path)
+    found, runs = json.loads(done.stdout), records_in(tmp_path / "results" / "s")
+    assert (done.returncode, found["baseline"], [row["alg"] for row in found["overall"]]) == (0, "A", ["a", "str3"])
+    assert [(row["instance"], row["complete"]) for row in found["instances"]] == [("part", False), ("whole", True)] * 2
+    assert all(row["low"] < row["speedup"] < row["high"] for row in found["instances"])
+    assert {run["nodes"] for run in runs} == {719, found["instances"][0]["nodes"]}
+    again = csprun(*command, cwd=tmp_path)
+    assert "0 runs to make, 6 already" in again.stderr
+    assert again.stdout.splitlines()[-1].startswith("str3 ")
+    assert csprun("report", "results/s", cwd=tmp_path).stdout.endswith(again.stdout)
+    assert api.compare(tmp_path / "s", "A=ct,a=ct,str3", budget=0.2, out=tmp_path / "results" / "s") == found
+    assert "1 run to make" in csprun("bench", "s/whole.xml", "--alg", "str3", "--out", "results/s", cwd=tmp_path).stderr
+
+
+def test_each_ending_is_its_own_and_the_others_go_on(tmp_path):
+    faults = {
+        "crash.py": "os.abort()",
+        "greedy.py": "block = b'x' * (400 << 20); __import__('time').sleep(9)",
+        "unsound.py": "table = Table(table.tuples[table.tuples[:, 0] != 4], table.sizes) if scope[0].variable == 6 else table",
+    }
+    for name, fault in faults.items():
+        write(tmp_path / name, FAULTY.format(fault))
+    write(tmp_path / "s" / "p.xml", pigeons(7))
+    done = csprun(
+        "compare", "s", "--alg", ",".join(["str3", *faults, "ct"]), "--memory", "300M", "--budget", "1", cwd=tmp_path
+    )
+    runs = records_in(tmp_path / "results" / "s")
+    assert (done.returncode, [run["status"] for run in runs]) == (1, ["UNSAT", "CRASH", "MEMOUT", "WRONG", "UNSAT"])
+    assert "its tree parts from that of str3 between nodes" in done.stdout
+    assert "unsound.py against str3 is undecided: a run of unsound.py is WRONG" in done.stdout
+
+
+def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
+    from csprun.campaign.launch import entrants_for
+    from csprun.records.options import Limits
+    from csprun.run import turns
+    from csprun.run.job import InstanceFile, Job
+
+    monkeypatch.setattr(turns, "_LEAST_PATIENCE_SECONDS", 0.3)
+    entrants = entrants_for([str(write(tmp_path / "endless.py", ENDLESS)), "ct"], (), "dom-ddeg")
+    file = InstanceFile.at(write(tmp_path / "a.xml", TINY))
+    stuck, other = turns.run_in_turns(Job(file, entrants[0], Limits(), compared=tuple(entrants), budget=0.1), 0, None)
+    assert (stuck.record.status, other.record.status) == ("TIMEOUT", "SAT")
+    assert "for one turn" in stuck.record.message
+
+
+@pytest.mark.parametrize(
+    ("seconds", "left", "width"),
+    [([0.001, 0.002], 5, 200), ([0.04, 0.08], 5, 50), ([0.01, 0.5], 5, 50), ([0.02, 0.04], 0.01, 25)],
+    ids=["doubles at most", "suits the fastest", "spares the slowest", "fits the budget"],
+)
+def test_the_width_of_a_turn(seconds, left, width):
+    assert next_width(100, seconds, 5, left) == width
+
+
+@pytest.mark.parametrize(
+    "keys", [{"alg": "ct"}, {"alg": "ct,CT"}, {"alg": "=ct,str2"}, {"alg": "ct,str2", "budget": 0}]
+)
+def test_bad_options(tmp_path, keys):
+    with pytest.raises(api.UsageError):
+        api.compare(write(tmp_path / "a.xml", TINY), **keys)
+
+
+def test_a_node_limit_is_met_exactly_and_tells_runs_apart(tmp_path):
+    file = write(tmp_path / "p.xml", pigeons(6))
+    for limit in (118, 119):
+        csprun("bench", file, "--alg", "ct", "--nodes", limit, "--search", "dom-ddeg", "--out", tmp_path / "out")
+    assert [(run["status"], run["nodes"], run["message"]) for run in records_in(tmp_path / "out")] == [
+        ("TIMEOUT", 118, "reached the node limit of 118"),
+        ("UNSAT", 119, None),
+    ]
