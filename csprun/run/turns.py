@@ -59,6 +59,10 @@ class _Walker:
     place: _Place | None = None
     parting: str | None = None
 
+    def is_building(self) -> bool:
+        with routines.compiling_for(self.options.algorithm.name):
+            return self.fork.glance()
+
     def go(self, stop: int, patience: float) -> None:
         self.fork.resume(stop, patience)
         if self.fork.is_waiting:
@@ -119,9 +123,11 @@ def _one_walk(jobs: list[Job], budget: float, startup: float, core: int | None) 
             options = job.entrant.method
             assert isinstance(options, Options)
             fork = stack.enter_context(Fork(Watch(job.limits, core, startup), partial(_take_turns, job, options)))
-            with routines.compiling_for(options.algorithm.name):
-                fork.follow()
             walkers.append(_Walker(job, options, fork))
+        # They build at the same time. One that built first would get other pages of memory, and be some percent slower.
+        building = walkers
+        while building := [walker for walker in building if walker.is_building()]:
+            pass
         _walk(walkers, budget)
         for walker in walkers:
             if walker.fork.is_waiting:

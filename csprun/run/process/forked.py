@@ -25,6 +25,7 @@ from csprun.run.process.watch import Watch
 
 Result = TypeVar("Result")
 _LENGTH_BYTES = 8
+_GLANCE_SECONDS = 0.005
 
 
 def _names(found: list[routines.Routine]) -> list[tuple[str, str]]:
@@ -122,6 +123,12 @@ class Fork(Generic[Result]):
     def follow(self, patience: float = math.inf) -> None:
         """Until the work ends or waits."""
         self._watch.follow(self._listeners, lambda: self.message is not None, patience)
+
+    def glance(self) -> bool:
+        """Follow it for a moment, as one of several. Return whether it is still at work."""
+        until = time.monotonic() + _GLANCE_SECONDS
+        self._watch.follow(self._listeners, lambda: self.message is not None or time.monotonic() > until)
+        return self.message is None and not self._watch.is_over
 
     def resume(self, reply: Any, patience: float = math.inf) -> None:
         self.message = None
