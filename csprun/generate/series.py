@@ -10,6 +10,7 @@ from csprun.generate.draws import Draws
 from csprun.generate.random_tables import RandomDiagrams, RandomTables
 from csprun.generate.tsp import Tsp
 from csprun.model.instance import Instance
+from csprun.xcsp.portable import portable
 from csprun.xcsp.writer import xcsp3_chunks
 
 
@@ -57,7 +58,7 @@ SERIES = {
 
 def write_instance(family: Family, seed: int, path: Path, note: str) -> None:
     """The file appears whole or not at all. Its format is legacy lzma, the one compression that ACE and Choco read."""
-    instance = family.build(Draws(family, seed))
+    instance = portable(family.build(Draws(family, seed)))
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{os.getpid()}.part")
     try:

@@ -10,14 +10,24 @@ import numpy as np
 from csprun.model import constraints as kinds
 from csprun.model.instance import Instance, Values
 from csprun.model.terms import OPERATORS, Operator, Term, Variable, nodes_of
+from csprun.xcsp.portable import portable
 
 _CELLS_AT_ONCE = 1 << 20
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*(\[[0-9]+\])*")
-_RESERVED = {*OPERATORS, *"set true false card union inter diff exp ln log sin cos tan".split()}
+_RESERVED = {
+    *OPERATORS,
+    *"set true false others card union inter diff sdiff hull djoint subset subseq supseq supset convex".split(),
+    *"PI E fdiv fmod sqrt nroot exp ln log sin cos tan asin acos atan sinh cosh tanh".split(),
+}
+
+
+def _as_written(instance: Instance) -> Instance:
+    return instance if instance.format == "XCSP3" else portable(instance)
 
 
 def written_names(instance: Instance) -> list[str]:
-    """The instance's own names, unless one of them is not an identifier of XCSP3."""
+    """The instance's own names, unless one of them is not an identifier of XCSP3; then those of any added variables."""
+    instance = _as_written(instance)
     names = instance.names
     if all(_PLAIN_NAME.fullmatch(name) and name not in _RESERVED for name in names) and all(
         name.partition("[")[0] in instance.arrays for name in names if "[" in name
@@ -27,7 +37,8 @@ def written_names(instance: Instance) -> list[str]:
 
 
 def xcsp3_chunks(instance: Instance, comment: str = "") -> Iterator[bytes]:
-    """Symbols are written as their numbers."""
+    """Symbols are written as their numbers. What came from XCSP 2 is for other solvers, so it is made portable."""
+    instance = _as_written(instance)
     writer = _Writer(instance)
     yield b'<instance format="XCSP3" type="CSP">\n'
     if comment:

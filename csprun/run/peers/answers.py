@@ -22,13 +22,14 @@ def _between(text: str, tag: str) -> list[str]:
 
 def _solution_in(text: str, instance: Instance, names: Sequence[str]) -> Solution:
     """XCSP3's `<instantiation>`, or XCSP 2's bare values in the order of declaration."""
-    own_names, listed, words = dict(zip(names, instance.names, strict=True)), list(names), text.split()
+    own_names, listed, words = dict(zip(names, instance.names, strict=False)), list(names), text.split()
+    known = set(names)
     if "<" in text:
         text = text[max(text.rfind("<instantiation"), 0) :]
         listed, words = [], _between(text, "values")
         most = 2 * (len(names) + sum(map(math.prod, instance.arrays.values())))
         for token in _between(text, "list"):
-            listed += [token] if token in own_names else cell_names(token, instance.arrays)
+            listed += [token] if token in known else cell_names(token, instance.arrays)
             if len(listed) > most:
                 raise InputError("the solution names its variables more than once")
     values: list[str] = []
@@ -39,7 +40,7 @@ def _solution_in(text: str, instance: Instance, names: Sequence[str]) -> Solutio
         raise InputError(f"the solution has {len(values)} values for {len(listed)} variables")
     solution: Solution = {}
     for name, word in zip(listed, values, strict=True):
-        if word != "*" and name in own_names:  # any other name is a hole of an array
+        if word != "*" and name in own_names:  # any other is a hole of an array, or was added by the writer
             own = own_names[name]
             is_symbol = instance.variables[own].index in instance.symbolic or not INTEGER.fullmatch(word)
             value = word if is_symbol else int(word)
