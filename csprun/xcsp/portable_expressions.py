@@ -16,6 +16,7 @@ from csprun.model.terms import Expression, Operator, Term, Variable, apply, node
 _MOST_GROWTH = 1000
 """A divisor is written several times, so nested divisions could grow without end."""
 _MOST_FACTORS = 32
+_TRUTHS = {*COMPARISONS, *LOGIC}
 
 
 class _Part(NamedTuple):
@@ -24,6 +25,13 @@ class _Part(NamedTuple):
     """No more than any of its values."""
     guard: Term = 1
     """True where the original has a value."""
+    greatest: float = math.inf
+    """Known only for a variable or an integer."""
+
+
+def _root(term: Term) -> str | None:
+    last = nodes_of(term)[-1]
+    return last.name if isinstance(last, Operator) else None
 
 
 def _call(name: str, *operands: Term) -> Term:
@@ -37,6 +45,13 @@ def _call(name: str, *operands: Term) -> Term:
         return operands[1] if operands[0] else operands[2]
     if len(operands) == 1 and name in ("and", "or", "xor", "add", "mul", "min", "max"):
         return operands[0]
+    if name == "mul" and 0 in operands:
+        return 0
+    # cosoco takes an `iff` or a `ne` inside another for one long one.
+    if name == "iff" and "iff" in map(_root, operands):
+        name = "eq"
+    if name == "ne" and any(_root(term) in _TRUTHS for term in operands):
+        return _call("gt", _call("dist", *operands), 0)
     if name in ("xor", "iff", "imp") and any(isinstance(term, int) for term in operands):
         name = {"xor": "ne", "iff": "eq", "imp": "le"}[name]
     if name in (*COMPARISONS, "sub", "dist") and operands[0] == operands[1]:
@@ -46,9 +61,7 @@ def _call(name: str, *operands: Term) -> Term:
 
 
 def _truth(part: _Part) -> Term:
-    root = nodes_of(part.term)[-1]
-    is_truth = isinstance(root, Operator) and (root.name in COMPARISONS or root.name in LOGIC)
-    return _call("and", part.guard, part.term if is_truth else _call("ne", part.term, 0))
+    return _call("and", part.guard, part.term if _root(part.term) in _TRUTHS else _call("ne", part.term, 0))
 
 
 def _in_pairs(name: str, terms: list[Term]) -> Term:
@@ -94,6 +107,11 @@ def _applied(name: str, parts: list[_Part]) -> _Part:
     terms, guard = [part.term for part in parts], _call("and", *(part.guard for part in parts))
     if name in LOGIC:
         return _Part(_logic(name, list(map(_truth, parts))), 0)
+    if name in ("lt", "le", "ge", "gt") and len(parts) == 2:
+        a, b = parts
+        outcomes = {COMPARISONS[name](a.least, b.greatest), COMPARISONS[name](a.greatest, b.least)}
+        if len(outcomes) == 1 and any(isinstance(term, int) for term in terms):  # the domain settles it
+            return _Part(_call("and", guard, int(outcomes.pop())), 0)
     if name in COMPARISONS:
         return _Part(_call("and", guard, _in_pairs(name, terms)), 0)
     if name == "if":
@@ -117,9 +135,11 @@ def portable_test(term: Term, domains: Sequence[Values]) -> Term:
         if isinstance(node, Operator):
             part = _applied(node.name, stack[-node.operands :])
             del stack[-node.operands :]
+        elif isinstance(node, Variable):
+            part = _Part(node, int(domains[node.index][0]), greatest=int(domains[node.index][-1]))
         else:
-            part = _Part(node, int(domains[node.index][0]) if isinstance(node, Variable) else node)
+            part = _Part(node, node)
         if isinstance(part.term, Expression) and len(part.term.nodes) > _MOST_GROWTH * len(nodes_of(term)):
             return term
-        stack.append(part._replace(least=part.term) if isinstance(part.term, int) else part)
+        stack.append(part._replace(least=part.term, greatest=part.term) if isinstance(part.term, int) else part)
     return _truth(stack[0])
