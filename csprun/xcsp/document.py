@@ -157,8 +157,8 @@ def completed(stream: Events, element: Element) -> Element:
 
 def parts_of(element: Element) -> list[Element]:
     """The children of a complete element that holds nothing else."""
-    parts = list(element)
-    for text in (element.text, *(part.tail if isinstance(part.tag, str) else part.text for part in parts)):
+    parts = element[:]
+    for text in [element.text] + [part.tail if isinstance(part.tag, str) else part.text for part in parts]:
         if text and not text.isspace():
             raise InputError(f"unexpected text {quoted(text)} in <{element.tag}>", element.sourceline)
     return parts
@@ -175,9 +175,9 @@ def text_of(element: Element) -> str:
 
 def attribute(element: Element, name: str) -> str:
     value: str | None = element.get(name)
-    if value is None or not value.strip():
+    if value is None or not (value := value.strip()):
         raise InputError(f"<{element.tag}> lacks the attribute '{name}'", element.sourceline)
-    return value.strip()
+    return value
 
 
 def refuse_attributes(element: Element, understood: Collection[str] = ()) -> None:

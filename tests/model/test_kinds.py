@@ -127,7 +127,7 @@ def test_every_kind_has_a_wrong_solution_above(instance_of):
 
 def test_every_kind_is_known_to_every_layer(instance_of):
     instance = instance_of("")
-    assert set(posting.posters(Board(instance, CompactTable), instance)) == set(FORMS) == KINDS
+    assert set(posting.posters(Board(instance, CompactTable, False), instance)) == set(FORMS) == KINDS
     assert all("holds" in vars(kind) for kind in KINDS)
 
 

@@ -96,7 +96,11 @@ class Version2:
 
     def _constraint(self, element: Element) -> None:
         name, reference = element.get("name"), attribute(element, "reference")
-        scope = tuple(_look_up(self._instance.variables, x, "variable") for x in element.get("scope", "").split())
+        variables = self._instance.variables
+        try:
+            scope = tuple([variables[x] for x in element.get("scope", "").split()])
+        except KeyError as error:
+            raise InputError(f"unknown variable {quoted(error.args[0])}") from None
         parameters = None
         for part in parts_of(element):
             if part.tag != "parameters" or parameters is not None:
@@ -128,9 +132,11 @@ class Version2:
         bound: dict[str, Term] = {"false": 0, "true": 1} | dict(zip(formals, actuals, strict=True))
 
         def meaning(word: str) -> list[Term]:
-            if word not in bound and word[0] in "+-.0123456789":
+            if word in bound:
+                return [bound[word]]
+            if word[0] in "+-.0123456789":
                 return [numbers.machine_integer(word)]
-            return [_look_up(bound, word, f"parameter of {quoted(name)}:")]
+            raise InputError(f"unknown parameter of {quoted(name)}: {quoted(word)}")
 
         return expressions.bind(template, meaning)
 

@@ -23,8 +23,9 @@ def named_parts(
 ) -> dict[str, Element]:
     """The children by tag. Any that is not listed is refused by name."""
     parts: dict[str, Element] = {}
+    allowed = f"{required} {optional}".split()
     for part in parts_of(element):
-        if part.tag not in f"{required} {optional}".split():
+        if part.tag not in allowed:
             raise UnsupportedError(f"<{part.tag}> inside <{element.tag}> is not supported", part.sourceline)
         if part.tag in parts:
             raise InputError(f"<{element.tag}> has two <{part.tag}>", part.sourceline)
@@ -88,7 +89,8 @@ class ConstraintReader:
     def _extension(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         parts = self._once("parts", lambda: named_parts(element, "list", "supports conflicts"))
         scope, body = self._scope(parts["list"]), _either(parts, "supports", "conflicts", "extension")
-        columns = tuple(is_symbolic(term, self._terms.instance) for term in scope)
+        instance = self._terms.instance
+        columns = tuple(is_symbolic(term, instance) for term in scope) if instance.symbols else (False,) * len(scope)
         table = self._once(columns, lambda: self._table(body, columns))
         if isinstance(table, kinds.Relation):
             yield kinds.Extension(origin, scope, table)

@@ -74,7 +74,7 @@ class Terms:
             terms = self._parameter(word)
             if self._has_sets and any(isinstance(term, str) for term in terms):
                 raise InputError(f"{quoted(word)} stands for a set where a value is needed")
-            self.spend(sum(len(nodes_of(term)) for term in terms))
+            self.spend(sum(map(len, map(nodes_of, terms))))
             return terms
         if "[" in word:
             cells = self._arrays.cells(word)
