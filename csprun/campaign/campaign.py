@@ -38,6 +38,7 @@ def _doubts(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
         method, is_reused = entrant.method, sum(entrant in job.entrants for job in missing) < plan.runs_of_each
         if is_reused and isinstance(method, Command):
             unseen = "what its command does not name, such as libraries or the environment"
+            unseen += "".join(f", or its output {path}" for path in sorted(method.outputs)[:3])
         elif is_reused and isinstance(method, Options) and method.algorithm.name not in BUILT_IN:
             unseen = "what it reads as it runs, such as files or the environment"
         else:
@@ -60,6 +61,9 @@ class _Campaign:
         for entrant in plan.entrants:
             if isinstance(method := entrant.method, Options) and method.algorithm.name not in BUILT_IN:
                 recorder.keep_propagator(method.algorithm.name, entrant.source, text_of(method.algorithm))
+            last = recorder.results.asked_of(plan.compared)["columns"].get(entrant.name, {})
+            if last.get("search") in (None, plan.search) and last.get("source") not in (None, entrant.source):
+                self._progress.say(f"{entrant.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
         recorder.save_meta()
         missing = plan.missing(recorder.results)

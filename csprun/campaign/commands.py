@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from csprun.errors import UsageError
 from csprun.records.record import Record
 from csprun.run.job import Entrant
 from csprun.run.peers.command import Command, is_program
 
 
 class Commands:
-    """A named file that changes during the solver's runs is taken for its output, such as a log.
+    """A named file that appears during the solver's runs, or changes during its first, is its output, such as a log.
 
     Such files are noted in `meta` and left out of the version, or no campaign with that solver could be resumed.
     """
@@ -19,6 +20,7 @@ class Commands:
         self._outputs: dict[str, list[str]] = meta["outputs"]
         self._entrants = {entrant.name: entrant for entrant in entrants}
         self._inputs: dict[str, dict[str, bytes]] = {}
+        self._has_run: set[str] = set()
         for entrant in entrants:
             if isinstance(command := entrant.method, Command):
                 self._adopt(command, set() if again else set(self._outputs.get(command.name, ())))
@@ -33,15 +35,19 @@ class Commands:
         self._entrants[command.name], self._inputs[command.name] = Entrant.of(command), command.inputs()
 
     def stamped(self, run: Record, say: Callable[[str], None]) -> Record:
-        """The record of a run that has just ended, under the version that its solver has now."""
-        if run.worker or not isinstance(command := self._entrants[run.alg].method, Command):
+        """The record of a run that has just ended. If the solver itself has changed, no version is true of it."""
+        if not isinstance(command := self._entrants[run.alg].method, Command):
             return run
         before, now = self._inputs[run.alg], command.inputs()
-        if changed := sorted(path for path in before | now if before.get(path) != now.get(path)):
-            for path in changed:
-                if is_program(path):
-                    say(f"{path} has changed since the campaign began; run the command again")
-                else:
-                    say(f"{path} changed while {run.alg} ran, so it is taken for its output; if it is not, add --again")
-            self._adopt(command, {*command.outputs, *(path for path in changed if not is_program(path))})
+        changed = sorted(path for path in before | now if before.get(path) != now.get(path))
+        for path in changed:
+            if path in before and (run.alg in self._has_run or is_program(path)):
+                raise UsageError(
+                    f"{path} changed while {run.alg} ran. Finished runs are kept, and the same command runs the new"
+                    " version. If the solver itself writes that file, delete it first"
+                )
+        if changed:
+            say(f"{', '.join(changed)} changed while {run.alg} ran, and is taken for its output; if not, add --again")
+            self._adopt(command, {*command.outputs, *changed})
+        self._has_run.add(run.alg)
         return replace(run, source=self._entrants[run.alg].source)

@@ -28,6 +28,10 @@ def _is_instance(path: Path) -> bool:
         return False
 
 
+def _is_instance_or_archive(path: Path) -> bool:
+    return bool(ARCHIVE_EXTENSION.search(path.name)) or _is_instance(path)
+
+
 def _files_under(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     if (real := folder.resolve()) in above:  # a link that leads back up
         return
@@ -71,8 +75,10 @@ class Discovery:
         return [file for archive in packed for file in self._files_in_archive(archive)]
 
     def _files_in_archive(self, archive: Path) -> list[InstanceFile]:
-        members, files = archives.unpacked(archive, self._scratch, _is_instance), []
-        for member in sorted(members, key=lambda member: natural(str(member))):
+        members, files = archives.unpacked(archive, self._scratch, _is_instance_or_archive), []
+        inner = [member for member in members if ARCHIVE_EXTENSION.search(member.name)]
+        self._pass_over([str(archive / member) for member in inner], "archive", " inside another")
+        for member in sorted(members.keys() - inner, key=lambda member: natural(str(member))):
             if copy := members[member]:
                 series = member.parent.name or ARCHIVE_EXTENSION.sub("", archive.name)
                 shown = archive / member

@@ -56,7 +56,7 @@ class Plan:
         return self._jobs_on(self.files[0])[0].configuration.compared
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
-        jobs = [Job(file, entrant, self.limits, repeat, self.again) for entrant in self.entrants]
+        jobs = [Job(file, entrant, self.limits, repeat) for entrant in self.entrants]
         return [replace(jobs[0], compared=tuple(self.entrants), budget=self.budget)] if self.budget else jobs
 
     def jobs(self) -> list[Job]:
@@ -80,7 +80,7 @@ class Plan:
             own = [run for run in runs if run.repeat == job.repeat]
             return bool(own) and not any(run.is_provisional for run in own)
 
-        return [job for job in self.jobs() if job.again or not is_stored(job)]
+        return [job for job in self.jobs() if not is_stored(job)]
 
     def summary(self) -> dict[str, Any]:
         """The `columns` and `files` of meta.json, which tell a report what is current and what is not yet run."""
@@ -107,6 +107,11 @@ class Plan:
         if self.compared:
             meta["comparisons"].setdefault(self.compared, results.asked_of(self.compared))
         self._retire_files(results)
+        if self.again:
+            asked = self.summary()
+            meta["stale"].append(
+                {"records": len(results.records), "columns": asked["columns"], "files": [*asked["files"]]}
+            )
         for key, entries in self.summary().items():
             results.asked_of(self.compared)[key] |= entries
         campaign = {

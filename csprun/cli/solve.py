@@ -31,6 +31,8 @@ def _standard_input() -> Iterator["InstanceFile"]:
 
     from csprun.run.job import InstanceFile
 
+    if sys.stdin is None:
+        raise UsageError("standard input is closed")
     with tempfile.NamedTemporaryFile(prefix="csprun-") as copy:
         while data := sys.stdin.buffer.read(min(1 << 20, FILE_BYTES + 1 - copy.tell())):
             copy.write(data)

@@ -29,6 +29,21 @@ def _stands_for(run: Record, column: Configuration) -> bool:
     return (fits_time or run.timeout == column.timeout) and (fits_memory or run.memory_mb == column.memory_mb)
 
 
+def _without_stale(results: Results) -> list[Record]:
+    """`--again` disowns the runs so far of its columns on its files, whatever their source and their limits."""
+
+    def kind(column: Configuration) -> Configuration:
+        return replace(column, source=None, compared_source=None, timeout=None, memory_mb=None)
+
+    stale: set[int] = set()
+    for asked in results.meta["stale"]:
+        files = set(asked["files"])
+        kinds = {kind(Configuration.from_dict(keys | {"alg": name})) for name, keys in asked["columns"].items()}
+        earlier = results.records[: asked["records"]]
+        stale |= {id(run) for run in earlier if run.path in files and kind(run.configuration) in kinds}
+    return [run for run in results.records if id(run) not in stale]
+
+
 class Current:
     """For each path its latest content, for each column's name its latest configuration, and the runs of those.
 
@@ -36,7 +51,7 @@ class Current:
     """
 
     def __init__(self, results: Results, compared: str | None = None) -> None:
-        records = [run for run in results.records if run.compared == compared]
+        records = [run for run in _without_stale(results) if run.compared == compared]
         meta = results.asked_of(compared)
         self._runs: dict[tuple[str, str | None, str], list[Record]] = {}
         for run in records:
@@ -58,8 +73,6 @@ class Current:
         """The repeats that stand for a column on a file."""
         repeats: dict[int, list[Record]] = {}
         for run in self._runs.get((path, self.files[path].sha256, column.alg), ()):
-            if run.again and run.repeat == 1:  # the user has said that the earlier runs are stale
-                repeats.clear()
             if _stands_for(run, column):
                 repeats[run.repeat] = [*(old for old in repeats.get(run.repeat, ()) if not old.is_provisional), run]
         # A repeat that was made under several limits counts once.

@@ -59,6 +59,7 @@ def _read_meta(folder: Path) -> dict[str, Any]:
         "files": {},
         "comparisons": {},
         "outputs": {},
+        "stale": [],
         "campaigns": [],
     }
     try:
@@ -74,6 +75,13 @@ def _read_meta(folder: Path) -> dict[str, Any]:
             entries = [*asked["columns"].values(), *asked["files"].values(), *meta.get("campaigns", [])]
             if not all(isinstance(entry, dict) for entry in entries) or not all(
                 file.keys() >= {"instance", "series", "sha256"} for file in asked["files"].values()
+            ):
+                raise TypeError
+        for stale in meta.get("stale", []):
+            if not (
+                isinstance(stale["records"], int)
+                and isinstance(stale["files"], list)
+                and all(map(dict, stale["columns"].values()))
             ):
                 raise TypeError
     except FileNotFoundError:

@@ -82,7 +82,6 @@ class Record(Configuration, Figures):
     cpu: str | None = None
     worker: str | None = None
     finished: str | None = None
-    again: bool = False
 
     @property
     def is_provisional(self) -> bool:

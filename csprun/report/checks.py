@@ -113,6 +113,13 @@ def _doubtful_runs(grid: Grid) -> Iterator[str]:
             f"The wall-clock backstop ended {counted(len(stalled), 'TIMEOUT')} short of the limit of CPU time, so the"
             f" solver slept or the machine was busy or suspended: {_some(stalled)}."
         )
+    if stopped := sum(
+        run.status == TIMEOUT and run.node_limit is not None and run.nodes == run.node_limit for _, run in runs
+    ):
+        yield (
+            f"The node limit, and not time, ended {counted(stopped, 'run')}. Each counts as T/O and as unsolved; their"
+            " times are in the CSV of runs, and csprun compare gives ratios on part of a tree."
+        )
     flags: dict[str, list[tuple[str, Path | None]]] = {}
     for row, column, run, log in grid.logged_runs():
         if run.flag and run.status != WRONG:

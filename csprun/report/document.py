@@ -52,7 +52,12 @@ def _grid(
 ) -> Grid:
     grid = Grid(folders, evidence, time, algs, baseline)
     if not grid.rows or not grid.columns:
-        raise UsageError(f"{', '.join(str(results.folder) for results in folders)}: no runs are recorded yet")
+        cause = (
+            "only runs of csprun compare are recorded"
+            if any(map(comparisons_in, folders))
+            else "no runs are recorded yet"
+        )
+        raise UsageError(f"{', '.join(str(results.folder) for results in folders)}: {cause}")
     return grid
 
 
@@ -108,6 +113,8 @@ def build_report(
     duels = duels_in(folders, evidence, algs, baseline)
     benched = [name for results in folders for name in Current(results).columns]
     compared = [name for results in folders for names in comparisons_in(results) for name in names.split(",")]
+    if compared and not duels and names_called(algs, compared) and not names_called(algs, benched):
+        raise UsageError("--alg names only the baseline of a comparison; name a column that was set against it")
     if only and only[0] in SHEETS and not duels:
         raise UsageError(f"table {only[0]} needs the runs of csprun compare, which these results lack")
     if not duels or (only and benched and only[0] not in SHEETS):

@@ -99,7 +99,6 @@ class Job:
     entrant: Entrant
     limits: Limits
     repeat: int = 1
-    again: bool = False
     compared: tuple[Entrant, ...] = ()
     """For a comparison, all those that take turns, the baseline first."""
     budget: float | None = None
@@ -145,7 +144,6 @@ class Job:
             path=file.path,
             sha256=file.sha256,
             repeat=self.repeat,
-            again=self.again,
             cpu=cpu_name(),
             finished=finished,
             **self.configuration.to_dict(),

@@ -4,7 +4,6 @@ Each is in a supervised process of its own, and all are on one core. docs/measur
 """
 
 import os
-from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -90,13 +89,17 @@ def next_width(width: int, seconds: list[float], budget: float, left: float) -> 
 
 
 def _drop_strays(walkers: list[_Walker], since: int, stop: int) -> None:
-    """Where the trees part, that of a built-in algorithm is trusted, and then the commonest, and then the first."""
-    votes = Counter(walker.place for walker in walkers)
-    guide = max(walkers, key=lambda walker: (walker.options.algorithm.name in BUILT_IN, votes[walker.place]))
+    """Where the trees part, that of most built-in algorithms is trusted, and then the commonest. In a tie, none is."""
+    camps = {walker.place: [other for other in walkers if other.place == walker.place] for walker in walkers}
+    votes = {
+        place: (sum(w.options.algorithm.name in BUILT_IN for w in camp), len(camp)) for place, camp in camps.items()
+    }
+    leaders = [place for place in votes if votes[place] == max(votes.values())]
     where = f"between nodes {since:,} and {stop:,}" if stop else "at the root"
+    doubt = "; add a built-in algorithm to tell which is at fault" * (len(leaders) > 1)
     for walker in walkers:
-        if walker.place != guide.place:
-            walker.parting = f"its tree parts from that of {guide.job.entrant.name} {where}"
+        if others := [place for place in leaders if place != walker.place]:
+            walker.parting = f"its tree parts from that of {camps[others[0]][0].job.entrant.name} {where}{doubt}"
 
 
 def _walk(walkers: list[_Walker], budget: float) -> None:

@@ -114,3 +114,9 @@ def test_the_compile_target_tells_runs_apart_and_compiling_takes_one_line(tmp_pa
     notes = [line for line in bench("--alg", "ct", env=other).stderr.splitlines() if "compiling" in line]
     assert notes == ["compiling ct (once; it is kept for later runs)"]
     assert [run["target"] for run in records_in(tmp_path / "out")] == ["native", "x86-64-v2"]
+
+
+def test_a_solver_that_is_replaced_in_mid_run_gets_no_record(tmp_path, bench):
+    done = bench("--solver", solver(tmp_path, "open(__file__, 'a').write('# rebuilt'); answer()"))
+    assert (done.returncode, records_in(tmp_path / "out")) == (2, [])
+    assert "mock.py changed while mock ran" in done.stderr

@@ -1,8 +1,10 @@
+import json
 from dataclasses import replace
 
 import pytest
 
 from csprun.records.current import Current
+from tests.helpers import write
 from tests.report.examples import run, stored
 
 
@@ -38,9 +40,13 @@ def test_a_repeat_made_under_two_limits_counts_once(tmp_path):
     assert standing(tmp_path, runs, timeout=500.0) == [2, 3]
 
 
-def test_runs_made_again_replace_all_the_earlier_repeats(tmp_path):
-    runs = [run("a", "ct", k, repeat=k) for k in (1, 2, 3)]
-    assert standing(tmp_path, runs + [run("a", "ct", 10 * k, repeat=k, again=True) for k in (1, 2)]) == [10, 20]
+def test_again_disowns_the_earlier_runs_of_its_own_columns_and_files(tmp_path):
+    runs = [run("a", "ct", 1), run("a", "ct", 2, repeat=3), run("b", "ct", 3), run("a", "ct", 4, search="dom-wdeg")]
+    stale = {"records": 4, "columns": {"ct": runs[0].configuration.to_dict()}, "files": ["s/a.xml"]}
+    write(tmp_path / "meta.json", json.dumps({"format": 2, "stale": [stale]}))
+    runs += [run("a", "ct", 20, repeat=2), run("a", "ct", 10)]
+    assert (standing(tmp_path, runs), standing(tmp_path, runs, search="dom-wdeg")) == ([20, 10], [4])
+    assert [run.search_seconds for run in Current(stored(tmp_path, runs[:3])).all_runs()] == [3]
 
 
 def test_a_provisional_run_stands_until_it_is_made_again(tmp_path):

@@ -113,3 +113,10 @@ def test_a_node_limit_is_met_exactly_and_tells_runs_apart(tmp_path):
         ("TIMEOUT", 118, "reached the node limit of 118"),
         ("UNSAT", 119, None),
     ]
+
+
+def test_where_two_users_files_part_neither_is_trusted(tmp_path):
+    faults = {"empty.py": "table = Table(table.tuples[:0], table.sizes)", "right.py": "pass"}
+    files = [write(tmp_path / name, FAULTY.format(fault)) for name, fault in faults.items()]
+    found = api.compare(write(tmp_path / "a.xml", TINY), files, budget=0.1)
+    assert ["at the root; add a built-in" in problem for problem in found["problems"]] == [True, True]

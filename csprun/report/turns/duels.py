@@ -86,9 +86,15 @@ class Mean:
         """Why there is no verdict, whatever the interval."""
         if wrong := dict.fromkeys(run.alg for bout in self.bouts for run in bout.runs if run.status == WRONG):
             return f"a run of {' and of '.join(wrong)} is WRONG"
-        if not self.counted:
+        if not any(bout.is_walked for bout in self.bouts):
             return "they walked no instance together"
-        return "every tree is too short to time" if self.counted[0].is_short else None
+        if all(bout.is_short for bout in self.counted):
+            return "every tree is too short to time"
+        ahead = {"slower": 0, "faster": 1}.get(self.estimate.verdict if self.estimate else "")
+        for bout in self.bouts:
+            if ahead is not None and bout.runs and has_walked(bout.runs[1 - ahead]) and not bout.is_walked:
+                return f"{bout.runs[ahead].alg} is ahead where both ran, but fails on {bout.row.name}"
+        return None
 
     @property
     def verdict(self) -> str:
@@ -117,7 +123,7 @@ class Duel:
 
 def duels_in(folders: Sequence[Results], evidence: Evidence, algs: Sequence[str], baseline: str | None) -> list[Duel]:
     """All took turns with each other, so any of them can be the baseline."""
-    duels = []
+    duels: list[Duel] = []
     distinct = {results.folder.resolve(): results for results in folders}.values()
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
         current, names = Current(results, compared), compared.split(",")
@@ -128,5 +134,6 @@ def duels_in(folders: Sequence[Results], evidence: Evidence, algs: Sequence[str]
         for name in (name for name in (names_called(algs, names) if algs else names) if name != first):
             pairs = ((row, [own[first], own[name]] if own else []) for row, own in runs)
             bouts = [Bout(row, tuple(map(evidence.judged, pair))) for row, pair in pairs]
-            duels.append(Duel(name + where, first, results.folder, bouts))
+            is_repeated = any((duel.alg, duel.baseline) == (name + where, first) for duel in duels)
+            duels.append(Duel(name + where + f" (among {compared})" * is_repeated, first, results.folder, bouts))
     return duels

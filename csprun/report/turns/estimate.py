@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, variance
 
-from csprun.report.comparisons import ratio
+from csprun.report.comparisons import FLOOR, ratio
 
 Walks = Sequence[Sequence[float]]
 """For each walk, the seconds of each turn. The first turn is the propagation at the root."""
@@ -61,7 +61,7 @@ def of_instance(baseline: Walks, other: Walks, is_complete: bool) -> Estimate | 
     """A partial walk leaves out the root, which is a large share of it and a tiny one of the whole tree."""
     walks = [(a, b) if is_complete else ([0, *a[1:]], [0, *b[1:]]) for a, b in zip(baseline, other, strict=False)]
     over, under = (sum(sum(walk[side]) for walk in walks) for side in (0, 1))
-    if not walks or not (over or under):
+    if max(over, under) < FLOOR:
         return None
     spread = fmean(_variance_of_walk(a, b) for a, b in walks)
     if len(walks) > 1:

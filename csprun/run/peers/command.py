@@ -32,7 +32,6 @@ def _entries(folder: str) -> Iterator[str]:
 
 def _digest(file: str) -> bytes:
     """Empty for what is not a readable file."""
-
     with suppress(OSError):
         if os.path.isfile(file):
             about = os.stat(file)
@@ -46,12 +45,9 @@ def _remembered_digest(file: str, *_stamp: int) -> bytes:
         return hashlib.file_digest(stream, "sha256").digest()
 
 
-def _content(path: str) -> bytes:
-    if not os.path.isdir(path):
-        return _digest(path)
-    entries = list(islice(_entries(path), _MOST_ENTRIES + 1))
-    files = [] if len(entries) > _MOST_ENTRIES else filter(os.path.isfile, entries)
-    return b"".join(os.fsencode(file) + _digest(file) for file in files)
+def _files_at(path: str) -> list[str]:
+    entries = list(islice(_entries(path), _MOST_ENTRIES + 1)) if os.path.isdir(path) else [path]
+    return [] if len(entries) > _MOST_ENTRIES else entries
 
 
 def is_program(path: str) -> bool:
@@ -67,7 +63,7 @@ class Command(Solver):
     """What the command names, but the solver has been seen to write."""
 
     def inputs(self) -> dict[str, bytes]:
-        """The content of each file and folder that a word names, whole or as in `--options=FILE` and `lib/*:x.jar`."""
+        """A digest of each file named by a word, by its folder, or as in `--options=FILE` and `lib/*:x.jar`."""
         program = shutil.which(self.words[0])
         if program is None:
             cause = f"{quoted(self.words[0], 200)} is not an executable file or on the PATH"
@@ -77,7 +73,8 @@ class Command(Solver):
             parts = re.split(r"""[\s=:,;@<>|&()'"]+""", word)
             names += [word, word.partition("=")[2], *parts, *(part[2:] for part in parts if re.match(r"-\w", part))]
         paths = (str(Path(name).parent) if "*" in name else name for name in names if name and "{}" not in name)
-        return {path: content for path in paths if path not in self.outputs and (content := _content(path))}
+        files = (file for path in paths for file in _files_at(path) if file not in self.outputs)
+        return {file: digest for file in files if (digest := _digest(file))}
 
     def version(self) -> str:
         """A hash of the command and of what it names, so that a rebuilt or retuned solver is run again."""

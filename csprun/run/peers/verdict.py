@@ -55,9 +55,9 @@ def verdict(transcript: Transcript, watch: Watch) -> Figures:
         return Figures(status=status.WRONG, message="the solver said both SATISFIABLE and UNSATISFIABLE")
     if said & {"SATISFIABLE", "UNSATISFIABLE"}:
         answer = Figures(status=status.SAT) if "SATISFIABLE" in said else Figures(status=status.UNSAT, solutions=0)
-        if watch.exit_code in _GOOD_EXITS and not has_trace:
+        how = "printed a stack trace" if has_trace else "ran out of memory" if _OUT_OF_MEMORY.search(text) else ""
+        if not (how := how if watch.exit_code in _GOOD_EXITS else watch.ending()):
             return answer
-        how = "printed a stack trace" if watch.exit_code in _GOOD_EXITS else watch.ending()
         return replace(answer, flag=f"it answered, but {how}" + (cause and f": {cause}"))
     if _OUT_OF_MEMORY.search(text):
         return Figures(status=status.MEMOUT, message="the solver said that it ran out of memory")

@@ -85,6 +85,7 @@ class Tree:
         self.cpu_seconds, self.peak_bytes = 0.0, 0
         self.cpu_limit = inherited_cpu_limit()
         """The lowest that the system holds any of its processes to."""
+        self.names: set[str] = set()
         self.is_asleep = False
         """Whether at the last sample all its processes waited of their own accord, and none was held back."""
         self.exit_codes: dict[int, int] = {}
@@ -132,6 +133,7 @@ class Tree:
                 self._own_seconds[process] = times.user + times.system
                 seconds += times.user + times.system + times.children_user + times.children_system
                 resident += process.memory_info().rss
+                self.names.add(process.name())
                 self.is_asleep &= process.status() in _ASLEEP
                 if IS_LINUX:
                     self.cpu_limit = min(self.cpu_limit, _seconds(process.rlimit(resource.RLIMIT_CPU)))

@@ -18,6 +18,8 @@ from csprun.run.process.tree import Tree, become_run, inherited_cpu_limit
 _LONGEST_INTERVAL = 0.05
 _SUSPENSION_SECONDS = 1.0
 """A longer gap between two samples means that the supervisor itself was stopped."""
+_TIMED_OUT = 124
+"""The exit code of the `timeout` command."""
 _CHECK_SECONDS = 900
 """The backstop for work that is not charged to the run."""
 
@@ -182,6 +184,9 @@ class Watch:
                 return Figures(status=status.TIMEOUT, message=f"met its own CPU limit of {limit:g} s (ulimit -t)")
             message = f"met the CPU limit of {limit:g} s that csprun inherited (ulimit -t)"
             return Figures(status=status.TIMEOUT, message=message, flag=f"it {message}")
+        is_small = self._tree.peak_bytes < self._limits.memory_mb * (1 << 20) / 2
+        if "timeout" in self._tree.names and (code == _TIMED_OUT or (number == signal.SIGKILL and is_small)):
+            return Figures(status=status.TIMEOUT, message="ended by its own `timeout` command")
         if number == signal.SIGKILL:
             message = "killed by SIGKILL from outside, which is how the system ends a process for lack of memory"
             return Figures(status=status.MEMOUT, message=message, flag="it was killed below its cap on memory")

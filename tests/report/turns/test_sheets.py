@@ -22,7 +22,7 @@ RUNS = [
     *bout("a", 2, 1),
     *bout("b", 8, 1, status="PARTIAL", fallbacks=3),
     *bout("c", 0.001, 0.002),
-    *bout("d", 1, 1, last="MEMOUT"),
+    *bout("d", 1, 1, status="MEMOUT", last="PARTIAL"),
 ]
 
 
@@ -34,11 +34,11 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         ("a", "2.000", ""),
         ("b", "8.000", "partial, diluted"),
         ("c", "0.500", "too short"),
-        ("d", "-", "<mine>.py M/O"),
+        ("d", "-", "str3 M/O"),
     ]
     assert texts(series)[0][3:9] == ["2", "-", "4.000", "1.956", "8.180", "faster"]
     assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 4.000 times as fast (95% interval 1.956 to")
-    assert "on 2 of 4 instances (1 partial, 1 diluted, 1 too short, 1 <mine>.py M/O)" in verdict.notes[-1]
+    assert "on 2 of 4 instances (1 partial, 1 diluted, 1 too short, 1 str3 M/O)" in verdict.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -48,8 +48,9 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         bout("a", 2, 1) + bout("b", 2, 1, last="WRONG"),
         [*bout("a", 2, 1), *bout("b", 2, 1, status="UNSAT"), run("b", "ct", sha256="b")],
         bout("a", 2, 1, last="CRASH"),
+        bout("a", 2, 1) + bout("b", 2, 1, last="TIMEOUT"),
     ],
-    ids=["too short", "wrong", "refuted", "crashed"],
+    ids=["too short", "wrong", "refuted", "crashed", "ahead but fails"],
 )
 def test_what_gets_no_verdict(tmp_path, runs):
     assert comparison_as_data(stored(tmp_path, runs))["overall"][0]["verdict"] == "undecided"

@@ -73,6 +73,7 @@ def test_a_stray_word_is_no_memout(words):
     [
         ("", 0, None),
         ("", 20, None),
+        ("MemoryError", 0, "it answered, but ran out of memory: MemoryError"),
         ("", -11, "it answered, but code -11"),
         ("Traceback (most recent call last):\nKeyError: 3", 0, "it answered, but printed a stack trace: KeyError: 3"),
     ],

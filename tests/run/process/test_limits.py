@@ -116,6 +116,8 @@ def test_reserved_addresses_and_the_runners_memory_are_not_charged(run):
         ("print('s UNKNOWN'); sys.exit(1)", "CRASH", "code 1"),
         ("print('s UNKNOWN\\njava.lang.Oops\\n\\tat a.B.c(B.java:3)')", "CRASH", "no answer: java.lang.Oops"),
         ("print('! ERROR: odd domain\\n  Pass -v to see more')", "CRASH", "odd domain"),
+        ("os.execlp('timeout', 'timeout', '0.3', 'sleep', '9')", "TIMEOUT", "its own `timeout`"),
+        ("os.execlp('timeout', 'timeout', '-s', 'KILL', '0.3', 'sleep', '9')", "TIMEOUT", "its own `timeout`"),
         ("os.kill(os.getpid(), signal.SIGXCPU)", "TIMEOUT", "SIGXCPU"),
         (
             "import resource; resource.setrlimit(resource.RLIMIT_CPU, (1, 1)); burn(9)",
