@@ -41,7 +41,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, help="further series to run, such as published ones")
     parser.add_argument("--quick", action="store_true", help="compare the pairs, and do not bench them")
-    parser.add_argument("--budget", default=10, help="for --quick (default: %(default)s)")
+    parser.add_argument("--budget", default=6, help="for --quick (default: %(default)s)")
     parser.add_argument("--count", type=int, help="instances a series (default: the paper's, or 5 with --quick)")
     parser.add_argument("--words", type=Path, action="append", default=[], help="a word list to make crosswords of")
     parser.add_argument("--timeout", default=900)

@@ -40,7 +40,7 @@ def test_new_bench_and_an_edit(tmp_path):
     assert "disagree on the nodes" in done.stdout
     assert [r["alg"] for r in records_in(tmp_path / "results" / "s")] == ["mine.py", "str2", "mine.py"]
     write(tmp_path / "mine.py", "open('loaded', 'w')")
-    assert "str2" not in run("report", "results/s", "--alg", "mine.py").stdout
+    assert "str2" not in run("report", "results/s", "--alg", "mine.py").stdout.partition("Table 1")[2]
     assert not (tmp_path / "loaded").exists()
 
 

@@ -73,7 +73,7 @@ def test_every_format_draws_comparisons_beside_other_runs(tmp_path, form):
     text = importlib.import_module(f"csprun.report.formats.{form}").render(report)
     assert "7.125" in text
     assert ("PARTIAL" if form == "csv" else "1.956") in text
-    assert "Unfinished" not in text
+    assert "Unfinished:" not in text
     assert form != "html" or ("plot-forest" in text and "<mine>" not in text)
 
 

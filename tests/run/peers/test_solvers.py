@@ -44,7 +44,9 @@ def test_a_file_name_is_one_argument(tmp_path):
     option = solver(tmp_path, f"assert [os.path.basename(word) for word in sys.argv[1:]] == [{name!r}]; answer()")
     assert csprun("bench", "s", "--solver", option, cwd=tmp_path).returncode == 0
     assert (
-        csprun("bench", "s", "--solver", "shell=sh -c 'test -f {} && echo s UNSATISFIABLE'", cwd=tmp_path).returncode
+        csprun(
+            "bench", "s", "--solver", "shell=sh -c 'test -f {} && echo s UNSATISFIABLE'", "--out", "b", cwd=tmp_path
+        ).returncode
         == 0
     )
     assert not list(tmp_path.glob("oops*"))
