@@ -46,7 +46,7 @@ HEAVIER = """
 
 class Heavier(Str2):
     def scan(self, changed: int, needy: int, has_stars: bool) -> int:
-        if self.scratch.call % 16 == 0:
+        if self.scratch.call % 25 == 0:
             valid = 0
             for t in self.positions[: self.limit]:
                 valid += self.is_valid(self.tuples[t], changed, has_stars)

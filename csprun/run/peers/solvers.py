@@ -1,6 +1,5 @@
 """One small adapter for each solver. Limits and measurement are the runner's business, not theirs."""
 
-import importlib.metadata
 import importlib.util
 import shutil
 import tempfile
@@ -80,8 +79,10 @@ class Cosoco(Solver):
         return str(self._packaged("cosoco_bin", "cosoco", "cosoco"))
 
     def version(self) -> str:
+        from importlib.metadata import version  # slow to import, and every `solve` imports this module
+
         self._program()
-        return f"cosoco-{importlib.metadata.version('cosoco')}"
+        return f"cosoco-{version('cosoco')}"
 
     def command(self, file: str, memory_mb: float) -> list[str]:
         return [self._program(), file, "-model=2", "-colors=0"]
