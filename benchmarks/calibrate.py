@@ -17,7 +17,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import fmean, geometric_mean, median
+from statistics import fmean, geometric_mean, median, variance
 
 import numpy as np
 from tabulate import tabulate
@@ -32,12 +32,12 @@ BUILD = Path(__file__).resolve().parents[1] / "build" / "calibrate"
 MIXED: dict[str, tuple[Family, int]] = {
     name: (SERIES[name].family, 0) for name in ("bdd-18", "rand-3-20", "rand-5-12", "rand-8-20", "rand-10-60", "tsp-25")
 }
-# The slowest algorithm walks each of these in about a second.
+# The slowest algorithm walks each of these in a few seconds at most.
 SMALL: dict[str, tuple[Family, int]] = {
-    "bdd-14": (RandomTables(14, 18, 2, 100, 3600, shared=True), 0),
+    "bdd-14": (RandomTables(14, 19, 2, 100, 4600, shared=True), 0),
     "binary-17": (RandomTables(2, 35, 17, 260, 200), 0),
     "rand-3-20-fcd": (SERIES["rand-3-20-fcd"].family, 1),
-    "rand-7-16": (RandomTables(7, 16, 5, 16, 12_000), 0),
+    "rand-7-15": (RandomTables(7, 15, 5, 16, 9_000), 0),
     "rand-10-20": (SERIES["rand-10-20"].family, 0),
     "tsp-25": (SERIES["tsp-25"].family, 0),
 }
@@ -46,7 +46,7 @@ HEAVIER = """
 
 class Heavier(Str2):
     def scan(self, changed: int, needy: int, has_stars: bool) -> int:
-        if self.scratch.call % 25 == 0:
+        if self.scratch.call % 20 == 0:
             valid = 0
             for t in self.positions[: self.limit]:
                 valid += self.is_valid(self.tuples[t], changed, has_stars)
@@ -104,7 +104,7 @@ def heavier(files: list[Path], repeat: int) -> None:
     copy.write_text(Path(str2.__file__).read_text() + HEAVIER)
     for _ in range(repeat):
         began = time.monotonic()
-        [found] = csprun.compare(files, ["str2", copy], budget=3)["overall"]
+        [found] = csprun.compare(files, ["str2", copy])["overall"]
         figures = f"{found['speedup']:.3f} ({found['low']:.3f} to {found['high']:.3f})"
         print(f"{found['verdict']}: {figures}, in {time.monotonic() - began:.0f} s", flush=True)
 
@@ -120,13 +120,15 @@ def whole(files: list[Path], repeat: int) -> None:
         quotients = []
         for found in csprun.compare(files, pair, budget=5)["instances"]:
             own = [run for run in runs if run.instance == found["instance"]]
-            slow, fast = (fmean(run.search_seconds for run in own if run.alg == name) for name in pair)
+            times = [[run.search_seconds for run in own if run.alg == name] for name in pair]
+            slow, fast = map(fmean, times)
+            error = math.sqrt(sum(variance(each) / fmean(each) ** 2 / repeat for each in times))
             quotients.append(found["speedup"] * fast / slow)
-            rows.append(
-                [" / ".join(pair), found["instance"], found["complete"], slow / fast, found["speedup"], quotients[-1]]
-            )
-        rows.append([" / ".join(pair), "geometric mean", None, None, None, geometric_mean(quotients)])
-    print(tabulate(rows, ["pair", "instance", "whole", "bench", "compare", "compare / bench"], floatfmt=".3f"))
+            figures = [slow / fast, error, found["speedup"], quotients[-1]]
+            rows.append([" / ".join(pair), found["instance"], found["complete"], *figures])
+        rows.append([" / ".join(pair), "geometric mean", None, None, None, None, geometric_mean(quotients)])
+    header = ["pair", "instance", "whole", "bench", "its relative error", "compare", "compare / bench"]
+    print(tabulate(rows, header, floatfmt=".3f"))
 
 
 def main() -> None:

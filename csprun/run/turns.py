@@ -161,7 +161,7 @@ def run_in_turns(job: Job, startup: float, core: int | None) -> list[Ending]:
         slowest = max(figures.search_seconds or 0 for figures in done)
         searched += slowest
         prepared += max((figures.parse_seconds or 0) + (figures.build_seconds or 0) for figures in done)
-        if searched + slowest > budget or prepared > budget / 2:
+        if searched + slowest > budget or prepared > budget:
             break
     endings = []
     for each, own in walks.items():

@@ -10,7 +10,7 @@ from csprun.report.comparisons import FLOOR, ratio
 Walks = Sequence[Sequence[float]]
 """For each walk, the seconds of each turn. The first turn is the propagation at the root."""
 
-PROCESS_SPREAD = 0.01
+PROCESS_SPREAD = 0.008
 """How far two processes of one algorithm differ throughout a walk, which no number of turns shows or averages out."""
 _ROOT_SPREAD = 0.1
 """The root is timed once a walk, so it is as uncertain as any single run."""

@@ -20,13 +20,13 @@ def test_a_speed_up_is_the_ratio_of_sums_and_only_a_whole_walk_counts_its_root()
 def test_the_interval_of_a_walk_by_hand():
     # Leaving out either turn gives the ratios 4 and 1, so the jackknife's error is half of log 4.
     found = of_instance([[0, 1, 4]], [[0, 1, 1]], False)
-    assert found.margin == pytest.approx(2.228 * math.hypot(math.log(2), 0.01))
+    assert found.margin == pytest.approx(2.228 * math.hypot(math.log(2), 0.008))
     assert found.low * found.high == pytest.approx(2.5**2)
 
 
 def test_walks_that_disagree_widen_the_interval_however_steady_each_is():
     steady = [0] + [1] * 22
-    assert of_instance([steady] * 4, [steady] * 4, True).margin == pytest.approx(2.228 * 0.01 / 2)
+    assert of_instance([steady] * 4, [steady] * 4, True).margin == pytest.approx(2.228 * 0.008 / 2)
     others = [[seconds * math.exp(shift) for seconds in steady] for shift in (-0.1, -0.1, 0.1, 0.1)]
     assert of_instance([steady] * 4, others, True).margin == pytest.approx(2.228 * 0.1 / math.sqrt(3))
 

@@ -36,8 +36,8 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         ("c", "0.500", "too short"),
         ("d", "-", "str3 M/O"),
     ]
-    assert texts(series)[0][3:9] == ["2", "-", "4.000", "1.956", "8.180", "faster"]
-    assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 4.000 times as fast (95% interval 1.956 to")
+    assert texts(series)[0][3:9] == ["2", "-", "4.000", "1.965", "8.144", "faster"]
+    assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 4.000 times as fast (95% interval 1.965 to")
     assert "on 2 of 4 instances (1 partial, 1 diluted, 1 too short, 1 str3 M/O)" in verdict.notes[-1]
 
 
@@ -72,7 +72,7 @@ def test_every_format_draws_comparisons_beside_other_runs(tmp_path, form):
     report = build_report([stored(tmp_path, [*RUNS, run("e", "str3", 7.125)])])
     text = importlib.import_module(f"csprun.report.formats.{form}").render(report)
     assert "7.125" in text
-    assert ("PARTIAL" if form == "csv" else "1.956") in text
+    assert ("PARTIAL" if form == "csv" else "1.965") in text
     assert "Unfinished:" not in text
     assert form != "html" or ("plot-forest" in text and "<mine>" not in text)
 
