@@ -23,8 +23,8 @@ def records_in(folder):
     return [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()]
 
 
-def figures(source, alg="adaptive-str", search="dom-ddeg", count=True, compiled=True):
-    attempt = Attempt(Options(find(alg), search, count, compiled), lambda _: None)
+def figures(source, alg="adaptive-str", search="dom-ddeg", count=True, compiled=True, **more):
+    attempt = Attempt(Options(find(alg), search, count, compiled, **more), lambda _: None)
     attempt.run(str(source) if isinstance(source, Path) else source)
     attempt.check()
     return attempt.figures.to_dict()

@@ -24,7 +24,7 @@ def crossword(seed, height, width, letters, words):
     return Scenario((letters,) * len(cells), tables, (*rows, *columns)).instance()
 
 
-def random_tables(seed, variables, values, arity, constraints, tuples, stars=0):
+def random_tables(seed, variables, values, arity, constraints, tuples, stars=0, forbid=False):
     """Each table has at most `tuples` rows, and `stars` percent of its cells are stars."""
     below, scopes = _below(seed), list(itertools.combinations(range(variables), arity))
 
@@ -33,4 +33,5 @@ def random_tables(seed, variables, values, arity, constraints, tuples, stars=0):
 
     tables = tuple(tuple({row(): None for _ in range(tuples)}) for _ in range(constraints))
     chosen = tuple((scopes.pop(below(len(scopes))), number) for number in range(constraints))
-    return Scenario((values,) * variables, tables, chosen).instance()
+    conflicts = frozenset(range(constraints) if forbid else ())
+    return Scenario((values,) * variables, tables, chosen, conflicts=conflicts).instance()

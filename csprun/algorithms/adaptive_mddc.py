@@ -16,6 +16,7 @@ class AdaptiveMddc(Mddc):
         starts = self.walk.diagram.arc_starts
         scans_arcs = self.scope[level].size > starts[node + 1] - starts[node]
         self.count_choices(1, scans_arcs)
+        self.nodes_visited += 1
         return ~starts[node] if scans_arcs else 0
 
     def next_arc(self, node: int, level: int, cursor: int, wants_new_value: bool) -> tuple[int, int, int]:
@@ -25,6 +26,7 @@ class AdaptiveMddc(Mddc):
             while arc < diagram.arc_starts[node + 1]:
                 value, child = diagram.arc_values[arc], diagram.arc_children[arc]
                 arc += 1
+                self.arcs_visited += 1
                 if x.contains(value) and self.is_worth_following(level, value, child, wants_new_value):
                     return ~arc, value, child
         else:
@@ -32,6 +34,7 @@ class AdaptiveMddc(Mddc):
                 value = x.values[cursor]
                 child = walk.children[walk.child_starts[node] + value]
                 cursor += 1
+                self.arcs_visited += 1
                 if self.is_worth_following(level, value, child, wants_new_value):
                     return cursor, value, child
         return cursor, 0, FALSE

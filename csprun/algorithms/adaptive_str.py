@@ -6,7 +6,18 @@ Supports are sought in the rows, as in STR3, but for every value and without dep
 Proportion is the share of scans of the valid tuples, among the calls in which a domain has changed.
 """
 
-from csprun.propagator import Domain, DualTable, IntGrid, Longs, SparseSet, Table, TablePropagator, columns
+from csprun.propagator import (
+    Counter,
+    Domain,
+    DualTable,
+    IntGrid,
+    Longs,
+    SparseSet,
+    Table,
+    TablePropagator,
+    columns,
+    is_counting,
+)
 
 
 class AdaptiveStr(TablePropagator):
@@ -16,6 +27,10 @@ class AdaptiveStr(TablePropagator):
     """The paper's position(c)."""
     separators: Longs
     """For each literal, the place in `dual.rows` just past the paper's row.curr."""
+    tuples_visited: Counter
+    support_checks: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -24,6 +39,8 @@ class AdaptiveStr(TablePropagator):
         self.separators = self.dual.starts[1:].copy()
 
     def propagate(self) -> bool:
+        self.live_tuples += self.valid.size
+        self.all_tuples += len(self.valid.items)
         changed = in_rows = 0
         for i in range(self.arity):  # lines 1 to 6
             changed += self.has_changed(i)
@@ -33,6 +50,7 @@ class AdaptiveStr(TablePropagator):
         size = self.valid.size
         scans = size * changed <= in_rows  # line 8
         self.count_choices(changed > 0, changed > 0 and scans)
+        self.tuples_visited += 0 if scans else in_rows
         for i in range(self.arity):
             if self.has_changed(i):
                 size = self.invalidate_by_scan(i, size) if scans else self.invalidate_by_rows(i, size)
@@ -47,6 +65,7 @@ class AdaptiveStr(TablePropagator):
     def invalidate_by_scan(self, i: int, size: int) -> int:
         """Lines 9 to 13."""
         x, column, valid = self.scope[i], self.columns[i], self.valid
+        self.tuples_visited += size
         for place in range(size - 1, -1, -1):
             t = valid.items[place]
             if not x.contains(column[t]):
@@ -72,6 +91,8 @@ class AdaptiveStr(TablePropagator):
             start, end = self.dual.starts[literal], self.separators[literal]
             while end > start and not self.valid.contains(rows[end - 1]):
                 end -= 1
+            if is_counting():
+                self.support_checks += self.separators[literal] - end + (end > start)
             if end == start:
                 x.remove(value)
             elif end != self.separators[literal]:

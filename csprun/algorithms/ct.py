@@ -13,6 +13,7 @@ import numpy as np
 from csprun.propagator import (
     STAR,
     Compiled,
+    Counter,
     Domain,
     IntGrid,
     Ints,
@@ -22,7 +23,9 @@ from csprun.propagator import (
     Table,
     TablePropagator,
     bit,
+    bit_count,
     full_mask,
+    is_counting,
     kernel,
     read_only,
     word_count,
@@ -36,9 +39,11 @@ class Masks(Compiled):
     supports: LongGrid
     exact: LongGrid
     scratch: Longs
+    tuple_count: int
 
     def __init__(self, table: Table) -> None:
         self.offsets, self.scratch = table.offsets, np.zeros(word_count(len(table)), np.int64)
+        self.tuple_count = len(table)
         self.supports = self.exact = np.zeros((table.literals, len(self.scratch)), np.int64)
         stars = np.zeros((table.arity if table.starred else 0, len(self.scratch)), np.int64)
         set_bits(table.tuples, table.offsets, self.exact, stars)
@@ -66,6 +71,9 @@ class CompactTable(TablePropagator):
     """The words that are not zero are those of `index[:limit]`."""
     residues: Ints
     is_new: bool
+    words_touched: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -73,7 +81,8 @@ class CompactTable(TablePropagator):
         self.index, self.limit = np.arange(len(self.words), dtype=np.int32), len(self.words)
         self.residues, self.is_new = np.zeros(table.literals, np.int32), True
 
-    def propagate(self) -> bool:
+    def propagate(self) -> int:
+        self.count_live_tuples()
         changed, last = 0, -1
         for i in range(self.arity):
             if self.has_changed(i) and self.limit:
@@ -89,6 +98,12 @@ class CompactTable(TablePropagator):
             self.mark_seen(i)
         return True
 
+    def count_live_tuples(self) -> None:
+        if is_counting():
+            self.all_tuples += self.masks.tuple_count
+            for w in self.index[: self.limit]:
+                self.live_tuples += bit_count(self.words[w])
+
     def update_table(self, i: int) -> None:
         x, removed = self.scope[i], self.removed(i)
         if len(removed) < x.size:
@@ -99,6 +114,7 @@ class CompactTable(TablePropagator):
     def union(self, rows: LongGrid, i: int, values: Ints) -> Longs:
         """The paper's mask, which is right on the live words. One value needs no copy."""
         offset, mask, live = self.masks.offsets[i], self.masks.scratch, self.index[: self.limit]
+        self.words_touched += len(values) * len(live)
         union = rows[offset + values[0]]
         for value in values[1:]:
             row = rows[offset + value]
@@ -126,6 +142,7 @@ class CompactTable(TablePropagator):
         for value in x.present():
             literal = self.masks.offsets[i] + value
             row, w = self.masks.supports[literal], self.residues[literal]
+            self.words_touched += 1
             if not self.words[w] & row[w]:
                 w = self.intersect_index(row)
                 if w < 0:
@@ -135,6 +152,7 @@ class CompactTable(TablePropagator):
 
     def intersect_index(self, row: Longs) -> int:
         for w in self.index[: self.limit]:
+            self.words_touched += 1
             if self.words[w] & row[w]:
                 return w
         return -1

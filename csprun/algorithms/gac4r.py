@@ -5,7 +5,7 @@ deleted from the other variables' sets one by one or, if they are more than half
 tuples that remain. Proportion is the share of resets.
 """
 
-from csprun.propagator import Arrangement, Buckets, Domain, Reversible, Table, TablePropagator
+from csprun.propagator import Arrangement, Buckets, Counter, Domain, Reversible, Table, TablePropagator
 
 
 def arrangements(table: Table) -> list[Arrangement]:
@@ -16,6 +16,9 @@ class Gac4r(TablePropagator):
     supports: list[Buckets]
     """For each variable, the valid tuples by their value."""
     valid: Reversible
+    tuples_visited: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -23,6 +26,8 @@ class Gac4r(TablePropagator):
         self.valid = len(table)
 
     def propagate(self) -> bool:
+        self.live_tuples += self.valid
+        self.all_tuples += len(self.supports[0].items)
         for i in range(self.arity):
             doomed = 0
             for value in self.removed(i):
@@ -32,6 +37,7 @@ class Gac4r(TablePropagator):
             if doomed:
                 resets = 2 * doomed > self.valid
                 self.count_choices(1, resets)
+                self.tuples_visited += (self.arity - 1) * (self.valid - doomed if resets else doomed)
                 for j in range(self.arity):
                     if j != i and resets:
                         self.reset(i, j)

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from csprun.propagator import FALSE, Arrangement, Buckets, Cells, Diagram, Domain, Ints, Table, TablePropagator
+from csprun.propagator import FALSE, Arrangement, Buckets, Cells, Counter, Diagram, Domain, Ints, Table, TablePropagator
 
 BY_VALUE, BY_SOURCE, BY_TARGET = range(3)
 
@@ -31,6 +31,7 @@ class Mdd4r(TablePropagator):
     nodes: Buckets
     layer_sizes: Cells
     offsets: Ints
+    arcs_visited: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -81,7 +82,9 @@ class Mdd4r(TablePropagator):
         if count:
             resets = 2 * count > self.layer_sizes.get(level)
             self.count_choices(1, resets)
-            self.layer_sizes.set(level, self.layer_sizes.get(level) - count)
+            left = self.layer_sizes.get(level) - count
+            self.arcs_visited += 2 * (left if resets else count)
+            self.layer_sizes.set(level, left)
             for other in range(3):
                 if other != way and resets:
                     self.reset(level, way, other)

@@ -13,6 +13,7 @@ from csprun.propagator import (
     FALSE,
     TRUE,
     Compiled,
+    Counter,
     Diagram,
     Domain,
     IntGrid,
@@ -68,6 +69,9 @@ class Mddc(TablePropagator):
     """The complement of G_no. ff is dead from the start, so that one test covers both."""
     delta: int
     """From this level down, every value has a support."""
+    nodes_visited: Counter
+    arcs_visited: Counter
+    """With the values that turn out to have no arc."""
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -143,6 +147,7 @@ class Mddc(TablePropagator):
         return left == 0
 
     def first_cursor(self, _node: int, _level: int) -> int:
+        self.nodes_visited += 1
         return 0
 
     def next_arc(self, node: int, level: int, cursor: int, _wants_new_value: bool) -> tuple[int, int, int]:
@@ -154,6 +159,7 @@ class Mddc(TablePropagator):
         while cursor < x.size:
             value = x.values[cursor]
             cursor += 1
+            self.arcs_visited += 1
             child = self.walk.children[start + value]
             if self.alive.contains(child):
                 return cursor, value, child

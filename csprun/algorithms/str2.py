@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from csprun.propagator import STAR, Compiled, Domain, IntGrid, Ints, Longs, Reversible, Table, TablePropagator
+from csprun.propagator import STAR, Compiled, Counter, Domain, IntGrid, Ints, Longs, Reversible, Table, TablePropagator
 
 
 class Scratch(Compiled):
@@ -37,6 +37,9 @@ class Str2(TablePropagator):
     limit: Reversible
     """The valid tuples are `positions[:limit]`."""
     scratch: Scratch
+    tuples_visited: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -48,6 +51,9 @@ class Str2(TablePropagator):
         return table.tuples
 
     def propagate(self) -> bool:
+        self.tuples_visited += self.limit
+        self.live_tuples += self.limit
+        self.all_tuples += len(self.positions)
         scratch, changed, needy = self.scratch, 0, 0
         scratch.call += 1
         for i in range(self.arity):

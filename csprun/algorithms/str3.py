@@ -7,7 +7,7 @@ when that one goes. The search resumes at the row's separator, so no part of a r
 
 import numpy as np
 
-from csprun.propagator import Domain, DualTable, Ints, Longs, SparseSet, Table, TablePropagator
+from csprun.propagator import Counter, Domain, DualTable, Ints, Longs, SparseSet, Table, TablePropagator, is_counting
 
 NONE = -1
 
@@ -22,6 +22,10 @@ class Str3(TablePropagator):
     next_dependent: Ints
     """dep, as linked lists of literals. Backtracking leaves them alone: it only makes tuples valid."""
     is_new: bool
+    tuples_visited: Counter
+    support_checks: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -37,10 +41,15 @@ class Str3(TablePropagator):
         return table.shared(DualTable), len(table)
 
     def propagate(self) -> bool:
+        self.live_tuples += self.valid.size
+        self.all_tuples += len(self.valid.items)
         before = size = self.valid.size
         for i in range(self.arity):
             for value in self.removed(i):
-                size = self.invalidate_row(self.dual.offsets[i] + value, size)
+                literal = self.dual.offsets[i] + value
+                if is_counting():
+                    self.tuples_visited += self.separators[literal] - self.dual.starts[literal]
+                size = self.invalidate_row(literal, size)
         if size == 0:
             return False
         self.valid.size = size
@@ -88,6 +97,8 @@ class Str3(TablePropagator):
         rows, start, end = self.dual.rows, self.dual.starts[literal], self.separators[literal]
         while end > start and not self.valid.contains(rows[end - 1]):
             end -= 1
+        if is_counting():
+            self.support_checks += self.separators[literal] - end + (end > start)
         if end == start:
             return False
         if end != self.separators[literal]:

@@ -17,7 +17,7 @@ from csprun.records.options import Options
 from csprun.records.record import Record
 from csprun.run.job import Ending, Job
 from csprun.run.peers.command import Command
-from csprun.run.plugins import text_of
+from csprun.run.plugins import texts_of
 
 Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 
@@ -60,7 +60,7 @@ class _Campaign:
         plan, recorder = self.plan, self._recorder
         for entrant in plan.entrants:
             if isinstance(method := entrant.method, Options) and method.algorithm.name not in BUILT_IN:
-                recorder.keep_propagator(method.algorithm.name, entrant.source, text_of(method.algorithm))
+                recorder.keep_propagator(entrant.source, texts_of(method.algorithm))
             last = recorder.results.asked_of(plan.compared)["columns"].get(entrant.name, {})
             if last.get("search") in (None, plan.search) and last.get("source") not in (None, entrant.source):
                 self._progress.say(f"{entrant.name} has changed since it was last run here")

@@ -26,10 +26,13 @@ from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 
 
 def entrants_for(
-    algs: Iterable[str], solvers: Iterable[str], search: str, node_limit: int | None = None
+    algs: Iterable[str], solvers: Iterable[str], search: str, node_limit: int | None = None, counting: bool = False
 ) -> list[Entrant]:
     names = [each for name in algs for each in (catalogue.available() if name.lower() == "all" else [name])]
-    ours = [Options(catalogue.find(name), search, target=target_name(), node_limit=node_limit) for name in names]
+    algorithms = [algorithm for name in names for algorithm in catalogue.swept(name)]
+    ours = [
+        Options(each, search, target=target_name(), node_limit=node_limit, counting=counting) for each in algorithms
+    ]
     by_name: dict[str, Entrant] = {}
     for entrant in [*map(Entrant.of, ours), *(Entrant.of(solver_from(option)) for option in solvers)]:
         if by_name.setdefault(entrant.name, entrant).source != entrant.source:

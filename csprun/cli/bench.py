@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import baseline_option, campaign_options, listed, nodes_option, time_option
+from csprun.cli.common import baseline_option, campaign_options, counters_option, listed, nodes_option, time_option
 from csprun.errors import UsageError
 from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.options import Limits, megabytes
@@ -17,6 +17,7 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
 )
 @campaign_options
 @nodes_option
+@counters_option
 @click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Make each run N times, interleaved.")
 @click.option(
     "--solver",
@@ -37,6 +38,7 @@ def bench(
     scheduler: str | None,
     again: bool,
     nodes: int | None,
+    counters: bool,
     repeat: int,
     solver: tuple[str, ...],
     time: str,
@@ -60,11 +62,13 @@ def bench(
         raise UsageError("--alg names no algorithm")
     if solver and nodes is not None:
         raise UsageError("an outside solver cannot be held to --nodes, so its times would not compare")
-    entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search, nodes)
+    entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters)
     if baseline is not None:  # refused now, and not after days of runs
         baseline_called(baseline, [Column(alg=entrant.name) for entrant in entrants])
     plan = Plan(entrants, search, limits, repeat, again)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], time, (*TABLES, "speedups") if baseline else TABLES, baseline=baseline)
+    report = build_report(
+        [results], time, [*TABLES, *["speedups"] * bool(baseline), *["counters"] * counters], baseline=baseline
+    )
     click.echo(render(report), nl=False)
     raise SystemExit(int(bool(report.problems)))

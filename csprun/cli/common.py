@@ -24,6 +24,9 @@ timeout_option = click.option(
 nodes_option = click.option(
     "--nodes", type=click.IntRange(0, 1 << 61), metavar="N", help="Stop after N nodes, as a TIMEOUT."
 )
+counters_option = click.option(
+    "--counters", is_flag=True, help="Count calls, work and bytes. The times then include the counting."
+)
 memory_option = click.option(
     "--memory", default=DEFAULT_MEMORY, metavar="SIZE", help="Resident memory of a run, such as 500M."
 )

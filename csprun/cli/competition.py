@@ -21,6 +21,8 @@ def competition_lines(run: Record) -> Iterator[str]:
     yield f"d FOUND SOLUTIONS {run.solutions or 0}"
     if run.proportion is not None:
         yield f"d PROPORTION {run.proportion:.1f}"
+    for name, count in (run.counters or {}).items():
+        yield f"d {name.upper().replace('_', ' ')} {count}"
     for phase in ("parse", "build", "search", "cpu", "wall"):
         if (seconds := getattr(run, f"{phase}_seconds")) is not None:
             yield f"d {phase.upper()} SECONDS {seconds:.3f}"

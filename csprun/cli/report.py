@@ -17,7 +17,7 @@ _FORMATS = {
     "html": (".html", ".htm"),
 }
 """Each with the extensions that choose it."""
-_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "series", "logs", "setup"]
+_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "series", "counters", "logs", "setup"]
 _TABLES += ["turns", "turns-series", "verdict"]
 _PATH = click.Path(path_type=Path)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun.cli.common import memory_option, nodes_option, search_option, timeout_option
+from csprun.cli.common import counters_option, memory_option, nodes_option, search_option, timeout_option
 from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
@@ -48,6 +48,7 @@ def _standard_input() -> Iterator["InstanceFile"]:
 @timeout_option
 @memory_option
 @nodes_option
+@counters_option
 @click.option("--json", "as_json", is_flag=True, help="Print the run's record, and nothing else.")
 @click.option("--no-compile", is_flag=True, help="Run as plain Python with every index checked; very slow.")
 def solve(
@@ -58,6 +59,7 @@ def solve(
     timeout: float,
     memory: str,
     nodes: int | None,
+    counters: bool,
     as_json: bool,
     no_compile: bool,
 ) -> None:
@@ -72,7 +74,7 @@ def solve(
         from csprun.run.own import run_own
     startup = time.process_time()
     stop_on_signals()
-    options = Options(algorithm, search, count, not no_compile, target_name(), nodes)
+    options = Options(algorithm, search, count, not no_compile, target_name(), nodes, counters)
     with _standard_input() if str(file) == "-" else nullcontext(InstanceFile.at(file)) as source:
         run = run_own(Job(source, Entrant.of(options), limits), options, startup, is_last=True).record
     click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))

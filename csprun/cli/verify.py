@@ -2,6 +2,7 @@
 
 import shlex
 from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
@@ -10,43 +11,90 @@ from csprun.errors import CompileError
 from csprun.records import catalogue
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
+if TYPE_CHECKING:
+    from csprun.verify.trial import Fault
+
 _PATH = click.Path(dir_okay=False, path_type=Path)
+_MOST_STEPS_SHOWN = 40
+
+
+def _say(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def _fail(name: str, stage: str, fault: "Fault", saved: Path) -> NoReturn:
+    from csprun.verify.evidence import told
+
+    steps = ["propagate at the root", *map(told, fault.scenario.steps)]
+    lines = [f"  {number}. {step}\n" for number, step in enumerate(steps, 1)]
+    click.echo(f"{name} fails {stage}: {fault.kind}.\n")
+    click.echo(
+        "".join(["  ...\n"] * (len(lines) > _MOST_STEPS_SHOWN) + lines[-_MOST_STEPS_SHOWN:]) + f"  => {fault.detail}\n"
+    )
+    click.echo(f"The instance and the steps are in {saved}. To try them again:")
+    click.echo(f"  {shlex.join(['csprun', 'verify', name, '--replay', str(saved)])}")
+    raise SystemExit(1)
+
+
+def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None) -> None:
+    from csprun.run.plugins import class_of
+    from csprun.verify import evidence, suite
+
+    algorithm, saved = catalogue.find(name), replay and evidence.load(replay)
+    for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
+        cls = class_of(algorithm, wraps=not compiled)
+        cases = [(saved, True)] if saved else list(suite.cases(seed, compiled, cls.accepts_conflicts))
+        if fault := suite.first_fault(cls, compiled, cases, None if replay else _say):
+            _fail(name, stage, fault, replay or evidence.save(fault.scenario, out))
+        click.echo(f"{stage}: agrees with brute force on {counted(len(cases), 'scenario')}")
+    click.echo(f"{name} passes: it is sound and complete on every scenario tried.")
+
+
+def _on_instance(name: str, out: Path, file: Path) -> None:
+    from csprun.run.plugins import class_of, compile_now
+    from csprun.verify import evidence, hunt, suite
+    from csprun.xcsp.reader import read
+
+    compile_now(cls := class_of(catalogue.find(name)))
+    scenario, others = hunt.tables_of(read(file), cls)
+    _say(
+        f"walking the tree beside str2, for up to {hunt.SECONDS} s"
+        + f", without {counted(others, 'other constraint')}" * bool(others)
+    )
+    nodes, suspects = hunt.hunt(scenario, cls)
+    if not suspects:
+        click.echo(f"{name} passes: it has the domains of str2 at each of {counted(nodes, 'node')} of {file}.")
+        return
+    _say(f"they part at node {nodes:,}")
+    if fault := suite.first_fault(cls, True, [(each, False) for each in suspects if suite.is_affordable(each)], _say):
+        _fail(name, "compiled", fault, evidence.save(fault.scenario, out))
+    click.echo(f"{name} fails compiled: it parts from str2 at node {nodes:,}, but brute force cannot follow it so far.")
+    raise SystemExit(1)
 
 
 @click.command()
 @click.argument("name", metavar="NAME|FILE.py")
+@click.argument("instance", required=False, type=_PATH)
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Another seed gives other tables.")
 @click.option("--out", type=_PATH, metavar="FILE", help="Where to save a failure.  [default: NAME-failure.xml]")
-@click.option("--replay", type=_PATH, metavar="FILE", help="Try only this saved failure.")
-def verify(name: str, seed: int, out: Path | None, replay: Path | None) -> None:
-    """Test a propagator against brute force, uncompiled and then compiled.
+@click.option("--replay", type=_PATH, metavar="FILE", help="Try only this saved failure, or this instance.")
+def verify(name: str, instance: Path | None, seed: int, out: Path | None, replay: Path | None) -> None:
+    """Test a propagator against brute force, uncompiled and then compiled; or find and shrink its fault on INSTANCE.
 
     The exit code is 0 if it is sound and complete, and 1 if not.
     """
     with single_threaded_numpy():
         from csprun.native.routines import compiling_for
-        from csprun.run.plugins import class_of
-        from csprun.verify import evidence, suite
-
+        from csprun.verify import evidence
     stop_on_signals()
-    algorithm = class_of(catalogue.find(name))
-    for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
-        cases = [(evidence.load(replay), True)] if replay else list(suite.cases(seed, compiled))
-        try:
-            with compiling_for(name):
-                fault = suite.first_fault(algorithm, compiled, cases, shrinks=not replay)
-        except CompileError as error:
-            click.echo(f"{name} fails {stage}: {error}")
-            raise SystemExit(1) from None
-        if fault:
-            steps = ["propagate at the root", *map(evidence.told, fault.scenario.steps)]
-            click.echo(f"{name} fails {stage}: {fault.kind}.\n")
-            click.echo(
-                "".join(f"  {number}. {step}\n" for number, step in enumerate(steps, 1)) + f"  => {fault.detail}\n"
-            )
-            saved = replay or evidence.save(fault.scenario, out or Path(f"{Path(name).stem}-failure.xml"))
-            click.echo(f"The instance and the steps are in {saved}. To try them again:")
-            click.echo(f"  {shlex.join(['csprun', 'verify', name, '--replay', str(saved)])}")
-            raise SystemExit(1)
-        click.echo(f"{stage}: agrees with brute force on {counted(len(cases), 'scenario')}")
-    click.echo(f"{name} passes: it is sound and complete on every scenario tried.")
+    file, algorithm = instance or replay, catalogue.find(name)
+    out = out or Path(f"{Path(algorithm.name).stem}-failure.xml")
+    try:
+        with compiling_for(algorithm.name):
+            if file and not evidence.is_saved(file):
+                _on_instance(name, out, file)
+            else:
+                _on_scenarios(name, seed, out, file)
+    except CompileError as error:
+        click.echo(f"{name} fails compiled: {error}")
+        raise SystemExit(1) from None

@@ -4,7 +4,7 @@ import numpy as np
 
 from csprun.engine.domain import Changes, Domain
 from csprun.engine.trail import Trail
-from csprun.native import Ints, Longs, Runnable, require
+from csprun.native import Counter, Ints, Longs, Runnable, is_counting, require
 
 FAILED, CONSISTENT, ENTAILED = 0, 1, 2
 """What `propagate` returns; False and True stand for the first two. ENTAILED spares it calls until a backtrack."""
@@ -23,6 +23,7 @@ class Propagator(Runnable):
     seen: Longs
     """The size of each domain when `mark_seen` was last called."""
     changes: Changes
+    _engine_calls: Counter
 
     def __init__(self, scope: list[Domain]) -> None:
         self.scope, self.arity = scope, len(scope)
@@ -39,6 +40,9 @@ class Propagator(Runnable):
 
     def run(self) -> int:
         outcome = self.propagate()
+        if is_counting():
+            self._engine_calls += 1
+            self.trail.most_words = max(self.trail.most_words, self.trail.top + self.trail.used)
         require(outcome is not None, "propagate ended without `return True` or `return False`")
         return int(outcome)
 

@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from csprun.native import Compiled, Longs, address_of, write_at
+from csprun.native import Compiled, Counter, Longs, address_of, write_at
 from csprun.native.lanes import whole_vectors
 
 _LEAST_RESERVATION = 1 << 24
@@ -39,6 +39,8 @@ class Trail(Compiled):
     """Changes with every decision and every backtrack. A cell stamped with it is already saved."""
     store: Longs
     used: int
+    most_words: Counter
+    """The most that the log and the store have held together, after any call of a propagator."""
 
     def __init__(self) -> None:
         self.log, self.store = _reserve(), _reserve()

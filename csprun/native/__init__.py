@@ -4,14 +4,16 @@ Only `compiler`, which runs in a short-lived process, imports Numba.
 """
 
 from csprun.native.bits import bit, bit_count, highest_bit, lowest_bit, ones, shifted_left, word_count
-from csprun.native.fields import Bytes, IntGrid, Ints, LongGrid, Longs, Reversible
+from csprun.native.fields import Bytes, Counter, IntGrid, Ints, LongGrid, Longs, Reversible
 from csprun.native.kernel import kernel
+from csprun.native.mode import is_counting
 from csprun.native.objects import Compiled, Runnable, outlined
 from csprun.native.primitives import address_of, require, write_at
 
 __all__ = [
     "Bytes",
     "Compiled",
+    "Counter",
     "IntGrid",
     "Ints",
     "LongGrid",
@@ -22,6 +24,7 @@ __all__ = [
     "bit",
     "bit_count",
     "highest_bit",
+    "is_counting",
     "kernel",
     "lowest_bit",
     "ones",

@@ -52,8 +52,9 @@ class CheckedArray:
         else:
             try:
                 self._items[index] = value
-            except ValueError:
-                raise OverflowError(f"{value} does not fit an item of {self._name}") from None
+            except ValueError:  # as in machine code, what does not fit is cut off
+                low_bytes = (int(value) % (1 << 8 * self._items.itemsize)).to_bytes(self._items.itemsize, "little")
+                self._items[index] = int.from_bytes(low_bytes, "little", signed=self._items.format != "B")
 
     def address_of(self, index: int) -> int:
         if self._items.itemsize != 8:

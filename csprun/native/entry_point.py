@@ -12,8 +12,8 @@ NO_RESULT = -(1 << 62)
 class EntryPoint:
     """A kernel, or the `run` of a class, as a C function from the address of a struct to an integer."""
 
-    def __init__(self, target: Any) -> None:
-        self.target = target
+    def __init__(self, target: Any, counts: bool = False) -> None:
+        self.target, self.counts = target, counts
         self.name: str = target.__qualname__
 
     @cached_property

@@ -13,12 +13,12 @@ from csprun.errors import CompileError
 class Kind:
     """What a field holds. `item` is the dtype of an array or grid, the class of an object or the kind in a list."""
 
-    shape: Literal["int", "bool", "reversible", "array", "grid", "list", "object"]
+    shape: Literal["int", "bool", "reversible", "counter", "array", "grid", "list", "object"]
     item: Any = None
 
     @property
     def is_scalar(self) -> bool:
-        return self.shape in ("int", "bool", "reversible")
+        return self.shape in ("int", "bool", "reversible", "counter")
 
     @property
     def has_length(self) -> bool:
@@ -36,6 +36,7 @@ Longs = Annotated[NDArray[np.int64], Kind("array", np.dtype(np.int64))]
 IntGrid = Annotated[NDArray[np.int32], Kind("grid", np.dtype(np.int32))]
 LongGrid = Annotated[NDArray[np.int64], Kind("grid", np.dtype(np.int64))]
 Reversible = Annotated[int, Kind("reversible")]
+Counter = Annotated[int, Kind("counter")]
 
 
 def kind_of(hint: Any, where: str) -> Kind:
@@ -52,12 +53,12 @@ def kind_of(hint: Any, where: str) -> Kind:
         return Kind("object", hint)
     raise CompileError(
         f"{where} is annotated as {getattr(hint, '__name__', hint)}; compiled code takes int, bool, Reversible, "
-        "Bytes, Ints, Longs, IntGrid, LongGrid, a Compiled class, or a list of arrays or of Compiled objects"
+        "Counter, Bytes, Ints, Longs, IntGrid, LongGrid, a Compiled class, or a list of arrays or of Compiled objects"
     )
 
 
 class Layout:
-    """Named fields as consecutive 64-bit words. Lengths go last, since hot loops seldom read them."""
+    """Named fields as consecutive 64-bit words. Lengths and counters go last, since hot loops seldom read them."""
 
     def __init__(self, hints: dict[str, Any], owner: str, reserved: int = 0) -> None:
         self.owner = owner
@@ -65,10 +66,15 @@ class Layout:
         self.offsets: dict[str, int] = {}
         self.length_offsets: dict[str, int] = {}
         self.size = reserved
+        self.counters = [name for name, kind in self.kinds.items() if kind.shape == "counter"]
         for name, kind in self.kinds.items():
-            self.offsets[name] = self.size
-            self.size += kind.words
+            if name not in self.counters:
+                self.offsets[name] = self.size
+                self.size += kind.words
         for name, kind in self.kinds.items():
             if kind.has_length:
                 self.length_offsets[name] = self.size
                 self.size += 1
+        for name in self.counters:
+            self.offsets[name] = self.size
+            self.size += 1

@@ -17,6 +17,7 @@ from csprun.native.fields import Kind, Layout
 from csprun.native.mode import is_checking
 from csprun.native.objects import Compiled, Runnable
 from csprun.native.routines import method_routine
+from csprun.native.wrapping import wrapped
 
 _LARGEST_CHUNK = 1 << 17
 
@@ -31,7 +32,7 @@ def _scalar_property(name: str, kind: Kind, offset: int) -> property:
         if kind.shape == "reversible" and words[at + 1] != self.trail.epoch:
             words[at + 1] = self.trail.epoch
             self.trail.record(self._address + 8 * offset, words[at])
-        words[at] = value
+        words[at] = wrapped(value)
 
     return property(read, write, doc=name)
 
@@ -105,6 +106,8 @@ class Linker:
         words = [0] * layout.size
         for name, kind in layout.kinds.items():
             if name not in values:
+                if kind.shape == "counter":
+                    continue
                 raise CompileError(f"{layout.owner}.{name} is annotated, but __init__ does not set it")
             value, offset = values[name], layout.offsets[name]
             try:

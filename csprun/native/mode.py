@@ -1,10 +1,11 @@
-"""Whether code runs compiled, which is the default, or as plain Python with every index checked."""
+"""Whether code runs compiled, which is the default, or as plain Python with every index checked; and if it counts."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _compiled = ContextVar("compiled", default=True)
+_counting = ContextVar("counting", default=False)
 is_checking = ContextVar("checking", default=False)
 
 
@@ -12,13 +13,19 @@ def is_compiled() -> bool:
     return _compiled.get()
 
 
+def is_counting() -> bool:
+    """Whether counters are on. In compiled code it is a constant, so what it guards costs nothing when they are off."""
+    return _counting.get()
+
+
 @contextmanager
-def running(*, compiled: bool) -> Iterator[None]:
-    token = _compiled.set(compiled)
+def running(*, compiled: bool, counting: bool = False) -> Iterator[None]:
+    tokens = _compiled.set(compiled), _counting.set(counting)
     try:
         yield
     finally:
-        _compiled.reset(token)
+        _compiled.reset(tokens[0])
+        _counting.reset(tokens[1])
 
 
 @contextmanager

@@ -1,11 +1,12 @@
 """The base classes of objects that compiled code can use."""
 
+import inspect
 from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, TypeVar, get_origin, get_type_hints
 
 from csprun.errors import CompileError
-from csprun.native.fields import Layout
+from csprun.native.fields import Counter, Layout
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,6 +17,11 @@ class Compiled:
     `__init__` is ordinary Python and builds the fields with NumPy. Once the object is linked, its integers can
     change, and so can the contents of its arrays, but no array, list or object field can be replaced.
     """
+
+    def __init_subclass__(cls) -> None:
+        for name, hint in inspect.get_annotations(cls).items():
+            if hint is Counter or (isinstance(hint, str) and hint.rpartition(".")[2] == "Counter"):
+                setattr(cls, name, 0)
 
     @classmethod
     @cache

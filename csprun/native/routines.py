@@ -12,7 +12,7 @@ from typing import Any
 from csprun.common.text import print_note
 from csprun.errors import CompileError, UsageError
 from csprun.native import cache as disk
-from csprun.native import loader
+from csprun.native import loader, mode
 from csprun.native.apart import run_apart
 from csprun.native.entry_point import NO_RESULT, EntryPoint
 from csprun.native.fingerprint import fingerprint
@@ -23,7 +23,7 @@ class Routine(EntryPoint):
 
     @cached_property
     def key(self) -> str:
-        return disk.key(self.name, self.target.__module__, fingerprint(self.target), loader.machine())
+        return disk.key(self.name, self.target.__module__, fingerprint(self.target), str(self.counts), loader.machine())
 
     @property
     def address(self) -> int:
@@ -52,14 +52,18 @@ def function_routine(function: Callable[..., Any]) -> Routine:
 
 
 @cache
+def _method_routine(cls: type, counts: bool) -> Routine:
+    return Routine(cls, counts)
+
+
 def method_routine(cls: type) -> Routine:
-    return Routine(cls)
+    return _method_routine(cls, mode.is_counting())
 
 
-def routine_named(module: str, name: str) -> Routine:
+def routine_named(module: str, name: str, counts: bool = False) -> Routine:
     """The routine of a module's `Runnable` class, or of its function decorated with `kernel`."""
     target = attrgetter(name)(importlib.import_module(module))
-    return method_routine(target) if isinstance(target, type) else function_routine(target.kernel)
+    return _method_routine(target, counts) if isinstance(target, type) else function_routine(target.kernel)
 
 
 def _compile_all(routines: list[Routine]) -> list[bytes] | str:
@@ -67,7 +71,8 @@ def _compile_all(routines: list[Routine]) -> list[bytes] | str:
     try:
         from csprun.native.compiler.emit import compile_entry_point
 
-        return [compile_entry_point(routine) for routine in routines]
+        with mode.running(compiled=True, counting=routines[0].counts):  # they come from one run, so all are alike
+            return [compile_entry_point(routine) for routine in routines]
     except CompileError as error:
         return str(error)
     except Exception as error:

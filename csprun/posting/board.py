@@ -25,6 +25,8 @@ class Board:
         self.values = list(instance.domains)
         """The values of each variable. Those past the instance's own stand for expressions."""
         self.propagators: list[Propagator] = []
+        self.own: list[Propagator] = []
+        """Those of the propagators that are the algorithm's."""
         self.fallbacks = 0
         """How many propagators are not the algorithm's, apart from those of one variable."""
         self.budget, self.added_values = Budget(), 0
@@ -47,7 +49,8 @@ class Board:
         if self.is_scheduled:
             form = table if as_for_default is None else as_for_default
             self.schedule[len(self.propagators)] = form.shared(schedule.wake_sizes)
-        self.propagators.append(self.algorithm.post(self.domains(scope), table))
+        self.own.append(self.algorithm.post(self.domains(scope), table))
+        self.propagators.append(self.own[-1])
 
     def post_fallback(self, propagator: Propagator) -> None:
         self.propagators.append(propagator)

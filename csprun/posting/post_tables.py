@@ -65,6 +65,13 @@ class TablePoster:
         listing = known[key]
         if relation.supports and (board.algorithm.accepts_stars or not listing.written.starred):
             board.post_table(scope, listing.written)
+        elif self._takes_conflicts(listing, relation):
+            is_listed = (
+                len(scope) == 2
+                and board.is_scheduled
+                and table_rule.Budget().writes_out(listing.cells, relation.tuples.size)
+            )
+            board.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
         elif board.budget.writes_out(listing.cells, relation.tuples.size):
             board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
         else:
@@ -73,6 +80,12 @@ class TablePoster:
         self._uses[relation] -= 1
         if not self._uses[relation]:  # what no propagator has kept is freed
             del self._listings[relation]
+
+    def _takes_conflicts(self, listing: Listing, relation: Relation) -> bool:
+        board = self._board
+        if relation.supports or not board.algorithm.accepts_conflicts:
+            return False
+        return board.budget.writes_out(listing.listed_cells, relation.tuples.size)
 
     def post_membership(self, constraint: Membership) -> None:
         x = self._expressions.variable_for(constraint.terms[0])

@@ -13,7 +13,7 @@ from csprun.native import word_count
 
 def wake_sizes(table: Table) -> list[int]:
     """In a dense binary table, a variable matters once it has no more values than one of the other's has conflicts."""
-    if table.arity != 2 or table.starred:
+    if table.arity != 2 or table.starred or not table.supports:
         return list(table.sizes)
     first, second = table.sizes
     if max(first, second) > 64 and word_count(first * second) > 4 * len(table):

@@ -52,6 +52,14 @@ class Listing:
         return self.written.arity * (listed if self.supports else max(listed, combinations(self.written.sizes)))
 
     @cached_property
+    def listed_cells(self) -> float:
+        return self.written.arity * relations.size_without_stars(self.written)
+
+    @cached_property
+    def conflicts(self) -> Table:
+        return Table(relations.without_stars(self.written).tuples, self.written.sizes, supports=False)
+
+    @cached_property
     def allowed(self) -> Table:
         listed = relations.without_stars(self.written)
         return listed if self.supports else relations.complement(listed)

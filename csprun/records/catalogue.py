@@ -1,10 +1,13 @@
 """The algorithms by name: built in, added by a package, or in a user's file. Nothing is imported until it is loaded."""
 
 import os
+import re
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 
 from csprun.errors import UsageError, quoted
+from csprun.records.siblings import siblings_of
 
 ENTRY_POINTS = "csprun.algorithms"
 
@@ -17,6 +20,9 @@ class Algorithm:
     paper: str = ""
     text: bytes | None = field(default=None, repr=False)
     """A file is read once, so that a campaign runs one version of it throughout, on whichever machine."""
+    siblings: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)
+    """The name and text of each file beside it that it imports."""
+    parameters: tuple[tuple[str, int], ...] = ()
     column: str = field(default="", compare=False)
     """The name that the user gave it, as in `old=mine.py`."""
 
@@ -42,6 +48,10 @@ BUILT_IN = {
         _built_in("mdd4r", "Mdd4r", _RESETS),
         _built_in("str2-c", "Str2C", _COMPRESSION),
         _built_in("str3-c", "Str3C", _COMPRESSION),
+        _built_in("strbit", "StrBit", "Wang, Xia, Yap and Li 2016, Optimizing STR with bitwise representation"),
+        _built_in("str-n", "StrN", "Li, Liang, Guo and Li 2013, Making STR works on negative table constraints"),
+        _built_in("ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"),
+        _built_in("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
     )
 }
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("ct", "adaptive-ct"))
@@ -62,22 +72,49 @@ def available() -> dict[str, Algorithm]:
     return BUILT_IN | {name: added[name] for name in sorted(added) if name not in BUILT_IN}
 
 
-def find(word: str) -> Algorithm:
-    """`[NAME=]ALGORITHM`. An existing file is that file, whatever its name holds."""
-    column, equals, name = word.partition("=")
-    if not equals or os.path.isfile(word):
-        return _named(word)
-    if not column.strip():
+def _value(key: str, word: str) -> int:
+    if word.lower() in ("true", "false"):
+        return word.lower() == "true"
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", word):
+        raise UsageError(f"the parameter {key} takes an integer, true or false, not {quoted(word)}")
+    return int(word)
+
+
+def swept(word: str) -> list[Algorithm]:
+    """`[NAME=]ALGORITHM[:KEY=VALUE/VALUE...]...`, in every combination. An existing file is that file."""
+    settings: dict[str, list[str]] = {}
+    while not os.path.isfile(word) and not os.path.isfile(word.partition("=")[2]):
+        if not (last := re.fullmatch(r"(.+):(\w+)=([^:=]*)", word)):
+            break
+        if last[2] in settings:
+            raise UsageError(f"the parameter {last[2]} is given twice; for a sweep, write {last[2]}=4/8")
+        word, settings = last[1], {last[2]: [value.strip() for value in last[3].split("/")]} | settings
+    column, equals, name = ("", "", word) if os.path.isfile(word) or "=" not in word else word.partition("=")
+    if equals and not column.strip():
         raise UsageError(f"{quoted(word)} lacks a name before the =, as in old=mine.py")
-    return replace(_named(name.strip()), column=column.strip())
+    algorithm, found = _named(name.strip() if equals else name), []
+    for values in product(*settings.values()):
+        chosen = dict(zip(settings, values, strict=True))
+        shown = "".join(f":{key}={value}" for key, value in chosen.items() if not equals or len(settings[key]) > 1)
+        parameters = tuple(sorted((key, _value(key, value)) for key, value in chosen.items()))
+        found.append(replace(algorithm, parameters=parameters, column=(column.strip() or algorithm.name) + shown))
+    return found
+
+
+def find(word: str) -> Algorithm:
+    [algorithm, *others] = swept(word)
+    if others:
+        raise UsageError(f"{quoted(word)} is a sweep, which only bench and compare take")
+    return algorithm
 
 
 def _named(name: str) -> Algorithm:
     if name.lower().endswith(".py"):
         try:
-            return Algorithm(os.path.normpath(name), name, text=Path(name).read_bytes())
+            text = Path(name).read_bytes()
+            return Algorithm(os.path.normpath(name), name, text=text, siblings=siblings_of(Path(name), text))
         except OSError as error:
-            raise UsageError(f"{name}: cannot be read: {error.strerror}") from None
+            raise UsageError(f"{error.filename}: cannot be read: {error.strerror}") from None
     if found := BUILT_IN.get(name.lower()) or available().get(name.lower()):
         return found
     raise UsageError(f"unknown algorithm {quoted(name)}; choose from {', '.join(available())}, or name a .py file")

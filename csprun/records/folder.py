@@ -134,7 +134,7 @@ class Recorder:
     def _replace(self, name: str, content: bytes) -> None:
         partial = self.results.folder / f"{name}.part"
         with _explaining(partial):
-            partial.parent.mkdir(exist_ok=True)
+            partial.parent.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as stream:
                 stream.write(content)
                 stream.flush()
@@ -180,8 +180,11 @@ class Recorder:
         self._replace(name, (heading + text).encode(errors="backslashreplace"))
         return replace(record, log=name)
 
-    def keep_propagator(self, name: str, source: str, text: bytes) -> None:
-        self._replace(f"{PROPAGATORS}/{_plain(Path(name).stem)}-{source}.py", text)
+    def keep_propagator(self, source: str, texts: dict[str, bytes]) -> None:
+        """The first is its own file. One that imports others gets a folder, where it can still find them."""
+        home = f"{PROPAGATORS}/{_plain(next(iter(texts)))}-{source}"
+        for name, text in texts.items():
+            self._replace(f"{home}/{name}.py" if len(texts) > 1 else f"{home}.py", text)
 
 
 def _plain(name: str) -> str:

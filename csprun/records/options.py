@@ -11,6 +11,8 @@ from csprun.records.catalogue import Algorithm
 SEARCHES = {
     "dom-ddeg": ("csprun.engine.search:Search", "walks the paper's tree"),
     "dom-wdeg": ("csprun.engine.weighted_search:WeightedSearch", "is better at finding an answer"),
+    "lex": ("csprun.engine.plain_searches:FirstVariable", "takes the first unfixed variable"),
+    "dom": ("csprun.engine.plain_searches:SmallestDomain", "takes the smallest domain"),
 }
 """Each with its class, and what the help says of it."""
 DEFAULT_SEARCH = next(iter(SEARCHES))
@@ -71,6 +73,7 @@ class Options:
     target: str = "native"
     """The CPU that the code is compiled for."""
     node_limit: int | None = None
+    counting: bool = False
 
     def __post_init__(self) -> None:
         if self.search not in SEARCHES:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from csprun.records.status import ANSWERS
@@ -11,12 +11,12 @@ from csprun.records.status import ANSWERS
 @dataclass(frozen=True, kw_only=True)
 class _Keys:
     def to_dict(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {key.name: getattr(self, key.name) for key in fields(self)}
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
         """Keys that this version does not know are passed over."""
-        return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
+        return cls(**{key.name: values[key.name] for key in fields(cls) if key.name in values})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,8 @@ class Configuration(_Keys):
     algorithm: str | None = None
     target: str | None = None
     node_limit: int | None = None
+    parameters: dict[str, int] | None = field(default=None, hash=False)
+    counting: bool = False
     budget: float | None = None
     compared: str | None = None
     compared_source: str | None = None
@@ -59,6 +61,7 @@ class Figures(_Keys):
     peak_mb: float | None = None
     flag: str | None = None
     log: str | None = None
+    counters: dict[str, int] | None = None
     turns: list[list[float]] | None = None
 
     @property
@@ -101,7 +104,7 @@ class Record(Configuration, Figures):
         return super().from_dict({**values, **times})
 
 
-_TIMES = {field.name for field in fields(Figures) if field.name.endswith("_seconds")}
+_TIMES = {key.name for key in fields(Figures) if key.name.endswith("_seconds")}
 _FIRST_KEYS = """
     instance series alg search status nodes solutions proportion parse_seconds build_seconds search_seconds
     startup_seconds cpu_seconds wall_seconds peak_mb message constraints fallbacks path sha256 timeout memory_mb count

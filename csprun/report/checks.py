@@ -67,6 +67,8 @@ def _unlike(grid: Grid) -> Iterator[str]:
     for key, what in keys.items():
         if camps := _camps((c.label, getattr(c, key)) for c in grid.columns if getattr(c, key) is not None):
             yield f"The columns differ in their {what}: {camps}."
+    if counting := [column.label for column in grid.columns if column.counting]:
+        yield f"The times of {_some(counting)} were taken with counters on, which slows algorithms unevenly."
     if camps := _camps((c.label, c.node_limit or "none") for c in grid.columns):
         yield f"The columns differ in their node limit: {camps}."
 

@@ -14,6 +14,7 @@ from csprun.report.against import Against
 from csprun.report.columns import Column, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
+from csprun.report.counters import counter_table
 from csprun.report.evidence import Evidence
 from csprun.report.grid import Grid
 from csprun.report.sheet import Sheet
@@ -29,6 +30,7 @@ TABLES = ("1", "2", "3", "instances")
 _NEEDS = {
     "2": "mddc or adaptive-mddc",
     "3": "str3 or adaptive-str",
+    "counters": "runs made with --counters",
     "logs": "a run that left a log",
     "speedups": "two columns",
     "pairs": "one of the paper's two pairs",
@@ -141,6 +143,7 @@ def _report_of_grid(folders: Sequence[Results], grid: Grid, only: Sequence[str] 
         "summary": lambda: summary.summary_table(grid),
         "speedups": lambda: summary.speedup_table(grid),
         "series": lambda: summary.solved_table(grid),
+        "counters": lambda: counter_table(grid),
         "logs": lambda: tables.log_table(grid),
         "setup": lambda: summary.setup_table(grid.columns, (run for _, _, run in grid.runs()), folders),
     }

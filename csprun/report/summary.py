@@ -192,6 +192,8 @@ def setup_table(columns: Sequence[Column], runs: Iterable[Record], folders: Sequ
     targets = dict.fromkeys(column.target for column in columns if column.target)
     sheet.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
     sheet.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
+    tuned = ((c, ", ".join(f"{key}={value}" for key, value in c.parameters.items())) for c in columns if c.parameters)
+    sheet.notes += [f"{c.label} has {values}." for c, values in tuned]
     sheet.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
     sheet.notes += dict.fromkeys(f"Turns of {c.compared} had a budget of {c.budget:g} s." for c in columns if c.budget)
     return sheet

@@ -6,12 +6,14 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from csprun.common.ticker import ticking
+from csprun.engine.counters import Counters
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import FINISHED, NEVER
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.native import mode, routines
 from csprun.native.kernel import start
+from csprun.native.symbols import write_perf_map
 from csprun.posting.posting import Posting
 from csprun.records import status
 from csprun.records.options import Options
@@ -45,7 +47,7 @@ class Attempt:
             self._report(Figures(status=status.TIMEOUT, message=f"reached the node limit of {limit}"))
 
     def prepare(self, source: str | Instance) -> None:
-        with mode.running(compiled=self._options.compiled):
+        with self._mode():
             began = time.process_time()
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = time.process_time()
@@ -53,18 +55,27 @@ class Attempt:
             self._build()
             self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
 
+    def _mode(self) -> AbstractContextManager[None]:
+        return mode.running(compiled=self._options.compiled, counting=self._options.counting)
+
     def _report(self, figures: Figures) -> None:
         self.figures |= figures
         self._on_progress(figures)
 
     def _build(self) -> None:
         kind = search_class(self._options.search)
-        posting = Posting(self._instance, class_of(self._options.algorithm), is_scheduled=kind.blames)
+        posting = Posting(
+            self._instance,
+            class_of(self._options.algorithm, wraps=not self._options.compiled),
+            is_scheduled=kind.blames,
+        )
         self._report(Figures(fallbacks=posting.fallbacks))
         search = kind(Network(posting.variables, posting.propagators, posting.schedule), self._options.count)
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
+        self._counters = Counters(posting.own, search.network.trail) if self._options.counting else None
         self._search, self._resume = search, start(search)
+        write_perf_map()
 
     @property
     def nodes(self) -> int:
@@ -80,13 +91,15 @@ class Attempt:
         search.stop, before, seconds = stop, self.figures.search_seconds or 0, 0.0
         while outcome == INTERRUPTED:
             network.must_pause = False
-            began = time.process_time()
-            outcome = self._resume()
-            seconds += time.process_time() - began
+            with self._mode():
+                began = time.process_time()
+                outcome = self._resume()
+                seconds += time.process_time() - began
             tally = network.changes
             share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
             counts = Figures(nodes=search.nodes, solutions=search.solutions, proportion=share)
-            self._report(replace(counts, search_seconds=before + seconds))
+            counters = self._counters.read() if self._counters else None
+            self._report(replace(counts, search_seconds=before + seconds, counters=counters))
         if outcome == OUT_OF_MEMORY:
             raise MemoryError
         if outcome == RAISED:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from csprun.model.instance import Instance
+from csprun.native import mode
 from csprun.native.routines import compiling_for
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.machine import cpu_name
@@ -75,7 +76,7 @@ class Entrant:
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
         if method.compiled and method.algorithm.name not in BUILT_IN:
-            with compiling_for(method.algorithm.name):
+            with compiling_for(method.algorithm.name), mode.running(compiled=True, counting=method.counting):
                 compile_now(class_of(method.algorithm))
         return cls(method.algorithm.column or method.algorithm.name, source_hash(method), method)
 
@@ -132,6 +133,8 @@ class Job:
             search=method.search,
             count=method.count,
             node_limit=method.node_limit,
+            parameters=dict(method.algorithm.parameters) or None,
+            counting=method.counting,
             target=method.target if method.compiled else "uncompiled",
         )
 

@@ -1,38 +1,23 @@
 """Loads the class of an algorithm or a search, and says plainly what is wrong with one that is not ours."""
 
-import hashlib
 import importlib
-import linecache
 import os
 import sys
 from contextlib import redirect_stdout
 from functools import cache
 from operator import attrgetter
 from types import ModuleType
+from typing import ClassVar, get_args, get_origin, get_type_hints
 
 from csprun.engine.propagator import Propagator
 from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
-from csprun.errors import UsageError
+from csprun.errors import UsageError, quoted
 from csprun.native import fingerprint, routines
 from csprun.native.diagnosis import described
-from csprun.records.catalogue import Algorithm
+from csprun.records.catalogue import BUILT_IN, Algorithm
 from csprun.records.options import SEARCHES
-
-
-def _module_from(path: str, text: bytes) -> ModuleType:
-    """Named by its path and content, so that an edit or a copy is another module, and Python's cache plays no part."""
-    module = ModuleType(f"csprun_user_{hashlib.sha256(os.fsencode(path) + text).hexdigest()[:16]}")
-    if module.__name__ not in sys.modules:
-        vars(module).update(__file__=path, __source__=text)
-        linecache.cache[path] = (len(text), None, text.decode(errors="replace").splitlines(keepends=True), path)
-        sys.modules[module.__name__] = module
-        try:
-            exec(compile(text, path, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[module.__name__]
-            raise
-    return sys.modules[module.__name__]
+from csprun.run.user_modules import UserModules
 
 
 def _only_algorithm(module: ModuleType, name: str) -> object:
@@ -49,16 +34,53 @@ def _only_algorithm(module: ModuleType, name: str) -> object:
     return found[0]
 
 
+def _loaded(algorithm: Algorithm, wraps: bool) -> tuple[ModuleType, object]:
+    if algorithm.text is not None:
+        module = UserModules(algorithm, algorithm.location, algorithm.text, wraps).load()
+        return module, _only_algorithm(module, algorithm.name)
+    path, _, name = algorithm.location.partition(":")
+    module = importlib.import_module(path.strip())
+    if algorithm.parameters or (wraps and algorithm.name not in BUILT_IN):  # a copy, so that no other column changes
+        copies = UserModules(algorithm, module.__file__ or path, fingerprint.text_of(module), wraps)
+        module = copies.load(package=module.__package__)
+    return module, attrgetter(name.strip())(module) if name else _only_algorithm(module, algorithm.name)
+
+
+def parameters_of(cls: type) -> dict[str, int]:
+    """Its constants that are annotated `ClassVar[int]` or `ClassVar[bool]`, with their values."""
+    hints = get_type_hints(cls)
+    names = (
+        name for name in hints if get_origin(hints[name]) is ClassVar and get_args(hints[name]) in ((int,), (bool,))
+    )
+    return {name: getattr(cls, name) for name in names if hasattr(cls, name) and not name.startswith(("accepts_", "_"))}
+
+
+def _tuned(cls: type[TablePropagator], module: ModuleType, algorithm: Algorithm) -> type[TablePropagator]:
+    if cls.__module__ != module.__name__:  # the class itself is not this column's alone
+        cls = vars(module)[f"Tuned{cls.__name__}"] = type(
+            f"Tuned{cls.__name__}", (cls,), {"__module__": module.__name__}
+        )
+    known = parameters_of(cls)
+    for key, value in algorithm.parameters:
+        if key not in known:
+            choice = f"choose from {', '.join(known)}" if known else "it has none"
+            raise UsageError(f"{algorithm.name} has no parameter {quoted(key)}; {choice}")
+        if isinstance(known[key], bool) and value not in (0, 1):
+            raise UsageError(f"the parameter {key} of {algorithm.name} takes true or false, not {value}")
+        setattr(cls, key, type(known[key])(value))
+    return cls
+
+
+def class_of(algorithm: Algorithm, *, wraps: bool = False) -> type[TablePropagator]:
+    """One that `wraps` is for running uncompiled."""
+    return _class_of(algorithm, wraps)
+
+
 @cache
-def class_of(algorithm: Algorithm) -> type[TablePropagator]:
+def _class_of(algorithm: Algorithm, wraps: bool) -> type[TablePropagator]:
     try:
         with redirect_stdout(sys.stderr):  # standard output is for results
-            if algorithm.text is not None:
-                found = _only_algorithm(_module_from(algorithm.location, algorithm.text), algorithm.name)
-            else:
-                path, _, name = algorithm.location.partition(":")
-                module = importlib.import_module(path.strip())
-                found = attrgetter(name.strip())(module) if name else _only_algorithm(module, algorithm.name)
+            module, found = _loaded(algorithm, wraps)
     except UsageError:
         raise
     except (Exception, SystemExit) as error:
@@ -67,7 +89,7 @@ def class_of(algorithm: Algorithm) -> type[TablePropagator]:
         raise UsageError(f"{algorithm.name} is {found!r}, not a subclass of TablePropagator")
     if found.propagate is Propagator.propagate and not _posts_others(found):
         raise UsageError(f"{algorithm.name}: {found.__name__} has no method `propagate`")
-    return found
+    return _tuned(found, module, algorithm) if algorithm.parameters else found
 
 
 def search_class(name: str) -> type[Search]:
@@ -82,9 +104,10 @@ def _posts_others(cls: type[TablePropagator]) -> bool:
 def compile_now(cls: type[TablePropagator]) -> None:
     """So that a fault in a user's code stops the command once, and not each of its runs."""
     if cls.propagate is not Propagator.propagate:
-        routines.machine_code([routines.method_routine(cls)])  # type: ignore[arg-type]
+        routines.machine_code([routines.method_routine(cls)])
 
 
-def text_of(algorithm: Algorithm) -> bytes:
-    """A user's file, or the module that a package's algorithm is defined in."""
-    return algorithm.text or fingerprint.text_of(sys.modules[class_of(algorithm).__module__])
+def texts_of(algorithm: Algorithm) -> dict[str, bytes]:
+    """By name: a user's file and those beside it, or the module that a package's algorithm is defined in."""
+    text = algorithm.text or fingerprint.text_of(sys.modules[class_of(algorithm).__module__])
+    return {os.path.basename(algorithm.name).removesuffix(".py"): text} | dict(algorithm.siblings)

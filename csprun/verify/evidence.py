@@ -33,6 +33,11 @@ def save(scenario: Scenario, path: Path) -> Path:
     return path
 
 
+def is_saved(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return _MARK.encode() in stream.read(1000)
+
+
 def load(path: Path) -> Scenario:
     instance, comment = read(path), re.search(rf"{_MARK}(.*?)-->", path.read_text(errors="replace"), re.DOTALL)
     refusal = UsageError(f"{path} is not a failure that csprun verify has saved")
@@ -42,9 +47,13 @@ def load(path: Path) -> Scenario:
     for constraint in instance.constraints:
         scope = tuple(variables_in(constraint.terms))
         key: Any = getattr(constraint, "relation", constraint)
-        if isinstance(constraint, Extension) and constraint.relation.supports and len(scope) == len(constraint.terms):
+        if (
+            isinstance(constraint, Extension)
+            and (key.supports or not key.starred)
+            and len(scope) == len(constraint.terms)
+        ):
             tables[key] = tuple(tuple(None if a == key.star else a for a in row) for row in key.tuples.tolist())
-        elif isinstance(constraint, Membership) and constraint.supports and scope:
+        elif isinstance(constraint, Membership) and scope:
             tables[key] = tuple(
                 (a,) for a in range(sizes[scope[0]]) if any(low <= a <= high for low, high in key.ranges)
             )
@@ -55,4 +64,5 @@ def load(path: Path) -> Scenario:
         Step(action, tuple((int(x), int(a)) for x, a in re.findall(r"x(\d+)=(\d+)", literals) if int(x) < len(sizes)))
         for action, literals in _STEP.findall(comment[1])
     )
-    return Scenario(sizes, tuple(tables.values()), tuple(constraints), steps)
+    conflicts = frozenset(number for number, key in enumerate(tables) if not key.supports)
+    return Scenario(sizes, tuple(tables.values()), tuple(constraints), steps, conflicts)

@@ -1,8 +1,11 @@
 """Arc consistency and the paper's search, written to be obvious."""
 
+import math
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 
-from csprun.verify.scenario import Scenario
+from csprun.verify.scenario import Row, Scenario
 
 Domains = list[frozenset[int]]
 
@@ -11,22 +14,32 @@ def full_domains(scenario: Scenario) -> Domains:
     return [frozenset(range(size)) for size in scenario.sizes]
 
 
+def _supported(rows: Sequence[Row], are_conflicts: bool, domains: Domains) -> Domains:
+    """The values of each variable of a scope that have a support."""
+    for i, domain in enumerate(domains):
+        rows = [row for row in rows if row[i] in domain or row[i] is None]
+    if are_conflicts:  # a value has none if every combination with it is forbidden
+        counts = [Counter(row[i] for row in set(rows)) for i in range(len(domains))]
+        everything = math.prod(map(len, domains))
+        return [frozenset(a for a in own if counts[i][a] * len(own) < everything) for i, own in enumerate(domains)]
+    columns = ({row[i] for row in rows} for i in range(len(domains)))
+    return [own if None in column else own.intersection(column) for own, column in zip(domains, columns, strict=True)]
+
+
 def closure(scenario: Scenario, given: Domains) -> Domains | None:
     """The largest domains in which every value has a support, or None if one becomes empty."""
-    domains, before = list(given), None
-    while domains != before:
-        before = list(domains)
-        for scope, number in scenario.constraints:
-            valid = [
-                row
-                for row in scenario.tables[number]
-                if all(a is None or a in domains[x] for x, a in zip(scope, row, strict=True))
-            ]
-            if not valid:
+    domains = list(given)
+    changed = set(range(len(domains)))
+    while changed:
+        due, changed = [each for each in scenario.constraints if changed.intersection(each[0])], set()
+        for scope, number in due:
+            supported = _supported(scenario.tables[number], number in scenario.conflicts, [domains[x] for x in scope])
+            if not all(supported):
                 return None
-            for x, column in zip(scope, zip(*valid, strict=True), strict=True):
-                if None not in column:
-                    domains[x] = domains[x].intersection(column)
+            for x, values in zip(scope, supported, strict=True):
+                if values != domains[x]:
+                    domains[x] = values
+                    changed.add(x)
     return domains
 
 

@@ -8,7 +8,7 @@ from csprun.engine.network import RAISED, Network
 from csprun.engine.propagator import CONSISTENT
 from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
-from csprun.native import Runnable, mode
+from csprun.native import Runnable, mode, ones
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.verify import reference
@@ -69,10 +69,10 @@ class Replay:
         if step.action == "backtrack":
             self._backtrack()
             return True
-        narrowed, literals = list(self._expected), []
+        narrowed, literals = {x: set(self._expected[x]) for x in {x for x, _ in step.literals}}, []
         for x, value in step.literals:
             if value in narrowed[x] and len(narrowed[x]) > 1:
-                narrowed[x] = frozenset([value]) if step.action == "decide" else narrowed[x] - {value}
+                narrowed[x] -= narrowed[x] - {value} if step.action == "decide" else {value}
                 literals.append((x, value))
         if not literals:
             return True
@@ -82,7 +82,7 @@ class Replay:
         for x, value in literals:
             domain = self._network.domains[x]
             (domain.assign if step.action == "decide" else domain.remove)(value)
-        self._expected = narrowed
+        self._expected = [frozenset(narrowed.get(x, domain)) for x, domain in enumerate(self._expected)]
         return self._settle() or self._backtrack()
 
     def _backtrack(self) -> bool:
@@ -119,7 +119,7 @@ class Replay:
             if actual - expected:
                 raise FaultError(INCOMPLETE, f"x{x} = {min(actual - expected)} has no support, but was kept")
             words = self._network.domains[x].words
-            if actual != {a for a in range(64 * len(words)) if words[a >> 6] >> (a & 63) & 1}:
+            if actual != {64 * w + position for w, word in enumerate(words) for position in ones(word)}:
                 raise FaultError(UNSOUND, f"the bit mask of x{x} no longer matches its values")
 
 

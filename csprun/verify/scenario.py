@@ -1,6 +1,6 @@
 """A small instance, and a walk through it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -33,6 +33,22 @@ class Scenario:
     tables: tuple[tuple[Row, ...], ...]
     constraints: tuple[tuple[tuple[int, ...], int], ...]
     steps: tuple[Step, ...] = ()
+    conflicts: frozenset[int] = frozenset()
+    """The numbers of the tables that list what is forbidden. They have no stars."""
+
+    @property
+    def cells(self) -> int:
+        return sum(len(self.tables[number]) * len(scope) for scope, number in self.constraints)
+
+    def unshared(self) -> "Scenario":
+        """With a copy of its table for each constraint."""
+        numbers = [number for _, number in self.constraints]
+        return replace(
+            self,
+            tables=tuple(self.tables[number] for number in numbers),
+            constraints=tuple((scope, k) for k, (scope, _) in enumerate(self.constraints)),
+            conflicts=frozenset(k for k, number in enumerate(numbers) if number in self.conflicts),
+        )
 
     def instance(self) -> Instance:
         instance, relations = Instance("scenario"), {}
@@ -40,8 +56,10 @@ class Scenario:
             instance.declare(f"x{x}", instance.domain_from(((0, size - 1),), f"x{x}"))
         for scope, number in self.constraints:
             if number not in relations:
-                rows, star = self.tables[number], np.iinfo(np.int16).min
-                tuples = np.array([[star if a is None else a for a in row] for row in rows], np.int16)
-                relations[number] = Relation(tuples.reshape(-1, len(scope)), True, any(None in row for row in rows))
+                rows, star = self.tables[number], np.iinfo(np.int32).min
+                tuples = np.array([[star if a is None else a for a in row] for row in rows], np.int32)
+                relations[number] = Relation(
+                    tuples.reshape(-1, len(scope)), number not in self.conflicts, any(None in row for row in rows)
+                )
             instance.constraints.append(Extension(Origin("extension"), tuple(map(Variable, scope)), relations[number]))
         return instance

@@ -1,14 +1,16 @@
 """Makes a failing scenario as small as it can be while it fails in the same way."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from csprun.verify.scenario import Scenario
+from csprun.common.text import counted
+from csprun.verify.scenario import Row, Scenario
 from csprun.verify.trial import Fault, Trial
 
 _SECONDS = 40
+_NEWS_SECONDS = 2
 Item = TypeVar("Item")
 
 
@@ -21,21 +23,21 @@ def _shorter(items: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
 
 
 def _without_variable(scenario: Scenario, gone: int) -> Scenario:
-    tables, constraints = [], []
+    numbers: dict[tuple[tuple[Row, ...], bool, int], int] = {}
+    constraints = []
     for scope, number in scenario.constraints:
         # A unary table in a file never reaches the algorithm, so it would not show the fault to `csprun solve`.
         if len(kept := [i for i, x in enumerate(scope) if x != gone]) >= min(len(scope), 2):
             rows = tuple(dict.fromkeys(tuple(row[i] for i in kept) for row in scenario.tables[number]))
-            if rows not in tables or not rows:
-                tables.append(rows)
-            constraints.append(
-                (tuple(scope[i] - (scope[i] > gone) for i in kept), len(tables) - 1 - tables[::-1].index(rows))
-            )
+            number = numbers.setdefault((rows, number in scenario.conflicts, len(kept)), len(numbers))
+            constraints.append((tuple(scope[i] - (scope[i] > gone) for i in kept), number))
     steps = (
         replace(step, literals=tuple((x - (x > gone), a) for x, a in step.literals if x != gone))
         for step in scenario.steps
     )
-    return Scenario(scenario.sizes[:gone] + scenario.sizes[gone + 1 :], tuple(tables), tuple(constraints), tuple(steps))
+    sizes, tables = scenario.sizes[:gone] + scenario.sizes[gone + 1 :], tuple(rows for rows, *_ in numbers)
+    conflicts = frozenset(number for (_, is_forbidden, _), number in numbers.items() if is_forbidden)
+    return Scenario(sizes, tables, tuple(constraints), tuple(steps), conflicts)
 
 
 def _smaller(scenario: Scenario) -> Iterator[Scenario]:
@@ -54,12 +56,22 @@ def _smaller(scenario: Scenario) -> Iterator[Scenario]:
             yield replace(scenario, steps=(*steps[:k], replace(step, literals=fewer), *steps[k + 1 :]))
 
 
-def shrunk(fault: Fault, trial: Trial) -> Fault:
-    deadline, tried = time.monotonic() + _SECONDS, {fault.scenario}
-    candidates = _smaller(fault.scenario)
-    while (candidate := next(candidates, None)) and time.monotonic() < deadline:
-        if candidate not in tried:
-            tried.add(candidate)
+def _size(scenario: Scenario) -> str:
+    tuples = sum(len(scenario.tables[number]) for number in {number for _, number in scenario.constraints})
+    sizes = {"constraint": len(scenario.constraints), "tuple": tuples, "step": len(scenario.steps)}
+    return ", ".join(counted(number, noun) for noun, number in sizes.items())
+
+
+def shrunk(fault: Fault, trial: Trial, say: Callable[[str], None]) -> Fault:
+    say(f"found a fault; shrinking {_size(fault.scenario)}, for up to {_SECONDS} s")
+    began = said_at = time.monotonic()
+    tried, candidates = {hash(fault.scenario)}, _smaller(fault.scenario)
+    while (candidate := next(candidates, None)) and time.monotonic() < began + _SECONDS:
+        if (key := hash(candidate)) not in tried:
+            tried.add(key)
             if (found := trial.fault_in(candidate)) and found.kind == fault.kind:
                 fault, candidates = found, _smaller(found.scenario)
+        if time.monotonic() > said_at + _NEWS_SECONDS:
+            said_at = time.monotonic()
+            say(f"  shrinking: {_size(fault.scenario)} after {len(tried)} tries")
     return fault

@@ -1,34 +1,45 @@
 """The scenarios that `csprun verify` goes through, smallest first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from csprun.engine.structures.table import TablePropagator
-from csprun.verify.samples import EDGES, SMALL, sample
+from csprun.verify.samples import CONFLICTS, EDGES, LARGE, SMALL, sample
 from csprun.verify.scenario import Scenario
 from csprun.verify.shrinking import shrunk
 from csprun.verify.trial import ENDLESS, Fault, Trial
+
+_MOST_CELLS_READ = 300_000_000
 
 Case = tuple[Scenario, bool]
 """A scenario, and whether it is small enough to compare whole searches on."""
 
 
-def cases(seed: int, compiled: bool) -> Iterator[Case]:
+def cases(seed: int, compiled: bool, with_conflicts: bool) -> Iterator[Case]:
     """Compiled code is fast, so it gets all that uncompiled code got, and more."""
     for round_number in range(2 if compiled else 1):
         first = 1000 * (2 * seed + round_number)
         yield from ((sample(shape, first + k), k >= 2 * len(SMALL)) for k, shape in enumerate(SMALL * 3))
+        for k, shape in enumerate(CONFLICTS * 2 * with_conflicts):
+            yield sample(shape, first + k), shape.arity * shape.values <= 12
         yield from ((sample(shape, first + k), False) for k, shape in enumerate(EDGES))
+    yield from ((sample(shape, seed, steps=12), False) for shape in LARGE * compiled)
+
+
+def is_affordable(scenario: Scenario) -> bool:
+    """For brute force, in about a minute."""
+    return scenario.cells * (1 + len(scenario.steps)) <= _MOST_CELLS_READ
 
 
 def first_fault(
-    algorithm: type[TablePropagator], compiled: bool, to_try: Iterable[Case], shrinks: bool
+    algorithm: type[TablePropagator], compiled: bool, to_try: Iterable[Case], say: Callable[[str], None] | None
 ) -> Fault | None:
+    """With a way to `say` how that goes, the fault is shrunk."""
     for scenario, searches in to_try:
         trial = Trial(algorithm, compiled, searches)
         fault = trial.fault_in(scenario)
         if fault and fault.kind == ENDLESS:  # it may only be slow
             fault = replace(trial, patience=5).fault_in(scenario)
         if fault:
-            return shrunk(fault, trial) if shrinks else fault
+            return shrunk(fault, trial, say) if say else fault
     return None

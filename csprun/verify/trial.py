@@ -18,6 +18,7 @@ from csprun.verify.replay import FaultError, Replay, compare_searches
 from csprun.verify.scenario import Scenario, Step
 
 NOT_RESTORED = "it has state that is not restored on backtracking"
+SHARES = "it keeps one constraint's state in what `table.shared` gives to several"
 OUT_OF_RANGE = "it uses an index out of range"
 ENDLESS = "it runs into an endless loop"
 RAISES = "it raises an exception"
@@ -57,17 +58,20 @@ class Trial:
     patience: float = 1.0
 
     def fault_in(self, scenario: Scenario) -> Fault | None:
-        """A fault that vanishes when the undone steps are left out is one of restoring."""
+        """A fault that vanishes without the sharing of tables, or without the undone steps, lies in those."""
         if fault := self._attempt(scenario):
+            is_shared = len({number for _, number in scenario.constraints}) < len(scenario.constraints)
+            if is_shared and not self._attempt(fault.scenario.unshared()):
+                return replace(fault, kind=SHARES)
             direct = _without_detours(fault.scenario)
             return fault if direct == fault.scenario or self._attempt(direct) else replace(fault, kind=NOT_RESTORED)
         return self._attempt(scenario, searches=True) if self.searches else None
 
     def _attempt(self, scenario: Scenario, searches: bool = False) -> Fault | None:
         # Enough for an uncompiled call that reads the whole table for every value, several times over.
-        cells = sum(len(scenario.tables[number]) * len(scope) for scope, number in scenario.constraints)
-        seconds = self.patience * (0.2 + 1e-5 * cells * sum(scenario.sizes))
-        limits = Limits(self.patience * 10 if self.compiled else 20 + 100 * seconds)
+        seconds = self.patience * (0.2 + 1e-5 * scenario.cells * sum(scenario.sizes))
+        brute_force = 2e-6 * scenario.cells * (1 + len(scenario.steps))
+        limits = Limits(brute_force + (self.patience * 10 if self.compiled else 20 + 100 * seconds))
         with Fork(Watch(limits, None), partial(self._play, scenario, seconds, searches)) as fork:
             fork.follow()
         found, figures = fork.result, fork.figures

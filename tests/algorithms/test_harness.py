@@ -10,7 +10,7 @@ from csprun.records.catalogue import BUILT_IN
 from csprun.run.plugins import class_of
 from csprun.verify import reference, samples
 from csprun.verify.replay import Replay, compare_searches
-from csprun.verify.samples import EDGES, SMALL
+from csprun.verify.samples import CONFLICTS, EDGES, SMALL
 from csprun.verify.scenario import Scenario, Step
 
 pytestmark = [pytest.mark.parametrize("name", BUILT_IN), pytest.mark.usefixtures("compiled")]
@@ -59,3 +59,9 @@ def test_small_networks(name):
 def test_word_boundaries_wide_domains_and_high_arity(name, compiled):
     for seed, shape in enumerate(EDGES * (3 if compiled else 1)):
         Replay(sample(shape, seed), class_of(BUILT_IN[name])).run()
+
+
+def test_tables_of_conflicts(name, compiled):
+    algorithm = class_of(BUILT_IN[name])
+    for seed, shape in enumerate(CONFLICTS * (1 + compiled) if algorithm.accepts_conflicts else CONFLICTS[:2]):
+        Replay(sample(shape, seed), algorithm).run()

@@ -24,7 +24,7 @@ def line_of(text, words):
 
 
 def test_new_bench_and_an_edit(tmp_path):
-    """That the new file passes `verify` is an example of the manual, which test_docs runs."""
+    """That a file built on the new one passes `verify` is a step of the tutorial, which test_docs runs."""
 
     def run(*arguments):
         return csprun(*arguments, cwd=tmp_path)

@@ -9,16 +9,18 @@ Proportion is the share of calls that end on a list or a binary table, and not o
 from typing import ClassVar
 
 from csprun.algorithms.adaptive_ct import binary, lists
+from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.algorithms.ct import CompactTable
 from csprun.propagator import Domain, Propagator, Table, TablePropagator
 
 
-class AdaptiveCt(TablePropagator):
+class AdaptiveCt(Thresholds, TablePropagator):
     accepts_stars: ClassVar[bool] = True
 
     @classmethod
     def post(cls, scope: list[Domain], table: Table) -> Propagator:
         if table.starred:
             return CompactTable(scope, table)
-        chosen = binary.variant_for(table) or table.shared(lists.variant_for)
-        return chosen(scope, table)
+        if chosen := binary.variant_for(table, cls):
+            return chosen(scope, table)
+        return table.shared(lists.variant_for)(scope, table, cls)

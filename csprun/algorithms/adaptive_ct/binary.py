@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     ENTAILED,
     LANES,
+    Counter,
     Domain,
     IntGrid,
     Ints,
@@ -26,16 +28,13 @@ from csprun.propagator import (
     word_count,
 )
 
-_MOST_WORDS_PER_TUPLE = 4
-"""The rows of a sparser table are mostly zeros, and a list of its tuples is both smaller and faster."""
 
-
-def variant_for(table: Table) -> type[TablePropagator] | None:
+def variant_for(table: Table, thresholds: type[Thresholds] = Thresholds) -> type[TablePropagator] | None:
     if table.arity != 2:
         return None
     if max(table.sizes) <= 64:
         return NarrowBinary
-    return WideBinary if word_count(table.sizes[0] * table.sizes[1]) <= _MOST_WORDS_PER_TUPLE * len(table) else None
+    return WideBinary if word_count(table.sizes[0] * table.sizes[1]) <= thresholds.binary_words * len(table) else None
 
 
 class Rows:
@@ -75,6 +74,8 @@ def _fewest_bits(rows: LongGrid) -> int:
 
 
 class Binary(TablePropagator):
+    words_touched: Counter
+
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
         self.thresholds = table.shared(Rows).thresholds
@@ -102,6 +103,7 @@ class NarrowBinary(Binary):
     def propagate(self) -> int:
         x, y = self.x, self.y
         self.count_choices(1, 1)
+        self.words_touched += self.end
         kept_x, kept_y = self.supported(0, self.middle, y.words[0]), self.supported(self.middle, self.end, x.words[0])
         if not kept_x & x.words[0]:
             return False
@@ -153,6 +155,7 @@ class WideBinary(Binary):
             while k < y.size and k < 4 * bit_count(doubtful):
                 doubtful &= ~other_rows[y.values[k], w]
                 k += 1
+            self.words_touched += k
             if k < y.size:
                 for position in ones(doubtful):
                     if self.has_support(own_rows[64 * w + position], y.words, residues, 64 * w + position):
@@ -160,9 +163,11 @@ class WideBinary(Binary):
             x.keep(w, ~doubtful)
 
     def has_support(self, row: Longs, present: Longs, residues: Ints, value: int) -> bool:
+        self.words_touched += 1
         if row[residues[value]] & present[residues[value]]:
             return True
         for w in range(len(row)):
+            self.words_touched += 1
             if row[w] & present[w]:
                 residues[value] = w
                 return True

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.algorithms.ct import set_bits
 from csprun.propagator import (
     ENTAILED,
     LANES,
     Compiled,
+    Counter,
     Domain,
     Ints,
     LongGrid,
@@ -15,6 +17,7 @@ from csprun.propagator import (
     Table,
     TablePropagator,
     aligned_zeros,
+    is_counting,
     lane_bit_counts,
     lane_sum,
     load_lanes,
@@ -28,8 +31,6 @@ from csprun.propagator import (
 )
 
 NEW = -1
-_MOST_WORDS_PER_CELL = 16
-"""Past this, the bit matrix is far larger than the table itself, and the tuples are a list from the start."""
 
 
 class Matrix(Compiled):
@@ -74,18 +75,25 @@ class Blocks(TablePropagator):
     few: int
     hints: Ints
     """For each literal, where among the live blocks it last had a support."""
+    words_touched: Counter
+    tuples_visited: Counter
+    live_tuples: Counter
+    all_tuples: Counter
 
-    def __init__(self, scope: list[Domain], table: Table, few: int) -> None:
+    def __init__(self, scope: list[Domain], table: Table, few: int, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table)
-        uses_bits = len(table) > few and table.literals <= 64 * _MOST_WORDS_PER_CELL * table.arity
+        uses_bits = len(table) > few and table.literals <= thresholds.widest_bits * table.arity
         self.matrix = table.shared(_full_matrix if uses_bits else _no_matrix)
         self.hints = np.zeros(table.literals * uses_bits, np.int32)
         self.frame, self.listed, self.blocks, self.owned_in = 0, 0, NEW, 0
         self.tuple_count, self.few = len(table), few
 
     def propagate(self) -> int:
+        if is_counting():
+            self.count_live_tuples()
         if not self.blocks:
             self.count_choices(1, 1)
+            self.tuples_visited += self.listed
             return self.scan_list()
         is_new = self.blocks == NEW
         if is_new:
@@ -96,6 +104,7 @@ class Blocks(TablePropagator):
         if live == 0:
             return False
         if goes_to_list:
+            self.tuples_visited += live
             self.make_list(live)
             return self.start_list()
         for i in range(self.arity):
@@ -103,6 +112,12 @@ class Blocks(TablePropagator):
                 self.filter_domain(i)
             self.mark_seen(i)
         return True
+
+    def count_live_tuples(self) -> None:
+        self.all_tuples += self.tuple_count
+        self.live_tuples += self.tuple_count if self.blocks == NEW else 0 if self.blocks else self.listed
+        for k in range(self.blocks):
+            self.live_tuples += lane_sum(lane_bit_counts(load_lanes(self.trail.store, self.frame + LANES * k)))
 
     def fill_frame(self) -> None:
         count, store = whole_vectors(word_count(self.tuple_count)) // LANES, self.trail.store
@@ -146,6 +161,7 @@ class Blocks(TablePropagator):
     def intersect(self, i: int, values: Ints, clears: bool, numbers: int, source: int, target: int, count: int) -> None:
         """Keep the tuples that hold one of the values or, if it `clears`, none of them."""
         store, rows, offset = self.trail.store, self.matrix.rows, self.matrix.offsets[i]
+        self.words_touched += LANES * count * len(values)
         first, last = rows[offset + values[0]], rows[offset + values[len(values) - 1]]
         between = values[1 : max(len(values) - 1, 1)]
         for k in range(count):
@@ -172,6 +188,7 @@ class Blocks(TablePropagator):
 
     def meets(self, row: Longs, k: int) -> bool:
         store = self.trail.store
+        self.words_touched += LANES
         return (
             nonzero_lanes(load_lanes(store, self.frame + LANES * k) & load_lanes(row, store[self.frame - 1 - k])) != 0
         )

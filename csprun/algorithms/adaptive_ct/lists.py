@@ -7,6 +7,7 @@ A tuple is valid if its code meets no removed value, and the union of the valid 
 import numpy as np
 
 from csprun.algorithms.adaptive_ct.blocks import Blocks
+from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
     Bytes,
@@ -17,7 +18,6 @@ from csprun.propagator import (
     Lanes,
     Longs,
     Table,
-    TablePropagator,
     aligned_zeros,
     bit,
     bit_count,
@@ -47,7 +47,7 @@ def _first_bits(table: Table) -> list[int]:
     return [*starts, end]
 
 
-def variant_for(table: Table) -> type[TablePropagator]:
+def variant_for(table: Table) -> "type[WordCodes | VectorCodes | ValueList]":
     words = word_count(_first_bits(table)[-1])
     if max(table.sizes) > 64 or words > LANES:
         return ValueList
@@ -83,10 +83,13 @@ class WordCodes(Blocks):
     codes: Longs
     starts: Ints
 
-    def __init__(self, scope: list[Domain], table: Table, few: int = 0) -> None:
-        super().__init__(scope, table, few or 256 + 2 * word_count(len(table)))
+    def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
+        super().__init__(scope, table, self.few_for(table, thresholds), thresholds)
         shared = table.shared(Codes)
         self.codes, self.starts = shared.codes, shared.starts
+
+    def few_for(self, table: Table, thresholds: type[Thresholds]) -> int:
+        return thresholds.few(thresholds.packed_list, 2 * word_count(len(table)))
 
     def entry(self, t: int) -> int:
         return self.codes[t]
@@ -126,8 +129,8 @@ class WordCodes(Blocks):
 class ScalarWordCodes(WordCodes):
     """For a CPU that cannot pack a vector in one instruction. Its scan costs more, so its list starts later."""
 
-    def __init__(self, scope: list[Domain], table: Table) -> None:
-        super().__init__(scope, table, few=64 + word_count(len(table)))
+    def few_for(self, table: Table, thresholds: type[Thresholds]) -> int:
+        return thresholds.few(thresholds.word_list, word_count(len(table)))
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
         store, end, union = self.trail.store, target, 0
@@ -144,8 +147,8 @@ class VectorCodes(Blocks):
 
     shared: Codes
 
-    def __init__(self, scope: list[Domain], table: Table) -> None:
-        super().__init__(scope, table, few=128 + 2 * word_count(len(table)))
+    def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
+        super().__init__(scope, table, thresholds.few(thresholds.vector_list, 2 * word_count(len(table))), thresholds)
         self.shared = table.shared(Codes)
 
     def entry(self, t: int) -> int:
@@ -206,8 +209,9 @@ class ValueList(Blocks):
     columns: IntGrid
     marks: Bytes
 
-    def __init__(self, scope: list[Domain], table: Table) -> None:
-        super().__init__(scope, table, few=48 + word_count(len(table)) + 2 * table.literals // table.arity)
+    def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
+        added = word_count(len(table)) + 2 * table.literals // table.arity
+        super().__init__(scope, table, thresholds.few(thresholds.value_list, added), thresholds)
         self.columns, self.marks = table.shared(columns), table.shared(_marks)
 
     def start_list(self) -> int:

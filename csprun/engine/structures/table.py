@@ -1,4 +1,4 @@
-"""The allowed tuples of a constraint, over the numbers of its values."""
+"""The tuples of a constraint, over the numbers of its values."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
@@ -16,12 +16,13 @@ Structure = TypeVar("Structure")
 class Table:
     """`tuples` is sorted, has no repeats, and is read-only. Column `i` holds values from 0 to `sizes[i]` - 1.
 
-    It holds STAR too, for any value, if the propagator says `accepts_stars`. Constraints with the same tuples
-    over the same domains get the same `Table`.
+    It holds STAR too, for any value, if the propagator says `accepts_stars`. If it says `accepts_conflicts`, the
+    tuples may be the forbidden ones, and `supports` is then False. Constraints with the same tuples over the same
+    domains get the same `Table`.
     """
 
-    def __init__(self, tuples: IntGrid, sizes: Sequence[int], starred: bool = False) -> None:
-        self.tuples, self.sizes, self.starred = tuples, tuple(sizes), starred
+    def __init__(self, tuples: IntGrid, sizes: Sequence[int], starred: bool = False, supports: bool = True) -> None:
+        self.tuples, self.sizes, self.starred, self.supports = tuples, tuple(sizes), starred, supports
         self.arity = len(self.sizes)
         self.offsets: Ints = np.cumsum([0, *self.sizes], dtype=np.int32)
         """A value `a` of variable `i` is the literal `offsets[i] + a`."""
@@ -65,6 +66,8 @@ class TablePropagator(Propagator):
 
     accepts_stars: ClassVar[bool] = False
     """Otherwise stars are written out before the table arrives."""
+    accepts_conflicts: ClassVar[bool] = False
+    """Otherwise a table of conflicts arrives as the tuples that it allows. Conflicts never arrive with stars."""
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
 

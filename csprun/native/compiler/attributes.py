@@ -9,6 +9,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 
 from csprun.native.compiler.kinds import Struct, long, numba_type
 from csprun.native.compiler.memory import FLAG, LONG, constant, load_member, load_word, slot, tagged
+from csprun.native.mode import is_counting
 
 
 @infer_getattr
@@ -25,6 +26,8 @@ class FieldTypes(AttributeTemplate):
 @lower_getattr_generic(Struct)
 def load_field(_context: Any, builder: Any, struct: Struct, address: Any, name: str) -> Any:
     layout = struct.cls._layout()
+    if name in layout.counters and not is_counting():
+        return constant(0)
     if name in layout.kinds:
         return load_member(builder, layout, address, name)
     value = getattr(struct.cls, name)
@@ -42,6 +45,8 @@ def store_field(context: Any, builder: Any, signature: Any, args: Any, name: str
     kind = layout.kinds.get(name)
     if kind is None or not kind.is_scalar:
         raise errors.NumbaTypeError(f"{struct}.{name} cannot be replaced after __init__; change its items instead")
+    if name in layout.counters and not is_counting():
+        return
     offset = layout.offsets[name]
     cell = slot(builder, address, constant(offset))
     if kind.shape == "reversible":

@@ -5,7 +5,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import errors, types
 
-from csprun.native import bits, primitives
+from csprun.native import bits, mode, primitives
 from csprun.native.compiler.kinds import Sequence, long
 from csprun.native.compiler.memory import FLAG, LONG, bundle, constant, parts, slot
 from csprun.native.compiler.operations import is_array, is_int, operation
@@ -23,6 +23,7 @@ operation(bits.bit_count, of_word)(lambda b, _, word: b.ctpop(word))
 operation(bits.lowest_bit, of_word)(lambda b, _, word: b.cttz(word, ir.Constant(FLAG, 1)))
 operation(bits.highest_bit, of_word)(lambda b, _, word: b.sub(constant(63), b.ctlz(word, ir.Constant(FLAG, 1))))
 operation(bits.ones, lambda w: is_int(w) and Sequence(None)(long))(lambda b, _, word: bundle(b, word, constant(0)))
+operation(mode.is_counting, lambda: types.boolean())(lambda *_: ir.Constant(FLAG, mode.is_counting()))
 operation(primitives.require, lambda condition, text: types.none(condition, text))(lambda *_: None)
 
 

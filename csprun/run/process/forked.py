@@ -28,8 +28,8 @@ _LENGTH_BYTES = 8
 _GLANCE_SECONDS = 0.005
 
 
-def _names(found: list[routines.Routine]) -> list[tuple[str, str]]:
-    return [(routine.target.__module__, routine.name) for routine in found]
+def _names(found: list[routines.Routine]) -> list[tuple[str, str, bool]]:
+    return [(routine.target.__module__, routine.name, routine.counts) for routine in found]
 
 
 def figures_of(error: BaseException) -> Figures:
@@ -97,7 +97,7 @@ class Fork(Generic[Result]):
     def __init__(self, watch: Watch, work: Callable[[Line], Result], *, keeps_code: bool = True) -> None:
         self._watch, self._work, self._keeps_code = watch, work, keeps_code
         self._pending, self._told, self._is_finished = bytearray(), Figures(), False
-        self._loaded: list[tuple[str, str]] = []
+        self._loaded: list[tuple[str, str, bool]] = []
         self.result: Result | None = None
         self.output = Excerpt()
         self.message: Any = None
@@ -179,7 +179,7 @@ class Fork(Generic[Result]):
             pickle.dump(content, stream)
 
 
-def _compiled(names: list[tuple[str, str]]) -> list[bytes] | CompileError | None:
+def _compiled(names: list[tuple[str, str, bool]]) -> list[bytes] | CompileError | None:
     """None for code that only the child can see."""
     try:
         return routines.machine_code([routines.routine_named(*name) for name in names])

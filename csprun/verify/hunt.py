@@ -1,0 +1,116 @@
+"""An ordinary instance as scenarios: its tables, and the steps to where a propagator's search first goes astray."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from csprun.algorithms.str2 import Str2
+from csprun.engine.domain import Domain
+from csprun.engine.network import Network
+from csprun.engine.propagator import Propagator
+from csprun.engine.search import FINISHED, Search
+from csprun.engine.structures.table import STAR, Table, TablePropagator
+from csprun.errors import UsageError
+from csprun.model.instance import Instance
+from csprun.native.kernel import start
+from csprun.posting.fallbacks.restriction import Restriction
+from csprun.posting.posting import Posting
+from csprun.records.options import Limits
+from csprun.records.record import Figures
+from csprun.run.process.forked import Fork, Line
+from csprun.run.process.watch import Watch
+from csprun.verify.scenario import Row, Scenario, Step
+
+SECONDS = 30
+_LIMITS = Limits(timeout=2 * SECONDS, memory_mb=float("inf"))
+
+
+def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Scenario, int]:
+    """The tables as the algorithm gets them, and how many other constraints are left out."""
+    posted: list[tuple[list[Domain], Table]] = []
+
+    class Collector(TablePropagator):
+        accepts_stars: ClassVar[bool] = algorithm.accepts_stars
+        accepts_conflicts: ClassVar[bool] = algorithm.accepts_conflicts
+
+        @classmethod
+        def post(cls, scope: list[Domain], table: Table) -> Propagator:
+            posted.append((scope, table))
+            return cls(scope, table)
+
+    posting = Posting(instance, Collector)
+    if not posted:
+        raise UsageError(f"{instance.path} has no constraint that runs on a table algorithm")
+    numbers = {table: number for number, table in enumerate(dict.fromkeys(table for _, table in posted))}
+    tables: list[tuple[Row, ...]] = [
+        tuple(tuple(None if a == STAR else a for a in row) for row in table.tuples.tolist()) for table in numbers
+    ]
+    constraints = [(tuple(x.variable for x in scope), numbers[table]) for scope, table in posted]
+    for unary in (each for each in posting.propagators if isinstance(each, Restriction)):
+        values = np.unpackbits(unary.allowed.view(np.uint8), bitorder="little").nonzero()[0]
+        constraints.append(((unary.scope[0].variable,), len(tables)))
+        tables.append(tuple((a,) for a in values.tolist()))
+    sizes = tuple(x.capacity for x in posting.variables.domains)
+    conflicts = frozenset(number for table, number in numbers.items() if not table.supports)
+    return Scenario(sizes, tuple(tables), tuple(constraints), conflicts=conflicts), posting.fallbacks
+
+
+class _Walk:
+    def __init__(self, scenario: Scenario, algorithm: type[TablePropagator]) -> None:
+        posting = Posting(scenario.instance(), algorithm)
+        self.search = Search(Network(posting.variables, posting.propagators), False)
+        self._resume: Callable[[], int] = start(self.search)
+
+    def to(self, node: int) -> tuple[int, int, list[int]]:
+        """How it stands just before the next decision."""
+        self.search.stop = node
+        outcome = self._resume()
+        sizes = [x.size for x in self.search.network.domains] if outcome != FINISHED else [self.search.solutions]
+        return outcome, self.search.depth, sizes
+
+
+def _parts(scenario: Scenario, algorithm: type[TablePropagator], line: Line) -> bool:
+    """It tells each node before it goes there, in case it does not come back."""
+    line.tell(Figures(nodes=0))
+    theirs, ours, node = _Walk(scenario, algorithm), _Walk(scenario, Str2), 0
+    while (place := ours.to(node)) == theirs.to(node):
+        if place[0] == FINISHED or time.process_time() > SECONDS:
+            return False
+        line.tell(Figures(nodes=(node := node + 1)))
+    return True
+
+
+def _steps(scenario: Scenario, nodes: int, _line: Line) -> tuple[list[Step], list[Step]]:
+    """Those of the last branch alone, and all. A failure backtracks by itself, so no step needs to."""
+    walk, everything, last = _Walk(scenario, Str2), list[Step](), list[Step]()
+    levels: list[list[Step]] = [[]]
+    walk.to(0)
+    for node in range(1, nodes + 1):
+        search, depth = walk.search, walk.search.depth
+        walk.to(node)
+        literals = [((int(search.variables[k]), int(search.values[k])),) for k in range(depth + 1)]
+        refuted = [Step("remove", literals[k]) for k in range(depth, search.depth - 1, -1)]
+        taken = [Step("decide", literals[depth]), *refuted]
+        everything += taken
+        last = [step for level in levels for step in level] + taken if node == nodes else []
+        levels.append(taken[:1])
+        for step in refuted:
+            levels.pop()
+            levels[-1].append(step)
+    return last, everything
+
+
+def hunt(scenario: Scenario, algorithm: type[TablePropagator]) -> tuple[int, list[Scenario]]:
+    """The nodes walked beside STR2; and, if the two parted there, the scenarios that may show why, shortest first."""
+    with Fork(Watch(_LIMITS, None), partial(_parts, scenario, algorithm)) as fork:
+        fork.follow()
+    nodes = fork.figures.nodes or 0
+    if fork.result is False:
+        return nodes, []
+    with Fork(Watch(_LIMITS, None), partial(_steps, scenario, nodes)) as tracer:
+        tracer.follow()
+    return nodes, list(dict.fromkeys(replace(scenario, steps=tuple(steps)) for steps in tracer.result or ([],)))

@@ -1,0 +1,31 @@
+import pytest
+
+from csprun.errors import UsageError
+from csprun.records.catalogue import find, swept
+from tests.helpers import write
+
+
+@pytest.mark.parametrize(
+    ("word", "columns"),
+    [
+        ("CT", {"ct": {}}),
+        ("Old=ct:a=-4:b=true", {"Old": {"a": -4, "b": True}}),
+        ("ct:b=1:a=4/8", {"ct:b=1:a=4": {"a": 4, "b": 1}, "ct:b=1:a=8": {"a": 8, "b": 1}}),
+        ("n=ct:b=1:a=4/8", {"n:a=4": {"a": 4, "b": 1}, "n:a=8": {"a": 8, "b": 1}}),
+        ("x=y:k=1.py", {"x=y:k=1.py": {}}),
+        ("x=y:k=1.py:a=2", {"x=y:k=1.py:a=2": {"a": 2}}),
+        ("n=x=y:k=1.py", {"n": {}}),
+    ],
+)
+def test_names_parameters_and_sweeps(tmp_path, monkeypatch, word, columns):
+    monkeypatch.chdir(write(tmp_path / "x=y:k=1.py", "").parent)
+    assert {each.column: dict(each.parameters) for each in swept(word)} == columns
+
+
+@pytest.mark.parametrize(
+    ("word", "cause"),
+    [("ct:a=x", "takes an integer"), ("ct:a=", "takes an"), ("ct:a=1:a=2", "twice"), ("ct:a=1/2", "sweep")],
+)
+def test_bad_parameters(word, cause):
+    with pytest.raises(UsageError, match=cause):
+        find(word)
