@@ -11,7 +11,7 @@ from csprun import load_results
 from tests.helpers import ROOT, TINY, csprun, records_in, write
 
 STORED = ROOT / "tests" / "stored"
-SEALS = {"format-1": "c72e307115d485c1", "release-1": "4465a1a250b8faf2"}
+SEALS = {"format-1": "c72e307115d485c1", "format-2": "7c4d7c3a69a77cd0", "release-1": "4465a1a250b8faf2"}
 
 
 @pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda path: path.name)
@@ -29,7 +29,7 @@ def test_a_program_written_against_a_release_still_works(tmp_path, release):
 @pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
 def test_every_stored_format_opens_whole_and_takes_new_runs(tmp_path, stored):
     lines, folder = records_in(stored), shutil.copytree(stored, tmp_path / "out")
-    loaded = [record.to_dict() for record in load_results(folder)]
+    loaded = [record.to_dict() for record in load_results(folder, latest=False)]
     assert [{key: record[key] for key in line} for record, line in zip(loaded, lines, strict=True)] == lines
     assert "Table 1." in csprun("report", folder).stdout
     assert csprun("bench", write(tmp_path / "s" / "a.xml", TINY), "--alg", "str2", "--out", folder).returncode == 0
