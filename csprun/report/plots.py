@@ -74,7 +74,7 @@ def _cactus(grid: Grid) -> Plot | None:
         labelled_line(axes, label, y=edge)
     low, high = axes.get_ylim()
     axes.set_ylim(low, high * (high / low) ** 0.04)
-    logarithmic(axes.yaxis, is_narrow=high < 30 * low)
+    logarithmic(axes.yaxis)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(curves.values(), map(printable, curves), loc="outside right center")
     note = f"Each column's sorted times, on the summary's {len(rows)} instances. Lower and longer is better."
@@ -104,7 +104,7 @@ def _profile(grid: Grid) -> Plot | None:
     if limits := {column.timeout for column, (_, unsolved) in split.items() if unsolved}:
         labelled_line(axes, _unsolved_at(limits.pop() if len(limits) == 1 else None), x=edge)
     axes.set(xlim=(edge**-0.02, edge**1.05), ylim=(-2, 102))
-    logarithmic(axes.xaxis, is_narrow=edge < 30)
+    logarithmic(axes.xaxis)
     figure.legend(curves.values(), map(printable, curves), loc="outside right center")
     note = f"The share of the summary's {len(rows)} instances that a column solves within a factor of the fastest."
     return Plot("profile", "Performance profiles", f"{note} Higher is better. {FLOOR_NOTE}{_wrong_note(grid)}", figure)
@@ -166,7 +166,7 @@ def _scatter_panel(grid: Grid, axes: Axes, comparison: Comparison, times: _Times
         xlabel=_axis_label(f"{comparison.baseline_label} (s)"), ylabel=_axis_label(f"{comparison.column.label} (s)")
     )
     for axis in (axes.xaxis, axes.yaxis):
-        logarithmic(axis, is_narrow=high < 22 * low)
+        logarithmic(axis)
 
 
 def _scatter(grid: Grid) -> Plot | None:

@@ -60,3 +60,12 @@ def test_a_profile_gives_the_share_within_each_factor_of_the_fastest(tmp_path):
 def test_scatter_plots_are_taken_against_the_baseline(tmp_path):
     panels = axes_of(tmp_path, [*RUNS, run("a", "ct", 8)], baseline="ct")["scatter"]
     assert [(axes.get_xlabel(), points(axes, False)) for axes in panels] == [("ct (s)", [(8, 2)]), ("ct (s)", [(8, 1)])]
+
+
+@pytest.mark.parametrize("slowest", [0.31, 0.9, 2, 8, 60, 800])
+def test_a_logarithmic_axis_has_a_scale_to_read_at_any_span(tmp_path, slowest):
+    runs = [run("a", "str3", slowest), run("a", "adaptive-str", 0.3)]
+    for [axes] in axes_of(tmp_path, runs).values():
+        for axis in (axis for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
+            low, high = axis.get_view_interval()
+            assert 2 <= sum(low <= tick <= high for tick in axis.get_majorticklocs()) <= 8

@@ -38,8 +38,7 @@ def _panel(axes: Axes, duel: Duel, lines: list[Mean | None]) -> None:
             axes.annotate("no ratio", (1, place), (3, 0), textcoords="offset points", va="center", color=GREY)
     axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
     axes.set(xscale="log", title=printable(duel.alg), xlabel=printable(f"speed-up over {duel.baseline}"))
-    low, high = axes.get_xlim()
-    logarithmic(axes.xaxis, is_narrow=high < 30 * low)
+    logarithmic(axes.xaxis)
     if high < 2.5 * low:
         axes.xaxis.set_major_locator(MaxNLocator(5))
 
