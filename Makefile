@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Without stored bytecode, each of the tests' hundreds of starts would parse the libraries afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: bench reproduce reproduce-quick race test lint clean
 
 # Solve instances/smoke afresh, and print Tables 1 to 3.
@@ -21,9 +24,7 @@ reproduce: $(VENV)/.runtime
 reproduce-quick: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py --quick --jobs 2 $(OPTIONS)
 
-# The tests start csprun hundreds of times; where PYTHONDONTWRITEBYTECODE is set, each start would parse it afresh.
 test: lint
-	$(BIN)/python -m compileall -q csprun
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.development
@@ -39,7 +40,7 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.development: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	touch $@ $(VENV)/.runtime
 
 clean:

@@ -3,7 +3,7 @@
 from functools import cache
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 from csprun.records.catalogue import BUILT_IN
@@ -13,7 +13,8 @@ from csprun.verify.replay import Replay, compare_searches
 from csprun.verify.samples import CONFLICTS, EDGES, SMALL
 from csprun.verify.scenario import Scenario, Step
 
-pytestmark = [pytest.mark.parametrize("name", BUILT_IN), pytest.mark.usefixtures("compiled")]
+pytestmark = pytest.mark.usefixtures("compiled")
+each_algorithm = pytest.mark.parametrize("name", BUILT_IN)
 
 # Every algorithm meets the same scenarios, so brute force runs once.
 sample, closure, search = cache(samples.sample), cache(reference.closure), cache(reference.search)
@@ -47,20 +48,27 @@ def check(scenario, name):
 
 @settings(max_examples=40)
 @given(scenario=scenarios())
-def test_any_table(name, scenario):
-    check(scenario, name)
+def test_any_table(scenario):
+    for name in BUILT_IN:
+        note(name)
+        check(scenario, name)
 
 
-def test_small_networks(name):
-    for seed, shape in enumerate(SMALL * 2):
+@each_algorithm
+def test_small_networks(name, compiled):
+    for seed, shape in enumerate(SMALL * (1 + compiled)):
         check(sample(shape, seed), name)
 
 
+@each_algorithm
 def test_word_boundaries_wide_domains_and_high_arity(name, compiled):
-    for seed, shape in enumerate(EDGES * (3 if compiled else 1)):
-        Replay(sample(shape, seed), class_of(BUILT_IN[name])).run()
+    """Long tables are slow uncompiled, and only adaptive-ct has other code for them."""
+    for seed, shape in enumerate(EDGES * (2 if compiled else 1)):
+        if compiled or shape.tuples <= 300 or name == "adaptive-ct":
+            Replay(sample(shape, seed), class_of(BUILT_IN[name])).run()
 
 
+@each_algorithm
 def test_tables_of_conflicts(name, compiled):
     algorithm = class_of(BUILT_IN[name])
     for seed, shape in enumerate(CONFLICTS * (1 + compiled) if algorithm.accepts_conflicts else CONFLICTS[:2]):

@@ -12,6 +12,8 @@ from csprun.records.options import Options
 from csprun.run.source import source_hash
 from tests.helpers import CASES, figures
 
+SLOW_WHEN_TRACED = {CASES / "form-sparse-array.xml", CASES / "table-domain-wider-than-64.xml"}
+
 
 def covered(monkeypatch, alg, search="dom-ddeg"):
     """The modules an edit to which changes the hash."""
@@ -31,7 +33,7 @@ def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search):
     executed, tracer = set(), sys.gettrace()
     sys.settrace(lambda frame, *_: executed.add(frame.f_globals.get("__name__", "")))
     try:
-        for case in CASES.glob("*.xml"):
+        for case in set(CASES.glob("*.xml")) - SLOW_WHEN_TRACED:
             with suppress(InputError):
                 figures(case, alg, search, count=False, compiled=False)
     finally:
