@@ -6,7 +6,6 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from csprun.common.text import printable
 from csprun.report.drawing import GREY, Plot, logarithmic, look, styled
@@ -39,8 +38,6 @@ def _panel(axes: Axes, duel: Duel, lines: list[Mean | None]) -> None:
     axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
     axes.set(xscale="log", title=printable(duel.alg), xlabel=printable(f"speed-up over {duel.baseline}"))
     logarithmic(axes.xaxis)
-    if high < 2.5 * low:
-        axes.xaxis.set_major_locator(MaxNLocator(5))
 
 
 def forest(duels: Sequence[Duel]) -> Plot:
