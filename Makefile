@@ -24,8 +24,9 @@ reproduce: $(VENV)/.runtime
 reproduce-quick: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py --quick --jobs 2 $(OPTIONS)
 
+# Many tests wait on other processes, so three workers keep two cores busy.
 test: lint
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

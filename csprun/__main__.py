@@ -1,5 +1,7 @@
 """The program's entry. It imports nothing before Ctrl-C is taken care of."""
 
+import atexit
+import gc
 import os
 import signal
 
@@ -16,6 +18,9 @@ def main() -> None:
     # takes the signal over once its imports are done.
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, leave)
+    # Looking for cycles among the libraries' objects, as they load and again at exit, is a fifth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     from csprun.cli import main as commands
 
     commands(prog_name="csprun")

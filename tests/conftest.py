@@ -1,3 +1,4 @@
+import gc
 import importlib
 import os
 import pkgutil
@@ -10,6 +11,7 @@ from csprun.engine.propagator import Propagator
 from csprun.native import Runnable, mode, routines
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # as the program does
 settings.register_profile("suite", deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 settings.load_profile("suite")
 

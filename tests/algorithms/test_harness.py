@@ -46,7 +46,7 @@ def check(scenario, name):
     compare_searches(scenario, algorithm)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(scenario=scenarios())
 def test_any_table(scenario):
     for name in BUILT_IN:

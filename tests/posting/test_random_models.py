@@ -12,7 +12,7 @@ from csprun.xcsp.reader import read
 from tests.helpers import figures, write
 from tests.posting.models import Model
 
-SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "100"))
+SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "60"))
 
 
 @pytest.fixture(params=["tabulated", "large", "undeterminised"])

@@ -9,6 +9,7 @@ from csprun.native import routines
 from csprun.records.catalogue import find
 from csprun.run.plugins import class_of
 from csprun.verify import evidence
+from csprun.verify.replay import Replay
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write
 
 TEMPLATE = (ROOT / "csprun" / "algorithms" / "template.py").read_text()
@@ -70,7 +71,7 @@ def test_verify_tells_faults_apart_and_shrinks_them(tmp_path, old, new, words):
     assert sum(map(len, scenario.tables)) <= 5
     assert len(scenario.steps) <= 4
     assert words in csprun("verify", "bad.py", "--replay", "bad-failure.xml", cwd=tmp_path).stdout
-    assert csprun("verify", "str2", "--replay", "bad-failure.xml", cwd=tmp_path).returncode == 0
+    Replay(scenario, class_of(find("str2"))).run()
 
 
 @pytest.mark.parametrize(
