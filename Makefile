@@ -20,7 +20,7 @@ race: $(VENV)/.runtime
 reproduce: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py $(OPTIONS)
 
-# A verdict on each of the paper's series, in about an hour on two cores.
+# A verdict on each of the paper's series, in under an hour on two cores.
 reproduce-quick: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py --quick --jobs 2 $(OPTIONS)
 

@@ -46,14 +46,14 @@ def main() -> int:
     parser.add_argument("--words", type=Path, action="append", default=[], help="a word list to make crosswords of")
     parser.add_argument("--timeout", default=900)
     parser.add_argument("--jobs", default=1)
-    parser.add_argument("--out", type=Path, help="default: results/reproduce, or results/quick")
+    parser.add_argument("--out", type=Path, help="default: results/reproduce, or results/reproduce-quick")
     options = parser.parse_args()
     files = [*options.paths, *(file for words in options.words for file in crosswords(words))]
     # Seed by seed, so that a campaign cut short still covers every series.
     for seed in range(options.count or (5 if options.quick else max(series.count for series in SERIES.values()))):
         for name in (name for name, series in SERIES.items() if seed < series.count):
             files.append(generated(INSTANCES / name / f"{name}-{seed}.xml.lzma", name, "--seed", seed))
-    out, code = options.out or Path("results/quick" if options.quick else "results/reproduce"), 0
+    out, code = options.out or Path("results/reproduce" + "-quick" * options.quick), 0
     turns = [["compare", "--alg", ",".join(pair), "--budget", options.budget] for pair in PAIRS]
     for command in turns if options.quick else [["bench", "--alg", ALGORITHMS]]:
         code = max(code, csprun(*command, *files, "--timeout", options.timeout, "--jobs", options.jobs, "--out", out))
