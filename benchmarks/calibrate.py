@@ -44,7 +44,7 @@ SMALL: dict[str, tuple[Family, int]] = {
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("str3", "adaptive-ct"))
 HEAVIER = """
 
-class Heavier(Str2):
+class Heavier(Str2ByColumns):
     def scan(self, changed: int, needy: int, has_stars: bool) -> int:
         if self.scratch.call % 20 == 0:
             valid = 0
@@ -53,7 +53,7 @@ class Heavier(Str2):
             self.count_choices(self.limit, valid)  # so that the compiler keeps the loop
         return self.plain_scan(changed, needy, has_stars)
 
-    plain_scan = Str2.scan
+    plain_scan = Str2ByColumns.scan
 """
 
 

@@ -33,23 +33,23 @@ from csprun.propagator import (
 
 
 class Masks(Compiled):
-    """For each literal, the tuples that allow it and those that need it. They differ only where there are stars."""
+    """For each literal, the tuples that hold it; then, if there are stars, for each variable those with a star.
+
+    CT* adds the stars to a second row for each value, which for wide domains would take far more memory.
+    """
 
     offsets: Ints
     supports: LongGrid
-    exact: LongGrid
+    starred: bool
     scratch: Longs
     tuple_count: int
 
     def __init__(self, table: Table) -> None:
         self.offsets, self.scratch = table.offsets, np.zeros(word_count(len(table)), np.int64)
-        self.tuple_count = len(table)
-        self.supports = self.exact = np.zeros((table.literals, len(self.scratch)), np.int64)
-        stars = np.zeros((table.arity if table.starred else 0, len(self.scratch)), np.int64)
-        set_bits(table.tuples, table.offsets, self.exact, stars)
-        if table.starred:
-            self.supports = self.exact | np.repeat(stars, table.sizes, axis=0)
-        read_only(self.supports, self.exact)
+        self.tuple_count, self.starred = len(table), table.starred
+        self.supports = np.zeros((table.literals + table.arity * table.starred, len(self.scratch)), np.int64)
+        set_bits(table.tuples, table.offsets, self.supports, self.supports[table.literals :])
+        read_only(self.supports)
 
 
 @kernel
@@ -79,7 +79,7 @@ class CompactTable(TablePropagator):
         super().__init__(scope, table)
         self.masks, self.words = table.shared(Masks), full_mask(len(table))
         self.index, self.limit = np.arange(len(self.words), dtype=np.int32), len(self.words)
-        self.residues, self.is_new = np.zeros(table.literals, np.int32), True
+        self.residues, self.is_new = np.zeros(len(self.masks.supports), np.int32), True
 
     def propagate(self) -> int:
         self.count_live_tuples()
@@ -107,16 +107,21 @@ class CompactTable(TablePropagator):
     def update_table(self, i: int) -> None:
         x, removed = self.scope[i], self.removed(i)
         if len(removed) < x.size:
-            self.intersect(self.union(self.masks.exact, i, removed), -1)
+            self.intersect(self.union(self.masks.offsets[i] + removed[0], i, removed[1:]), -1)
+        elif self.masks.starred:
+            self.intersect(self.union(self.star_row(i), i, x.values[: x.size]), 0)
         else:
-            self.intersect(self.union(self.masks.supports, i, x.values[: x.size]), 0)
+            self.intersect(self.union(self.masks.offsets[i] + x.values[0], i, x.values[1 : x.size]), 0)
 
-    def union(self, rows: LongGrid, i: int, values: Ints) -> Longs:
-        """The paper's mask, which is right on the live words. One value needs no copy."""
-        offset, mask, live = self.masks.offsets[i], self.masks.scratch, self.index[: self.limit]
-        self.words_touched += len(values) * len(live)
-        union = rows[offset + values[0]]
-        for value in values[1:]:
+    def star_row(self, i: int) -> int:
+        return self.masks.offsets[self.arity] + i
+
+    def union(self, first: int, i: int, values: Ints) -> Longs:
+        """The paper's mask, of one row and those of some values. It is right on the live words."""
+        rows, offset = self.masks.supports, self.masks.offsets[i]
+        union, mask, live = rows[first], self.masks.scratch, self.index[: self.limit]
+        self.words_touched += (1 + len(values)) * len(live)
+        for value in values:
             row = rows[offset + value]
             for w in live:
                 mask[w] = union[w] | row[w]
@@ -138,17 +143,21 @@ class CompactTable(TablePropagator):
             self.limit = limit
 
     def filter_domain(self, i: int) -> None:
-        x = self.scope[i]
-        for value in x.present():
-            literal = self.masks.offsets[i] + value
-            row, w = self.masks.supports[literal], self.residues[literal]
-            self.words_touched += 1
-            if not self.words[w] & row[w]:
-                w = self.intersect_index(row)
-                if w < 0:
+        if not (self.masks.starred and self.has_valid_tuple(self.star_row(i))):
+            x = self.scope[i]
+            for value in x.present():
+                if not self.has_valid_tuple(self.masks.offsets[i] + value):
                     x.remove(value)
-                else:
-                    self.residues[literal] = w
+
+    def has_valid_tuple(self, literal: int) -> bool:
+        row, w = self.masks.supports[literal], self.residues[literal]
+        self.words_touched += 1
+        if not self.words[w] & row[w]:
+            w = self.intersect_index(row)
+            if w < 0:
+                return False
+            self.residues[literal] = w
+        return True
 
     def intersect_index(self, row: Longs) -> int:
         for w in self.index[: self.limit]:

@@ -6,11 +6,11 @@ then supports all the values that are left in it.
 
 from typing import ClassVar
 
-from csprun.algorithms.str2 import Str2
-from csprun.propagator import Domain, IntGrid, Ints, Products, Table
+from csprun.algorithms.str2 import Str2ByColumns
+from csprun.propagator import Domain, IntGrid, Longs, Products, Table
 
 
-class Str2C(Str2):
+class Str2C(Str2ByColumns):
     accepts_stars: ClassVar[bool] = False
 
     products: Products
@@ -22,22 +22,12 @@ class Str2C(Str2):
     def rows_of(self, table: Table) -> IntGrid:
         return table.shared(Products).rows
 
-    def is_valid(self, row: Ints, changed: int, has_stars: bool) -> bool:
-        for i in self.scratch.to_validate[:changed]:
-            if not self.products.meets(row[i], self.scope[i]):
-                return False
-        return True
+    def allows(self, x: Domain, cell: int) -> bool:
+        return self.products.meets(cell, x)
 
-    def collect_supports(self, row: Ints, needy: int, has_stars: bool) -> int:
-        scratch = self.scratch
-        for k in range(needy - 1, -1, -1):
-            i = scratch.to_support[k]
-            for value in self.products.members(row[i]):
-                literal = self.offsets[i] + value
-                is_new = scratch.supported_in[literal] != scratch.call
-                scratch.unsupported[i] -= is_new & self.scope[i].contains(value)
-                scratch.supported_in[literal] = scratch.call
-            if scratch.unsupported[i] == 0:
-                needy -= 1
-                scratch.to_support[k] = scratch.to_support[needy]
-        return needy
+    def support(self, x: Domain, cell: int, supported_in: Longs, call: int) -> int:
+        count = 0
+        for value in self.products.members(cell):
+            count += (supported_in[value] != call) & x.contains(value)
+            supported_in[value] = call
+        return count

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from csprun.algorithms.str2 import Str2
+from csprun.algorithms.str2 import Str2ByColumns
 from csprun.propagator import (
     ENTAILED,
     Compiled,
@@ -68,7 +68,7 @@ class StrN(TablePropagator):
 
     @classmethod
     def post(cls, scope: list[Domain], table: Table) -> Propagator:
-        return Str2(scope, table) if table.supports else cls(scope, table)
+        return Str2ByColumns(scope, table) if table.supports else cls(scope, table)
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from csprun.records import machine
+from csprun.records.catalogue import BUILT_IN
 from csprun.records.current import Current
 from csprun.records.folder import Results
-from csprun.records.options import Limits
+from csprun.records.options import Limits, Options
 from csprun.records.status import ERROR
 from csprun.run.job import Entrant, InstanceFile, Job
 
@@ -56,7 +57,9 @@ class Plan:
         return self._jobs_on(self.files[0])[0].configuration.compared
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
-        jobs = [Job(file, entrant, self.limits, repeat) for entrant in self.entrants]
+        methods = [entrant.method for entrant in self.entrants]
+        beside = tuple(each for each in methods if isinstance(each, Options) and each.algorithm.name in BUILT_IN)
+        jobs = [Job(file, entrant, self.limits, repeat, beside=beside) for entrant in self.entrants]
         return [replace(jobs[0], compared=tuple(self.entrants), budget=self.budget)] if self.budget else jobs
 
     def jobs(self) -> list[Job]:

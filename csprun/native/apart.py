@@ -1,18 +1,19 @@
-"""Runs a function in a short-lived fork, so that nothing it loads, sets or breaks reaches this process."""
+"""Runs functions in short-lived forks, so that nothing they load, set or break reaches this process."""
 
 import os
 import pickle
 import signal
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import BinaryIO, TypeVar
 
 Result = TypeVar("Result")
 
 
-def run_apart(work: Callable[[], Result]) -> Result | None:
-    """None if the fork raised an exception or died."""
+@contextmanager
+def _started(work: Callable[[], object]) -> Iterator[BinaryIO]:
+    """The stream on which the fork sends its result."""
     reading, writing = os.pipe()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         child = os.fork()
@@ -26,9 +27,20 @@ def run_apart(work: Callable[[], Result]) -> Result | None:
     os.close(writing)
     try:
         with open(reading, "rb") as stream:
-            reply = stream.read()
+            yield stream
     finally:
         with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, the child leaves no trace
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-    return pickle.loads(reply) if reply else None
+
+
+def run_each_apart(works: Iterable[Callable[[], Result]]) -> list[Result | None]:
+    """All at once. A fork that raised an exception or died gives None."""
+    with ExitStack() as stack:
+        streams = [stack.enter_context(_started(work)) for work in works]
+        replies = [stream.read() for stream in streams]
+    return [pickle.loads(reply) if reply else None for reply in replies]
+
+
+def run_apart(work: Callable[[], Result]) -> Result | None:
+    return run_each_apart([work])[0]

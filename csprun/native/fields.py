@@ -1,6 +1,7 @@
 """The annotations that compiled code understands, and how each is laid out in memory."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 import numpy as np
@@ -23,6 +24,10 @@ class Kind:
     @property
     def has_length(self) -> bool:
         return self.shape in ("array", "grid", "list")
+
+    @cached_property
+    def dimensions(self) -> int:
+        return 2 if self.shape == "grid" else 1
 
     @property
     def words(self) -> int:
@@ -78,3 +83,9 @@ class Layout:
         for name in self.counters:
             self.offsets[name] = self.size
             self.size += 1
+        fields = [(name, self.offsets[name], kind) for name, kind in self.kinds.items() if name not in self.counters]
+        sized = [(name, at, self.length_offsets[name], kind) for name, at, kind in fields if kind.has_length]
+        self.scalars = [(name, at) for name, at, kind in fields if kind.is_scalar]
+        self.objects = [(name, at, kind.item) for name, at, kind in fields if kind.shape == "object"]
+        self.arrays = [(name, at, length, kind) for name, at, length, kind in sized if kind.shape != "list"]
+        self.lists = [(name, at, length, kind.item) for name, at, length, kind in sized if kind.shape == "list"]

@@ -87,6 +87,10 @@ def _reachable(targets: tuple[Any, ...], without: tuple[str, ...]) -> Iterator[M
             waiting += _used_by(sys.modules[name])
 
 
+def modules_behind(*targets: Any) -> list[ModuleType]:
+    return list(_reachable(targets, (__package__,)))
+
+
 def _bytecode(target: Any) -> bytes:
     """What stands for the source of code typed at a prompt."""
     functions = [v for v in vars(target).values() if inspect.isfunction(v)] if isinstance(target, type) else [target]

@@ -1,6 +1,7 @@
 """Calls from Python into compiled code."""
 
 import inspect
+from array import array
 from collections.abc import Callable
 from functools import cache, partial, wraps
 from typing import Any, ParamSpec, TypeVar, cast
@@ -26,13 +27,14 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         if kwargs or len(args) != len(layout.kinds):
             args = signature().bind(*args, **kwargs).args
         values = dict(zip(layout.kinds, args, strict=True))
-        linker, owned = Linker(compiled=compiled), cast(list[memoryview], [])
-        words = linker.pack(layout, values, owned)
+        owned: list[memoryview] = []
+        words = Linker(compiled=compiled).pack(layout, values, owned)
         if not compiled:
             plain = [int(v) if layout.kinds[name].shape == "int" else checked(v, name) for name, v in values.items()]
             with checking():
                 return cast(Any, function)(*plain)
-        result = routine(linker.store(words, owned)[0])
+        arguments = array("q", words)
+        result = routine(arguments.buffer_info()[0])
         return result if routine.returns_value else None
 
     vars(call)["kernel"] = function

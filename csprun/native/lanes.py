@@ -11,6 +11,7 @@ import numpy as np
 from csprun.native import loader
 from csprun.native.bits import bit, bit_count
 from csprun.native.fields import Bytes, Longs
+from csprun.native.primitives import data_address
 
 LANES = 8
 """Words in a full vector: one cache line."""
@@ -94,6 +95,7 @@ def whole_vectors(words: int) -> int:
 
 def aligned_zeros(words: int) -> Longs:
     """Full vectors of zeros, none of which straddles two cache lines. For `__init__`, not for compiled code."""
-    spacious = np.zeros(whole_vectors(words) + LANES, np.int64)
-    start = -spacious.__array_interface__["data"][0] // 8 % LANES
-    return spacious[start : start + whole_vectors(words)]
+    words = whole_vectors(words)
+    spacious = np.zeros(words + LANES, np.int64)
+    start = -data_address(spacious) // 8 % LANES
+    return spacious[start : start + words]

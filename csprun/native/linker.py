@@ -4,7 +4,6 @@ A linked object keeps working in Python: its integers live in the struct, and it
 So compiled and uncompiled code run the same classes, and can take turns on one object.
 """
 
-import ctypes
 from array import array
 from functools import cache
 from typing import Any
@@ -16,10 +15,12 @@ from csprun.native.checked import checked
 from csprun.native.fields import Kind, Layout
 from csprun.native.mode import is_checking
 from csprun.native.objects import Compiled, Runnable
+from csprun.native.primitives import data_address
 from csprun.native.routines import method_routine
 from csprun.native.wrapping import wrapped
 
 _LARGEST_CHUNK = 1 << 17
+_NO_WORDS = memoryview(array("q"))
 
 
 def _scalar_property(name: str, kind: Kind, offset: int) -> property:
@@ -66,18 +67,30 @@ def _linked_class(cls: type[Compiled]) -> type:
     return type(cls.__name__, (cls,), members)
 
 
-def _array_address(value: Any, kind: Kind) -> int:
-    dimensions = 1 if kind.shape == "array" else 2
+def _complaint(value: Any, kind: Kind) -> str:
+    """Why a value cannot be an array or a grid."""
     if not isinstance(value, np.ndarray):
-        raise TypeError(f"must be a NumPy array of {kind.item}, not {type(value).__name__}")
-    if value.dtype != kind.item or value.ndim != dimensions:
-        raise TypeError(f"must be a {dimensions}-dimensional array of {kind.item}, not {value.ndim} of {value.dtype}")
-    flags = value.flags
-    if not flags.c_contiguous:
-        raise TypeError("must be contiguous; pass it through numpy.ascontiguousarray")
-    if flags.writeable and value.size:  # several times faster than the general way below
-        return ctypes.addressof(ctypes.c_char.from_buffer(value.data))
-    return int(value.__array_interface__["data"][0])
+        return f"must be a NumPy array of {kind.item}, not {type(value).__name__}"
+    if value.dtype != kind.item or value.ndim != kind.dimensions:
+        return f"must be a {kind.dimensions}-dimensional array of {kind.item}, not {value.ndim} of {value.dtype}"
+    return "must be contiguous; pass it through numpy.ascontiguousarray"
+
+
+def _array_address(value: Any, kind: Kind) -> int:
+    if not (
+        isinstance(value, np.ndarray)
+        and value.dtype == kind.item
+        and value.ndim == kind.dimensions
+        and value.flags.c_contiguous
+    ):
+        raise TypeError(_complaint(value, kind))
+    return data_address(value)
+
+
+def _integer(value: Any) -> int:
+    if not isinstance(value, int | np.integer | np.bool_):
+        raise TypeError(f"must be an integer, not {type(value).__name__}")
+    return int(value)
 
 
 class Linker:
@@ -85,7 +98,7 @@ class Linker:
 
     def __init__(self, *, compiled: bool) -> None:
         self._compiled = compiled
-        self._words, self._base, self._used = memoryview(array("q")), 0, 0
+        self._words, self._base, self._used = _NO_WORDS, 0, 0
 
     def link(self, value: Compiled) -> int:
         """Link an object and all that it refers to, and return its address."""
@@ -103,51 +116,55 @@ class Linker:
         return linked
 
     def pack(self, layout: Layout, values: dict[str, Any], owned: list[memoryview]) -> list[int]:
-        words = [0] * layout.size
-        for name, kind in layout.kinds.items():
-            if name not in values:
-                if kind.shape == "counter":
-                    continue
-                raise CompileError(f"{layout.owner}.{name} is annotated, but __init__ does not set it")
-            value, offset = values[name], layout.offsets[name]
-            try:
-                words[offset] = self._word(value, kind, owned)
-            except TypeError as error:
-                raise CompileError(f"{layout.owner}.{name} {error}") from None
-            if kind.has_length:
-                words[layout.length_offsets[name]] = len(value)
-                if kind.shape == "grid":
+        """It runs for each object and each call of a kernel, so it takes the fields kind by kind."""
+        words, name = [0] * layout.size, ""
+        try:
+            for name, offset in layout.scalars:
+                value = values[name]
+                words[offset] = value if type(value) is int else _integer(value)
+            for name, offset, length_offset, kind in layout.arrays:
+                value = values[name]
+                words[offset], words[length_offset] = _array_address(value, kind), len(value)
+                if kind.dimensions == 2:
                     words[offset + 1] = value.shape[1]
+            for name, offset, wanted in layout.objects:
+                words[offset] = self._object(values[name], wanted)
+            for name, offset, length_offset, kind in layout.lists:
+                words[offset], words[length_offset] = self._list(values[name], kind, owned), len(values[name])
+            for name in layout.counters:
+                if name in values:
+                    words[layout.offsets[name]] = _integer(values[name])
+        except KeyError:
+            if name in values:
+                raise
+            raise CompileError(f"{layout.owner}.{name} is annotated, but __init__ does not set it") from None
+        except TypeError as error:
+            raise CompileError(f"{layout.owner}.{name} {error}") from None
         return words
 
-    def _word(self, value: Any, kind: Kind, owned: list[memoryview]) -> int:
+    def _object(self, value: Any, wanted: type) -> int:
+        given = getattr(value, "_original", type(value))
+        # Calls are bound when compiling, so a subclass would silently run its parent's methods.
+        if given is not wanted and not (wanted is Runnable and isinstance(value, Runnable)):
+            raise TypeError(f"must be exactly a {wanted.__name__}, not {given.__name__}")
+        return value.__dict__.get("_address") or self.link(value)
+
+    def _list(self, items: Any, kind: Kind, owned: list[memoryview]) -> int:
+        if not isinstance(items, list):
+            raise TypeError(f"must be a list, not {type(items).__name__}")
         if kind.shape == "object":
-            wanted, given = kind.item, getattr(value, "_original", type(value))
-            # Calls are bound when compiling, so a subclass would silently run its parent's methods.
-            if given is not wanted and not (wanted is Runnable and isinstance(value, Runnable)):
-                raise TypeError(f"must be exactly a {wanted.__name__}, not {given.__name__}")
-            return self.link(value)
-        if kind.is_scalar:
-            if not isinstance(value, int | np.integer | np.bool_):
-                raise TypeError(f"must be an integer, not {type(value).__name__}")
-            return int(value)
-        if kind.shape != "list":
-            return _array_address(value, kind)
-        if not isinstance(value, list):
-            raise TypeError(f"must be a list, not {type(value).__name__}")
-        words = [self._word(item, kind.item, owned) for item in value]
-        if kind.item.shape == "array":
-            words = [word for address, item in zip(words, value, strict=True) for word in (address, len(item))]
+            words = [self._object(item, kind.item) for item in items]
+        else:
+            words = [word for item in items for word in (_array_address(item, kind), len(item))]
         return self.store(words, owned)[0]
 
     def store(self, words: list[int], owned: list[memoryview]) -> tuple[int, int]:
         """Copy words into the current chunk; return their address and their index in it."""
-        if self._used + len(words) >= len(self._words):
+        start, end = self._used, self._used + len(words)
+        if end >= len(self._words):
             size = max(len(words) + 1, min(4 * len(self._words), _LARGEST_CHUNK))
             chunk = array("q", bytes(8 * size))
-            self._words, self._base, self._used = memoryview(chunk), chunk.buffer_info()[0], 0
-        start = self._used
-        self._used += len(words)
-        self._words[start : self._used] = memoryview(array("q", words))
+            self._words, self._base, start, end = memoryview(chunk), chunk.buffer_info()[0], 0, len(words)
+        self._words[start:end], self._used = array("q", words), end
         owned.append(self._words)
         return self._base + 8 * start, start

@@ -1,11 +1,13 @@
 """Compiled entry points: found in the cache or compiled, and then loaded into this process."""
 
 import ctypes
+import gc
 import importlib
+import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from operator import attrgetter
 from typing import Any
 
@@ -13,9 +15,11 @@ from csprun.common.text import print_note
 from csprun.errors import CompileError, UsageError
 from csprun.native import cache as disk
 from csprun.native import loader, mode
-from csprun.native.apart import run_apart
+from csprun.native.apart import run_each_apart
 from csprun.native.entry_point import NO_RESULT, EntryPoint
 from csprun.native.fingerprint import fingerprint
+
+_MOST_COMPILERS = 4
 
 
 class Routine(EntryPoint):
@@ -68,6 +72,7 @@ def routine_named(module: str, name: str, counts: bool = False) -> Routine:
 
 def _compile_all(routines: list[Routine]) -> list[bytes] | str:
     """Only for a fork, so that Numba's memory and settings never reach a measured process."""
+    gc.disable()
     try:
         from csprun.native.compiler.emit import compile_entry_point
 
@@ -82,30 +87,48 @@ def _compile_all(routines: list[Routine]) -> list[bytes] | str:
 say: Callable[[str], None] = print_note
 """A supervisor replaces this, so that the note reaches the campaign's display."""
 _subject, _announced = ContextVar("subject", default="the reader"), set[str]()
+_expected: ContextVar[Callable[[], Iterable[Routine]]] = ContextVar("expected", default=list)
 
 
 @contextmanager
-def compiling_for(subject: str) -> Iterator[None]:
-    """Whatever is compiled inside is announced once, under the name by which the user knows it."""
-    token = _subject.set(subject)
+def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list) -> Iterator[None]:
+    """Whatever is compiled inside is announced once, under the name by which the user knows it.
+
+    A compiler is slow to start, so one that has to is given the `expected` routines too.
+    """
+    tokens = _subject.set(subject), _expected.set(expected)
     try:
         yield
     finally:
-        _subject.reset(token)
+        _subject.reset(tokens[0])
+        _expected.reset(tokens[1])
+
+
+def _shares(routines: list[Routine]) -> list[list[Routine]]:
+    """One for each core. Classes take far longer than kernels, so they are dealt first."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    count = min(cores, len(routines), _MOST_COMPILERS)
+    ordered = sorted(routines, key=lambda routine: not isinstance(routine.target, type))
+    return [ordered[k::count] for k in range(count)]
 
 
 def compile_here(routines: list[Routine]) -> list[bytes]:
     if (subject := _subject.get()) not in _announced:
         _announced.add(subject)
         say(f"compiling {subject} (once; it is kept for later runs)")
-    result = run_apart(lambda: _compile_all(routines))
-    if result is None:
-        raise UsageError(
-            f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
-        )
-    if isinstance(result, str):
-        raise CompileError(result)
-    return result
+    more = [each for each in _expected.get()() if each.counts == routines[0].counts and disk.read(each.key) is None]
+    shares, codes = _shares(list(dict.fromkeys(routines + more))), dict[Routine, bytes]()
+    for share, result in zip(shares, run_each_apart(partial(_compile_all, each) for each in shares), strict=True):
+        if result is None:
+            raise UsageError(
+                f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
+            )
+        if isinstance(result, str):
+            raise CompileError(result)
+        codes.update(zip(share, result, strict=True))
+    for routine in more:
+        disk.write(routine.key, codes[routine])
+    return [codes[routine] for routine in routines]
 
 
 compile_missing: Callable[[list[Routine]], list[bytes]] = compile_here

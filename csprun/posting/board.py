@@ -10,26 +10,40 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.structures.table import Table, TablePropagator
 from csprun.errors import InputError
 from csprun.model import limits
-from csprun.model.constraints import Ranges
+from csprun.model.constraints import Extension, Ranges
 from csprun.model.instance import Instance, Values, merged
 from csprun.posting import schedule
 from csprun.posting.fallbacks.restriction import Restriction
 from csprun.posting.table_rule import Budget
+from csprun.posting.widening import wider_domains
 
 
 class Board:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool) -> None:
         self.algorithm, self.is_scheduled = algorithm, is_scheduled
         self.schedule: dict[int, list[int]] = {}
-        self.variables = Variables([len(domain) for domain in instance.domains], room=limits.VARIABLES)
-        self.values = list(instance.domains)
+        wider = wider_domains(instance, self._is_free)
+        self.values = [wider.get(x, values) for x, values in enumerate(instance.domains)]
         """The values of each variable. Those past the instance's own stand for expressions."""
+        self.variables = Variables([len(values) for values in self.values], room=limits.VARIABLES)
         self.propagators: list[Propagator] = []
         self.own: list[Propagator] = []
         """Those of the propagators that are the algorithm's."""
         self.fallbacks = 0
         """How many propagators are not the algorithm's, apart from those of one variable."""
         self.budget, self.added_values = Budget(), 0
+        for x, values in wider.items():
+            is_own = np.zeros(len(values), bool)
+            is_own[values.searchsorted(instance.domains[x])] = True
+            self.restrict(x, is_own)
+
+    def _is_free(self, constraint: Extension) -> bool:
+        """Whether the sizes of the domains decide neither the form that the table must take nor its calls."""
+        relation = constraint.relation
+        is_as_written = relation.supports and (self.algorithm.accepts_stars or not relation.starred)
+        if self.is_scheduled:
+            return is_as_written and len(set(constraint.terms)) != 2
+        return is_as_written or self.algorithm._picks_forms
 
     def add_variable(self, values: Values) -> int:
         self.added_values += len(values)

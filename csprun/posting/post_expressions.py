@@ -1,6 +1,6 @@
 """Expressions to propagators: a table for the chosen algorithm if it is small, and bounds reasoning if not."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from csprun.errors import UnsupportedError
 from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
-from csprun.model.terms import Expression, Node, Term, Variable, apply
+from csprun.model.terms import Expression, Node, Term, Variable, apply, nodes_of
 from csprun.posting import algebra, table_rule, tabulation
 from csprun.posting.board import Board
 from csprun.posting.fallbacks.intension import Intension
@@ -26,6 +26,8 @@ COMPARISONS: dict[str, Ranges] = {
     "ne": ((-_INFINITY, -1), (1, _INFINITY)),
 }
 """Where a sum lies that compares so with zero."""
+_INEQUALITIES = ("lt", "le", "ge", "gt", "ne")
+_TOO_LARGE = 1 << 61
 
 
 def outside(ranges: Ranges) -> Ranges:
@@ -37,6 +39,7 @@ class ExpressionPoster:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._tables: dict[object, Table] = {}
+        self._counts: dict[object, int] = {}
         self._evaluators: dict[object, Evaluator] = {}
         self._stand_ins: dict[Term, int] = {}
         self._domains: dict[bytes, Values] = {}
@@ -47,11 +50,12 @@ class ExpressionPoster:
         if not scope:
             if not tabulation.truth_of(nodes, domains)[0]:
                 board.post_false()
+        elif self.may_spare(scope, len(nodes)) and self._spares_comparison(term, scope):
+            pass
         elif board.budget.tabulates(domains, len(nodes)):
             self._post_table(nodes, scope, domains)
-        elif linear := algebra.linear_comparison(nodes):
-            weights = {None if x is None else scope[x]: weight for x, weight in linear[0].items()}
-            self.post_sum(weights, COMPARISONS[linear[1]])
+        elif linear := algebra.linear_comparison(nodes_of(term)):
+            self.post_sum(linear[0], COMPARISONS[linear[1]])
         elif algebra.bounds_of(nodes, domains)[1]:
             evaluator = self._evaluators.get(nodes) or self._evaluators.setdefault(nodes, Evaluator(nodes))
             board.post_fallback(Intension(board.domains(scope), domains, evaluator))
@@ -64,21 +68,60 @@ class ExpressionPoster:
             return
         if (key := (nodes, *map(id, domains))) not in self._tables:
             self._tables[key] = tabulation.tabulated(nodes, domains)
-        self._board.budget.tuples += len(self._tables[key])
-        self._board.post_table(scope, self._tables[key])
+        table = self._tables[key]
+        self._board.budget.charge(tabulation.combinations(table.sizes), table.__len__)
+        self._board.post_table(scope, table)
 
-    def post_sum(self, weights: algebra.Weights, allowed: Ranges) -> None:
-        board, constant = self._board, weights.get(None, 0)
+    def may_spare(self, scope: list[int], length: int, *, is_global: bool = False) -> bool:
+        """Whether an inequality on these variables would be a table for others, and is better without for this one."""
+        board = self._board
+        if not board.algorithm._picks_forms or (
+            board.is_scheduled and len(scope) == 2
+        ):  # the table would set its calls
+            return False
+        sizes = [len(board.values[x]) for x in scope]
+        is_tabulated = table_rule.may_be_tabulated(tabulation.combinations(sizes), length, is_global)
+        return is_tabulated and table_rule.is_better_as_inequality(sizes)
+
+    def _spares_comparison(self, term: Term, scope: list[int]) -> bool:
+        linear = algebra.linear_comparison(nodes_of(term))
+        return linear is not None and self.spares(scope, *linear, lambda: term)
+
+    def spares(self, scope: list[int], weights: algebra.Weights, operator: str, term: Callable[[], Term]) -> bool:
+        """Post a comparison with zero in place of the table of `term`, if the search then walks the same tree."""
+        board, weighted = self._board, [x for x, weight in weights.items() if x is not None and weight]
+        is_alike = weighted == scope if board.is_scheduled else len(weighted) == len(scope)
+        if operator not in _INEQUALITIES or not is_alike or self._largest_sum(weights) >= _TOO_LARGE:
+            return False
+        domains = board.values_of(scope)
+
+        def count() -> int:
+            nodes, _ = algebra.renumbered(term())
+            if (key := (nodes, *map(id, domains))) not in self._counts:
+                self._counts[key] = int(np.count_nonzero(tabulation.truth_of(nodes, domains)))
+            return self._counts[key]
+
+        board.budget.charge(tabulation.combinations(list(map(len, domains))), count)
+        self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not board.is_scheduled)
+        return True
+
+    def _largest_sum(self, weights: algebra.Weights) -> int:
+        values = self._board.values
+        return sum(abs(w) * max(-values[x].item(0), values[x].item(-1), 1) for x, w in weights.items() if x is not None)
+
+    def post_sum(self, weights: algebra.Weights, allowed: Ranges, *, wakes_when_fixed: bool = False) -> None:
+        board, constant, most = self._board, weights.get(None, 0), self._largest_sum(weights)
         terms = {x: weight for x, weight in weights.items() if x is not None and weight}
-        domains = board.values_of(list(terms))
-        most = sum(abs(w) * max(-int(d[0]), int(d[-1]), 1) for w, d in zip(terms.values(), domains, strict=True))
-        if most >= 1 << 61:
+        if most >= _TOO_LARGE:
             raise UnsupportedError("a large sum whose terms may pass 61 bits is not supported")
         allowed = merged(tuple((max(low - constant, -most), min(high - constant, most)) for low, high in allowed))
         if not allowed:
             board.post_false()
         elif terms:
-            board.post_fallback(Linear(board.domains(list(terms)), domains, list(terms.values()), allowed))
+            scope, factors = list(terms), list(terms.values())
+            board.post_fallback(
+                Linear(board.domains(scope), board.values_of(scope), factors, allowed, wakes_when_fixed)
+            )
 
     def has_room_for(self, terms: Iterable[Term]) -> bool:
         """Whether the variables that would stand for these terms are narrow enough to be worth making."""

@@ -32,6 +32,11 @@ def _meets(term: Term, condition: kinds.Condition) -> Term:
     return apply(condition.operator, term, condition.operand)
 
 
+def _sum_as_expression(constraint: kinds.Sum) -> Term:
+    products = map(apply, itertools.repeat("mul"), constraint.coefficients, constraint.terms)
+    return _meets(apply("add", 0, *products), constraint.condition)
+
+
 def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
     same_as = [apply("and", *map(apply, itertools.repeat("eq"), first, vector)) for vector in excepted]
     return apply("or", *map(apply, itertools.repeat("ne"), first, second), *same_as)
@@ -91,15 +96,28 @@ class GlobalPoster:
                 positions = [(places[a.index], places[b.index]) for a, b in pairs]
                 board.post_fallback(VectorsDiffer(board.domains(scope), board.values_of(scope), positions))
 
+    def _spares_sum(self, constraint: kinds.Sum) -> bool:
+        """Post a plain inequality as it is, if the algorithm is better off without its table."""
+        weights, (operator, operand) = algebra.Weights(), (constraint.condition.operator, constraint.condition.operand)
+        for a, x in (*zip(constraint.coefficients, constraint.terms, strict=True), (-1, operand)):
+            if not isinstance(a, int) or isinstance(x, Expression):
+                return False
+            key, weight = (None, a * x) if isinstance(x, int) else (x.index, a)
+            weights[key] = weights.get(key, 0) + weight
+        scope, expressions = [x for x in weights if x is not None], self._expressions
+        may_spare = expressions.may_spare(scope, 3 * len(constraint.terms) + 6, is_global=True)
+        return may_spare and expressions.spares(scope, weights, operator, lambda: _sum_as_expression(constraint))
+
     def post_sum(self, constraint: kinds.Sum) -> None:
-        condition, products = constraint.condition, list(zip(constraint.coefficients, constraint.terms, strict=True))
+        if self._spares_sum(constraint):
+            return
+        condition, products = constraint.condition, zip(constraint.coefficients, constraint.terms, strict=True)
         # Constant coefficients and their terms, with the operand moved to the left.
         addends = [(a, x) if isinstance(a, int) else (1, apply("mul", a, x)) for a, x in products]
         addends.append((-1, condition.operand))
         nonlinear = (term for _, term in addends if algebra.weights_of(nodes_of(term)) is None)
         if self._is_better_as_expression(constraint, nonlinear):
-            left = apply("add", 0, *(apply("mul", a, x) for a, x in products))
-            self._post_as_expression(constraint, _meets(left, condition))
+            self._post_as_expression(constraint, _sum_as_expression(constraint))
             return
         total = algebra.Weights()
         for coefficient, term in addends:

@@ -44,6 +44,11 @@ class _Unrolled:
         return Table.known_as(Diagram, diagram, self._sizes)
 
     @cached_property
+    def compresses(self) -> bool:
+        tuples = self.cells / len(self._sizes)
+        return self.diagram is not None and table_rule.is_better_as_diagram(self.diagram.shared(Diagram), tuples)
+
+    @cached_property
     def arcs(self) -> tuple[IntGrid, Longs]:
         return unrolling.joined(self._layers)
 
@@ -54,6 +59,8 @@ class TablePoster:
         self._uses = Counter(c.relation for c in constraints if isinstance(c, Extension))
         self._listings: dict[Relation, dict[object, Listing]] = {}
         self._unrolled: dict[object, _Unrolled] = {}
+        self._expansions = table_rule.Budget()
+        """For the stars of conflicts, apart, so that the board's is spent alike whoever takes conflicts."""
 
     def post_extension(self, constraint: Extension) -> None:
         relation, written = constraint.relation, self._expressions.variables_for(constraint.terms)
@@ -65,27 +72,32 @@ class TablePoster:
         listing = known[key]
         if relation.supports and (board.algorithm.accepts_stars or not listing.written.starred):
             board.post_table(scope, listing.written)
-        elif self._takes_conflicts(listing, relation):
-            is_listed = (
-                len(scope) == 2
-                and board.is_scheduled
-                and table_rule.Budget().writes_out(listing.cells, relation.tuples.size)
-            )
-            board.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
-        elif board.budget.writes_out(listing.cells, relation.tuples.size):
-            board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
         else:
-            fallback = CompactTable if relation.supports else Conflicts
-            board.post_fallback(fallback(board.domains(scope), listing.written))
+            self._post_in_another_form(scope, listing, relation)
         self._uses[relation] -= 1
         if not self._uses[relation]:  # what no propagator has kept is freed
             del self._listings[relation]
 
+    def _post_in_another_form(self, scope: list[int], listing: Listing, relation: Relation) -> None:
+        board, picks = self._board, self._board.algorithm._picks_forms
+        fits = board.budget.writes_out(listing.cells, relation.tuples.size)
+        if picks and table_rule.is_better_with_stars(listing):
+            board.post_fallback(Conflicts(board.domains(scope), listing.written))
+        elif self._takes_conflicts(listing, relation) and not (
+            picks and fits and not table_rule.is_better_as_conflicts(listing.conflicts)
+        ):
+            is_listed = fits and len(scope) == 2 and board.is_scheduled
+            board.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
+        elif fits:
+            board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
+        else:
+            fallback = CompactTable if relation.supports else Conflicts
+            board.post_fallback(fallback(board.domains(scope), listing.written))
+
     def _takes_conflicts(self, listing: Listing, relation: Relation) -> bool:
-        board = self._board
-        if relation.supports or not board.algorithm.accepts_conflicts:
+        if relation.supports or not self._board.algorithm.accepts_conflicts:
             return False
-        return board.budget.writes_out(listing.listed_cells, relation.tuples.size)
+        return self._expansions.writes_out(listing.listed_cells, relation.tuples.size)
 
     def post_membership(self, constraint: Membership) -> None:
         x = self._expressions.variable_for(constraint.terms[0])
@@ -109,10 +121,13 @@ class TablePoster:
         forms = self._unrolled[key]
         if forms.is_empty:
             board.post_false()
-        elif board.algorithm.accepts_diagrams and forms.diagram is not None:
-            is_listed = len(scope) == 2 and board.is_scheduled and forms.cells <= table_rule.MOST_CELLS
-            board.post_table(scope, forms.diagram, forms.tuples if is_listed else None)
-        elif board.budget.writes_out(forms.cells):
+            return
+        fits = board.budget.writes_out(forms.cells)
+        diagram = forms.diagram if board.algorithm.accepts_diagrams else None
+        if diagram is not None and not (board.algorithm._picks_forms and fits and not forms.compresses):
+            is_listed = fits and len(scope) == 2 and board.is_scheduled
+            board.post_table(scope, diagram, forms.tuples if is_listed else None)
+        elif fits:
             board.post_table(scope, forms.tuples)
         elif forms.diagram is not None:
             board.post_fallback(Mddc(board.domains(scope), forms.diagram))

@@ -35,7 +35,7 @@ class Posting:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool = False) -> None:
         board = Board(instance, algorithm, is_scheduled)
         self.variables, self.propagators, self.schedule = board.variables, board.propagators, board.schedule
-        self.own, self.fallbacks = board.own, 0
+        self.values, self.own, self.fallbacks = board.values, board.own, 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
         self._posters = posters(board, instance)
         for constraint in instance.constraints:

@@ -21,55 +21,55 @@ def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Value
     `columns[j]` is the variable of the relation's column `j`, as an index into `domains`, which are in order of
     first appearance.
     """
-    source, targets = relation.tuples, np.array(columns, np.int32)
-    rows, count = np.empty((len(source) + 1, len(domains)), np.int32), 0
+    source, targets, domains = relation.tuples, np.array(columns, np.int32), list(domains)
+    rows, count, is_sorted = np.empty((len(source) + 1, len(domains)), np.int32), 0, True
     step = max(_CELLS_AT_ONCE // len(columns), 1)
     for start in range(0, len(source), step):
-        piece = source[start : start + step].astype(np.int64)
-        count += _number_rows(piece, relation.star, targets, list(domains), rows[count:])
-    rows = in_order(rows[:count])
+        end = _number_rows(source[start : start + step].astype(np.int64), relation.star, targets, domains, rows, count)
+        count, is_sorted = abs(end), is_sorted and end >= 0
+    rows = rows[:count] if is_sorted else _sorted(rows[:count])
     return Table(rows, [len(domain) for domain in domains], relation.starred and bool((rows == STAR).any()))
 
 
 @kernel
-def _number_rows(source: LongGrid, star: int, columns: Ints, domains: list[Longs], rows: IntGrid) -> int:
-    """Column by column, marking a stray tuple in its first cell; then drop those that are marked."""
+def _number_rows(source: LongGrid, star: int, columns: Ints, domains: list[Longs], rows: IntGrid, first: int) -> int:
+    """Write rows from `first` on, and return where they end, negated if they are out of order.
+
+    It goes column by column, marking a stray tuple in its first cell, and then drops those that are marked.
+    """
     strays = met = 0
     for j, i in enumerate(columns):
         domain, is_repeated = domains[i], i < met
         met = max(met, i + 1)
         for t in range(len(source)):
-            known = rows[t, i] if is_repeated else STAR
+            known = rows[first + t, i] if is_repeated else STAR
             number = known if source[t, j] == star else number_of(source[t, j], domain)
             if source[t, j] == star or (number >= 0 and (known == STAR or known == number)):
-                rows[t, i] = number
+                rows[first + t, i] = number
             else:
-                rows[t, 0], strays = _STRAY, strays + 1
-    count = 0 if strays else len(source)
-    for t in range(count, len(source)):
-        rows[count][:] = rows[t]
-        count += rows[t, 0] != _STRAY
-    return count
+                rows[first + t, 0], strays = _STRAY, strays + 1
+    end = first if strays else first + len(source)
+    for t in range(end, first + len(source)):
+        rows[end][:] = rows[t]
+        end += rows[t, 0] != _STRAY
+    return end if _is_increasing(rows, first, end) else -end
 
 
-def in_order(rows: IntGrid) -> IntGrid:
-    if _is_increasing(rows):
-        return rows
-    # Unsigned big-endian rows sort as byte strings, which is many times faster than a sort for each column.
-    keys = np.sort((rows + 1).astype(">u4").view(f"S{4 * rows.shape[1]}").ravel())
-    keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
-    return keys.view(">u4").reshape(-1, rows.shape[1]).astype(np.int32) - 1
-
-
-@kernel
-def _is_increasing(rows: IntGrid) -> int:
-    for t in range(1, len(rows)):
+def _is_increasing(rows: IntGrid, first: int, end: int) -> int:
+    for t in range(max(first, 1), end):
         i = 0
         while i < rows.shape[1] - 1 and rows[t - 1, i] == rows[t, i]:
             i += 1
         if rows[t - 1, i] >= rows[t, i]:
             return False
     return True
+
+
+def _sorted(rows: IntGrid) -> IntGrid:
+    # Unsigned big-endian rows sort as byte strings, which is many times faster than a sort for each column.
+    keys = np.sort((rows + 1).astype(">u4").view(f"S{4 * rows.shape[1]}").ravel())
+    keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
+    return keys.view(">u4").reshape(-1, rows.shape[1]).astype(np.int32) - 1
 
 
 def size_without_stars(table: Table) -> float:
@@ -85,7 +85,7 @@ def without_stars(table: Table) -> Table:
         return table
     rows = np.empty((int(size_without_stars(table)), table.arity), np.int32)
     _expand_stars(table.tuples, np.array(table.sizes, np.int32), rows)
-    return Table(in_order(rows), table.sizes)
+    return Table(_sorted(rows), table.sizes)
 
 
 @kernel

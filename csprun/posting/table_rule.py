@@ -1,11 +1,12 @@
 """When a constraint is written out as a table, and so runs on the chosen algorithm.
 
-For expressions, the answer never depends on the algorithm, so all algorithms prune alike.
+The answer depends on the algorithm only where the pruning does not, so all algorithms prune alike.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from csprun.engine.structures.diagram import Diagram
 from csprun.engine.structures.table import Table
 from csprun.model import limits
 from csprun.model.constraints import Relation
@@ -37,6 +38,21 @@ LONGEST_GLOBAL_EXPRESSION = 1_000_000
 """For a global constraint whose terms are too wide to become variables."""
 MOST_HIDDEN_VALUES = 20_000_000
 """Past this many, only narrow expressions still get a variable of their own."""
+
+# For the default algorithm, which keeps a constraint as it is where a table would be far larger and prune no more.
+MOST_TUPLES_PER_CONFLICT = 16
+MOST_TUPLES_PER_ARC = 200
+MOST_GROWTH_OF_STARS = 100
+"""Of the stars in a table of conflicts."""
+MOST_INEQUALITY_COMBINATIONS = 256
+WIDEST_BINARY_INEQUALITY = 64
+
+# One table over many lists of domains.
+FEW_COPIES = 4
+MOST_COPIED_CELLS = 1 << 22
+"""Past both, its variables are numbered alike, so that it is stored once."""
+MOST_WIDENING = 4
+"""A domain is numbered within one at most this many times as large."""
 
 
 class Listing:
@@ -70,8 +86,25 @@ class Budget:
 
     def __init__(self) -> None:
         self._cells = 0
-        self.tuples = 0
-        """Those of the tabulated expressions."""
+        self._tuples = 0
+        """Those of the tabulated expressions, apart from the charges that wait."""
+        self._charges: list[tuple[int, Callable[[], int]]] = []
+        self._most_charged = 0
+
+    def charge(self, most: int, count: Callable[[], int]) -> None:
+        """For an expression with `most` combinations, which is tabulated if there is room.
+
+        Tuples are counted only once the total might be reached, since the default does not list them all.
+        """
+        self._charges.append((most, count))
+        self._most_charged += most
+
+    def _has_room_for(self, size: int) -> bool:
+        if size > FEW_CELLS and self._tuples + self._most_charged + size > MOST_TUPLES_IN_ALL:
+            charges, self._charges, self._most_charged = self._charges, [], 0
+            for most, count in charges:
+                self._tuples += count() if self._has_room_for(most) else 0
+        return size <= FEW_CELLS or self._tuples + size <= MOST_TUPLES_IN_ALL
 
     def writes_out(self, cells: float, cells_in_file: int = 0) -> bool:
         """A yes counts towards the total, unless the growth is modest."""
@@ -85,9 +118,35 @@ class Budget:
     def tabulates(self, domains: Sequence[Values], length: int, *, is_global: bool = False) -> bool:
         """Of an expression with that many nodes."""
         size = combinations(list(map(len, domains)))
-        most = MOST_GLOBAL_COMBINATIONS if is_global else MOST_COMBINATIONS
-        is_affordable = size <= FEW_CELLS or self.tuples + size <= MOST_TUPLES_IN_ALL
-        return size * length <= MOST_STEPS and (len(domains) == 1 or (size <= most and is_affordable))
+        if len(domains) == 1:
+            return size * length <= MOST_STEPS
+        return may_be_tabulated(size, length, is_global) and self._has_room_for(size)
+
+
+def may_be_tabulated(size: int, length: int, is_global: bool) -> bool:
+    return size * length <= MOST_STEPS and size <= (MOST_GLOBAL_COMBINATIONS if is_global else MOST_COMBINATIONS)
+
+
+def is_better_as_inequality(sizes: Sequence[int]) -> bool:
+    """Bounds prune a linear inequality as well as its table does."""
+    if len(sizes) == 2:
+        return max(sizes) > WIDEST_BINARY_INEQUALITY
+    return len(sizes) > 2 and combinations(sizes) > MOST_INEQUALITY_COMBINATIONS
+
+
+def is_better_as_conflicts(conflicts: Table) -> bool:
+    """A narrow binary table becomes the same rows of bits either way, and sooner from its conflicts."""
+    allowed = combinations(conflicts.sizes) - len(conflicts)
+    return conflicts.arity == 2 or allowed > MOST_TUPLES_PER_CONFLICT * len(conflicts)
+
+
+def is_better_with_stars(conflicts: Listing) -> bool:
+    written = conflicts.written
+    return written.arity > 2 and conflicts.listed_cells > max(FEW_CELLS, MOST_GROWTH_OF_STARS * written.tuples.size)
+
+
+def is_better_as_diagram(diagram: Diagram, tuples: float) -> bool:
+    return tuples >= MOST_TUPLES_PER_ARC * len(diagram.arc_values)
 
 
 def is_enumerable(size: int, length: int) -> bool:

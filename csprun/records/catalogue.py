@@ -41,7 +41,7 @@ BUILT_IN = {
         _built_in("adaptive-mddc", "AdaptiveMddc", _THE_PAPER),
         _built_in("str3", "Str3", "Lecoutre, Likitvivatanavong and Yap 2015, STR3: a path-optimal algorithm"),
         _built_in("adaptive-str", "AdaptiveStr", _THE_PAPER),
-        _built_in("str2", "Str2", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
+        _built_in("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
         _built_in("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
         _built_in("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
         _built_in("gac4r", "Gac4r", _RESETS),

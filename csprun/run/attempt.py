@@ -74,7 +74,7 @@ class Attempt:
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
         self._counters = Counters(posting.own, search.network.trail) if self._options.counting else None
-        self._search, self._resume = search, start(search)
+        self._search, self._resume, self._values = search, start(search), posting.values
         write_perf_map()
 
     @property
@@ -113,7 +113,7 @@ class Attempt:
         return seconds
 
     def _solution(self) -> Solution:
-        places = zip(self._instance.domains, self._search.first_solution.tolist(), strict=False)
+        places = zip(self._values[: len(self._instance.names)], self._search.first_solution.tolist(), strict=False)
         return self._instance.named([int(domain[place]) for domain, place in places])
 
     def check(self) -> None:

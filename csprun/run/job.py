@@ -3,7 +3,7 @@
 import hashlib
 import os
 import pickle
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -103,6 +103,8 @@ class Job:
     compared: tuple[Entrant, ...] = ()
     """For a comparison, all those that take turns, the baseline first."""
     budget: float | None = None
+    beside: tuple[Options, ...] = field(default=(), compare=False)
+    """The campaign's built-in algorithms, which are compiled together."""
 
     @property
     def entrants(self) -> tuple[Entrant, ...]:

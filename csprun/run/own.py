@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from csprun.native import routines
 from csprun.records import status
 from csprun.records.options import Options
 from csprun.run.attempt import Attempt
+from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Ending, Job
 from csprun.run.process.forked import Fork, Line
 from csprun.run.process.watch import Watch
@@ -19,7 +19,7 @@ def run_own(job: Job, options: Options, startup: float, core: int | None = None,
         attempt.check()
 
     watch = Watch(job.limits, core, startup)
-    with routines.compiling_for(options.algorithm.name), Fork(watch, work, keeps_code=not is_last) as fork:
+    with compiling_for_job(job, options), Fork(watch, work, keeps_code=not is_last) as fork:
         fork.follow()
     figures = replace(fork.figures, startup_seconds=startup)
     if figures.status not in (status.SAT, status.WRONG):

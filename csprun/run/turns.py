@@ -10,12 +10,12 @@ from functools import partial
 
 import psutil
 
-from csprun.native import routines
 from csprun.records import status
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run.attempt import Attempt
+from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Ending, Job, together
 from csprun.run.process.forked import Fork, Line
 from csprun.run.process.watch import Watch
@@ -59,7 +59,7 @@ class _Walker:
     parting: str | None = None
 
     def is_building(self) -> bool:
-        with routines.compiling_for(self.options.algorithm.name):
+        with compiling_for_job(self.job, self.options):
             return self.fork.glance()
 
     def go(self, stop: int, patience: float) -> None:

@@ -6,6 +6,7 @@ from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     ENTAILED,
     LANES,
+    STAR,
     Counter,
     Domain,
     IntGrid,
@@ -50,17 +51,28 @@ class Rows:
         middle, end = shapes[0][0] * shapes[0][1], shapes[1][0] * shapes[1][1]
         self.words = aligned_zeros(middle + end)
         self.rows = self.words[:middle].reshape(shapes[0]), self.words[middle:].reshape(shapes[1])
-        _fill(table.tuples, self.rows[0][:first], self.rows[1][:second], self.thresholds)
+        _fill(table.tuples, table.supports, self.rows[0][:first], self.rows[1][:second], self.thresholds)
         read_only(self.words, *self.rows)
 
 
 @kernel
-def _fill(tuples: IntGrid, firsts: LongGrid, seconds: LongGrid, thresholds: Longs) -> None:
+def _fill(tuples: IntGrid, supports: bool, firsts: LongGrid, seconds: LongGrid, thresholds: Longs) -> None:
     for t in range(len(tuples)):
-        a, b = tuples[t, 0], tuples[t, 1]
-        firsts[a, b >> 6] |= bit(b)
-        seconds[b, a >> 6] |= bit(a)
+        one, other = tuples[t, 0], tuples[t, 1]
+        for a in range(max(one, 0), len(firsts) if one == STAR else one + 1):
+            for b in range(max(other, 0), len(seconds) if other == STAR else other + 1):
+                firsts[a, b >> 6] |= bit(b)
+                seconds[b, a >> 6] |= bit(a)
+    if not supports:
+        _invert(firsts, len(seconds))
+        _invert(seconds, len(firsts))
     thresholds[0], thresholds[1] = len(firsts) - _fewest_bits(seconds), len(seconds) - _fewest_bits(firsts)
+
+
+def _invert(rows: LongGrid, bits: int) -> None:
+    for a in range(len(rows)):
+        for w in range(rows.shape[1]):
+            rows[a, w] ^= -1 if bits - 64 * w >= 64 else ~shifted_left(-1, bits)
 
 
 def _fewest_bits(rows: LongGrid) -> int:

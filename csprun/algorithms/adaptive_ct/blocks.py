@@ -1,5 +1,7 @@
 """The live tuples as bits, in blocks of one vector each, for as long as there are many of them."""
 
+from functools import cache
+
 import numpy as np
 
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
@@ -34,26 +36,24 @@ NEW = -1
 
 
 class Matrix(Compiled):
-    """For each literal, the tuples that hold it."""
+    """For each literal, the tuples that hold it; then, if there are stars, for each variable those with a star."""
 
     rows: LongGrid
     offsets: Ints
 
-    def __init__(self, table: Table, is_needed: bool) -> None:
-        width = whole_vectors(word_count(len(table))) if is_needed else 0
-        self.offsets = table.offsets
-        self.rows = aligned_zeros(table.literals * width).reshape(table.literals, width)
-        if is_needed:
-            set_bits(table.tuples, table.offsets, self.rows, self.rows[:0])
+    def __init__(self, table: Table) -> None:
+        height, width = table.literals + table.arity * table.starred, whole_vectors(word_count(len(table)))
+        self.rows, self.offsets = aligned_zeros(height * width).reshape(height, width), table.offsets
+        set_bits(table.tuples, table.offsets, self.rows, self.rows[table.literals :])
         read_only(self.rows)
 
 
-def _full_matrix(table: Table) -> Matrix:
-    return Matrix(table, True)
-
-
-def _no_matrix(table: Table) -> Matrix:
-    return Matrix(table, False)
+@cache
+def _no_bits() -> tuple[Matrix, Ints]:
+    """The matrix and the hints of every table that is a list from the start."""
+    matrix = Matrix.__new__(Matrix)
+    matrix.rows, matrix.offsets = np.zeros((0, 0), np.int64), np.zeros(0, np.int32)
+    return matrix, matrix.offsets
 
 
 class Blocks(TablePropagator):
@@ -70,6 +70,7 @@ class Blocks(TablePropagator):
     """The trail's epoch when the frame was made."""
     blocks: Reversible
     """How many blocks are live; zero once the tuples are a list."""
+    starred: bool
     matrix: Matrix
     tuple_count: int
     few: int
@@ -82,11 +83,12 @@ class Blocks(TablePropagator):
 
     def __init__(self, scope: list[Domain], table: Table, few: int, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table)
-        uses_bits = len(table) > few and table.literals <= thresholds.widest_bits * table.arity
-        self.matrix = table.shared(_full_matrix if uses_bits else _no_matrix)
-        self.hints = np.zeros(table.literals * uses_bits, np.int32)
+        self.matrix, self.hints = _no_bits()
+        if len(table) > few and table.literals <= thresholds.widest_bits * table.arity:
+            self.matrix = table.shared(Matrix)
+            self.hints = np.zeros(len(self.matrix.rows), np.int32)
         self.frame, self.listed, self.blocks, self.owned_in = 0, 0, NEW, 0
-        self.tuple_count, self.few = len(table), few
+        self.tuple_count, self.few, self.starred = len(table), few, table.starred
 
     def propagate(self) -> int:
         if is_counting():
@@ -159,11 +161,15 @@ class Blocks(TablePropagator):
         return lane_sum(totals), last if changed == 1 else -1
 
     def intersect(self, i: int, values: Ints, clears: bool, numbers: int, source: int, target: int, count: int) -> None:
-        """Keep the tuples that hold one of the values or, if it `clears`, none of them."""
+        """Keep the tuples that hold one of the values or a star; or, if it `clears`, none of the values."""
         store, rows, offset = self.trail.store, self.matrix.rows, self.matrix.offsets[i]
-        self.words_touched += LANES * count * len(values)
-        first, last = rows[offset + values[0]], rows[offset + values[len(values) - 1]]
-        between = values[1 : max(len(values) - 1, 1)]
+        adds_stars = self.starred and not clears
+        self.words_touched += LANES * count * (len(values) + adds_stars)
+        first = rows[self.star_row(i) if adds_stars else offset + values[0]]
+        last, between = (
+            rows[offset + values[len(values) - 1]],
+            values[1 - adds_stars : max(len(values) - 1, 1 - adds_stars)],
+        )
         for k in range(count):
             w = store[numbers - k]
             union = load_lanes(first, w) | load_lanes(last, w)
@@ -172,19 +178,25 @@ class Blocks(TablePropagator):
             block = load_lanes(store, source + LANES * k)
             store_lanes(store, target + LANES * k, block & ~union if clears else block & union)
 
+    def star_row(self, i: int) -> int:
+        return self.matrix.offsets[self.arity] + i
+
     def filter_domain(self, i: int) -> None:
-        x, count = self.scope[i], self.blocks
-        for value in x.present():
-            literal = self.matrix.offsets[i] + value
-            row = self.matrix.rows[literal]
-            if not self.meets(row, min(self.hints[literal], count - 1)):
-                k = 0
-                while k < count and not self.meets(row, k):
-                    k += 1
-                if k < count:
-                    self.hints[literal] = k
-                else:
+        if not (self.starred and self.has_live_tuple(self.star_row(i))):
+            x = self.scope[i]
+            for value in x.present():
+                if not self.has_live_tuple(self.matrix.offsets[i] + value):
                     x.remove(value)
+
+    def has_live_tuple(self, literal: int) -> bool:
+        row, count = self.matrix.rows[literal], self.blocks
+        if self.meets(row, min(self.hints[literal], count - 1)):
+            return True
+        for k in range(count):
+            if self.meets(row, k):
+                self.hints[literal] = k
+                return True
+        return False
 
     def meets(self, row: Longs, k: int) -> bool:
         store = self.trail.store

@@ -2,7 +2,10 @@
 
 The domains of the scope are laid side by side in a few words, and a tuple's code has the bit of each of its values.
 A tuple is valid if its code meets no removed value, and the union of the valid codes is what has a support.
+In a table with stars, each domain has one more bit just below it: a star, which is never removed and supports all.
 """
+
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from csprun.algorithms.adaptive_ct.blocks import Blocks
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
+    STAR,
     Bytes,
     Compiled,
     Domain,
@@ -38,36 +42,43 @@ from csprun.propagator import (
 )
 
 
-def _first_bits(table: Table) -> list[int]:
-    """Where each domain starts, and then the end. None straddles two words."""
-    starts, end = [], 0
-    for size in table.sizes:
-        starts.append(end if (end & 63) + size <= 64 else 64 * word_count(end))
-        end = starts[-1] + size
-    return [*starts, end]
+class Fields(Compiled):
+    """Where each domain starts in a code. None straddles two words."""
+
+    starts: Ints
+    stars: Longs
+    """The code of a tuple that is all stars, if there are any."""
+    scratch: Longs
+
+    def __init__(self, sizes: tuple[int, ...], starred: bool) -> None:
+        starts, end, self.stars, self.scratch = [], 0, aligned_zeros(LANES), aligned_zeros(LANES)
+        for size in sizes:
+            starts.append(starred + (end if (end & 63) + starred + size <= 64 else 64 * word_count(end)))
+            end = starts[-1] + size
+        self.starts = np.array(starts, np.int32)
+        widths = (width for width in (1, LANES // 2, LANES) if 64 * width >= end and max(sizes) + starred <= 64)
+        self.width = next(widths, 0)
+        """The words of a code, or 0 if it would be too long."""
+        for start in starts * (starred and self.width > 0):
+            self.stars[start >> 6] |= bit(start + STAR)
+
+
+_fields = lru_cache(maxsize=256)(Fields)
 
 
 def variant_for(table: Table) -> "type[WordCodes | VectorCodes | ValueList]":
-    words = word_count(_first_bits(table)[-1])
-    if max(table.sizes) > 64 or words > LANES:
-        return ValueList
-    if words == 1:
+    width = _fields(table.sizes, table.starred).width
+    if width == 1:
         return WordCodes if packs_lanes_natively() else ScalarWordCodes
-    return HalfVectorCodes if words <= LANES // 2 else VectorCodes
+    return ValueList if width == 0 else VectorCodes if width == LANES else HalfVectorCodes
 
 
-class Codes(Compiled):
-    codes: Longs
-    starts: Ints
-    scratch: Longs
-
-    def __init__(self, table: Table) -> None:
-        *starts, end = _first_bits(table)
-        width = next(width for width in (1, LANES // 2, LANES) if 64 * width >= end)
-        self.starts, self.scratch = np.array(starts, np.int32), aligned_zeros(LANES)
-        self.codes = aligned_zeros(width * len(table))
-        _encode(table.tuples, self.starts, width, self.codes)
-        read_only(self.codes)
+def _codes(table: Table) -> Longs:
+    fields = _fields(table.sizes, table.starred)
+    codes = aligned_zeros(fields.width * len(table))
+    _encode(table.tuples, fields.starts, fields.width, codes)
+    read_only(codes)
+    return codes
 
 
 @kernel
@@ -77,16 +88,22 @@ def _encode(tuples: IntGrid, starts: Ints, width: int, codes: Longs) -> None:
             codes[width * t + (starts[i] >> 6)] |= bit(starts[i] + value)
 
 
+def keep_supported(x: Domain, union: int, start: int, starred: bool) -> None:
+    if not (starred and union & bit(start + STAR)):
+        x.keep(0, union >> (start & 63))
+
+
 class WordCodes(Blocks):
     """A code is one word, so the list holds the codes themselves and a vector tests eight tuples."""
 
     codes: Longs
     starts: Ints
+    stars: int
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, self.few_for(table, thresholds), thresholds)
-        shared = table.shared(Codes)
-        self.codes, self.starts = shared.codes, shared.starts
+        fields = _fields(table.sizes, table.starred)
+        self.codes, self.starts, self.stars = table.shared(_codes), fields.starts, fields.stars.item(0)
 
     def few_for(self, table: Table, thresholds: type[Thresholds]) -> int:
         return thresholds.few(thresholds.packed_list, 2 * word_count(len(table)))
@@ -98,7 +115,7 @@ class WordCodes(Blocks):
         return self.scan_list()
 
     def scan_list(self) -> int:
-        present = 0
+        present = self.stars
         for i in range(self.arity):
             present |= shifted_left(self.scope[i].words[0], self.starts[i])
         target = self.list_target()
@@ -106,9 +123,9 @@ class WordCodes(Blocks):
         if kept == 0:
             return False
         self.keep_list(target, kept)
-        if supported != present:
+        if supported | self.stars != present:
             for i in range(self.arity):
-                self.scope[i].keep(0, supported >> self.starts[i])
+                keep_supported(self.scope[i], supported, self.starts[i], self.starred)
         return self.outcome()
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
@@ -145,11 +162,12 @@ class ScalarWordCodes(WordCodes):
 class VectorCodes(Blocks):
     """A code is one vector, and the list holds where each starts."""
 
-    shared: Codes
+    codes: Longs
+    fields: Fields
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, thresholds.few(thresholds.vector_list, 2 * word_count(len(table))), thresholds)
-        self.shared = table.shared(Codes)
+        self.codes, self.fields = table.shared(_codes), _fields(table.sizes, table.starred)
 
     def entry(self, t: int) -> int:
         return LANES * t
@@ -168,30 +186,31 @@ class VectorCodes(Blocks):
         return True if self.listed == before else self.listed and self.filter_by_list()
 
     def drop_invalid(self) -> None:
-        present, starts, word = self.shared.scratch, self.shared.starts, 0
+        present, starts, word = self.fields.scratch, self.fields.starts, 0
         for i in range(self.arity):
-            word = shifted_left(self.scope[i].words[0], starts[i]) | (word if starts[i] & 63 else 0)
+            word = shifted_left(self.scope[i].words[0], starts[i]) | (word if starts[i] & 63 > self.starred else 0)
             present[starts[i] >> 6] = word
-        store, target, removed = self.trail.store, self.list_target(), ~self.code(present, 0)
+        store, target = self.trail.store, self.list_target()
+        removed = ~(self.code(present, 0) | self.code(self.fields.stars, 0))
         end = target
         for start in store[self.frame : self.frame + self.listed]:
             store[end] = start
-            end += nonzero_lanes(self.code(self.shared.codes, start) & removed) == 0
+            end += nonzero_lanes(self.code(self.codes, start) & removed) == 0
         self.keep_list(target, end - target)
 
     def filter_by_list(self) -> int:
         codes, starts, entries = (
-            self.shared.codes,
-            self.shared.starts,
+            self.codes,
+            self.fields.starts,
             self.trail.store[self.frame : self.frame + self.listed],
         )
         union = self.code(codes, entries[0])
         for start in entries:
             union |= self.code(codes, start)
-        supported = self.shared.scratch
+        supported = self.fields.scratch
         store_lanes(supported, 0, union)
         for i in range(self.arity):
-            self.scope[i].keep(0, supported[starts[i] >> 6] >> (starts[i] & 63))
+            keep_supported(self.scope[i], supported[starts[i] >> 6], starts[i], self.starred)
         return self.outcome()
 
 
@@ -233,7 +252,7 @@ class ValueList(Blocks):
                 x, column, end = self.scope[i], self.columns[i], target
                 for t in store[source : source + count]:
                     store[end] = t
-                    end += x.contains(column[t])
+                    end += x.contains(max(column[t], 0)) | (column[t] == STAR)
                 source, count = target, end - target
         if changed:
             self.keep_list(target, count)
@@ -243,7 +262,7 @@ class ValueList(Blocks):
         entries = self.trail.store[self.frame : self.frame + self.listed]
         for i in range(self.arity):
             x, column = self.scope[i], self.columns[i]
-            if i != spared and x.size > 1:
+            if i != spared and x.size > 1 and not (self.starred and _has_star(column, entries)):
                 if x.capacity <= 64:
                     word = 0
                     for t in entries:
@@ -263,6 +282,13 @@ class ValueList(Blocks):
             if x.words[w]:
                 x.keep(w, nonzero_bytes(marks, 64 * w))
                 marks[64 * w : 64 * w + 64] = 0
+
+
+def _has_star(column: Ints, entries: Longs) -> bool:
+    for t in entries:
+        if column[t] == STAR:
+            return True
+    return False
 
 
 def _marks(table: Table) -> Bytes:

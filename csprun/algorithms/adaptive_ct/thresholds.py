@@ -18,6 +18,8 @@ class Thresholds:
     """Past this mean size of domain, the bits are far larger than the table, which is a list from the start."""
     binary_words: ClassVar[int] = 4
     """With more words a tuple, the rows of a binary table are mostly zeros, and a list is smaller and faster."""
+    tuples_per_arc: ClassVar[int] = 200
+    """A table with this many tuples for each arc of its diagram runs as that diagram."""
 
     @classmethod
     def few(cls, base: int, added: int) -> int:

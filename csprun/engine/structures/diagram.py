@@ -11,6 +11,7 @@ from csprun.native import Compiled, IntGrid, Ints, Longs, kernel
 
 FALSE, TRUE = 0, 1
 """The terminals, ff and tt."""
+_TOO_LARGE = -1
 
 
 class DiagramBuilder(Compiled):
@@ -94,9 +95,12 @@ class Diagram(Compiled):
     arc_children: Ints
 
     def __init__(self, table: Table) -> None:
-        builder = DiagramBuilder(table.tuples.size, table.arity)
-        pending, ends = np.empty((table.literals, 2), np.int32), table.offsets[:-1].astype(np.int64)
-        self._adopt(builder, _merge_tuples(table.tuples, table.offsets, pending, ends, builder))
+        self._adopt(*_merged(table, table.tuples.size))
+
+    @staticmethod
+    def _fits(table: Table, most_arcs: int) -> bool:
+        """Whether the table's diagram has at most that many arcs. It gives up as soon as there are more."""
+        return _merged(table, most_arcs)[1] != _TOO_LARGE
 
     @classmethod
     def built(cls, builder: DiagramBuilder, root: int) -> "Diagram":
@@ -117,8 +121,17 @@ class Diagram(Compiled):
         read_only(self.levels, self.arc_starts, self.arc_values, self.arc_children)
 
 
+def _merged(table: Table, most_arcs: int) -> tuple[DiagramBuilder, int]:
+    """The nodes, and the root."""
+    builder = DiagramBuilder(most_arcs + table.literals, table.arity)  # with room for what one tuple can finish
+    pending, ends = np.empty((table.literals, 2), np.int32), table.offsets[:-1].astype(np.int64)
+    return builder, _merge_tuples(table.tuples, table.offsets, pending, ends, builder, most_arcs)
+
+
 @kernel
-def _merge_tuples(tuples: IntGrid, offsets: Ints, pending: IntGrid, ends: Longs, builder: DiagramBuilder) -> int:
+def _merge_tuples(
+    tuples: IntGrid, offsets: Ints, pending: IntGrid, ends: Longs, builder: DiagramBuilder, most_arcs: int
+) -> int:
     """Walk the sorted tuples as the paths of a trie, finishing each node when the last tuple through it is past.
 
     `pending[offsets[i] : ends[i]]` are the arcs so far of the open node on level `i`.
@@ -139,6 +152,8 @@ def _merge_tuples(tuples: IntGrid, offsets: Ints, pending: IntGrid, ends: Longs,
                     builder.add_arc(pending[arc, 0], pending[arc, 1])
                 ends[level] = offsets[level]
                 child = builder.finish_node(level)
+        if builder.arcs > most_arcs:
+            return _TOO_LARGE
     return child
 
 

@@ -1,6 +1,8 @@
 """The tuples of a constraint, over the numbers of its values."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -11,6 +13,13 @@ from csprun.native import IntGrid, Ints
 
 STAR = -1
 Structure = TypeVar("Structure")
+
+
+@lru_cache(maxsize=256)
+def _offsets(sizes: tuple[int, ...]) -> Ints:
+    offsets = np.array([0, *accumulate(sizes)], np.int32)
+    read_only(offsets)
+    return offsets
 
 
 class Table:
@@ -24,17 +33,18 @@ class Table:
     def __init__(self, tuples: IntGrid, sizes: Sequence[int], starred: bool = False, supports: bool = True) -> None:
         self.tuples, self.sizes, self.starred, self.supports = tuples, tuple(sizes), starred, supports
         self.arity = len(self.sizes)
-        self.offsets: Ints = np.cumsum([0, *self.sizes], dtype=np.int32)
+        self.offsets: Ints = _offsets(self.sizes)
         """A value `a` of variable `i` is the literal `offsets[i] + a`."""
-        self.literals = int(self.offsets[-1])
-        read_only(self.tuples, self.offsets)
+        self.literals = sum(self.sizes)
+        read_only(self.tuples)
         self._shared: dict[Any, Any] = {}
+        self._is_listed = True
 
     @classmethod
     def known_as(cls, build: Callable[["Table"], Structure], structure: Structure, sizes: Sequence[int]) -> "Table":
         """A table that exists only as `shared(build)`, and lists no tuples."""
         table = cls(np.zeros((0, len(sizes)), np.int32), sizes)
-        table._shared[build] = structure
+        table._shared[build], table._is_listed = structure, False
         return table
 
     def __len__(self) -> int:
@@ -51,7 +61,7 @@ class Table:
 def read_only(*arrays: np.ndarray[Any, Any]) -> None:
     """Uncompiled runs then catch a write to what other constraints share."""
     for array in arrays:
-        array.flags.writeable = False
+        array.setflags(write=False)
 
 
 def columns(table: Table) -> IntGrid:
@@ -70,6 +80,8 @@ class TablePropagator(Propagator):
     """Otherwise a table of conflicts arrives as the tuples that it allows. Conflicts never arrive with stars."""
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
+    _picks_forms: ClassVar[bool] = False
+    """Whether each constraint comes in the form that suits it, by `posting.table_rule`, and not as the flags say."""
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope)

@@ -18,11 +18,22 @@ class Linear(Propagator):
     greatest: Longs
     """The bounds of each term, during a call."""
 
-    def __init__(self, scope: list[Domain], values: list[Longs], weights: list[int], allowed: Ranges) -> None:
+    def __init__(
+        self,
+        scope: list[Domain],
+        values: list[Longs],
+        weights: list[int],
+        allowed: Ranges,
+        wakes_when_fixed: bool = False,
+    ) -> None:
         super().__init__(scope)
         self.values, self.weights = values, np.array(weights, np.int64)
         self.lows, self.highs = np.array(allowed, np.int64).T.copy()
         self.least, self.greatest = np.zeros((2, len(scope)), np.int64)
+        self._wakes_when_fixed = wakes_when_fixed
+
+    def wake_sizes(self) -> list[int]:
+        return [1] * self.arity if self._wakes_when_fixed else super().wake_sizes()
 
     def propagate(self) -> int:
         has_narrowed = True

@@ -1,0 +1,58 @@
+"""Numbers variables alike, so that a table that they share is stored once and not for each list of domains.
+
+A variable's values are then numbered within a wider domain, and those that it lacks go before the search.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from csprun.model.constraints import Constraint, Extension, Membership, Relation
+from csprun.model.instance import Instance, Values
+from csprun.model.terms import Variable, variables_in
+from csprun.posting import table_rule
+
+
+def _scopes_of_copied_tables(instance: Instance) -> list[list[list[int]]]:
+    uses: dict[Relation, list[Extension]] = defaultdict(list)
+    for constraint in instance.constraints:
+        if isinstance(constraint, Extension):
+            uses[constraint.relation].append(constraint)
+    found = []
+    for relation, constraints in uses.items():
+        most_copies = max(table_rule.FEW_COPIES, table_rule.MOST_COPIED_CELLS // max(relation.tuples.size, 1))
+        if len(constraints) > most_copies:
+            scopes = [[x.index for x in c.terms if isinstance(x, Variable)] for c in constraints]
+            scopes = [scope for scope in scopes if len(scope) == relation.tuples.shape[1]]
+            if len({tuple(id(instance.domains[x]) for x in scope) for scope in scopes}) > most_copies:
+                found.append(scopes)
+    return found
+
+
+def _is_indifferent(constraint: Constraint, is_free: Callable[[Extension], bool]) -> bool:
+    """Whether it is posted and pruned alike over wider domains. Most kinds are not: size decides their form."""
+    is_table = isinstance(constraint, Membership) or (isinstance(constraint, Extension) and is_free(constraint))
+    return is_table and all(isinstance(term, Variable) for term in constraint.terms)
+
+
+def wider_domains(instance: Instance, is_free: Callable[[Extension], bool]) -> dict[int, Values]:
+    """By variable. `is_free` says of a table whether its form is the same whatever the domains."""
+    tables = _scopes_of_copied_tables(instance)
+    others = (c for c in instance.constraints if tables and not _is_indifferent(c, is_free))
+    fixed = set(variables_in(term for constraint in others for term in constraint.all_terms()))
+    groups: list[set[int]] = []
+    for column in (set(column) - fixed for scopes in tables for column in zip(*scopes, strict=True)):
+        overlapping = [group for group in groups if not group.isdisjoint(column)]
+        groups = [*(group for group in groups if group.isdisjoint(column)), column.union(*overlapping)]
+    wider = {}
+    for group in filter(None, groups):
+        domains = {id(instance.domains[x]): instance.domains[x] for x in group}
+        usual = np.median([len(instance.domains[x]) for x in group])
+        alike = [domain for domain in domains.values() if len(domain) <= table_rule.MOST_WIDENING * usual]
+        union, members = np.unique(np.concatenate(alike)), set(map(id, alike))
+        for x in sorted(group):
+            own = instance.domains[x]
+            if id(own) in members and len(union) <= table_rule.MOST_WIDENING * len(own):
+                wider[x] = union
+    return wider

@@ -1,0 +1,38 @@
+"""Foresees what a job and its campaign will need compiled, so that it is done in few steps."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+
+from csprun.common.text import counted
+from csprun.engine.propagator import Propagator
+from csprun.native import mode, routines
+from csprun.native.fingerprint import modules_behind
+from csprun.posting.relations import _number_rows
+from csprun.records.catalogue import BUILT_IN
+from csprun.records.options import Options
+from csprun.run.job import Job
+from csprun.run.plugins import class_of, search_class
+from csprun.xcsp.scanner import scan_tuples
+
+
+def _needs_of(options: Options) -> Iterator[routines.Routine]:
+    """An algorithm that picks among classes is left until the instance shows which, and the search with it."""
+    cls = class_of(options.algorithm)
+    members = [value for module in modules_behind(cls) for value in vars(module).values()]
+    for value in (scan_tuples, _number_rows, *members):
+        if callable(value) and hasattr(value, "kernel"):
+            yield routines.function_routine(value.kernel)
+    if cls.propagate is not Propagator.propagate:
+        with mode.running(compiled=True, counting=options.counting):
+            classes = list(map(routines.method_routine, (search_class(options.search), cls)))
+        yield from classes
+
+
+def compiling_for_job(job: Job, options: Options) -> AbstractContextManager[None]:
+    """A user's propagator is compiled before its campaign starts, and its faults are not to stop other columns."""
+    ours = [each for each in dict.fromkeys([options, *job.beside]) if each.algorithm.name in BUILT_IN]
+    names = list(dict.fromkeys(each.algorithm.name for each in ours))
+    subject = options.algorithm.name
+    if subject in names and len(names) > 1:
+        subject = f"{min(names)} and {counted(len(names) - 1, 'other algorithm')}"
+    return routines.compiling_for(subject, lambda: (routine for each in ours for routine in _needs_of(each)))
