@@ -45,7 +45,10 @@ from csprun.native.lanes import (
     pack_lanes,
     packs_lanes_natively,
     same_lanes,
+    shuffles_lanes,
     store_lanes,
+    store_where_zero,
+    where_zero,
     whole_vectors,
 )
 
@@ -100,7 +103,10 @@ __all__ = [
     "require",
     "same_lanes",
     "shifted_left",
+    "shuffles_lanes",
     "store_lanes",
+    "store_where_zero",
+    "where_zero",
     "whole_vectors",
     "word_count",
 ]

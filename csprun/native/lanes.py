@@ -73,6 +73,25 @@ def packs_lanes_natively() -> bool:
     return loader.has_feature("avx512f")
 
 
+def where_zero(lanes: Lanes, test: Lanes) -> Lanes:
+    """The lanes in which `test` is zero, and zeros in the others."""
+    return Lanes(tuple(0 if bad else word for word, bad in zip(lanes.words, test.words, strict=True)))
+
+
+def store_where_zero(array: Longs, start: int, lanes: Lanes, test: Lanes) -> int:
+    """Store those lanes side by side, and return where they end. It may spoil a full vector from `start`.
+
+    It compiles only where `shuffles_lanes()`.
+    """
+    kept = [word for word, bad in zip(lanes.words, test.words, strict=True) if not bad]
+    store_lanes(array, start, Lanes((*kept, *(-1,) * (LANES - len(kept)))))
+    return start + len(kept)
+
+
+def shuffles_lanes() -> bool:
+    return loader.has_feature("avx2")
+
+
 def lane_bit_counts(lanes: Lanes) -> Lanes:
     return Lanes(tuple(map(bit_count, lanes.words)))
 

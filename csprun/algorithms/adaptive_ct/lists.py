@@ -37,7 +37,10 @@ from csprun.propagator import (
     read_only,
     same_lanes,
     shifted_left,
+    shuffles_lanes,
     store_lanes,
+    store_where_zero,
+    where_zero,
     word_count,
 )
 
@@ -68,8 +71,11 @@ _fields = lru_cache(maxsize=256)(Fields)
 
 def variant_for(table: Table) -> "type[WordCodes | VectorCodes | ValueList]":
     width = _fields(table.sizes, table.starred).width
+    if width == 1 and packs_lanes_natively():
+        return WordCodes
     if width == 1:
-        return WordCodes if packs_lanes_natively() else ScalarWordCodes
+        has_spare_bit = table.literals + table.arity * table.starred < 64
+        return ShuffledWordCodes if has_spare_bit and shuffles_lanes() else ScalarWordCodes
     return ValueList if width == 0 else VectorCodes if width == LANES else HalfVectorCodes
 
 
@@ -141,6 +147,26 @@ class WordCodes(Blocks):
             kept += bit_count(valid)
             at += LANES
         return kept, lane_union(union)
+
+
+class ShuffledWordCodes(WordCodes):
+    """For AVX2, which has no cheap way to leave out the lanes past the end. They hold all ones, so a spare bit fails them."""
+
+    def start_list(self) -> int:
+        store_lanes(self.trail.store, self.frame + self.listed, same_lanes(-1))
+        return self.scan_list()
+
+    def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
+        store, at, stop = self.trail.store, self.frame, self.frame + self.listed
+        union, end = same_lanes(0), target
+        while at < stop:
+            codes = load_lanes(store, at)
+            clashes = codes & same_lanes(removed)
+            union |= where_zero(codes, clashes)
+            end = store_where_zero(store, end, codes, clashes)
+            at += LANES
+        store_lanes(store, end, same_lanes(-1))
+        return end - target, lane_union(union)
 
 
 class ScalarWordCodes(WordCodes):

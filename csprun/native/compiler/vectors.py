@@ -72,6 +72,39 @@ def compress(builder: Any, of: Any, vector: Any, mask: Any) -> Any:
     )
 
 
+@operation(lanes.where_zero, lambda v, test: isinstance(v, Vector) and v(v, v))
+def select_zero(builder: Any, _types: Any, vector: Any, test: Any) -> Any:
+    zeros = ir.Constant(vector.type, None)
+    return builder.select(builder.icmp_unsigned("==", test, zeros), vector, zeros)
+
+
+def packing_orders(module: Any) -> Any:
+    """For each mask of four words, the order of their eight halves that brings those of the mask to the front."""
+    order = ir.VectorType(ir.IntType(32), 8)
+    words = (sorted(range(4), key=lambda k: ~mask >> k & 1) for mask in range(16))
+    rows = [ir.Constant(order, [half for k in each for half in (2 * k, 2 * k + 1)]) for each in words]
+    return cgutils.global_constant(module, "packing_orders", ir.Constant(ir.ArrayType(order, 16), rows))
+
+
+@operation(lanes.store_where_zero, lambda a, k, v, test: is_longs(a) and v == FULL and long(a, long, v, v))
+def store_packed(builder: Any, _types: Any, array: Any, end: Any, vector: Any, test: Any) -> Any:
+    """Half a vector at a time, with AVX2's permutation."""
+    orders = packing_orders(builder.module)
+    order = orders.value_type.element
+    permute = cgutils.get_or_insert_function(builder.module, ir.FunctionType(order, [order] * 2), "llvm.x86.avx2.permd")
+    for first in (0, 4):
+        places = ir.Constant(ir.VectorType(ir.IntType(32), 4), list(range(first, first + 4)))
+        words, tests = (builder.shuffle_vector(each, each, places) for each in (vector, test))
+        flags = builder.icmp_unsigned("==", tests, ir.Constant(tests.type, None))
+        mask = builder.zext(builder.bitcast(flags, ir.IntType(4)), LONG)
+        packed = builder.call(
+            permute, [builder.bitcast(words, order), builder.load(builder.gep(orders, [LONG(0), mask]))]
+        )
+        tagged(builder, builder.store(packed, vector_slot(builder, array, end, order), align=8), "int64")
+        end = builder.add(end, builder.ctpop(mask))
+    return end
+
+
 def lane_by_lane(v: Any, w: Any) -> Any:
     return isinstance(v, Vector) and v == w and v(v, v)
 
