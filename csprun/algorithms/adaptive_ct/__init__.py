@@ -9,7 +9,7 @@ Proportion is the share of calls to the first three that end on a list or a bina
 
 from typing import ClassVar
 
-from csprun.algorithms.adaptive_ct import binary, conflicts, lists
+from csprun.algorithms.adaptive_ct import binary, conflicts, lists, values
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.algorithms.mddc import Mddc
 from csprun.propagator import Diagram, Domain, Propagator, Table, TablePropagator
@@ -31,7 +31,7 @@ class AdaptiveCt(Thresholds, TablePropagator):
             return conflicts.variant_for(table, cls)(scope, table)
         if table.shared(cls._compresses):
             return Mddc(scope, table)
-        return table.shared(lists.variant_for)(scope, table, cls)
+        return (table.shared(lists.variant_for) or values.variant_for(table))(scope, table, cls)
 
     @classmethod
     def _compresses(cls, table: Table) -> bool:

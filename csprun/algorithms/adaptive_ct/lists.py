@@ -14,7 +14,6 @@ from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
     STAR,
-    Bytes,
     Compiled,
     Domain,
     IntGrid,
@@ -25,12 +24,10 @@ from csprun.propagator import (
     aligned_zeros,
     bit,
     bit_count,
-    columns,
     kernel,
     lane_union,
     load_half_lanes,
     load_lanes,
-    nonzero_bytes,
     nonzero_lanes,
     pack_lanes,
     packs_lanes_natively,
@@ -69,14 +66,14 @@ class Fields(Compiled):
 _fields = lru_cache(maxsize=256)(Fields)
 
 
-def variant_for(table: Table) -> "type[WordCodes | VectorCodes | ValueList]":
+def variant_for(table: Table) -> "type[WordCodes | VectorCodes] | None":
     width = _fields(table.sizes, table.starred).width
     if width == 1 and packs_lanes_natively():
         return WordCodes
     if width == 1:
         has_spare_bit = table.literals + table.arity * table.starred < 64
         return ShuffledWordCodes if has_spare_bit and shuffles_lanes() else ScalarWordCodes
-    return ValueList if width == 0 else VectorCodes if width == LANES else HalfVectorCodes
+    return None if width == 0 else VectorCodes if width == LANES else HalfVectorCodes
 
 
 def _codes(table: Table) -> Longs:
@@ -150,7 +147,7 @@ class WordCodes(Blocks):
 
 
 class ShuffledWordCodes(WordCodes):
-    """For AVX2, which has no cheap way to leave out the lanes past the end. They hold all ones, so a spare bit fails them."""
+    """For AVX2, which cannot cheaply skip the lanes past the end. They hold all ones, and a spare bit fails them."""
 
     def start_list(self) -> int:
         store_lanes(self.trail.store, self.frame + self.listed, same_lanes(-1))
@@ -246,76 +243,3 @@ class HalfVectorCodes(VectorCodes):
 
     def code(self, words: Longs, start: int) -> Lanes:
         return load_half_lanes(words, start)
-
-
-class ValueList(Blocks):
-    """Codes would be too long, so the list is tested and read one column at a time."""
-
-    columns: IntGrid
-    marks: Bytes
-
-    def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
-        added = word_count(len(table)) + 2 * table.literals // table.arity
-        super().__init__(scope, table, thresholds.few(thresholds.value_list, added), thresholds)
-        self.columns, self.marks = table.shared(columns), table.shared(_marks)
-
-    def start_list(self) -> int:
-        if not len(self.hints):
-            self.drop_invalid()
-        return self.listed and self.filter_by_list(-1)
-
-    def scan_list(self) -> int:
-        spared = self.drop_invalid()
-        return self.listed and self.filter_by_list(spared)
-
-    def drop_invalid(self) -> int:
-        """Return the variable that changed, if only one did."""
-        store, source, count, target = self.trail.store, self.frame, self.listed, self.list_target()
-        changed, last = 0, -1
-        for i in range(self.arity):
-            if self.has_changed(i):
-                changed, last = changed + 1, i
-                x, column, end = self.scope[i], self.columns[i], target
-                for t in store[source : source + count]:
-                    store[end] = t
-                    end += x.contains(max(column[t], 0)) | (column[t] == STAR)
-                source, count = target, end - target
-        if changed:
-            self.keep_list(target, count)
-        return last if changed == 1 else -1
-
-    def filter_by_list(self, spared: int) -> int:
-        entries = self.trail.store[self.frame : self.frame + self.listed]
-        for i in range(self.arity):
-            x, column = self.scope[i], self.columns[i]
-            if i != spared and x.size > 1 and not (self.starred and _has_star(column, entries)):
-                if x.capacity <= 64:
-                    word = 0
-                    for t in entries:
-                        word |= bit(column[t])
-                    x.keep(0, word)
-                else:
-                    self.filter_wide(x, column, entries)
-            self.mark_seen(i)
-        return self.outcome()
-
-    def filter_wide(self, x: Domain, column: Ints, entries: Longs) -> None:
-        """A byte for each value, since bits would make each write wait for the one before."""
-        marks = self.marks
-        for t in entries:
-            marks[column[t]] = 1
-        for w in range(len(x.words)):
-            if x.words[w]:
-                x.keep(w, nonzero_bytes(marks, 64 * w))
-                marks[64 * w : 64 * w + 64] = 0
-
-
-def _has_star(column: Ints, entries: Longs) -> bool:
-    for t in entries:
-        if column[t] == STAR:
-            return True
-    return False
-
-
-def _marks(table: Table) -> Bytes:
-    return aligned_zeros(LANES * word_count(max(table.sizes))).view(np.uint8)
