@@ -30,12 +30,16 @@ class Changes(Compiled):
 
     variables: Ints
     count: int
+    may_postpone: bool
+    """Whether the propagator that runs may put its work off until the others are at a fixpoint."""
+    is_postponed: bool
     choices: int
     alternatives: int
 
     def __init__(self, variables: int) -> None:
         self.variables = np.zeros(variables, np.int32)
         self.count = self.choices = self.alternatives = 0
+        self.may_postpone = self.is_postponed = False
 
 
 class Domain(Compiled):

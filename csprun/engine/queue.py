@@ -57,3 +57,25 @@ class Queue(Compiled):
 
     def _put(self, place: int, key: int, x: int) -> None:
         self.keys[place], self.variables[place], self.places[x] = key, x, place
+
+
+class Line(Compiled):
+    """First in, first out, in a ring."""
+
+    count: int
+    first: int
+    mask: int
+    items: Ints
+
+    def __init__(self, most: int) -> None:
+        self.items = np.zeros(1 << most.bit_length(), np.int32)
+        self.count, self.first, self.mask = 0, 0, len(self.items) - 1
+
+    def add(self, item: int) -> None:
+        self.items[(self.first + self.count) & self.mask] = item
+        self.count += 1
+
+    def take(self) -> int:
+        item = self.items[self.first]
+        self.first, self.count = (self.first + 1) & self.mask, self.count - 1
+        return item

@@ -40,7 +40,7 @@ MOST_HIDDEN_VALUES = 20_000_000
 """Past this many, only narrow expressions still get a variable of their own."""
 
 # For the default algorithm, which keeps a constraint as it is where a table would be far larger and prune no more.
-MOST_TUPLES_PER_CONFLICT = 16
+MOST_TUPLES_PER_CONFLICT = 8
 MOST_TUPLES_PER_ARC = 200
 MOST_GROWTH_OF_STARS = 100
 """Of the stars in a table of conflicts."""

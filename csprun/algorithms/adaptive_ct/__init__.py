@@ -2,17 +2,18 @@
 (2017), to take the cheaper method at each call. docs/performance.md explains it in full.
 
 While many tuples are live they are bits, in blocks of one cache line (`blocks`). Once few are, they become a list
-that each call scans (`lists`). A binary table needs no set of tuples at all (`binary`). Sparse conflicts stay
-conflicts (`conflicts`), and a table that compresses very well becomes a diagram, for MDDc.
-Proportion is the share of calls to the first three that end on a list or a binary table, and not on the bits.
+that each call scans (`lists`, `values`). A binary table needs no set of tuples at all (`binary`). Sparse conflicts
+stay conflicts (`conflicts`), and a table that compresses well becomes a diagram (`diagrams`).
+Proportion leaves out those last two. It is the share of calls that end on a list or a binary table, not on the bits.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
-from csprun.algorithms.adaptive_ct import binary, conflicts, lists, values
+from csprun.algorithms.adaptive_ct import binary, conflicts, diagrams, lists, values
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
-from csprun.algorithms.mddc import Mddc
-from csprun.propagator import Diagram, Domain, Propagator, Table, TablePropagator
+from csprun.propagator import Domain, Propagator, Table, TablePropagator
 
 
 class AdaptiveCt(Thresholds, TablePropagator):
@@ -23,18 +24,14 @@ class AdaptiveCt(Thresholds, TablePropagator):
 
     @classmethod
     def post(cls, scope: list[Domain], table: Table) -> Propagator:
-        if not table._is_listed:
-            return Mddc(scope, table)
-        if chosen := binary.variant_for(table, cls):
-            return chosen(scope, table)
-        if not table.supports:
-            return conflicts.variant_for(table, cls)(scope, table)
-        if table.shared(cls._compresses):
-            return Mddc(scope, table)
-        return (table.shared(lists.variant_for) or values.variant_for(table))(scope, table, cls)
+        return table.shared(cls._method_for)(scope, table)
 
     @classmethod
-    def _compresses(cls, table: Table) -> bool:
-        most_arcs = len(table) // max(cls.tuples_per_arc, 1)
-        may_compress = not table.starred and most_arcs >= table.arity and max(table.sizes) <= cls.widest_bits
-        return may_compress and Diagram._fits(table, most_arcs)
+    def _method_for(cls, table: Table) -> Callable[[list[Domain], Table], Propagator]:
+        if table._is_listed and (chosen := binary.variant_for(table, cls)):
+            return chosen
+        if not table.supports:
+            return conflicts.variant_for(table, cls)
+        if chosen := diagrams.variant_for(table, cls):
+            return chosen
+        return partial(lists.variant_for(table) or values.variant_for(table), thresholds=cls)

@@ -18,8 +18,12 @@ class Thresholds:
     """Past this mean size of domain, the bits are far larger than the table, which is a list from the start."""
     binary_words: ClassVar[int] = 4
     """With more words a tuple, the rows of a binary table are mostly zeros, and a list is smaller and faster."""
-    tuples_per_arc: ClassVar[int] = 200
-    """A table with this many tuples for each arc of its diagram runs as that diagram."""
+    shortest_diagram: ClassVar[int] = 500
+    """A table with fewer tuples never becomes a diagram."""
+    tuples_per_arc: ClassVar[int] = 10
+    """It does with this many for each arc, if no layer has over 64 arcs."""
+    tuples_per_wide_arc: ClassVar[int] = 500
+    """The same for a wider diagram, which MDDc walks."""
 
     @classmethod
     def few(cls, base: int, added: int) -> int:
