@@ -4,6 +4,8 @@ import atexit
 import gc
 import os
 import signal
+import sys
+from contextlib import suppress
 
 
 def main() -> None:
@@ -23,7 +25,14 @@ def main() -> None:
     atexit.register(gc.freeze)
     from csprun.cli import main as commands
 
-    commands(prog_name="csprun")
+    try:
+        commands(prog_name="csprun")
+    except SystemExit as ending:
+        if sys.argv[1:2] == ["solve"] and isinstance(ending.code, int):
+            with suppress(OSError, AttributeError):
+                sys.stdout.flush()
+                os._exit(ending.code)  # it has nothing to clear up, and unloading the libraries takes time
+        raise
 
 
 if __name__ == "__main__":

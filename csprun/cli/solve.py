@@ -1,5 +1,6 @@
 """`csprun solve`"""
 
+import gc
 import shlex
 import sys
 import time
@@ -67,6 +68,7 @@ def solve(
     limits, algorithm = Limits(timeout, megabytes(memory)), catalogue.find(alg)
     if file.is_dir() or ARCHIVE_EXTENSION.search(file.name):
         raise UsageError(f"{file} holds a series, and solve takes one file; try: csprun bench {shlex.quote(str(file))}")
+    gc.disable()  # this process only imports, and waits for the run
     with single_threaded_numpy():
         from csprun.cli.competition import competition_lines
         from csprun.native.loader import target_name
@@ -76,7 +78,7 @@ def solve(
     stop_on_signals()
     options = Options(algorithm, search, count, not no_compile, target_name(), nodes, counters)
     with _standard_input() if str(file) == "-" else nullcontext(InstanceFile.at(file)) as source:
-        run = run_own(Job(source, Entrant.of(options), limits), options, startup, is_last=True).record
+        run = run_own(Job(source, Entrant.of(options, hashed=as_json), limits), options, startup, is_last=True).record
     click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))
     if not run.answered:
         click.echo(f"csprun: {run.message}", err=True)

@@ -18,23 +18,21 @@ Result = TypeVar("Result", int, None)
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make an annotated function run as machine code. It returns an integer or nothing, and allocates nothing."""
-    signature = cache(partial(inspect.signature, function))
+    signature, routine = cache(partial(inspect.signature, function)), function_routine(function)
 
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
-        routine, compiled = function_routine(function), is_compiled()
         layout = routine.arguments
+        owned: list[memoryview] = []
         if kwargs or len(args) != len(layout.kinds):
             args = signature().bind(*args, **kwargs).args
-        values = dict(zip(layout.kinds, args, strict=True))
-        owned: list[memoryview] = []
-        words = Linker(compiled=compiled).pack(layout, values, owned)
+        values, compiled = dict(zip(layout.kinds, args, strict=False)), is_compiled()
+        words = array("q", Linker(compiled=compiled).pack(layout, values, owned))
         if not compiled:
             plain = [int(v) if layout.kinds[name].shape == "int" else checked(v, name) for name, v in values.items()]
             with checking():
                 return cast(Any, function)(*plain)
-        arguments = array("q", words)
-        result = routine(arguments.buffer_info()[0])
+        result = routine(words.buffer_info()[0])
         return result if routine.returns_value else None
 
     vars(call)["kernel"] = function

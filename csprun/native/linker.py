@@ -121,7 +121,7 @@ class Linker:
         try:
             for name, offset in layout.scalars:
                 value = values[name]
-                words[offset] = value if type(value) is int else _integer(value)
+                words[offset] = value if isinstance(value, int) else _integer(value)
             for name, offset, length_offset, kind in layout.arrays:
                 value = values[name]
                 words[offset], words[length_offset] = _array_address(value, kind), len(value)

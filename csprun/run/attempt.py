@@ -1,16 +1,19 @@
 """One attempt at an instance, in this process: read, build, search, and then check."""
 
+import math
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import FINISHED, NEVER
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance, Solution
+from csprun.model.terms import variables_in
 from csprun.native import mode, routines
 from csprun.native.kernel import start
 from csprun.native.symbols import write_perf_map
@@ -29,6 +32,18 @@ def _pausing(network: Network) -> AbstractContextManager[None]:
         network.must_pause = True
 
     return ticking(ask)
+
+
+def _note_free_variables(instance: Instance) -> None:
+    """They multiply a count, and other solvers leave them out of theirs."""
+    held = set(variables_in(term for constraint in instance.constraints for term in constraint.all_terms()))
+    if free := [x for x, domain in enumerate(instance.domains) if x not in held and len(domain) > 1]:
+        names = ", ".join([instance.names[x] for x in free[:3]] + ["..."] * (len(free) > 3))
+        factor = math.prod(len(instance.domains[x]) for x in free[:40])
+        print_note(
+            f"no constraint holds {counted(len(free), 'variable')} ({names}), which multiplies the count by "
+            f"{f'{factor:,}' if factor < 10**12 else 'over a trillion'}; other solvers leave such variables out"
+        )
 
 
 class Attempt:
@@ -52,6 +67,8 @@ class Attempt:
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = time.process_time()
             self._report(Figures(parse_seconds=parsed - began, constraints=len(self._instance.constraints)))
+            if self._options.count:
+                _note_free_variables(self._instance)
             self._build()
             self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
 

@@ -71,14 +71,15 @@ class Entrant:
     method: Options | Solver
 
     @classmethod
-    def of(cls, method: Options | Solver) -> "Entrant":
-        """Raises UsageError if it cannot run on this machine."""
+    def of(cls, method: Options | Solver, *, hashed: bool = True) -> "Entrant":
+        """Raises UsageError if it cannot run on this machine. The hash is worth its time only if it is recorded."""
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
         if method.compiled and method.algorithm.name not in BUILT_IN:
             with compiling_for(method.algorithm.name), mode.running(compiled=True, counting=method.counting):
                 compile_now(class_of(method.algorithm))
-        return cls(method.algorithm.column or method.algorithm.name, source_hash(method), method)
+        class_of(method.algorithm)
+        return cls(method.algorithm.column or method.algorithm.name, source_hash(method) if hashed else "", method)
 
 
 @dataclass(frozen=True)

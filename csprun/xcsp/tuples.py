@@ -53,9 +53,10 @@ class Relations:
         return self._shared(tuples, supports, bool((tuples == scanner.STAR).any()))
 
     def _shared(self, tuples: Rows, supports: bool, starred: bool) -> Relation:
-        key = (tuples.shape, tuples.itemsize, supports, hashlib.sha256(tuples.data).digest())
+        content = tuples.tobytes() if tuples.nbytes < _SHORT else hashlib.sha256(tuples.data).digest()
+        key = (tuples.shape, tuples.itemsize, supports, content)
         if key not in self._known:
-            tuples.flags.writeable = False
+            tuples.setflags(write=False)
             self._known[key] = Relation(tuples, supports, starred)
         return self._known[key]
 
