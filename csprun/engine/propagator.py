@@ -41,7 +41,7 @@ class Propagator(Runnable):
     def run(self) -> int:
         outcome = self.propagate()
         if is_counting():
-            self._engine_calls += 1
+            self._engine_calls += not self.changes.is_postponed
             self.trail.most_words = max(self.trail.most_words, self.trail.top + self.trail.used)
         require(outcome is not None, "propagate ended without `return True` or `return False`")
         return int(outcome)

@@ -52,19 +52,19 @@ WORK = {
     ("str3", "long"): (None, 134, 165698, 1757, 0),
     ("adaptive-str", "crossword"): (37.032, 754, 178844, 6517, 0),
     ("adaptive-str", "long"): (35.115, 135, 129046, 1755, 0),
-    ("str2", "crossword"): (None, 752, 234427, 3899, 0),
-    ("str2", "long"): (None, 135, 222072, 508, 0),
-    ("str2", "starred"): (None, 375, 119281, 1209, 0),
-    ("ct", "crossword"): (None, 754, 102301, 4529, 0),
-    ("ct", "long"): (None, 135, 47631, 1318, 0),
-    ("ct", "starred"): (None, 375, 38600, 1676, 0),
-    ("adaptive-ct", "crossword"): (99.199, 749, 43158, 2409, 10944),
-    ("adaptive-ct", "long"): (70.37, 135, 48926, 361, 3016),
-    ("adaptive-ct", "starred"): (None, 375, 38600, 1676, 0),
-    ("adaptive-ct", "blocks"): (76.931, 919, 315993, 2719, 33144),
-    ("adaptive-ct", "half vector"): (67.876, 193, 163804, 613, 6488),
-    ("adaptive-ct", "vector"): (53.571, 168, 329069, 736, 5192),
-    ("adaptive-ct", "value list"): (44.789, 451, 918944, 2355, 16848),
+    ("str2", "crossword"): (None, 754, 172139, 3901, 0),
+    ("str2", "long"): (None, 135, 142201, 508, 0),
+    ("str2", "starred"): (None, 375, 81315, 1209, 0),
+    ("ct", "crossword"): (None, 754, 102898, 4529, 0),
+    ("ct", "long"): (None, 135, 47815, 1318, 0),
+    ("ct", "starred"): (None, 375, 30626, 1676, 0),
+    ("adaptive-ct", "crossword"): (100.0, 747, 33504, 2393, 11120),
+    ("adaptive-ct", "long"): (92.617, 149, 30538, 298, 7080),
+    ("adaptive-ct", "starred"): (100.0, 375, 18792, 848, 8832),
+    ("adaptive-ct", "blocks"): (95.647, 919, 157482, 2444, 42296),
+    ("adaptive-ct", "half vector"): (72.951, 244, 167097, 530, 5680),
+    ("adaptive-ct", "vector"): (52.695, 167, 330263, 732, 5168),
+    ("adaptive-ct", "value list"): (50.602, 498, 868023, 2429, 16616),
     ("adaptive-ct", "narrow binary"): (100.0, 245, 6033, 120, 0),
     ("adaptive-ct", "wide binary"): (100.0, 932, 99195, 2438, 0),
     ("gac4r", "crossword"): (25.598, 754, 191941, 10453, 0),
@@ -75,18 +75,21 @@ WORK = {
     ("strbit", "long"): (None, 135, 70030, 1660, 0),
     ("compact-mdd", "crossword"): (None, 754, 365254, 6653, 0),
     ("compact-mdd", "long"): (None, 135, 221265, 1464, 0),
-    ("str-n", "crossword"): (None, 752, 234427, 3899, 0),
+    ("str-n", "crossword"): (None, 754, 172139, 3901, 0),
     ("str-n", "conflicts"): (None, 593, 165219, 1530, 0),
-    ("ct-neg", "crossword"): (None, 754, 102301, 4529, 0),
-    ("ct-neg", "conflicts"): (None, 593, 54588, 2444, 0),
-    ("str2-c", "crossword"): (None, 752, 393905, 3899, 0),
-    ("str2-c", "long"): (None, 135, 342969, 508, 0),
+    ("ct-neg", "crossword"): (None, 754, 102898, 4529, 0),
+    ("ct-neg", "conflicts"): (None, 593, 55012, 2444, 0),
+    ("str2-c", "crossword"): (None, 754, 321165, 3901, 0),
+    ("str2-c", "long"): (None, 135, 261659, 508, 0),
     ("str3-c", "crossword"): (None, 744, 176125, 6006, 0),
     ("str3-c", "long"): (None, 134, 200069, 1741, 0),
 }
 WORK_WITH_AVX512 = {
-    "crossword": (100.0, 749, 33686, 2393, 11120),
+    "crossword": (100.0, 747, 33504, 2393, 11120),
     "blocks": (95.647, 919, 157482, 2444, 42296),
+}
+WORK_WITHOUT_VECTORS = {
+    "crossword": (99.467, 751, 41885, 2405, 10928),
 }
 
 
@@ -103,7 +106,8 @@ def measure(monkeypatch):
         trail = propagator.trail
         reads, top, used = done["reads"], trail.top, trail.used
         outcome = run(propagator)
-        counted.update(calls=1, reads=done["reads"] - reads, cells=(trail.top - top) // 2, words=trail.used - used)
+        calls = not propagator.changes.is_postponed
+        counted.update(calls=calls, reads=done["reads"] - reads, cells=(trail.top - top) // 2, words=trail.used - used)
         return outcome
 
     monkeypatch.setattr(CheckedArray, "__getitem__", read)
@@ -111,8 +115,9 @@ def measure(monkeypatch):
     monkeypatch.setattr(CheckedArray, "__reversed__", lambda array: (array[k] for k in reversed(range(len(array)))))
     monkeypatch.setattr(Propagator, "run", call)
 
-    def measure(name, instance, has_avx512=False):
+    def measure(name, instance, has_avx512=False, has_avx2=True):
         monkeypatch.setattr(lists, "packs_lanes_natively", lambda: has_avx512)
+        monkeypatch.setattr(lists, "shuffles_lanes", lambda: has_avx2)
         found = figures(INSTANCES[instance](), name, count=False, compiled=False)
         return found["nodes"], (found["proportion"], *(counted[key] for key in ("calls", "reads", "cells", "words")))
 
@@ -129,10 +134,17 @@ def test_the_work_of_adaptive_ct_with_avx512(measure, instance):
     assert measure("adaptive-ct", instance, has_avx512=True) == (NODES[instance], WORK_WITH_AVX512[instance])
 
 
+def test_the_work_of_adaptive_ct_without_vectors(measure):
+    assert measure("adaptive-ct", "crossword", has_avx2=False) == (
+        NODES["crossword"],
+        WORK_WITHOUT_VECTORS["crossword"],
+    )
+
+
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_compiled_code_makes_the_same_choices(name):
     """It also fails for a new algorithm until its work is pinned."""
-    has_avx512 = name == "adaptive-ct" and lists.packs_lanes_natively()
-    proportion, *_ = WORK_WITH_AVX512["crossword"] if has_avx512 else WORK[name, "crossword"]
+    is_scalar = name == "adaptive-ct" and not lists.shuffles_lanes()
+    proportion, *_ = WORK_WITHOUT_VECTORS["crossword"] if is_scalar else WORK[name, "crossword"]
     found = figures(INSTANCES["crossword"](), name, count=False)
     assert (found["nodes"], found["proportion"]) == (NODES["crossword"], proportion)

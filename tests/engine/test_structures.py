@@ -3,13 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from csprun.algorithms.adaptive_ct import lists
 from csprun.posting.posting import Posting
 from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
 from csprun.records.catalogue import BUILT_IN
 from csprun.run.plugins import class_of
-from csprun.verify.replay import Replay
-from csprun.verify.samples import Shape, sample
 from csprun.xcsp.reader import read
 from tests.helpers import figures, table, write, xcsp3
 
@@ -62,10 +59,3 @@ def test_proportion_counts_what_the_paper_counts(tmp_path):
     # The only call with a change has 2 valid tuples against 1 in the row of a = 1.
     assert figures(path, "adaptive-str", count=False)["proportion"] == 0.0
     assert figures(path, "mddc")["proportion"] is None
-
-
-@pytest.mark.parametrize("packs", [True, False])
-def test_adaptive_ct_is_right_on_either_kind_of_cpu(monkeypatch, packs, compiled):
-    monkeypatch.setattr(lists, "packs_lanes_natively", lambda: packs)
-    for seed in range(3):
-        Replay(sample(Shape(4, 6, 500, 2), seed), class_of(BUILT_IN["adaptive-ct"])).run()

@@ -33,7 +33,11 @@ def test_ten_conflicts_over_twenty_variables_are_not_expanded(solve, alg):
     found = solve(
         array(20, "0..9"), table("x[]", rows([0] * 19 + [a] for a in range(10)), "conflicts"), alg=alg, count=False
     )
-    assert (found["status"], found["fallbacks"], found["nodes"]) == ("SAT", alg not in ("str-n", "ct-neg"), 20)
+    assert (found["status"], found["fallbacks"], found["nodes"]) == (
+        "SAT",
+        alg not in ("str-n", "ct-neg", "adaptive-ct"),
+        20,
+    )
     assert list(found["solution"].values()) == [0] * 18 + [1, 0]
 
 

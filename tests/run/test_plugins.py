@@ -53,11 +53,12 @@ def test_the_built_in_counters_by_hand(tmp_path):
 
 
 def test_algorithms_that_keep_the_valid_tuples_agree_on_how_many_are_live():
+    """Under dom-wdeg, where they all get the same calls."""
     from tests.networks import random_tables
 
     instance = random_tables(0, variables=5, values=12, arity=4, constraints=4, tuples=330)
     found = [
-        figures(instance, name, count=False, compiled=False, counting=True)["counters"]
+        figures(instance, name, "dom-wdeg", count=False, compiled=False, counting=True)["counters"]
         for name in ("str2", "ct", "strbit", "adaptive-str", "adaptive-ct", "gac4r")
     ]
     assert len({(each["calls"], each["live_tuples"], each["all_tuples"]) for each in found}) == 1
@@ -121,5 +122,5 @@ def test_perf_is_told_the_names_of_compiled_functions(tmp_path, monkeypatch):
     names = Path(f"/tmp/perf-{os.getpid()}.map")
     starts = {line.split()[2]: int(line.split()[0], 16) for line in names.read_text().splitlines()}
     names.unlink()
-    assert starts["Str2"] == routines.method_routine(class_of(find("str2"))).address
+    assert starts["Str2ByColumns"] == routines.method_routine(class_of(find("str2"))).address
     assert "Order.best" in starts
