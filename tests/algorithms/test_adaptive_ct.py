@@ -3,11 +3,13 @@
 import itertools
 from random import Random
 
+import numpy as np
 import pytest
 
-from csprun.algorithms.adaptive_ct import AdaptiveCt, lists
+from csprun.algorithms.adaptive_ct import AdaptiveCt, conflicts, lists
 from csprun.native import mode
 from csprun.posting.posting import Posting
+from csprun.propagator import Table
 from csprun.verify.replay import Replay
 from csprun.verify.scenario import Scenario, Step
 from tests.helpers import figures
@@ -95,3 +97,9 @@ def test_calls_are_put_off_only_where_the_tree_stays_the_same(search):
     instance = random_tables(1, variables=12, values=9, arity=4, constraints=16, tuples=1500)
     ours, theirs = (figures(instance, alg, search, count=False) for alg in ("adaptive-ct", "ct"))
     assert ours["nodes"] == theirs["nodes"] > 100
+
+
+def test_a_variable_wakes_sparse_conflicts_at_the_most_that_a_value_of_another_has():
+    # Value 0 of the first variable is in three conflicts, 1 of the second in two, and no value of the third in more than one.
+    rows = np.array([[0, 1, 0], [0, 1, 1], [0, 2, 2], [1, 3, 3]], np.int32)
+    assert conflicts._wake_sizes(Table(rows, [5, 5, 5], supports=False)) == [2, 3, 3]
