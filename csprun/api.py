@@ -98,7 +98,7 @@ def load_results(folder: Place, *, latest: bool = True) -> list[Record]:
     """The records of a results folder, as a list that `pandas.DataFrame` takes as it is.
 
     With `latest`, only those that a report shows: the latest configuration of each column, on the latest content
-    of each file, and WRONG for an UNSAT that a checked solution refutes.
+    of each file, and WRONG for an UNSAT or an optimum that a checked solution refutes.
     """
     results = read_results(Path(folder))
     if not latest:

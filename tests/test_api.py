@@ -19,8 +19,8 @@ def test_a_path_and_its_instance_give_the_same_run(tmp_path, monkeypatch):
 def test_limits_and_bad_input(tmp_path):
     assert csprun.solve(write(tmp_path / "p.xml", pigeons(16)), timeout=1).status == "TIMEOUT"
     assert csprun.solve(CASES / "error-truncated.xml").status == "ERROR"
-    with pytest.raises(csprun.UnsupportedError, match="COP"):
-        csprun.read(CASES / "unsupported-optimisation.xml")
+    with pytest.raises(csprun.UnsupportedError, match="stretch"):
+        csprun.read(CASES / "unsupported-outside-core.xml")
     with pytest.raises(csprun.UsageError, match="unknown algorithm"):
         csprun.solve("a.xml", "nope")
 

@@ -11,10 +11,12 @@ def competition_lines(run: Record) -> Iterator[str]:
     yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}".splitlines())
     if run.fallbacks:
         yield f"c {run.fallbacks} of {run.constraints} constraints did not run on this algorithm"
-    yield f"s {status.STATUSES[run.status].line}"
-    if run.status == status.SAT and run.solution is not None:
+    has_bound = run.objective is not None and not run.answered
+    yield f"s {status.STATUSES[status.SAT if has_bound else run.status].line}"
+    if run.solution is not None and run.status != status.WRONG:
         names, values = " ".join(run.solution), " ".join(map(str, run.solution.values()))
-        yield f"v <instantiation> <list> {names} </list> <values> {values} </values> </instantiation>"
+        kind = f' type="{"solution" if has_bound else "optimum"}" cost="{run.objective}"' * (run.objective is not None)
+        yield f"v <instantiation{kind}> <list> {names} </list> <values> {values} </values> </instantiation>"
     if run.status in (status.ERROR, status.UNSUPPORTED):
         return
     yield f"d NODES {run.nodes or 0}"

@@ -52,5 +52,9 @@ def info(file: Path) -> None:
     from csprun.xcsp.reader import read
 
     instance = read(file)
-    for label, text in [("instance", instance.name), ("format", instance.format), *_lines(survey(instance))]:
+    lines = [("instance", instance.name), ("format", instance.format), *_lines(survey(instance))]
+    if goal := instance.objective:
+        what = "one term" if len(goal.terms) == 1 else f"the {goal.aggregate} of {len(goal.terms):,} terms"
+        lines.append(("objective", f"{goal.sense} {what}"))
+    for label, text in lines:
         click.echo(f"{label:14}{printable(text)}")

@@ -17,8 +17,8 @@ _FORMATS = {
     "html": (".html", ".htm"),
 }
 """Each with the extensions that choose it."""
-_TABLES = ["1", "2", "3", "instances", "pairs", "summary", "speedups", "series", "counters", "logs", "setup"]
-_TABLES += ["turns", "turns-series", "verdict"]
+_TABLES = ["1", "2", "3", "instances", "costs", "pairs", "summary", "speedups", "series", "counters", "logs"]
+_TABLES += ["setup", "turns", "turns-series", "verdict"]
 _PATH = click.Path(path_type=Path)
 
 

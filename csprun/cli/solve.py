@@ -5,7 +5,7 @@ import shlex
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +17,7 @@ from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
 from csprun.records.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
-from csprun.records.status import STATUSES
+from csprun.records.status import STATUSES, UNKNOWN
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 from csprun.xcsp.names import ARCHIVE_EXTENSION
 
@@ -26,19 +26,29 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _standard_input() -> Iterator["InstanceFile"]:
-    """Saved first, so that the run is not kept waiting on its clock. One byte past the limit is enough to refuse."""
-    import tempfile
-
+def _source(file: Path) -> Iterator["InstanceFile"]:
+    """A stream is saved first, so that the run is not kept waiting on its clock, and the checker can read it again."""
     from csprun.run.job import InstanceFile
 
-    if sys.stdin is None:
+    is_stdin = str(file) == "-"
+    if not (is_stdin or file.is_fifo()):
+        yield InstanceFile.at(file)
+        return
+    import tempfile
+
+    if is_stdin and sys.stdin is None:
         raise UsageError("standard input is closed")
-    with tempfile.NamedTemporaryFile(prefix="csprun-") as copy:
-        while data := sys.stdin.buffer.read(min(1 << 20, FILE_BYTES + 1 - copy.tell())):
+    with (
+        sys.stdin.buffer if is_stdin else file.open("rb") as stream,
+        tempfile.NamedTemporaryFile(prefix="csprun-") as copy,
+    ):
+        while data := stream.read(min(1 << 20, FILE_BYTES + 1 - copy.tell())):  # one byte more is enough to refuse
             copy.write(data)
         copy.flush()
-        yield replace(InstanceFile.at(Path(copy.name)), name="stdin", series="", path="-", shown="standard input")
+        if is_stdin:
+            yield replace(InstanceFile.at(Path(copy.name)), name="stdin", series="", path="-", shown="standard input")
+        else:
+            yield replace(InstanceFile.at(file), location=copy.name)
 
 
 @click.command()
@@ -72,14 +82,23 @@ def solve(
     with single_threaded_numpy():
         from csprun.cli.competition import competition_lines
         from csprun.native.loader import target_name
-        from csprun.run.job import Entrant, InstanceFile, Job
+        from csprun.run.job import Entrant, Job
         from csprun.run.own import run_own
     startup = time.process_time()
     stop_on_signals()
     options = Options(algorithm, search, count, not no_compile, target_name(), nodes, counters)
-    with _standard_input() if str(file) == "-" else nullcontext(InstanceFile.at(file)) as source:
-        run = run_own(Job(source, Entrant.of(options, hashed=as_json), limits), options, startup, is_last=True).record
+    shown: list[int] = []
+
+    def show(costs: list[int]) -> None:
+        if not as_json:
+            shown[:] = costs[-1:]
+            click.echo("\n".join(f"o {cost}" for cost in costs))
+
+    with _source(file) as source:
+        run = run_own(Job(source, Entrant.of(options, hashed=as_json), limits), options, startup, on_costs=show).record
+    if run.objective is not None and shown != [run.objective]:
+        show([run.objective])
     click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))
     if not run.answered:
         click.echo(f"csprun: {run.message}", err=True)
-    raise SystemExit(STATUSES[run.status].exit_code)
+    raise SystemExit(130 if run.status == UNKNOWN else STATUSES[run.status].exit_code)

@@ -1,7 +1,7 @@
 """dom-wdeg: the search for those who want an answer, and not the paper's tree.
 
 Weighted degrees (Boussemart, Hemery, Lecoutre and Saïs 2004), last conflict (Lecoutre, Saïs, Tabary and Vidal 2009),
-and restarts with nogoods. Nothing is random.
+and restarts with nogoods. With an objective, the best solution's values are tried first. Nothing is random.
 """
 
 from typing import ClassVar
@@ -49,10 +49,14 @@ class WeightedSearch(Search):
             self.last_conflict = NONE
         return self.order.best() if self.last_conflict == NONE else self.last_conflict
 
-    def note_decision(self, x: int) -> None:
+    def pick_value(self, x: int) -> int:
+        domain, value = self.network.domains[x], self.solution[x]
+        if not (self.solutions and self.network.bound.exists() and domain.contains(value)):
+            value = domain.smallest()
         self.step_marks[self.depth] = self.steps
-        self.branch[self.steps] = step_of(x, self.network.domains[x].smallest(), True)
+        self.branch[self.steps] = step_of(x, value, True)
         self.steps += 1
+        return value
 
     def backtrack(self, has_failed: bool) -> None:
         last = self.step_marks[self.depth - 1]
@@ -64,8 +68,8 @@ class WeightedSearch(Search):
                 self.last_conflict = self.variables[self.depth - 1]
         self.branch[last] &= ~1
         self.steps = last + 1
-        # Restarts end with the first solution, so that a count meets none twice.
-        if self.failures < self.cutoff or self.solutions or self.nogoods.branches == MOST_BRANCHES:
+        is_counting = self.counts_all and self.solutions > 0  # restarts end there, so that it meets none twice
+        if self.failures < self.cutoff or is_counting or self.nogoods.branches == MOST_BRANCHES:
             self.refute()
             return
         while self.depth:

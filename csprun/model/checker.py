@@ -1,6 +1,6 @@
 """Tests a solution against the instance as it was read. It shares no code with the engine or the propagators."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import cast
 
 import numpy as np
@@ -14,8 +14,8 @@ from csprun.model.terms import variables_in
 _SHOWN = 8
 
 
-def fault_in(instance: Instance, solution: Mapping[str, int | str]) -> str | None:
-    """Why this is not a solution, or None if it is one. A variable in no constraint may be left out."""
+def fault_in(instance: Instance, solution: Mapping[str, int | str], claims: Iterable[int] = ()) -> str | None:
+    """Why this is not a solution, at each of the costs claimed, or None. A variable in no constraint may be absent."""
     for name in solution:
         if name not in instance.variables:
             return f"{quoted(name)} is not a variable of the instance"
@@ -35,7 +35,24 @@ def fault_in(instance: Instance, solution: Mapping[str, int | str]) -> str | Non
             if not holds(constraint, values):
                 shown = [f"{name} = {solution[name]}" for name in scope[:_SHOWN]] + ["..."] * (len(scope) > _SHOWN)
                 return f"{_title(constraint.origin, number)} is violated by {', '.join(shown) or 'any assignment'}"
-    return None
+    return _fault_in_cost(instance, solution, claims)
+
+
+def _fault_in_cost(instance: Instance, solution: Mapping[str, int | str], claims: Iterable[int]) -> str | None:
+    if instance.objective is None:
+        return None
+    if missing := [x for x in variables_in(instance.objective.terms) if instance.names[x] not in solution]:
+        return f"{instance.names[missing[0]]} has no value"
+    if (cost := cost_of(instance, solution)) is None:
+        return "the objective has no value"
+    return next((f"the cost is {cost}, not {claim} as claimed" for claim in claims if claim != cost), None)
+
+
+def cost_of(instance: Instance, solution: Mapping[str, int | str]) -> int | None:
+    """Of a solution in which `fault_in` has found none. None if there is no objective."""
+    given = (solution.get(name, 0) for name in instance.names)
+    values = [instance.symbols[value] if isinstance(value, str) else value for value in given]
+    return instance.objective.cost(values) if instance.objective else None
 
 
 def _is_among(value: int, domain: np.typing.NDArray[np.int64]) -> bool:

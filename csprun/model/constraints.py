@@ -79,7 +79,7 @@ class Condition:
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """A kind also has a line in the tables of `posting/posting.py` and `xcsp/writer.py`."""
+    """A kind also has a line in the table of `posting/posting.py`, or in that of `posting/rewriting/`."""
 
     origin: Origin
     terms: tuple[Term, ...]

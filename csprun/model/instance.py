@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from csprun.errors import InputError, quoted
 from csprun.model import limits
 from csprun.model.constraints import Constraint, Ranges
+from csprun.model.objective import Objective
 from csprun.model.terms import Variable
 
 Values = NDArray[np.int64]
@@ -16,7 +17,7 @@ Solution = dict[str, int | str]
 
 @dataclass(eq=False, repr=False)
 class Instance:
-    """A constraint satisfaction problem.
+    """A constraint satisfaction problem, with an objective or without.
 
     `names[k]` and `domains[k]` describe variable `k`. A domain is a sorted array, and equal domains are one object.
     """
@@ -32,6 +33,7 @@ class Instance:
     symbols: dict[str, int] = field(default_factory=dict)
     symbolic: set[int] = field(default_factory=set)
     """The variables whose values are symbols."""
+    objective: Objective | None = None
     variables: dict[str, Variable] = field(default_factory=dict, init=False)
     _known_domains: dict[Ranges, Values] = field(default_factory=dict, init=False)
     _values: int = field(default=0, init=False)

@@ -12,6 +12,8 @@ LIST_ITEMS = 50_000_000
 """Summed over all lists, once compact forms, groups and slides are written out."""
 VECTOR_PAIRS = 1_000_000
 """Pairs of vectors that must differ, each of which is a propagator."""
+REWRITTEN_PARTS = 1_000_000
+"""The small constraints, and the terms of sums, that stand for the kinds which are rewritten."""
 ELEMENT_DEPTH = 200
 EXPRESSION_DEPTH = 10_000
 LARGEST_VALUE = (1 << 63) - 1

@@ -7,7 +7,7 @@ from functools import reduce
 
 from csprun.errors import UnsupportedError
 from csprun.model.instance import Values
-from csprun.model.terms import Node, Operator, Term, Variable, nodes_of
+from csprun.model.terms import Expression, Node, Operator, Term, Variable, nodes_of
 
 _LARGEST_BITS = 1 << 12
 Interval = tuple[int, int]
@@ -23,6 +23,20 @@ def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
         for node in nodes_of(term)
     )
     return nodes, list(places)
+
+
+def opened(term: Term) -> tuple[str, list[Term]]:
+    """The operator at the root of an expression, and its operands."""
+    *nodes, root = nodes_of(term)
+    assert isinstance(root, Operator)
+    starts: list[int] = []
+    for place, node in enumerate(nodes):
+        if isinstance(node, Operator):
+            del starts[len(starts) - node.operands + 1 :]
+        else:
+            starts.append(place)
+    pieces = (nodes[start:end] for start, end in itertools.pairwise([*starts, len(nodes)]))
+    return root.name, [Expression(tuple(p)) if isinstance(last := p[-1], Operator) else last for p in pieces]
 
 
 def _product(a: Interval, b: Interval) -> Interval:

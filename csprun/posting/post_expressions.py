@@ -44,15 +44,15 @@ class ExpressionPoster:
         self._stand_ins: dict[Term, int] = {}
         self._domains: dict[bytes, Values] = {}
 
-    def post(self, term: Term) -> None:
+    def post(self, term: Term, *, is_global: bool = False) -> None:
         board, (nodes, scope) = self._board, algebra.renumbered(term)
         domains = board.values_of(scope)
         if not scope:
             if not tabulation.truth_of(nodes, domains)[0]:
                 board.post_false()
-        elif self.may_spare(scope, len(nodes)) and self._spares_comparison(term, scope):
+        elif self.may_spare(scope, len(nodes), is_global=is_global) and self._spares_comparison(term, scope):
             pass
-        elif board.budget.tabulates(domains, len(nodes)):
+        elif board.budget.tabulates(domains, len(nodes), is_global=is_global):
             self._post_table(nodes, scope, domains)
         elif linear := algebra.linear_comparison(nodes_of(term)):
             self.post_sum(linear[0], COMPARISONS[linear[1]])
@@ -109,11 +109,15 @@ class ExpressionPoster:
         values = self._board.values
         return sum(abs(w) * max(-values[x].item(0), values[x].item(-1), 1) for x, w in weights.items() if x is not None)
 
-    def post_sum(self, weights: algebra.Weights, allowed: Ranges, *, wakes_when_fixed: bool = False) -> None:
-        board, constant, most = self._board, weights.get(None, 0), self._largest_sum(weights)
-        terms = {x: weight for x, weight in weights.items() if x is not None and weight}
-        if most >= _TOO_LARGE:
+    def largest_sum(self, weights: algebra.Weights) -> int:
+        """Without the constant, and of either sign."""
+        if (most := self._largest_sum(weights)) >= _TOO_LARGE:
             raise UnsupportedError("a large sum whose terms may pass 61 bits is not supported")
+        return most
+
+    def post_sum(self, weights: algebra.Weights, allowed: Ranges, *, wakes_when_fixed: bool = False) -> None:
+        board, constant, most = self._board, weights.get(None, 0), self.largest_sum(weights)
+        terms = {x: weight for x, weight in weights.items() if x is not None and weight}
         allowed = merged(tuple((max(low - constant, -most), min(high - constant, most)) for low, high in allowed))
         if not allowed:
             board.post_false()
@@ -143,6 +147,21 @@ class ExpressionPoster:
             if not isinstance(term, int):
                 self.post(apply("eq", term, Variable(self._stand_ins[term])))
         return self._stand_ins[term]
+
+    def flag_for(self, test: Term) -> int:
+        """The same for a term that is 0 or 1, without trying its combinations."""
+        if test not in self._stand_ins:
+            self._stand_ins[test] = self.add_variable(np.arange(2))
+            self.post(apply("eq", test, Variable(self._stand_ins[test])), is_global=True)
+        return self._stand_ins[test]
+
+    def weights_for(self, addends: Iterable[tuple[int, Term]]) -> algebra.Weights:
+        """Of a sum of terms with coefficients. One that is not linear gets a variable."""
+        total = algebra.Weights()
+        for coefficient, term in addends:
+            weights = algebra.weights_of(nodes_of(term)) or {self.variable_for(term): 1}
+            algebra.add_to(total, algebra.scaled(weights, coefficient))
+        return total
 
     def variables_for(self, terms: Iterable[Term]) -> list[int]:
         return [self.variable_for(term) for term in terms]

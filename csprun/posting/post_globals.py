@@ -24,7 +24,7 @@ def _within(term: Term, ranges: kinds.Ranges) -> Term:
     return apply("or", apply("in", term, *singles), *spans)
 
 
-def _meets(term: Term, condition: kinds.Condition) -> Term:
+def meets(term: Term, condition: kinds.Condition) -> Term:
     if condition.operator == "in":
         return _within(term, condition.ranges)
     if condition.operator == "notin":
@@ -34,7 +34,7 @@ def _meets(term: Term, condition: kinds.Condition) -> Term:
 
 def _sum_as_expression(constraint: kinds.Sum) -> Term:
     products = map(apply, itertools.repeat("mul"), constraint.coefficients, constraint.terms)
-    return _meets(apply("add", 0, *products), constraint.condition)
+    return meets(apply("add", 0, *products), constraint.condition)
 
 
 def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
@@ -119,18 +119,14 @@ class GlobalPoster:
         if self._is_better_as_expression(constraint, nonlinear):
             self._post_as_expression(constraint, _sum_as_expression(constraint))
             return
-        total = algebra.Weights()
-        for coefficient, term in addends:
-            weights = algebra.weights_of(nodes_of(term)) or {self._expressions.variable_for(term): 1}
-            algebra.add_to(total, algebra.scaled(weights, coefficient))
         allowed = {"in": condition.ranges, "notin": outside(condition.ranges)} | COMPARISONS
-        self._expressions.post_sum(total, allowed[condition.operator])
+        self._expressions.post_sum(self._expressions.weights_for(addends), allowed[condition.operator])
 
     def post_element(self, constraint: kinds.Element) -> None:
         board, condition, start = self._board, constraint.condition, constraint.start
         if self._is_better_as_expression(constraint, constraint.all_terms()):
             numbered = enumerate(constraint.terms, start)
-            cases = (apply("and", apply("eq", constraint.index, k), _meets(item, condition)) for k, item in numbered)
+            cases = (apply("and", apply("eq", constraint.index, k), meets(item, condition)) for k, item in numbered)
             self._post_as_expression(constraint, apply("or", *cases))
             return
         index, *items = self._expressions.variables_for((constraint.index, *constraint.terms))
@@ -139,7 +135,7 @@ class GlobalPoster:
         else:
             distinct = {id(values): values for values in board.values_of(items)}
             result = self._expressions.add_variable(np.unique(np.concatenate(list(distinct.values()))))
-            self._expressions.post(_meets(Variable(result), condition))
+            self._expressions.post(meets(Variable(result), condition))
         places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
         indexes = board.values[index]
         is_inside = (start <= indexes) & (indexes < start + len(items))

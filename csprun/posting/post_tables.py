@@ -9,10 +9,11 @@ from csprun.algorithms.mddc import Mddc
 from csprun.engine.structures.diagram import Diagram, paths
 from csprun.engine.structures.table import Table
 from csprun.model.constraints import Constraint, Extension, Machine, Membership, Regular, Relation
+from csprun.model.globals import Hybrid
 from csprun.model.instance import Values
 from csprun.model.terms import Variable, apply
 from csprun.native import IntGrid, Longs
-from csprun.posting import table_rule, unrolling
+from csprun.posting import hybrid, table_rule, unrolling
 from csprun.posting.board import Board
 from csprun.posting.fallbacks.conflicts import Conflicts
 from csprun.posting.fallbacks.layers import Layers
@@ -61,6 +62,8 @@ class TablePoster:
         self._unrolled: dict[object, _Unrolled] = {}
         self._expansions = table_rule.Budget()
         """For the stars of conflicts, apart, so that the board's is spent alike whoever takes conflicts."""
+        self._starred: dict[object, Relation | None] = {}
+        self._hybrids = table_rule.Budget()
 
     def post_extension(self, constraint: Extension) -> None:
         relation, written = constraint.relation, self._expressions.variables_for(constraint.terms)
@@ -98,6 +101,17 @@ class TablePoster:
         if relation.supports or not self._board.algorithm.accepts_conflicts:
             return False
         return self._expansions.writes_out(listing.listed_cells, relation.tuples.size)
+
+    def post_hybrid(self, constraint: Hybrid) -> None:
+        terms = tuple(map(Variable, self._expressions.variables_for(constraint.terms)))
+        domains = self._board.values_of([x.index for x in terms])
+        if (key := (constraint.relation, *map(id, domains))) not in self._starred:
+            self._starred[key] = hybrid.with_stars(constraint.relation, domains, self._hybrids)
+        if relation := self._starred[key]:
+            self._uses[relation] = 2  # its listing is kept for the rest of its group
+            self.post_extension(Extension(constraint.origin, terms, relation))
+        else:
+            self._expressions.post(hybrid.as_expression(constraint.relation, terms), is_global=True)
 
     def post_membership(self, constraint: Membership) -> None:
         x = self._expressions.variable_for(constraint.terms[0])

@@ -1,55 +1,78 @@
 """The constraints of an instance to propagators: who posts which kind."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from csprun.engine.bound import Bound
 from csprun.engine.structures.table import TablePropagator
-from csprun.errors import InputError
+from csprun.errors import InputError, UnsupportedError
 from csprun.model import constraints as kinds
+from csprun.model import limits
+from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance
+from csprun.posting import rewriting
 from csprun.posting.board import Board
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.post_globals import GlobalPoster
+from csprun.posting.post_objective import post_objective
 from csprun.posting.post_tables import TablePoster
+from csprun.posting.rewriting.rewriter import Rewriter
 
-Poster = Callable[[Any], Iterable[kinds.Constraint] | None]
-"""It posts a constraint of one kind, or yields simpler constraints to be posted in its place."""
+Posters = dict[type[kinds.Constraint], Callable[[Any], None]]
 
 
-def posters(board: Board, instance: Instance) -> dict[type[kinds.Constraint], Poster]:
+def _post(table: Posters, constraint: kinds.Constraint) -> None:
+    if type(constraint) not in table:
+        raise NotImplementedError(f"no propagator for {type(constraint).__name__}")
+    table[type(constraint)](constraint)
+
+
+def posters(board: Board, instance: Instance) -> tuple[Posters, Rewriter]:
     expressions = ExpressionPoster(board)
     tables, globals_ = TablePoster(board, expressions, instance.constraints), GlobalPoster(board, expressions)
-    return {
+    table: Posters = {
         kinds.Extension: tables.post_extension,
         kinds.Membership: tables.post_membership,
         kinds.Regular: tables.post_regular,
+        Hybrid: tables.post_hybrid,
         kinds.Intension: lambda constraint: expressions.post(constraint.terms[0]),
         kinds.AllDifferent: globals_.post_all_different,
         kinds.DistinctVectors: globals_.post_distinct_vectors,
         kinds.Sum: globals_.post_sum,
         kinds.Element: globals_.post_element,
     }
+    rewriter = Rewriter(board, expressions, partial(_post, table))
+    table |= dict.fromkeys(rewriting.RULES, partial(rewriting.rewrite, rewriter))
+    return table, rewriter
 
 
 class Posting:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool = False) -> None:
         board = Board(instance, algorithm, is_scheduled)
         self.variables, self.propagators, self.schedule = board.variables, board.propagators, board.schedule
-        self.values, self.own, self.fallbacks = board.values, board.own, 0
+        self.bound, self.values, self.own, self.fallbacks = Bound.absent(), board.values, board.own, 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
-        self._posters = posters(board, instance)
-        for constraint in instance.constraints:
-            before = board.fallbacks
-            try:
-                self._post(constraint)
-            except InputError as error:
-                error.path, error.line = instance.path, constraint.origin.line
-                error.cause = f"in <{constraint.origin.kind}>, {error.cause}"
-                raise
-            self.fallbacks += board.fallbacks > before
+        table, rewriter = posters(board, instance)
+        try:
+            self._refuse_if_too_large(instance, rewriter)
+            for constraint in instance.constraints:
+                self._origin, before = constraint.origin, board.fallbacks
+                _post(table, constraint)
+                self.fallbacks += board.fallbacks > before
+            if instance.objective:
+                self._origin = instance.objective.origin
+                self.bound = post_objective(rewriter, instance.objective)
+        except InputError as error:
+            error.path, error.line = instance.path, self._origin.line
+            error.cause = f"in <{self._origin.kind}>, {error.cause}"
+            raise
+        table.clear()  # a run collects no cycles, and this one holds all that only building needs
 
-    def _post(self, constraint: kinds.Constraint) -> None:
-        if type(constraint) not in self._posters:
-            raise NotImplementedError(f"no propagator for {type(constraint).__name__}")
-        for simpler in self._posters[type(constraint)](constraint) or ():
-            self._post(simpler)
+    def _refuse_if_too_large(self, instance: Instance, rewriter: Rewriter) -> None:
+        parts = 0
+        for each in filter(None, [*instance.constraints, instance.objective]):
+            self._origin = each.origin
+            parts += rewriting.size_of(rewriter, each)
+            if parts > limits.REWRITTEN_PARTS:
+                raise UnsupportedError(f"rewriting into over {limits.REWRITTEN_PARTS:,} parts is not supported")

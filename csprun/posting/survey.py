@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from csprun.engine.structures.diagram import Diagram
 from csprun.model import constraints as kinds
+from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance
 from csprun.model.terms import Variable, variables_in
 from csprun.posting import relations
@@ -47,6 +48,8 @@ def survey(instance: Instance) -> Survey:
                 if (key := (relation, columns, *map(id, domains))) not in known:
                     known[key] = _survey_table(Listing(relation, columns, domains))
                 found.tables.append(known[key])
+        elif isinstance(constraint, Hybrid):
+            kind = "hybrid table"
         elif kind == "extension":
             kind = "unary table"
         found.kinds[kind] += 1

@@ -106,11 +106,16 @@ class Budget:
                 self._tuples += count() if self._has_room_for(most) else 0
         return size <= FEW_CELLS or self._tuples + size <= MOST_TUPLES_IN_ALL
 
+    @property
+    def room(self) -> int:
+        """The most cells that one more table may have."""
+        return max(min(MOST_CELLS, MOST_CELLS_IN_ALL - self._cells), FEW_CELLS)
+
     def writes_out(self, cells: float, cells_in_file: int = 0) -> bool:
         """A yes counts towards the total, unless the growth is modest."""
         if cells <= MODEST_GROWTH * cells_in_file:
             return True
-        if cells > FEW_CELLS and (cells > MOST_CELLS or self._cells + cells > MOST_CELLS_IN_ALL):
+        if cells > self.room:
             return False
         self._cells += int(cells)
         return True

@@ -41,6 +41,7 @@ def wider_domains(instance: Instance, is_free: Callable[[Extension], bool]) -> d
     tables = _scopes_of_copied_tables(instance)
     others = (c for c in instance.constraints if tables and not _is_indifferent(c, is_free))
     fixed = set(variables_in(term for constraint in others for term in constraint.all_terms()))
+    fixed.update(variables_in(instance.objective.terms if instance.objective else ()))
     groups: list[set[int]] = []
     for column in (set(column) - fixed for scopes in tables for column in zip(*scopes, strict=True)):
         overlapping = [group for group in groups if not group.isdisjoint(column)]

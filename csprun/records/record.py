@@ -63,10 +63,15 @@ class Figures(_Keys):
     log: str | None = None
     counters: dict[str, int] | None = None
     turns: list[list[float]] | None = None
+    objective: int | None = None
+    sense: str | None = None
 
     @property
     def answered(self) -> bool:
         return self.status in ANSWERS
+
+    def without_solution(self) -> Self:
+        return replace(self, solution=None, objective=None)
 
     def __or__(self, later: "Figures") -> Self:
         """These figures, but for those that `later` knows."""

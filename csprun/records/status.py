@@ -38,3 +38,5 @@ UNSAT = _status("UNSAT", Meaning(0, "UNSATISFIABLE", is_answer=True))
 
 ANSWERS = tuple(name for name, meaning in STATUSES.items() if meaning.is_answer)
 FAILURES = tuple(name for name, meaning in STATUSES.items() if meaning.is_failure)
+CUT_SHORT = (UNKNOWN, MEMOUT, TIMEOUT)
+"""A run that ends so keeps the best solution that it found, if the instance has an objective."""

@@ -14,6 +14,7 @@ from csprun.report.against import Against
 from csprun.report.columns import Column, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
+from csprun.report.costs import cost_table
 from csprun.report.counters import counter_table
 from csprun.report.evidence import Evidence
 from csprun.report.grid import Grid
@@ -25,12 +26,13 @@ from csprun.report.turns.sheets import SHEETS, as_data
 if TYPE_CHECKING:
     from csprun.report.drawing import Plot
 
-TABLES = ("1", "2", "3", "instances")
+TABLES = ("1", "2", "3", "instances", "costs")
 """What `bench` prints."""
 _NEEDS = {
     "2": "mddc or adaptive-mddc",
     "3": "str3 or adaptive-str",
     "counters": "runs made with --counters",
+    "costs": "an instance with an objective",
     "logs": "a run that left a log",
     "speedups": "two columns",
     "pairs": "one of the paper's two pairs",
@@ -139,6 +141,7 @@ def _report_of_grid(folders: Sequence[Results], grid: Grid, only: Sequence[str] 
         "2": lambda: tables.pair_table(grid, 2),
         "3": lambda: tables.pair_table(grid, 3),
         "instances": lambda: tables.instance_table(grid),
+        "costs": lambda: cost_table(grid),
         "pairs": lambda: summary.pairs_table(grid),
         "summary": lambda: summary.summary_table(grid),
         "speedups": lambda: summary.speedup_table(grid),

@@ -7,7 +7,7 @@ from dataclasses import replace
 from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
-from csprun.records.status import UNSAT, WRONG
+from csprun.records.status import OPTIMUM, UNSAT, WRONG
 from csprun.report.columns import built_in
 
 Tree = tuple[str | None, bool]
@@ -18,6 +18,11 @@ Walk = list[tuple[str, Record]]
 
 def _content(run: Record) -> str:
     return run.sha256 or f"{run.series}/{run.instance}"
+
+
+def badness(run: Record) -> int:
+    """The cost of its solution, with the sign that makes less better."""
+    return (run.objective or 0) * (-1 if run.sense == "maximize" else 1)
 
 
 def tree_of(run: Record) -> Tree | None:
@@ -43,12 +48,16 @@ class Evidence:
     """Any record's solution counts, however old. Nodes count only from the current runs of built-in algorithms."""
 
     def __init__(self, folders: Sequence[Results]) -> None:
-        self._finders: dict[str, str] = {}
+        self._best: dict[str, tuple[Record, str]] = {}
+        """For each content, the best checked solution and who found it."""
         for results in folders:
             where = f" in {os.path.normpath(results.folder)}" * (len(folders) > 1)
             for run in results.records:
-                if run.answered and run.status != UNSAT:  # a solution that the checker refused is WRONG
-                    self._finders.setdefault(_content(run), run.alg + where)
+                # A solution that the checker refused is WRONG, and has no objective.
+                has_solution = run.objective is not None or (run.answered and run.status != UNSAT)
+                known = self._best.get(_content(run))
+                if has_solution and (known is None or badness(run) < badness(known[0])):
+                    self._best[_content(run)] = run, run.alg + where
         self._references: dict[str, list[Record]] = {}
         for results in folders:
             for run in Current(replace(results, is_one_campaign=False)).all_runs():
@@ -57,8 +66,12 @@ class Evidence:
 
     def judged(self, run: Record) -> Record:
         """The run as a report takes it."""
-        if run.status == UNSAT and (finder := self._finders.get(_content(run))):
+        best, finder = self._best.get(_content(run), (run, ""))
+        if run.status == UNSAT and finder:
             return replace(run, status=WRONG, message=f"UNSAT is refuted by a checked solution from {finder}")
+        if run.status == OPTIMUM and badness(best) < badness(run):
+            cause = f"a checked solution of cost {best.objective} from {finder}"
+            return replace(run, status=WRONG, message=f"the optimum {run.objective} is refuted by {cause}")
         return run
 
     def references(self, run: Record) -> list[Record]:

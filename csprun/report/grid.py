@@ -32,7 +32,7 @@ class Outcome:
     """The repeats of one run. It has a time only if every one of them answered."""
 
     runs: Sequence[Record]
-    """As judged: a refuted UNSAT is WRONG."""
+    """As judged: a refuted UNSAT or optimum is WRONG."""
     logs: Sequence[Path | None]
     """One for each run."""
     claims: Sequence[Record]

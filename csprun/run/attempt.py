@@ -11,6 +11,7 @@ from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import FINISHED, NEVER
+from csprun.errors import UsageError
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.model.terms import variables_in
@@ -46,12 +47,32 @@ def _note_free_variables(instance: Instance) -> None:
         )
 
 
-class Attempt:
-    """`on_progress` hears the new figures after each phase and ten times a second; it may raise to stop the run."""
+def facts_of(instance: Instance) -> Figures:
+    sense = instance.objective.sense if instance.objective else None
+    return Figures(constraints=len(instance.constraints), sense=sense)
 
-    def __init__(self, options: Options, on_progress: Callable[[Figures], None]) -> None:
+
+def checked(instance: Instance, figures: Figures) -> Figures:
+    """What the checker has to say against their solution and its cost."""
+    claims = [] if figures.objective is None else [figures.objective]
+    fault = figures.solution is not None and fault_in(instance, figures.solution, claims)
+    return Figures(status=status.WRONG, message=fault) if fault else Figures()
+
+
+class Attempt:
+    """`on_progress` hears the new figures after each phase and ten times a second; it may raise to stop the run.
+
+    `on_costs` then hears the cost of each better solution found since.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        on_progress: Callable[[Figures], None],
+        on_costs: Callable[[list[int]], None] = lambda _: None,
+    ) -> None:
         self.figures = Figures()
-        self._options, self._on_progress = options, on_progress
+        self._options, self._on_progress, self._on_costs = options, on_progress, on_costs
 
     def run(self, source: str | Instance) -> None:
         self.prepare(source)
@@ -66,8 +87,10 @@ class Attempt:
             began = time.process_time()
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = time.process_time()
-            self._report(Figures(parse_seconds=parsed - began, constraints=len(self._instance.constraints)))
+            self._report(Figures(parse_seconds=parsed - began) | facts_of(self._instance))
             if self._options.count:
+                if self._instance.objective:
+                    raise UsageError("the instance has an objective, so its solutions cannot be counted")
                 _note_free_variables(self._instance)
             self._build()
             self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
@@ -87,7 +110,8 @@ class Attempt:
             is_scheduled=kind.blames,
         )
         self._report(Figures(fallbacks=posting.fallbacks))
-        search = kind(Network(posting.variables, posting.propagators, posting.schedule), self._options.count)
+        network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound)
+        search = kind(network, self._options.count)
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
         self._counters = Counters(posting.own, search.network.trail) if self._options.counting else None
@@ -117,23 +141,25 @@ class Attempt:
             counts = Figures(nodes=search.nodes, solutions=search.solutions, proportion=share)
             counters = self._counters.read() if self._counters else None
             self._report(replace(counts, search_seconds=before + seconds, counters=counters))
+            if costs := network.bound.take_costs():
+                self._report(Figures(objective=costs[-1], solution=self._solution()))
+                self._on_costs(costs)
         if outcome == OUT_OF_MEMORY:
             raise MemoryError
         if outcome == RAISED:
             raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
-        if outcome == FINISHED:
+        if outcome == FINISHED and not search.solutions:
+            self._report(Figures(status=status.UNSAT))
+        elif outcome == FINISHED:
             self._report(
-                Figures(status=status.SAT, solution=self._solution())
-                if search.solutions
-                else Figures(status=status.UNSAT)
+                Figures(status=status.OPTIMUM if self.figures.sense else status.SAT, solution=self._solution())
             )
         return seconds
 
     def _solution(self) -> Solution:
-        places = zip(self._values[: len(self._instance.names)], self._search.first_solution.tolist(), strict=False)
+        places = zip(self._values[: len(self._instance.names)], self._search.solution.tolist(), strict=False)
         return self._instance.named([int(domain[place]) for domain, place in places])
 
     def check(self) -> None:
         """Put the solution, if there is one, to the checker."""
-        if self.figures.solution is not None and (fault := fault_in(self._instance, self.figures.solution)):
-            self._report(Figures(status=status.WRONG, message=fault))
+        self._report(checked(self._instance, self.figures))

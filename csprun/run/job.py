@@ -14,7 +14,7 @@ from csprun.records.catalogue import BUILT_IN
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
 from csprun.records.record import Configuration, Figures, Record
-from csprun.records.status import PARTIAL
+from csprun.records.status import PARTIAL, WRONG
 from csprun.run.peers.solvers import Solver
 from csprun.run.plugins import class_of, compile_now
 from csprun.run.source import source_hash
@@ -144,6 +144,8 @@ class Job:
     def ending(self, figures: Figures, log: str = "") -> Ending:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
         figures = replace(figures, message=figures.message and figures.message.replace(file.location, file.shown))
+        if figures.status == WRONG:
+            figures = replace(figures, objective=None)
         run = Record(
             instance=file.name,
             series=file.series,

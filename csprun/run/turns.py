@@ -78,7 +78,7 @@ class _Walker:
             return replace(figures, status=status.WRONG, message=self.parting)
         if not figures.status:
             return replace(figures, status=status.PARTIAL, message=f"the budget ended at node {figures.nodes:,}")
-        return figures if figures.status in (status.SAT, status.WRONG) else replace(figures, solution=None)
+        return figures if figures.answered or figures.status == status.WRONG else figures.without_solution()
 
 
 def next_width(width: int, seconds: list[float], budget: float, left: float) -> int:

@@ -15,6 +15,7 @@ import numpy as np
 
 from csprun.model import constraints as kinds
 from csprun.model.evaluation import COMPARISONS, value_of
+from csprun.model.globals import Cumulative
 from csprun.model.instance import Instance, Values, merged
 from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of, variables_in
 from csprun.xcsp.portable_expressions import portable_test
@@ -58,6 +59,7 @@ class _Rewriter:
             kinds.AllDifferent: self._all_different,
             kinds.Sum: self._sum,
             kinds.Element: self._element,
+            Cumulative: self._cumulative,
         }
         written = self._copy.constraints
         for constraint in self._original.constraints:
@@ -172,6 +174,31 @@ class _Rewriter:
             terms[term] = None
         *items, value = terms
         yield kinds.Element(constraint.origin, tuple(items), index, 0, kinds.Condition("eq", value))
+
+    def _cumulative(self, constraint: Cumulative) -> Constraints:
+        """A list is all integers or all variables, and no variable comes twice. The ends get constraints apart."""
+        origin, lists, used = constraint.origin, list[tuple[Term, ...]](), set[Term]()
+        for start, length, end in zip(constraint.terms, constraint.lengths, constraint.ends, strict=False):
+            yield from self._intension(kinds.Intension(origin, (apply("eq", apply("add", start, length), end),)))
+        for terms in (constraint.terms, constraint.lengths, constraint.heights, (constraint.condition.operand,)):
+            plain, takes_integers = list[Term](), bool(lists) and all(isinstance(term, int) for term in terms)
+            for term in terms:
+                if isinstance(term, Expression) or term in used:
+                    plain.append(self._new_variable(self._span(term)))
+                    yield from self._intension(kinds.Intension(origin, (apply("eq", plain[-1], term),)))
+                else:
+                    plain.append(term if takes_integers else self._variable_for(term))
+                if isinstance(term, Variable):
+                    used.add(term)
+            lists.append(tuple(plain))
+        yield Cumulative(origin, lists[0], lists[1], lists[2], (), kinds.Condition("le", lists[3][0]))
+
+    def _span(self, term: Term) -> Values:
+        """The values of a variable, or a range that holds those of a difference."""
+        if isinstance(term, Variable):
+            return self._copy.domains[term.index]
+        a, b = (self._span(x) if isinstance(x, Variable) else np.array([x]) for x in nodes_of(term)[:2])
+        return self._copy.domain_from(((int(a[0]) - int(b[-1]), int(a[-1]) - int(b[0])),), "cumulative")
 
 
 def _cleaned(relation: kinds.Relation, columns: Sequence[int], domains: Sequence[Values]) -> kinds.Relation:

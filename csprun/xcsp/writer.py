@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from csprun.model import constraints as kinds
+from csprun.model.globals import Cumulative
 from csprun.model.instance import Instance, Values
 from csprun.model.terms import OPERATORS, Operator, Term, Variable, nodes_of
 from csprun.xcsp.portable import portable
@@ -189,6 +190,11 @@ class _Writer:
         wanted = ("value", self.term(c.condition.operand)) if is_value else self._condition(c.condition)
         return _tags("element", items, ("index", self.term(c.index)), wanted)
 
+    def cumulative(self, c: Cumulative) -> str:
+        lists = {"origins": c.terms, "lengths": c.lengths, "ends": c.ends, "heights": c.heights}
+        parts = [(tag, self.terms(terms)) for tag, terms in lists.items() if terms]
+        return _tags("cumulative", *parts, self._condition(c.condition))
+
 
 FORMS: dict[type[kinds.Constraint], Callable[[_Writer, Any], str]] = {
     kinds.Extension: _Writer.unary_extension,  # longer tables are streamed, in groups
@@ -199,4 +205,6 @@ FORMS: dict[type[kinds.Constraint], Callable[[_Writer, Any], str]] = {
     kinds.DistinctVectors: _Writer.distinct_vectors,
     kinds.Sum: _Writer.sum,
     kinds.Element: _Writer.element,
+    Cumulative: _Writer.cumulative,
 }
+"""Only what is generated or read from XCSP 2 is ever written, so the other kinds that are rewritten have none."""

@@ -17,7 +17,7 @@ def test_bench_prints_the_three_tables_and_report_redraws_them(tmp_path):
 def test_a_limit_ends_one_run_and_not_the_next(tmp_path):
     write(tmp_path / "s" / "1.xml", pigeons(15))
     write(tmp_path / "s" / "2.xml", xcsp3('<array id="x" size="[9]">1..9000000</array>'))
-    write(tmp_path / "s" / "3.xml", xcsp3('<var id="a">0</var>', "<circuit/>"))
+    write(tmp_path / "s" / "3.xml", xcsp3('<var id="a">0</var>', "<stretch/>"))
     write(tmp_path / "s" / "4.xml", TINY)
     done = csprun("bench", "s", "--alg", "str3", "--timeout", "2.5", "--memory", "200M", cwd=tmp_path)
     assert done.returncode == 0

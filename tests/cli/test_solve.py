@@ -54,7 +54,7 @@ def test_the_memory_cap(tmp_path):
     ("name", "status", "words"),
     [
         ("error-unknown-variable.xml", "s UNKNOWN", "error-unknown-variable.xml:11: unknown variable 'ghost'"),
-        ("unsupported-other-global.xml", "s UNSUPPORTED", "cumulative"),
+        ("unsupported-outside-core.xml", "s UNSUPPORTED", "stretch"),
         ("absent.xml", "s UNKNOWN", "No such file"),
     ],
 )

@@ -14,6 +14,7 @@ from tests.helpers import CASES, figures, write
 with (CASES / "expected.tsv").open(newline="") as stream:
     ROWS = {row["file"]: row for row in csv.DictReader(stream, delimiter="\t", quoting=csv.QUOTE_NONE)}
 ANSWERED = [name for name, row in ROWS.items() if row["solutions"]]
+OPTIMISED = [name for name in ROWS if name.startswith("objective-")]
 
 
 @pytest.mark.parametrize("name", ANSWERED)
@@ -25,13 +26,22 @@ def test_counts_and_equal_trees(name):
     assert {(run["status"], run["solutions"]) for run in runs} == {expected}
 
 
-@pytest.mark.parametrize("name", ANSWERED)
+@pytest.mark.parametrize("name", OPTIMISED)
+def test_optima_and_equal_trees(name):
+    instance, expected = read(CASES / name), (ROWS[name]["status"], ROWS[name]["objective"] or "None")
+    for search in ("dom-ddeg", "dom-wdeg"):
+        runs = [figures(instance, alg, search, count=False) for alg in BUILT_IN]
+        runs.append(figures(instance, "adaptive-ct", search, count=False, compiled=False))
+        assert {(run["status"], str(run["objective"]), run["nodes"]) for run in runs} == {(*expected, runs[0]["nodes"])}
+
+
+@pytest.mark.parametrize("name", [name for name in ANSWERED if not name.startswith("more-")])
 def test_the_written_instance_is_the_same_problem(name, tmp_path):
     copy = write(tmp_path / "copy.xml", b"".join(xcsp3_chunks(read(CASES / name))))
     assert figures(copy)["solutions"] == int(ROWS[name]["solutions"])
 
 
-@pytest.mark.parametrize("name", sorted(set(ROWS) - set(ANSWERED)))
+@pytest.mark.parametrize("name", sorted(set(ROWS) - {*ANSWERED, *OPTIMISED}))
 def test_refusals(name):
     with pytest.raises(InputError) as caught:
         figures(CASES / name)

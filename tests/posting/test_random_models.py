@@ -1,15 +1,20 @@
 """Solution counts against brute force, whichever propagator a constraint ends up with."""
 
+import itertools
 import os
 from random import Random
 
 import pytest
 
+from csprun.model.checker import fault_in
 from csprun.posting import table_rule
 from csprun.posting.fallbacks import element, intension
+from csprun.posting.rewriting import packing
 from csprun.records.catalogue import BUILT_IN
+from csprun.records.options import SEARCHES
 from csprun.xcsp.reader import read
 from tests.helpers import figures, write
+from tests.posting.core_models import KINDS, CoreModel
 from tests.posting.models import Model
 
 SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "60"))
@@ -21,6 +26,7 @@ def regime(request, monkeypatch):
     if request.param != "tabulated":
         for name in ("MOST_CELLS", "FEW_CELLS", "MODEST_GROWTH", "MOST_COMBINATIONS", "MOST_GLOBAL_COMBINATIONS"):
             monkeypatch.setattr(table_rule, name, 0)
+        monkeypatch.setattr(packing, "_FEW_TASK_TIMES", 0)
     if request.param == "undeterminised":
         monkeypatch.setattr(table_rule, "MOST_SUBSET_STEPS", 0)
     return request.param
@@ -50,3 +56,34 @@ def test_counts_uncompiled_with_every_domain_taken_for_wide(tmp_path, regime, mo
         model = Model(Random(seed), both=False)
         found = figures(write(tmp_path / "3.xml", model.xcsp3()), compiled=False)
         assert found["solutions"] == model.solutions(), model.xcsp3()
+
+
+@pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
+@pytest.mark.parametrize("kind", KINDS)
+def test_rewritten_kinds(tmp_path, regime, kind):
+    names, counts = list(BUILT_IN), set()
+    for seed in range(SEEDS // 3):
+        model = CoreModel(Random(f"{regime} {kind} {seed}"), [kind])
+        instance, expected = read(write(tmp_path / "3.xml", model.xcsp3())), model.solutions()
+        search = "dom-wdeg" if seed % 2 else "dom-ddeg"
+        runs = [figures(instance, name, search) for name in ("adaptive-ct", names[seed % len(names)])]
+        assert {(run["solutions"], run["nodes"]) for run in runs} == {(expected, runs[0]["nodes"])}, model.xcsp3()
+        for values in itertools.islice(itertools.product(*model.domains), seed % 7, None, 7):
+            is_solution = all(test(values) for test in model.tests)
+            assert (fault_in(instance, dict(zip(model.names, values, strict=True))) is None) == is_solution, (
+                model.xcsp3()
+            )
+        counts.add(expected)
+    assert len(counts) > 2
+
+
+@pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
+def test_objectives(tmp_path, regime):
+    names, searches = list(BUILT_IN), list(SEARCHES)
+    for seed in range(2 * SEEDS):
+        draw = Random(f"{regime} {seed}")
+        model = CoreModel(draw, draw.sample([*KINDS, *["table"] * 9], draw.randint(0, 2)), has_objective=True)
+        instance, best = read(write(tmp_path / "3.xml", model.xcsp3())), model.optimum()
+        runs = [figures(instance, name, searches[seed % 4], count=False) for name in ("adaptive-ct", names[seed % 15])]
+        expected = ("UNSAT" if best is None else "OPTIMUM", best, runs[0]["nodes"])
+        assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {expected}, model.xcsp3()

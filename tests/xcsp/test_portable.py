@@ -75,7 +75,7 @@ def test_odd_names(converted, name):
     assert read(copy).names == names
     assert (name in names) == (name == "extra0")
     values = " ".join(map(str, figures(copy)["solution"].values()))
-    assert checked_solution(values, instance, names)[1] is None
+    assert checked_solution(values, instance, names).message is None
 
 
 @pytest.mark.parametrize("name", SOLVERS)
@@ -83,7 +83,7 @@ def test_real_solvers_solve_every_satisfiable_form(converted, name):
     instance, copy = converted(xcsp2(*SATISFIABLE))
     statuses, printed = answer_of(name, copy)
     assert statuses == {"SATISFIABLE"}
-    assert checked_solution(printed, instance, written_names(instance))[1] is None
+    assert checked_solution(printed, instance, written_names(instance)).message is None
 
 
 @pytest.mark.parametrize("name", SOLVERS)

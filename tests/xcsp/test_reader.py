@@ -92,9 +92,9 @@ def test_a_broken_file_gives_its_line_and_cause(tmp_path, constraints, line, cau
 @pytest.mark.parametrize(
     ("constraints", "word"),
     [
-        ("<block><block><circuit>a b</circuit></block></block>", "circuit"),
-        ("<group><ordered><list>%...</list></ordered><args>a b</args></group>", "ordered"),
-        ("<slide><list>a b</list><lex/></slide>", "lex"),
+        ("<block><block><path>a b</path></block></block>", "path"),
+        ("<group><balance><list>%...</list></balance><args>a b</args></group>", "balance"),
+        ("<slide><list>a b</list><flow/></slide>", "flow"),
         ('<extension type="soft"><list>a</list><supports/></extension>', "soft"),
         ('<group hreifiedTo="a"><extension/></group>', "hreifiedTo"),
         ("<extension><list>a</list><supports/><cost/></extension>", "cost"),

@@ -88,6 +88,9 @@ SATISFIABLE = [
     called("element", "a [a b a] a"),
     called("element", "2 [a d] c"),
     called("element", "c [a] b"),
+    called("cumulative", "[{a 2 <nil/> 1}{b 1 <nil/> 2}] 2"),
+    called("cumulative", "[{a p b 1}{1 2 <nil/> p}{a 1 <nil/> 1}] d"),
+    called("cumulative", "[{<nil/> 2 b 1}{a <nil/> 3 1}] 1"),
 ]
 UNSATISFIABLE = [
     relation("a b", ""),
@@ -106,4 +109,5 @@ UNSATISFIABLE = [
     called("element", "3 [a b] c"),
     called("element", "d [a] c"),
     called("element", "a [7 8] c"),
+    called("cumulative", "[{a 3 <nil/> 1}{b 3 <nil/> 1}] 1"),
 ]

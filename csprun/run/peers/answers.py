@@ -5,11 +5,14 @@ import re
 from collections.abc import Sequence
 
 from csprun.errors import InputError, quoted
-from csprun.model.checker import fault_in
+from csprun.model.checker import cost_of, fault_in
 from csprun.model.instance import Instance, Solution
+from csprun.records.record import Figures
+from csprun.records.status import WRONG
 from csprun.xcsp.numbers import INTEGER
 from csprun.xcsp.v3.variables import cell_names
 
+_COST = re.compile(r"""<instantiation[^<>]*\scost\s*=\s*["']\s*([+-]?[0-9]{1,1000})\s*["']""")
 _REPEATED = re.compile(r"([+-]?[0-9]+|\*)x([0-9]{1,9})")
 
 
@@ -49,12 +52,18 @@ def _solution_in(text: str, instance: Instance, names: Sequence[str]) -> Solutio
     return solution
 
 
-def checked_solution(text: str, instance: Instance, names: Sequence[str]) -> tuple[Solution | None, str | None]:
-    """The solution and its fault, if it has one. `names` are those under which the solver saw the variables."""
+def checked_solution(text: str, instance: Instance, names: Sequence[str], claim: int | None = None) -> Figures:
+    """The solution with its cost, or else WRONG with the fault.
+
+    `names` are those under which the solver saw the variables, and `claim` is the cost on its last `o` line.
+    """
     if not text.strip():
-        return None, "the answer holds no solution"
+        return Figures(status=WRONG, message="the answer holds no solution")
     try:
         solution = _solution_in(text, instance, names)
     except InputError as error:
-        return None, error.cause
-    return solution, fault_in(instance, solution)
+        return Figures(status=WRONG, message=error.cause)
+    claims = [int(cost) for cost in _COST.findall(text, max(text.rfind("<instantiation"), 0))]
+    if fault := fault_in(instance, solution, claims if claim is None else [*claims, claim]):
+        return Figures(status=WRONG, message=fault, solution=solution)
+    return Figures(solution=solution, objective=cost_of(instance, solution))

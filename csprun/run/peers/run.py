@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,44 +10,44 @@ from csprun.model.instance import Instance
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
+from csprun.run.attempt import facts_of
 from csprun.run.job import Ending, Job
 from csprun.run.peers.answers import checked_solution
 from csprun.run.peers.solvers import Solver
 from csprun.run.peers.transcript import Transcript
 from csprun.run.peers.verdict import verdict
-from csprun.run.process.forked import Fork, Line, Result
+from csprun.run.process.forked import Line, untimed
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import written_names, xcsp3_chunks
 
-_UNTIMED = Limits(timeout=3600, memory_mb=float("inf"))
+_GRACE_SECONDS = 3.0
+"""For a solver that is out of time to print its best solution."""
 
 
 def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Ending:
     """The solver gets a copy of the instance in `folder`, so that nothing it does reaches the series."""
     name = job.file.name if solver.takes_any_name else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
     copy = folder / f"{name}.xml"
-    error, prepared = _untimed(lambda line: _prepare(Path(job.file.location), copy, line), core)
+    error, prepared = untimed(lambda line: _prepare(Path(job.file.location), copy, line), core)
     if error:
         raise OSError(error.errno, error.strerror, str(copy))
     if prepared.status:
         return job.ending(prepared)
     command = solver.command(str(copy), job.limits.memory_mb)
-    figures, transcript = _execute(command, job.limits, core)
-    if figures.status == status.SAT:
+    figures, transcript = _execute(command, job.limits, core, has_objective=prepared.sense is not None)
+    has_bound = prepared.sense and figures.status in status.CUT_SHORT and b"</values>" in transcript.values
+    if has_bound or figures.status in (status.SAT, status.OPTIMUM):
+        # One that was cut short may have told of a better solution than it got to print.
+        claim = transcript.cost if figures.answered else None
         printed = transcript.values.decode(errors="replace")
-        figures |= _untimed(lambda line: line.tell(_check(job.file.location, printed)), core)[1]
+        figures |= untimed(lambda line: line.tell(_check(job.file.location, printed, claim)), core)[1]
+    elif prepared.sense and figures.status in status.CUT_SHORT and transcript.cost is not None:
+        figures = replace(figures, message=f"{figures.message}; it claimed a cost of {transcript.cost}, unchecked")
     output, errors = transcript.texts()
     log = f"$ {shlex.join(command)}\n\n--- standard output ---\n{output}\n--- standard error ---\n{errors}"
     return job.ending(prepared | figures, log)
-
-
-def _untimed(work: Callable[[Line], Result], core: int | None) -> tuple[Result | None, Figures]:
-    """In a fork, so that the supervisor stays small."""
-    with Fork(Watch(_UNTIMED, core), work) as fork:
-        fork.follow()
-    return fork.result, replace(fork.figures, cpu_seconds=None, wall_seconds=None, peak_mb=None)
 
 
 def _names_shown(instance: Instance) -> list[str]:
@@ -58,7 +57,7 @@ def _names_shown(instance: Instance) -> list[str]:
 def _prepare(original: Path, copy: Path, line: Line) -> OSError | None:
     """Plain XCSP3. A file that csprun cannot read is not run, since its answer could not be checked."""
     instance = read(original)
-    line.tell(Figures(constraints=len(instance.constraints)))
+    line.tell(facts_of(instance))
     try:
         with copy.open("wb") as stream:
             stream.writelines(utf8_chunks(original) if instance.format == "XCSP3" else xcsp3_chunks(instance))
@@ -67,7 +66,7 @@ def _prepare(original: Path, copy: Path, line: Line) -> OSError | None:
     return None
 
 
-def _execute(command: list[str], limits: Limits, core: int | None) -> tuple[Figures, Transcript]:
+def _execute(command: list[str], limits: Limits, core: int | None, has_objective: bool) -> tuple[Figures, Transcript]:
     (output, child_output), (errors, child_errors), transcript = os.pipe(), os.pipe(), Transcript()
 
     def become_solver() -> None:
@@ -80,7 +79,7 @@ def _execute(command: list[str], limits: Limits, core: int | None) -> tuple[Figu
             os._exit(127)
 
     try:
-        with Watch(limits, core) as watch:
+        with Watch(limits, core, grace=_GRACE_SECONDS * has_objective) as watch:
             try:
                 watch.fork(become_solver, replaces_itself=True)
             finally:
@@ -91,10 +90,10 @@ def _execute(command: list[str], limits: Limits, core: int | None) -> tuple[Figu
         os.close(output)
         os.close(errors)
     transcript.finish()
-    return (Figures() if watch.figures().status else verdict(transcript, watch)) | watch.figures(), transcript
+    measured = watch.figures()
+    return (Figures() if measured.status else verdict(transcript, watch, has_objective)) | measured, transcript
 
 
-def _check(location: str, printed: str) -> Figures:
+def _check(location: str, printed: str, claim: int | None) -> Figures:
     instance = read(location)
-    solution, fault = checked_solution(printed, instance, _names_shown(instance))
-    return Figures(status=status.WRONG if fault else status.SAT, message=fault, solution=solution, solutions=1)
+    return Figures(solutions=1) | checked_solution(printed, instance, _names_shown(instance), claim)

@@ -9,13 +9,16 @@ from csprun.run.process.output import Excerpt
 _MOST_VALUE_BYTES = 64 << 20
 _LONGEST_LINE = 4096
 _COLOUR = re.compile(rb"\x1b\[[0-9;]*m")
-_KEPT_LINE = re.compile(rb"\n([sv])[ \t]([^\n]*)")
-_STATUSES = {b"SATISFIABLE", b"UNSATISFIABLE", b"UNKNOWN", b"UNSUPPORTED"}
+_KEPT_LINE = re.compile(rb"\n([svo])[ \t]([^\n]*)")
+_STATUSES = {b"SATISFIABLE", b"UNSATISFIABLE", b"OPTIMUM FOUND", b"UNKNOWN", b"UNSUPPORTED"}
+_COST = re.compile(rb"\s*([+-]?[0-9]{1,1000})(?:\s|$)")
 
 
 class Transcript:
     def __init__(self) -> None:
         self.statuses: set[str] = set()
+        self.cost: int | None = None
+        """What the last `o` line says."""
         self.values = bytearray()
         """The `v` lines, from the last `<instantiation` if there is one."""
         self._unfinished, self._skips_line = bytearray(), False
@@ -48,6 +51,8 @@ class Transcript:
             if letter == b"s":
                 if text.strip() in _STATUSES:
                     self.statuses.add(text.strip().decode())
+            elif letter == b"o":
+                self.cost = int(match[1]) if (match := _COST.match(text)) else self.cost
             elif b"<instantiation" in text:
                 self.values = bytearray(text[text.rindex(b"<instantiation") :] + b"\n")
             elif len(self.values) < _MOST_VALUE_BYTES:

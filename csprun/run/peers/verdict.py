@@ -47,14 +47,17 @@ def _cause(streams: list[list[str]]) -> str:
     return next(reversed([line for line in told if _COMPLAINT.search(line)] or told), "")[:200]
 
 
-def verdict(transcript: Transcript, watch: Watch) -> Figures:
+def verdict(transcript: Transcript, watch: Watch, has_objective: bool = False) -> Figures:
     streams = [[line[:_LONGEST_LINE] for line in text.splitlines()] for text in transcript.texts()]
     said, text, cause = transcript.statuses, "\n".join(map("\n".join, streams)), _cause(streams)
     has_trace = _STACK_TRACE.search(text) is not None
-    if {"SATISFIABLE", "UNSATISFIABLE"} <= said:
-        return Figures(status=status.WRONG, message="the solver said both SATISFIABLE and UNSATISFIABLE")
-    if said & {"SATISFIABLE", "UNSATISFIABLE"}:
-        answer = Figures(status=status.SAT) if "SATISFIABLE" in said else Figures(status=status.UNSAT, solutions=0)
+    found = said & {"SATISFIABLE", "OPTIMUM FOUND"}
+    if found and "UNSATISFIABLE" in said:
+        return Figures(status=status.WRONG, message=f"the solver said both {min(found)} and UNSATISFIABLE")
+    is_unproved = has_objective and found == {"SATISFIABLE"}
+    if (found and not is_unproved) or "UNSATISFIABLE" in said:
+        solved = Figures(status=status.OPTIMUM if has_objective else status.SAT)
+        answer = solved if found else Figures(status=status.UNSAT, solutions=0)
         how = "printed a stack trace" if has_trace else "ran out of memory" if _OUT_OF_MEMORY.search(text) else ""
         if not (how := how if watch.exit_code in _GOOD_EXITS else watch.ending()):
             return answer
@@ -64,6 +67,8 @@ def verdict(transcript: Transcript, watch: Watch) -> Figures:
     if "UNSUPPORTED" in said:
         return Figures(status=status.UNSUPPORTED, message="the solver answered UNSUPPORTED")
     death = watch.death(cause)
+    if is_unproved and death.status == status.CRASH and watch.exit_code in _GOOD_EXITS and not has_trace:
+        return Figures(status=status.UNKNOWN, message="the solver stopped without proving its solution the best")
     if "UNKNOWN" in said and death.status == status.CRASH and watch.exit_code == 0 and not has_trace:
         return Figures(status=status.UNKNOWN, message="the solver gave up" + (cause and f": {cause}"))
     return death

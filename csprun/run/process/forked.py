@@ -13,12 +13,14 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
 from csprun.errors import CompileError, InputError, UnsupportedError, UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
 from csprun.records import status
+from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.process.output import Excerpt
 from csprun.run.process.watch import Watch
@@ -26,6 +28,7 @@ from csprun.run.process.watch import Watch
 Result = TypeVar("Result")
 _LENGTH_BYTES = 8
 _GLANCE_SECONDS = 0.005
+_UNTIMED = Limits(timeout=3600, memory_mb=math.inf)
 
 
 def _names(found: list[routines.Routine]) -> list[tuple[str, str, bool]]:
@@ -59,6 +62,9 @@ class Line:
 
     def tell(self, figures: Figures) -> None:
         self._send("figures", figures)
+
+    def tell_costs(self, costs: list[int]) -> None:
+        self._send("costs", costs)
 
     def wait(self, message: Any) -> Any:
         """Until the supervisor resumes the work; return what it says."""
@@ -100,6 +106,7 @@ class Fork(Generic[Result]):
         self._loaded: list[tuple[str, str, bool]] = []
         self.result: Result | None = None
         self.output = Excerpt()
+        self.on_costs: Callable[[list[int]], None] = lambda _: None
         self.message: Any = None
         """What the work said when it began to wait."""
 
@@ -135,6 +142,11 @@ class Fork(Generic[Result]):
         self._reply(reply)
         self.follow(patience)
 
+    def interrupt(self) -> None:
+        """End the work. A message may have been cut in two, so no more are read."""
+        self._watch.interrupt()
+        self._watch.follow({})
+
     @property
     def is_waiting(self) -> bool:
         return self.message is not None and not self._watch.is_over
@@ -159,6 +171,8 @@ class Fork(Generic[Result]):
     def _act(self, kind: str, content: Any) -> None:
         if kind == "figures":
             self._told |= content
+        elif kind == "costs":
+            self.on_costs(content)
         elif kind == "wait":
             self.message = content
         elif kind == "trace":
@@ -177,6 +191,13 @@ class Fork(Generic[Result]):
     def _reply(self, content: Any) -> None:
         with suppress(BrokenPipeError), open(self._replies, "wb", closefd=False) as stream:
             pickle.dump(content, stream)
+
+
+def untimed(work: Callable[[Line], Result], core: int | None) -> tuple[Result | None, Figures]:
+    """Work that no run is charged for. It is done in a fork, so that the supervisor stays small."""
+    with Fork(Watch(_UNTIMED, core), work) as fork:
+        fork.follow()
+    return fork.result, replace(fork.figures, cpu_seconds=None, wall_seconds=None, peak_mb=None)
 
 
 def _compiled(names: list[tuple[str, str, bool]]) -> list[bytes] | CompileError | None:

@@ -146,6 +146,11 @@ class Tree:
         self.cpu_seconds = max(self.cpu_seconds, seconds, sum(self._own_seconds.values()))
         self.peak_bytes = max(self.peak_bytes, resident)
 
+    def terminate(self) -> None:
+        for process in self._members():
+            with suppress(psutil.Error):
+                process.terminate()
+
     def kill(self) -> None:
         """Return when nothing is left."""
         deadline = time.monotonic() + 30  # a process stuck in the kernel cannot be ended

@@ -25,10 +25,13 @@ _CHECK_SECONDS = 900
 
 
 class Watch:
-    """`startup` is CPU time that the run is charged although it was spent before the fork."""
+    """`startup` is CPU time that the run is charged although it was spent before the fork.
 
-    def __init__(self, limits: Limits, core: int | None, startup: float = 0.0) -> None:
-        self._limits, self._core, self._startup = limits, core, startup
+    With `grace`, a run that is out of time gets SIGTERM, and that many seconds for its last words, free of charge.
+    """
+
+    def __init__(self, limits: Limits, core: int | None, startup: float = 0.0, grace: float = 0.0) -> None:
+        self._limits, self._core, self._startup, self._grace = limits, core, startup, grace
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
         self._sampled_at, self._held_back = self._began, 0.0
         self._waits_since: float | None = None
@@ -103,6 +106,8 @@ class Watch:
                 if self._tree.cpu_seconds > deadline and not self.is_over:
                     message = f"took over {patience:g} s for one turn; it loops for ever, or needs a larger --budget"
                     self._breach = Figures(status=status.TIMEOUT, message=message)
+        if self._grace and self._breach and self._breach.status == status.TIMEOUT:
+            self._hear_last_words(streams)
         ended = time.monotonic()
         self._tree.kill()
         if self._frozen is None:
@@ -110,6 +115,16 @@ class Watch:
             self._frozen = self._usage(ended)
         while _relay(streams, 0) and time.monotonic() < ended + 5:
             pass
+
+    def _hear_last_words(self, streams: dict[int, Callable[[bytes], None]]) -> None:
+        self._frozen, until = self._usage(time.monotonic()), time.monotonic() + self._grace
+        self._tree.terminate()
+        while streams and time.monotonic() < until and self._tree.peak_bytes <= self._limits.memory_mb * (1 << 20):
+            _relay(streams, _LONGEST_INTERVAL)
+            self._tree.sample()
+
+    def interrupt(self) -> None:
+        self._breach = self._breach or Figures(status=status.UNKNOWN, message="interrupted")
 
     def _usage(self, now: float) -> Figures:
         return Figures(

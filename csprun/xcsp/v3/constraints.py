@@ -1,46 +1,26 @@
-"""The constraints of XCSP3, one method for each element."""
+"""The constraints of XCSP3, one method for each element. `globals` has those that are solved by rewriting."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import constraints as kinds
 from csprun.model.constraints import Constraint, Origin
-from csprun.model.terms import Term, apply
+from csprun.model.globals import Hybrid, Member
+from csprun.model.terms import apply
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, parts_of, refuse_attributes, text_of
 from csprun.xcsp.tuples import Relations, bracketed_words
 from csprun.xcsp.v3.automata import read_automaton, read_diagram
+from csprun.xcsp.v3.globals import ATTRIBUTES, READERS
+from csprun.xcsp.v3.hybrid import read_hybrid
+from csprun.xcsp.v3.parts import named_parts, one_of, start_of
 from csprun.xcsp.v3.symbols import are_symbolic, check_types, is_symbolic
 from csprun.xcsp.v3.terms import Terms
 
 Parsed = TypeVar("Parsed")
-
-
-def named_parts(
-    element: Element, required: str, optional: str = "", **attributes: tuple[str, ...]
-) -> dict[str, Element]:
-    """The children by tag. Any that is not listed is refused by name."""
-    parts: dict[str, Element] = {}
-    allowed = f"{required} {optional}".split()
-    for part in parts_of(element):
-        if part.tag not in allowed:
-            raise UnsupportedError(f"<{part.tag}> inside <{element.tag}> is not supported", part.sourceline)
-        if part.tag in parts:
-            raise InputError(f"<{element.tag}> has two <{part.tag}>", part.sourceline)
-        refuse_attributes(part, attributes.get(part.tag, ()))
-        parts[part.tag] = part
-    for tag in required.split():
-        if tag not in parts:
-            raise InputError(f"<{element.tag}> lacks <{tag}>", element.sourceline)
-    return parts
-
-
-def _either(parts: dict[str, Element], first: str, second: str, owner: str) -> Element:
-    if (first in parts) == (second in parts):
-        raise InputError(f"<{owner}> needs either <{first}> or <{second}>")
-    return parts[first] if first in parts else parts[second]
 
 
 class ConstraintReader:
@@ -56,6 +36,7 @@ class ConstraintReader:
             "sum": self._sum,
             "element": self._element,
             "instantiation": self._instantiation,
+            **{tag: partial(reader, terms) for tag, reader in READERS.items()},
         }
 
     def begin(self, element: Element) -> None:
@@ -64,7 +45,8 @@ class ConstraintReader:
             raise UnsupportedError(f"the constraint <{element.tag}> is not supported", element.sourceline)
         # A solver's output may be pasted in as it stands.
         is_pasted = element.tag == "instantiation" and element.get("type") in ("solution", "optimum")
-        refuse_attributes(element, ("type", "cost") if is_pasted else ())
+        is_hybrid = element.tag == "extension" and element.get("type") in ("hybrid-1", "hybrid-2")
+        refuse_attributes(element, ("type", "cost") if is_pasted or is_hybrid else ATTRIBUTES.get(element.tag, ()))
         self._parsed.clear()
 
     def read(self, element: Element, line: int, name: str | None) -> Iterator[Constraint]:
@@ -81,14 +63,15 @@ class ConstraintReader:
         parsed: Parsed = self._parsed[key]
         return parsed
 
-    def _scope(self, element: Element) -> tuple[Term, ...]:
-        if not (terms := self._terms.several(element)):
-            raise InputError(f"<{element.tag}> is empty", element.sourceline)
-        return terms
-
     def _extension(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         parts = self._once("parts", lambda: named_parts(element, "list", "supports conflicts"))
-        scope, body = self._scope(parts["list"]), _either(parts, "supports", "conflicts", "extension")
+        scope, body = self._terms.scope(parts["list"]), one_of(parts, "supports conflicts", "extension")
+        if element.get("type"):
+            with At(body):
+                arity, supports = len(scope), body.tag == "supports"
+                relation = self._once(arity, lambda: read_hybrid(text_of(body), arity, supports))
+            yield Hybrid(origin, scope, relation)
+            return
         instance = self._terms.instance
         columns = tuple(is_symbolic(term, instance) for term in scope) if instance.symbols else (False,) * len(scope)
         table = self._once(columns, lambda: self._table(body, columns))
@@ -111,7 +94,7 @@ class ConstraintReader:
     def _regular(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         is_diagram = element.tag == "mdd"
         parts = named_parts(element, "list transitions" if is_diagram else "list transitions start final")
-        scope, instance = self._scope(parts["list"]), self._terms.instance
+        scope, instance = self._terms.scope(parts["list"]), self._terms.instance
         symbols = instance.symbols if are_symbolic(scope, instance, element.tag) else None
         with At(parts["transitions"]):
             if is_diagram:
@@ -135,7 +118,7 @@ class ConstraintReader:
         if not lists or (len(lists) > 1 and any(part.tag == "matrix" for part in lists)):
             raise InputError("<allDifferent> needs one <matrix>, or one or more <list>")
         if len(lists) > 1:
-            vectors = [self._scope(part) for part in lists]
+            vectors = [self._terms.scope(part) for part in lists]
             width = len(vectors[0])
             if any(len(vector) != width for vector in vectors):
                 raise InputError("the lists of <allDifferent> differ in length")
@@ -163,18 +146,21 @@ class ConstraintReader:
         optional = "list matrix index value condition"
         starts = {"list": ("startIndex",), "matrix": ("startRowIndex", "startColIndex")}
         parts = named_parts(element, "", optional, index=("rank",), **starts)
-        if "index" not in parts:
-            raise UnsupportedError("<element> without <index> is not supported")
-        if (rank := parts["index"].get("rank", "any")) != "any":
-            raise UnsupportedError(f"rank={quoted(rank)} in <element> is not supported")
-        wanted = _either(parts, "value", "condition", "element")
+        wanted = one_of(parts, "value condition", "element")
         condition = (
             kinds.Condition("eq", self._terms.one(wanted)) if wanted.tag == "value" else self._terms.condition(wanted)
         )
-        items = _either(parts, "list", "matrix", "element")
-        firsts = [numbers.machine_integer(items.get(name, "0").strip()) for name in starts[items.tag]]
+        items = one_of(parts, "list matrix", "element")
+        if "index" not in parts:
+            if items.tag == "matrix":
+                raise InputError("an <element> on a <matrix> needs an <index>")
+            yield Member(origin, self._terms.scope(items), condition)
+            return
+        if (rank := parts["index"].get("rank", "any")) != "any":
+            raise UnsupportedError(f"rank={quoted(rank)} in <element> is not supported")
+        firsts = [start_of(items, name) for name in starts[items.tag]]
         if items.tag == "list":
-            yield kinds.Element(origin, self._scope(items), self._terms.one(parts["index"]), firsts[0], condition)
+            yield kinds.Element(origin, self._terms.scope(items), self._terms.one(parts["index"]), firsts[0], condition)
             return
         rows, indexes = self._terms.matrix(text_of(items)), self._terms.several(parts["index"])
         cells, width = tuple(term for row in rows for term in row if term is not None), len(rows[0])

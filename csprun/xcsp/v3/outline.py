@@ -9,6 +9,8 @@ from csprun.model.terms import Term
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, Events, children, completed, parts_of, refuse_attributes
 from csprun.xcsp.v3.constraints import ConstraintReader
+from csprun.xcsp.v3.objective import read_objective
+from csprun.xcsp.v3.parts import truth_of
 from csprun.xcsp.v3.terms import Argument, Terms, parameters_of
 from csprun.xcsp.v3.variables import Declarations
 
@@ -21,9 +23,9 @@ class Version3:
         self._is_variadic = False
 
     def read(self, root: Element) -> None:
-        if (kind := root.get("type", "CSP").strip()) != "CSP":
+        if (kind := root.get("type", "CSP").strip()) not in ("CSP", "COP"):
             raise UnsupportedError(f"instances of type {quoted(kind)} are not supported", root.sourceline)
-        declarations = Declarations(self._instance)
+        declarations, line = Declarations(self._instance), root.sourceline
         for section in children(self._stream, root):
             if section.tag == "variables":
                 for element in children(self._stream, section):
@@ -31,10 +33,15 @@ class Version3:
                         declarations.read(completed(self._stream, element))
             elif section.tag == "constraints":
                 self._read_block(section)
+            elif section.tag == "objectives":
+                with At(section):
+                    self._instance.objective = read_objective(completed(self._stream, section), self._terms)
             elif section.tag == "annotations":
                 completed(self._stream, section)
             else:
                 raise UnsupportedError(f"<{section.tag}> is not supported", section.sourceline)
+        if kind == "COP" and not self._instance.objective:
+            raise InputError("the instance is of type COP, but has no objective", line)
 
     def _read_block(self, block: Element) -> None:
         refuse_attributes(block)
@@ -83,13 +90,12 @@ class Version3:
         *lists, template = parts_of(slide) or [None]
         if template is None or not lists or any(element.tag != "list" for element in lists):
             raise InputError("<slide> needs one or more <list>, then a template")
-        if (circular := slide.get("circular", "false").strip()) not in ("true", "false", "1", "0"):
-            raise InputError(f"circular={quoted(circular)} is neither true nor false")
+        circular = truth_of(slide, "circular")
         self._begin_template(template)
         if self._is_variadic:
             raise UnsupportedError("'%...' in the template of a <slide> is not supported")
         width = self._terms.numbered if len(lists) == 1 else None
-        counts, windows = zip(*(self._windows(part, width, circular in ("true", "1")) for part in lists), strict=True)
+        counts, windows = zip(*(self._windows(part, width, circular) for part in lists), strict=True)
         if len(set(counts)) > 1:
             raise UnsupportedError("a <slide> whose lists give different numbers of windows is not supported")
         for number, pieces in enumerate(zip(*windows, strict=True)):

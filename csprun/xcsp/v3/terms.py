@@ -164,15 +164,46 @@ class Terms:
         with At(element):
             return self.from_text(text_of(element))
 
+    def scope(self, element: Element) -> tuple[Term, ...]:
+        if not (terms := self.several(element)):
+            raise InputError(f"<{element.tag}> is empty", element.sourceline)
+        return terms
+
+    def exactly(self, count: int, element: Element) -> tuple[Term, ...]:
+        if len(terms := self.several(element)) != count:
+            raise InputError(f"<{element.tag}> holds {len(terms)} values, not {count}", element.sourceline)
+        return terms
+
     def one(self, element: Element) -> Term:
         terms = self.several(element)
         if len(terms) != 1:
             raise InputError(f"<{element.tag}> holds {len(terms)} values where one is needed", element.sourceline)
         return terms[0]
 
-    def constants(self, text: str) -> tuple[int, ...]:
+    def _spelt_out(self, text: str) -> tuple[Term, ...]:
         listed = self._with_sets(text, lambda members: members.replace(",", " "))
-        terms = self.from_text(" ".join(self._words(listed)) if ".." in listed and "(" not in listed else listed)
+        return self.from_text(" ".join(self._words(listed)) if ".." in listed and "(" not in listed else listed)
+
+    def with_ranges(self, element: Element) -> tuple[Term, ...]:
+        """Terms, among which a range stands for its values."""
+        with At(element):
+            return self._spelt_out(text_of(element))
+
+    def amounts(self, element: Element) -> tuple[Condition, ...]:
+        """Terms and ranges, as the conditions of being equal to them or within them."""
+        found: list[Condition] = []
+        with At(element):
+            for item in _items(self._with_sets(text_of(element), str)):
+                span, _, times = item.partition("x")
+                if ".." in span and "[" not in span and span != "%...":
+                    self.spend(count := numbers.machine_integer(times or "1"))
+                    found += [Condition("in", ranges=self._members(span))] * count
+                else:
+                    found += (Condition("eq", term) for term in self.from_text(item))
+        return tuple(found)
+
+    def constants(self, text: str) -> tuple[int, ...]:
+        terms = self._spelt_out(text)
         values = tuple(term for term in terms if isinstance(term, int))
         if len(values) != len(terms):
             raise InputError(f"{quoted(text)} must be values, not variables or expressions")
@@ -198,17 +229,23 @@ class Terms:
 
     def condition(self, element: Element) -> Condition:
         with At(element):
-            text = text_of(element)
-            match = _CONDITION.fullmatch(re.sub(r" ?([(),{}]) ?", r"\1", " ".join(text.split())))
-            if match is None:
-                raise InputError(f"{quoted(text)} is not a condition")
-            operator, operand = match.groups()
-            if operator in ("lt", "le", "ge", "gt", "eq", "ne"):
-                return Condition(operator, self.expression(operand))
-            if operator not in ("in", "notin"):
-                raise UnsupportedError(f"the operator {quoted(operator)} is not supported in a condition")
-            members = self._with_sets(re.sub(r"^(?:\{(.*)\}|set\((.*)\))$", r"\1\2", operand), str)
-            return Condition(operator, ranges=self._members(members.replace(",", " ")))
+            return self._condition(text_of(element))
+
+    def conditions(self, element: Element) -> tuple[Condition, ...]:
+        with At(element):
+            return tuple(map(self._condition, re.split(r"(?<=\))\s*(?=\()", text_of(element))))
+
+    def _condition(self, text: str) -> Condition:
+        match = _CONDITION.fullmatch(re.sub(r" ?([(),{}]) ?", r"\1", " ".join(text.split())))
+        if match is None:
+            raise InputError(f"{quoted(text)} is not a condition")
+        operator, operand = match.groups()
+        if operator in ("lt", "le", "ge", "gt", "eq", "ne"):
+            return Condition(operator, self.expression(operand))
+        if operator not in ("in", "notin"):
+            raise UnsupportedError(f"the operator {quoted(operator)} is not supported in a condition")
+        members = self._with_sets(re.sub(r"^(?:\{(.*)\}|set\((.*)\))$", r"\1\2", operand), str)
+        return Condition(operator, ranges=self._members(members.replace(",", " ")))
 
     def _members(self, text: str) -> Ranges:
         found: list[tuple[int, int]] = []

@@ -1,0 +1,60 @@
+"""Branch and bound: each solution must cost less than the last."""
+
+import numpy as np
+
+from csprun.engine.domain import Domain
+from csprun.native import Compiled, Longs, outlined
+
+_KEPT = 4096
+
+
+class Bound(Compiled):
+    """A weighted sum to minimise. Propagator number `constraint` keeps it at or below `limit[0]`."""
+
+    constraint: int
+    scope: list[Domain]
+    values: list[Longs]
+    weights: Longs
+    limit: Longs
+    sums: Longs
+    count: int
+    """The sums of the solutions found since `take_costs`, and how many they are."""
+
+    def __init__(
+        self,
+        constraint: int,
+        scope: list[Domain],
+        values: list[Longs],
+        weights: Longs,
+        limit: Longs,
+        sign: int,
+        constant: int,
+    ) -> None:
+        self.constraint, self.scope, self.values, self.weights, self.limit = constraint, scope, values, weights, limit
+        self.sums, self.count = np.zeros(_KEPT, np.int64), 0
+        self._sign, self._constant = sign, constant
+
+    @classmethod
+    def absent(cls) -> "Bound":
+        """For an instance without an objective."""
+        return cls(-1, [], [], np.zeros(0, np.int64), np.zeros(1, np.int64), 1, 0)
+
+    def exists(self) -> bool:
+        return self.constraint >= 0
+
+    @outlined
+    def tighten(self) -> None:
+        """Call this at a solution."""
+        total = 0
+        for i in range(len(self.weights)):
+            total += self.weights[i] * self.values[i][self.scope[i].values[0]]
+        self.sums[self.count], self.limit[0] = total, total - 1
+        self.count += 1
+
+    def is_full(self) -> bool:
+        return self.count == _KEPT
+
+    def take_costs(self) -> list[int]:
+        """As the file states them. Not compiled."""
+        sums, self.count = self.sums[: self.count].tolist(), 0
+        return [self._sign * (total + self._constant) for total in sums]

@@ -1,0 +1,82 @@
+"""circuit, beside an allDifferent: no cycle may leave out a node that cannot be its own successor.
+
+After Caseau and Laburthe, "Solving small TSPs with constraints", ICLP 1997, whose text was not at hand.
+"""
+
+import numpy as np
+
+from csprun.posting.fallbacks.values import discard_value, has_value, keep_between
+from csprun.propagator import Domain, Ints, Longs, Propagator
+
+NONE = -1
+
+
+class Subtours(Propagator):
+    values: list[Longs]
+    start: int
+    successors: Ints
+    """During a call, the fixed successor of each node, if that is another node."""
+    is_entered: Ints
+
+    def __init__(self, scope: list[Domain], values: list[Longs], start: int) -> None:
+        super().__init__(scope)
+        self.values, self.start = values, start
+        self.successors, self.is_entered = np.zeros((2, len(scope)), np.int32)
+
+    def propagate(self) -> bool:
+        before = -1
+        while before != self.total_size():
+            before = self.total_size()
+            if not (self.find_successors() and self.cut_subtours()):
+                return False
+        return True
+
+    def total_size(self) -> int:
+        total = 0
+        for x in self.scope:
+            total += x.size
+        return total
+
+    def find_successors(self) -> bool:
+        """False if two nodes share one, or every node is its own."""
+        self.successors[:], self.is_entered[:], loops = NONE, False, 0
+        for i in range(self.arity):
+            if self.scope[i].size == 0:
+                return False
+            if self.scope[i].size == 1:
+                j = self.values[i][self.scope[i].values[0]] - self.start
+                if not 0 <= j < self.arity or self.is_entered[j]:
+                    return False
+                self.is_entered[j], loops = True, loops + (i == j)
+                self.successors[i] = NONE if i == j else j
+        return loops < self.arity
+
+    def must_visit(self, i: int) -> bool:
+        return not has_value(self.scope[i], self.values[i], self.start + i)
+
+    def cut_subtours(self) -> bool:
+        """Each path is followed and struck out. What is left then is closed."""
+        needed = 0
+        for i in range(self.arity):
+            needed += self.must_visit(i)
+        for first in range(self.arity):
+            if not self.is_entered[first] and self.successors[first] != NONE:
+                last, length = self.strike_out(first)
+                if length + self.must_visit(last) < needed:
+                    discard_value(self.scope[last], self.values[last], self.start + first)
+        for first in range(self.arity):
+            if self.successors[first] != NONE:
+                if self.strike_out(first)[1] < needed:
+                    return False
+                for i in range(self.arity):
+                    if not self.must_visit(i):
+                        keep_between(self.scope[i], self.values[i], self.start + i, self.start + i)
+        return True
+
+    def strike_out(self, at: int) -> tuple[int, int]:
+        """The node at which the fixed successors end, and how many they are."""
+        length = 0
+        while self.successors[at] != NONE:
+            following, self.successors[at] = self.successors[at], NONE
+            at, length = following, length + 1
+        return at, length

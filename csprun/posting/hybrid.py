@@ -1,0 +1,89 @@
+"""A hybrid table to one with stars if that is small enough, and to an expression if not."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from csprun.model.constraints import Condition, Relation
+from csprun.model.globals import HybridRelation
+from csprun.model.instance import Values
+from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
+from csprun.native import LongGrid
+from csprun.posting import algebra, tabulation
+from csprun.posting.post_globals import meets
+from csprun.posting.table_rule import Budget
+
+Row = Sequence[Condition | None]
+_STAR = np.array([np.iinfo(np.int64).min])
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def as_expression(relation: HybridRelation, terms: Sequence[Variable]) -> Term:
+    def test(x: Variable, cell: Condition) -> Term:
+        nodes = (terms[node.index] if isinstance(node, Variable) else node for node in nodes_of(cell.operand))
+        return meets(x, replace(cell, operand=Expression(tuple(nodes))))
+
+    rows = ((test(x, cell) for x, cell in zip(terms, row, strict=True) if cell) for row in relation.rows)
+    matches = apply("or", 0, *(apply("and", 1, *tests) for tests in rows))
+    return matches if relation.supports else apply("not", matches)
+
+
+def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budget) -> Relation | None:
+    written = len(relation.rows) * len(domains)
+    expansion = _Expansion(domains, budget.room + written)
+    try:
+        pieces = [expansion.rows_of(row) for row in relation.rows]
+    except _TooLargeError:
+        return None
+    tuples = np.concatenate([np.empty((0, len(domains)), np.int64), *pieces])
+    budget.writes_out(tuples.size - written)
+    return Relation(tuples, relation.supports, bool((tuples == _STAR).any()))
+
+
+class _Expansion:
+    def __init__(self, domains: Sequence[Values], room: int) -> None:
+        self._domains, self._room = domains, room
+        self._choices: dict[tuple[int, Condition | None], Values] = {}
+
+    def _values(self, k: int, cell: Condition | None) -> Values:
+        """Those of column `k` that the cell may allow. A reference to a column is tested later."""
+        if (k, cell) not in self._choices:
+            values = self._domains[k]
+            if cell and isinstance(cell.operand, int):
+                values = values[tabulation.truth_of(nodes_of(meets(Variable(0), cell)), [values])]
+            self._choices[k, cell] = values
+        return self._choices[k, cell]
+
+    def _widened(self, rows: LongGrid, k: int, values: Values) -> LongGrid:
+        """Each row with each of the values in column `k`."""
+        if rows.size * len(values) > self._room:
+            raise _TooLargeError
+        wider = rows if len(values) == 1 else np.repeat(rows, len(values), axis=0)
+        wider[:, k] = values[0] if len(values) == 1 else np.tile(values, len(rows))
+        return wider
+
+    def rows_of(self, row: Row) -> LongGrid:
+        waiting = {k: self._values(k, cell) for k, cell in enumerate(row)}
+        rows = np.full((1, len(row)), _STAR[0])
+        for k, cell in enumerate(row):
+            if cell and not isinstance(cell.operand, int):
+                nodes = nodes_of(apply("sub", Variable(k), cell.operand))
+                if not algebra.bounds_of(nodes, self._domains)[1]:
+                    raise _TooLargeError
+                difference = np.zeros(1, np.int64)
+                weights = algebra.weights_of(nodes) or {}
+                for j in waiting.keys() & weights.keys():
+                    rows = self._widened(rows, j, waiting.pop(j))
+                for column, weight in weights.items():
+                    difference = difference + (weight if column is None else weight * rows[:, column])
+                rows = rows[getattr(operator, cell.operator)(difference, 0)]
+        for k, values in waiting.items():
+            if len(values) < len(self._domains[k]):
+                rows = self._widened(rows, k, values)
+        self._room -= rows.size
+        return rows

@@ -1,0 +1,60 @@
+"""Constraints that compare, as chains and trees of small ones."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from csprun.model import globals as kinds
+from csprun.model.constraints import Extension, Relation
+from csprun.model.terms import Term, apply
+from csprun.posting.post_globals import meets
+from csprun.posting.rewriting.rewriter import PART, Rewriter
+
+
+def ordered(r: Rewriter, c: kinds.Ordered) -> None:
+    for (x, y), length in zip(pairwise(c.terms), c.lengths, strict=True):
+        r.require(c.operator, apply("add", x, length), y)
+
+
+def lex(r: Rewriter, c: kinds.Lex) -> None:
+    """From position i on, x is before y if x[i] < y[i] + rest, where rest is 1 if it is so from i + 1 on."""
+    vectors = [c.terms[start : start + c.width] for start in range(0, len(c.terms), c.width)]
+    for first, second in pairwise(vectors if c.operator in ("lt", "le") else vectors[::-1]):
+        rest: Term = int(c.operator in ("le", "ge"))
+        for x, y in reversed([(x, y) for x, y in zip(first, second, strict=True) if x != y]):
+            rest = r.flag(apply("lt", x, apply("add", y, rest)))
+        r.require("eq", rest, 1)
+
+
+def precedence(r: Rewriter, c: kinds.Precedence) -> None:
+    """A value's rank is its place in the list, from 1, or 0 outside it. No rank passes those before by more than 1."""
+    ranks, relations = {value: rank for rank, value in enumerate(c.values, 1)}, dict[bytes, Relation]()
+    possible = np.arange(min(len(c.values), len(c.terms)) + 1)
+    highest: Term = 0
+    for x in c.terms:
+        if (key := r.values(x).tobytes()) not in relations:
+            relations[key] = Relation(np.array([(v, ranks.get(v, 0)) for v in r.values(x).tolist()]), supports=True)
+        rank, before, highest = r.variable(possible), highest, r.variable(possible)
+        r.post(Extension(PART, (x, rank), relations[key]))
+        r.require("and", apply("le", rank, apply("add", before, 1)), apply("eq", highest, apply("max", before, rank)))
+    if c.is_covered:
+        r.require("eq", highest, len(c.values))
+
+
+def extreme_of(r: Rewriter, operator: str, terms: Sequence[Term]) -> Term:
+    """A variable that is the `min` or the `max` of the terms, at the root of a balanced tree."""
+    if len(terms) == 1:
+        return terms[0]
+    halves = [extreme_of(r, operator, half) for half in (terms[: len(terms) // 2], terms[len(terms) // 2 :])]
+    result = r.variable(r.union(halves))
+    r.require("eq", apply(operator, *halves), result)
+    return result
+
+
+def extremum(r: Rewriter, c: kinds.Extremum) -> None:
+    if (c.operator, c.condition.operator) in (("max", "le"), ("max", "lt"), ("min", "ge"), ("min", "gt")):
+        for x in c.terms:
+            r.require(c.condition.operator, x, c.condition.operand)
+    else:
+        r.expressions.post(meets(extreme_of(r, c.operator, c.terms), c.condition), is_global=True)

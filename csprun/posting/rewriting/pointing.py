@@ -1,0 +1,35 @@
+"""Constraints whose terms are indexes."""
+
+from csprun.model import globals as kinds
+from csprun.model.constraints import AllDifferent, Condition, Element
+from csprun.model.terms import apply
+from csprun.posting.fallbacks.subtours import Subtours
+from csprun.posting.rewriting.rewriter import PART, Rewriter
+
+
+def channel(r: Rewriter, c: kinds.Channel) -> None:
+    r.post(AllDifferent(PART, c.terms))  # implied, and it prunes more
+    for i, x in enumerate(c.terms, c.start):
+        r.post(Element(PART, c.others, x, c.others_start, Condition("eq", i)))
+    if len(c.terms) == len(c.others) and (c.terms, c.start) != (c.others, c.others_start):  # so is the way back
+        for j, y in enumerate(c.others, c.others_start):
+            r.post(Element(PART, c.terms, y, c.start, Condition("eq", j)))
+
+
+def channel_value(r: Rewriter, c: kinds.ChannelValue) -> None:
+    r.restrict(c.index, c.start, c.start + len(c.terms) - 1)
+    for i, x in enumerate(c.terms, c.start):
+        r.require("iff", apply("eq", x, 1), apply("eq", c.index, i))
+
+
+def circuit(r: Rewriter, c: kinds.Circuit) -> None:
+    board, scope = r.board, r.expressions.variables_for(c.terms)
+    if len(set(scope)) < len(scope):
+        board.post_false()
+        return
+    for x in c.terms:
+        r.restrict(x, c.start, c.start + len(c.terms) - 1)
+    r.post(AllDifferent(PART, c.terms))
+    board.post_fallback(Subtours(board.domains(scope), board.values_of(scope), c.start))
+    if c.size != Condition("ge", 2):
+        r.sum([apply("ne", x, i) for i, x in enumerate(c.terms, c.start)], c.size)
