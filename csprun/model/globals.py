@@ -89,7 +89,7 @@ class AllEqual(Constraint):
     excepted: tuple[int, ...]
 
     def holds(self, value: Valuation) -> bool:
-        return len(set(map(value, self.terms)) - set(self.excepted)) <= 1
+        return len(set(map(value, self.terms)) - set(self.excepted)) == 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -270,8 +270,7 @@ class BinPacking(Constraint):
             loads[value(term)] += size
         if self.start is None:
             return all(self.conditions[0].holds(load, value) for load in loads.values())
-        bins = dict(enumerate(self.conditions, self.start))
-        return loads.keys() <= bins.keys() and all(bins[k].holds(loads[k], value) for k in bins)
+        return all(condition.holds(loads[k], value) for k, condition in enumerate(self.conditions, self.start))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -191,7 +191,12 @@ class _Rewriter:
                 if isinstance(term, Variable):
                     used.add(term)
             lists.append(tuple(plain))
-        yield Cumulative(origin, lists[0], lists[1], lists[2], (), kinds.Condition("le", lists[3][0]))
+        origins = lists[0]
+        if (first := min(int(domain[0]) for domain in self._domains(origins))) < 0:  # they take time to start at 0
+            origins = tuple(self._new_variable(domain - first) for domain in self._domains(origins))
+            for x, y in zip(origins, lists[0], strict=True):
+                yield kinds.Intension(origin, (apply("eq", x, apply("add", y, -first)),))
+        yield Cumulative(origin, origins, lists[1], lists[2], (), kinds.Condition("le", lists[3][0]))
 
     def _span(self, term: Term) -> Values:
         """The values of a variable, or a range that holds those of a difference."""

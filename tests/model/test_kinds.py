@@ -94,7 +94,7 @@ CASES = [
         "1222",
         "1122 1232",
     ),
-    (tags("allEqual", list="a b c", **{"except": "0"}), "202 000", "201"),
+    (tags("allEqual", list="a b c", **{"except": "0"}), "202 030", "201 000"),
     (tags("element", list="a b", value="c"), "121 122", "123"),
     ("<clause>a not(b)</clause>", "11 00", "01"),
     (tags("ordered", list="a b c", lengths="1 0", operator="le"), "011", "111 021"),
@@ -115,7 +115,7 @@ CASES = [
     (tags("cumulative", origins="a b", lengths="2 1", heights="2 c", condition="(le,3)"), "011 023", "012"),
     (tags("cumulative", origins="a", lengths="b", ends="c", heights="1", condition="(le,1)"), "123", "122"),
     (tags("binPacking", list="a b", sizes="1 2", condition="(ge,2)"), "33", "01"),
-    (tags("binPacking", list="a b", sizes="1 2", loads="c d"), "0112 1103", "1113 0210"),
+    (tags("binPacking", list="a b", sizes="1 2", loads="c d"), "0112 1103 0210", "1113 0212"),
     (
         "<knapsack><list>a b</list><weights>2 1</weights><condition>(le,4)</condition><profits>3 1</profits><condition>(ge,5)</condition></knapsack>",
         "12 20",

@@ -147,7 +147,9 @@ class CoreModel(Model):
     def all_equal(self):
         terms, excepted = self.some(1, 4), self.integers(0, 2)
         element = tags("allEqual", list=spaced(terms), **{"except": words(excepted)})
-        self.state(element, lambda xs: all(a == b or a in excepted or b in excepted for a in xs for b in xs), terms)
+        self.state(
+            element, lambda xs: any(all(b in (a, *excepted) for b in xs) for a in xs if a not in excepted), terms
+        )
 
     def member(self):
         terms, (text, operand, holds) = self.some(1, 4), self.rule()
@@ -281,7 +283,7 @@ class CoreModel(Model):
 
             if form == "condition":
                 return all(rules[0][2](load(x), *ks) for x in xs)
-            return set(xs) <= set(range(len(ks))) and all(rules[b][2](load(b), k) for b, k in enumerate(ks))
+            return all(rules[b][2](load(b), k) for b, k in enumerate(ks))
 
         element = tags("binPacking", list=spaced(terms), sizes=words(sizes), **{form: words(rule[0] for rule in rules)})
         self.state(element, test, terms, [rule[1] for rule in rules])

@@ -51,7 +51,7 @@ def n_values(r: Rewriter, c: kinds.NValues) -> None:
 
 def all_equal(r: Rewriter, c: kinds.AllEqual) -> None:
     if c.excepted:
-        r.sum(firsts(r, c.terms, c.excepted), Condition("le", 1))
+        r.sum(firsts(r, c.terms, c.excepted), Condition("eq", 1))
     else:
         for x, y in pairwise(c.terms):
             r.require("eq", x, y)

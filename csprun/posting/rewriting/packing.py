@@ -51,11 +51,11 @@ def cumulative(r: Rewriter, c: kinds.Cumulative) -> None:
 
 def bin_packing(r: Rewriter, c: kinds.BinPacking) -> None:
     if c.start is not None:
-        for x in c.terms:
-            r.restrict(x, c.start, c.start + len(c.conditions) - 1)
         for k, condition in enumerate(c.conditions, c.start):
             r.sum([r.equals(x, k) for x in c.terms], condition, c.sizes)
-        if all(condition.operator == "eq" for condition in c.conditions):  # implied, and it prunes more
+        bins = r.union(c.terms)
+        has_every_bin = c.start <= bins[0] and bins[-1] < c.start + len(c.conditions)
+        if has_every_bin and all(each.operator == "eq" for each in c.conditions):  # implied, and it prunes more
             r.sum([condition.operand for condition in c.conditions], Condition("eq", sum(c.sizes)))
         return
     [condition] = c.conditions
