@@ -77,9 +77,12 @@ class Condition:
         return COMPARISONS[self.operator](left, value(self.operand))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Constraint:
-    """A kind also has a line in the table of `posting/posting.py`, or in that of `posting/rewriting/`."""
+    """A kind also has a line in the table of `posting/posting.py`, or in that of `posting/rewriting/`.
+
+    The kinds do without generated methods that nothing calls, since making those would delay every start.
+    """
 
     origin: Origin
     terms: tuple[Term, ...]
@@ -101,7 +104,7 @@ class Constraint:
         raise NotImplementedError(f"no check for {type(self).__name__}")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Extension(Constraint):
     relation: Relation
 
@@ -118,7 +121,7 @@ class Extension(Constraint):
         return bool(matches.all(axis=1).any()) == self.relation.supports
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Membership(Constraint):
     """A table on one term, given by ranges."""
 
@@ -135,7 +138,7 @@ class Membership(Constraint):
         return _is_within(value(self.terms[0]), self.ranges) == self.supports
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Regular(Constraint):
     """Also an `mdd`, which is an automaton without cycles."""
 
@@ -152,13 +155,13 @@ class Regular(Constraint):
         return bool(np.isin(states, self.machine.finals).any())
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Intension(Constraint):
     def holds(self, value: Valuation) -> bool:
         return value(self.terms[0]) != 0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class AllDifferent(Constraint):
     excepted: tuple[int, ...] = ()
 
@@ -173,7 +176,7 @@ class AllDifferent(Constraint):
         return len(set(counted)) == len(counted)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class DistinctVectors(Constraint):
     """The terms, cut into vectors of `width`, differ two by two, unless they equal an excepted one."""
 
@@ -195,7 +198,7 @@ class DistinctVectors(Constraint):
         return len(set(counted)) == len(counted)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Sum(Constraint):
     coefficients: tuple[Term, ...]
     condition: Condition
@@ -211,7 +214,7 @@ class Sum(Constraint):
         return self.condition.holds(total, value)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Element(Constraint):
     """`terms[index - start]` meets the condition."""
 

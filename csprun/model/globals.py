@@ -1,7 +1,4 @@
-"""The other kinds of XCSP3-core, each with its plain definition. They are solved by rewriting them.
-
-They do without the methods that nothing calls, since making those would delay every start.
-"""
+"""The other kinds of XCSP3-core, each with its plain definition. They are solved by rewriting them."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -30,7 +27,7 @@ class HybridRelation:
     supports: bool
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Hybrid(Constraint):
     relation: HybridRelation
 
@@ -43,7 +40,7 @@ class Hybrid(Constraint):
         return any(all(map(matches, row, given)) for row in self.relation.rows) == self.relation.supports
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Count(Constraint):
     values: tuple[Term, ...]
     condition: Condition
@@ -56,7 +53,7 @@ class Count(Constraint):
         return self.condition.holds(sum(value(term) in wanted for term in self.terms), value)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class NValues(Constraint):
     excepted: tuple[int, ...]
     condition: Condition
@@ -68,7 +65,7 @@ class NValues(Constraint):
         return self.condition.holds(len(set(map(value, self.terms)) - set(self.excepted)), value)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Cardinality(Constraint):
     values: tuple[Term, ...]
     occurs: tuple[Condition, ...]
@@ -84,7 +81,7 @@ class Cardinality(Constraint):
         return all(condition.holds(counts[v], value) for v, condition in zip(listed, self.occurs, strict=True))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class AllEqual(Constraint):
     excepted: tuple[int, ...]
 
@@ -92,7 +89,7 @@ class AllEqual(Constraint):
         return len(set(map(value, self.terms)) - set(self.excepted)) == 1
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Member(Constraint):
     """An `element` without an index: some term meets the condition."""
 
@@ -105,13 +102,13 @@ class Member(Constraint):
         return any(self.condition.holds(value(term), value) for term in self.terms)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Clause(Constraint):
     def holds(self, value: Valuation) -> bool:
         return any(map(value, self.terms))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Ordered(Constraint):
     lengths: tuple[Term, ...]
     operator: str
@@ -124,7 +121,7 @@ class Ordered(Constraint):
         return all(COMPARISONS[self.operator](a + length, b) for (a, b), length in steps)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Lex(Constraint):
     """The terms, cut into vectors of `width`, are in order."""
 
@@ -135,7 +132,7 @@ class Lex(Constraint):
         return COMPARISONS[self.operator](*_cut(list(map(value, self.terms)), self.width))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Precedence(Constraint):
     """The values, which are distinct, first occur in their order, and none without those before it."""
 
@@ -148,7 +145,7 @@ class Precedence(Constraint):
         return met == (self.values if self.is_covered else self.values[: len(met)])
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Extremum(Constraint):
     operator: str
     """`min` or `max`."""
@@ -161,7 +158,7 @@ class Extremum(Constraint):
         return self.condition.holds((min if self.operator == "min" else max)(map(value, self.terms)), value)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Channel(Constraint):
     """Each term is the index of one of the others, which is the index of that term."""
 
@@ -177,7 +174,7 @@ class Channel(Constraint):
         return all(back.get(value(term)) == i for i, term in enumerate(self.terms, self.start))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class ChannelValue(Constraint):
     """The term at the index is 1, and no other is."""
 
@@ -191,7 +188,7 @@ class ChannelValue(Constraint):
         return [i for i, term in enumerate(self.terms, self.start) if value(term) == 1] == [value(self.index)]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Circuit(Constraint):
     """The terms are successors. Those that are not their own form one cycle, whose length meets the condition."""
 
@@ -210,7 +207,7 @@ class Circuit(Constraint):
         return length > 0 and at == first and not successors and self.size.holds(length, value)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class NoOverlap(Constraint):
     """The terms are the origins of boxes, with as many terms and lengths for each box as there are dimensions."""
 
@@ -230,7 +227,7 @@ class NoOverlap(Constraint):
         )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Cumulative(Constraint):
     """The terms are the origins of tasks. The load meets the condition at all times, also when no task runs."""
 
@@ -252,7 +249,7 @@ class Cumulative(Constraint):
         return are_ends_right and all(self.condition.holds(load, value) for load in {0, *loads})
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class BinPacking(Constraint):
     """The terms are the bins of items."""
 
@@ -273,7 +270,7 @@ class BinPacking(Constraint):
         return all(condition.holds(loads[k], value) for k, condition in enumerate(self.conditions, self.start))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Knapsack(Constraint):
     weights: tuple[int, ...]
     weight: Condition
