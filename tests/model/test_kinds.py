@@ -2,7 +2,6 @@
 
 import importlib
 import pkgutil
-from dataclasses import dataclass
 
 import pytest
 
@@ -167,7 +166,6 @@ def test_every_kind_is_known_to_every_layer(instance_of):
     assert all("holds" in vars(kind) for kind in KINDS)
 
 
-@dataclass(frozen=True)
 class Stranger(Constraint):
     pass
 
