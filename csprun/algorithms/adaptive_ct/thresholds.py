@@ -5,9 +5,9 @@ from typing import ClassVar
 
 class Thresholds:
     packed_list: ClassVar[int] = 256
-    """With one-word codes and AVX-512, the live tuples become a list at this many, and more for a longer table."""
+    """With one-word codes and AVX2 or AVX-512, live tuples become a list at this many, more for a long table."""
     word_list: ClassVar[int] = 64
-    """The same without AVX-512."""
+    """The same on a processor with neither."""
     vector_list: ClassVar[int] = 128
     """The same for codes of up to eight words."""
     value_list: ClassVar[int] = 48
