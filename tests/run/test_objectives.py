@@ -140,6 +140,11 @@ def test_outside_solvers(tmp_path):
         "bare": (printing("o 5", "s OPTIMUM FOUND"), "WRONG", None),
         "modest": (printing("o 3", "s SATISFIABLE", said(1, 2)), "UNKNOWN", 3),
         "polite": (on_signal + "burn(99)", "TIMEOUT", 3),
+        "forgetful": (printing("o 5", "o 3", "s OPTIMUM FOUND", said(1, 2)), "WRONG", None),
+        "denying": (printing("o 5", "s UNSATISFIABLE"), "WRONG", None),
+        "torn": (printing(said(2, 3), "s UNSATISFIABLE"), "WRONG", None),
+        "mumbling": (printing("v none", "s UNSATISFIABLE"), "UNSAT", None),
+        "stopped": (printing(said(1, 2), "o 5", said(2, 3)[:-30], "s UNKNOWN"), "UNKNOWN", 3),
         "mute": (printing("o 5") + "\nburn(99)", "TIMEOUT", None),
     }
     options = [word for name, (body, *_) in cases.items() for word in ("--solver", solver(tmp_path, body, name))]

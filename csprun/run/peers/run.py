@@ -36,13 +36,19 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> End
     if prepared.status:
         return job.ending(prepared)
     command = solver.command(str(copy), job.limits.memory_mb)
-    figures, transcript = _execute(command, job.limits, core, has_objective=prepared.sense is not None)
-    has_bound = prepared.sense and figures.status in status.CUT_SHORT and b"</values>" in transcript.values
-    if has_bound or figures.status in (status.SAT, status.OPTIMUM):
-        # One that was cut short may have told of a better solution than it got to print.
-        claim = transcript.cost if figures.answered else None
-        printed = transcript.values.decode(errors="replace")
-        figures |= untimed(lambda line: line.tell(_check(job.file.location, printed, claim)), core)[1]
+    figures, transcript = _execute(command, job.limits, core, prepared.sense)
+
+    def checked(printed: bytearray, claim: int | None = None) -> Figures:
+        text = printed.decode(errors="replace")
+        return untimed(lambda line: line.tell(_check(job.file.location, text, claim)), core)[1]
+
+    if figures.status in (status.SAT, status.OPTIMUM):
+        figures |= checked(transcript.values, transcript.cost)
+    elif figures.status == status.UNSAT and transcript.values.strip() and not checked(transcript.values).status:
+        figures = replace(figures, status=status.WRONG, message="the solver said UNSATISFIABLE, but printed a solution")
+    elif prepared.sense and figures.status in status.CUT_SHORT and transcript.last_whole_solution():
+        # It may have told of a better solution than it got to print, so its last `o` line is no claim.
+        figures |= checked(transcript.last_whole_solution())
     elif prepared.sense and figures.status in status.CUT_SHORT and transcript.cost is not None:
         figures = replace(figures, message=f"{figures.message}; it claimed a cost of {transcript.cost}, unchecked")
     output, errors = transcript.texts()
@@ -66,7 +72,7 @@ def _prepare(original: Path, copy: Path, line: Line) -> OSError | None:
     return None
 
 
-def _execute(command: list[str], limits: Limits, core: int | None, has_objective: bool) -> tuple[Figures, Transcript]:
+def _execute(command: list[str], limits: Limits, core: int | None, sense: str | None) -> tuple[Figures, Transcript]:
     (output, child_output), (errors, child_errors), transcript = os.pipe(), os.pipe(), Transcript()
 
     def become_solver() -> None:
@@ -79,7 +85,7 @@ def _execute(command: list[str], limits: Limits, core: int | None, has_objective
             os._exit(127)
 
     try:
-        with Watch(limits, core, grace=_GRACE_SECONDS * has_objective) as watch:
+        with Watch(limits, core, grace=_GRACE_SECONDS if sense else 0) as watch:
             try:
                 watch.fork(become_solver, replaces_itself=True)
             finally:
@@ -91,7 +97,7 @@ def _execute(command: list[str], limits: Limits, core: int | None, has_objective
         os.close(errors)
     transcript.finish()
     measured = watch.figures()
-    return (Figures() if measured.status else verdict(transcript, watch, has_objective)) | measured, transcript
+    return (Figures() if measured.status else verdict(transcript, watch, sense)) | measured, transcript
 
 
 def _check(location: str, printed: str, claim: int | None) -> Figures:

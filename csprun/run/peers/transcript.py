@@ -19,8 +19,11 @@ class Transcript:
         self.statuses: set[str] = set()
         self.cost: int | None = None
         """What the last `o` line says."""
+        self.extremes: dict[str, int] = {}
+        """The best that any `o` line says, for each sense of an objective."""
         self.values = bytearray()
         """The `v` lines, from the last `<instantiation` if there is one."""
+        self._earlier_values = bytearray()
         self._unfinished, self._skips_line = bytearray(), False
         self._output, self._errors = Excerpt(), Excerpt()
 
@@ -52,11 +55,19 @@ class Transcript:
                 if text.strip() in _STATUSES:
                     self.statuses.add(text.strip().decode())
             elif letter == b"o":
-                self.cost = int(match[1]) if (match := _COST.match(text)) else self.cost
+                if match := _COST.match(text):
+                    self.cost = int(match[1])
+                    costs = [self.cost, *self.extremes.values()]
+                    self.extremes = {"minimize": min(costs), "maximize": max(costs)}
             elif b"<instantiation" in text:
+                self._earlier_values = self.last_whole_solution()
                 self.values = bytearray(text[text.rindex(b"<instantiation") :] + b"\n")
             elif len(self.values) < _MOST_VALUE_BYTES:
                 self.values += text + b"\n"
+
+    def last_whole_solution(self) -> bytearray:
+        """A solver may be stopped in the middle of printing one."""
+        return self.values if b"</values>" in self.values else self._earlier_values
 
     def texts(self) -> list[str]:
         """The head and the tail of standard output, and of standard error."""

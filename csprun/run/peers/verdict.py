@@ -8,6 +8,7 @@ from csprun.records.record import Figures
 from csprun.run.peers.transcript import Transcript
 from csprun.run.process.watch import Watch
 
+_FOUND = {"SATISFIABLE", "OPTIMUM FOUND"}
 _GOOD_EXITS = (0, 10, 20, 30)
 """SAT solvers exit with 10 or 20 for an answer, and 30 for an optimum."""
 # Each is a whole message of some runtime, at the start of a line or after a colon, and never a word in a sentence.
@@ -47,13 +48,24 @@ def _cause(streams: list[list[str]]) -> str:
     return next(reversed([line for line in told if _COMPLAINT.search(line)] or told), "")[:200]
 
 
-def verdict(transcript: Transcript, watch: Watch, has_objective: bool = False) -> Figures:
+def _contradiction(transcript: Transcript, sense: str | None) -> str | None:
+    said, best = transcript.statuses, transcript.extremes.get(sense or "")
+    if "UNSATISFIABLE" in said and (found := said & _FOUND):
+        return f"the solver said both {min(found)} and UNSATISFIABLE"
+    if "UNSATISFIABLE" in said and best is not None:
+        return f"the solver said UNSATISFIABLE, but claimed a cost of {best}"
+    if "OPTIMUM FOUND" in said and best not in (None, transcript.cost):
+        return f"the solver gave {transcript.cost} as the optimum, but had claimed a cost of {best}"
+    return None
+
+
+def verdict(transcript: Transcript, watch: Watch, sense: str | None = None) -> Figures:
+    if contradiction := _contradiction(transcript, sense):
+        return Figures(status=status.WRONG, message=contradiction)
     streams = [[line[:_LONGEST_LINE] for line in text.splitlines()] for text in transcript.texts()]
     said, text, cause = transcript.statuses, "\n".join(map("\n".join, streams)), _cause(streams)
     has_trace = _STACK_TRACE.search(text) is not None
-    found = said & {"SATISFIABLE", "OPTIMUM FOUND"}
-    if found and "UNSATISFIABLE" in said:
-        return Figures(status=status.WRONG, message=f"the solver said both {min(found)} and UNSATISFIABLE")
+    found, has_objective = said & _FOUND, sense is not None
     is_unproved = has_objective and found == {"SATISFIABLE"}
     if (found and not is_unproved) or "UNSATISFIABLE" in said:
         solved = Figures(status=status.OPTIMUM if has_objective else status.SAT)
