@@ -57,6 +57,21 @@ def test_a_small_hybrid_table_runs_on_the_algorithm_with_its_stars(tmp_path):
     assert 0 < found["counters"]["tuples_visited"] < 100  # of 11 tuples
 
 
+@pytest.mark.parametrize(
+    ("constraint", "solutions"),
+    [
+        # The first box is 1, 2 or 3 high, and the second is the cell (0,2).
+        (tags("noOverlap", origins="(0,a)(0,2)", lengths="(1, add(b, 1))(1,1)"), 3),
+        (tags("allDifferent", matrix="(a,add(a,1))(b,if(eq(b,0),0,9))"), 4),
+        (tags("count", list="a b", values="2..1000000", condition="(eq,1)"), 4),
+        (tags("count", list="a b", values="7 8", condition="(eq,0)"), 9),
+    ],
+)
+def test_expressions_in_rows_and_values_outside_the_domains(tmp_path, constraint, solutions):
+    found = solved(tmp_path, '<var id="a">0..2</var><var id="b">0..2</var>', constraint, count=True)
+    assert found["solutions"] == solutions
+
+
 def test_a_short_cycle_is_cut_before_it_closes(tmp_path):
     loopless = "".join(f"<intension>ne(x[{i}],{i})</intension>" for i in range(6))
     found = solved(tmp_path, '<array id="x" size="[6]">0..5</array>', f"<circuit>x[]</circuit>{loopless}", count=True)
@@ -75,6 +90,11 @@ def test_a_short_cycle_is_cut_before_it_closes(tmp_path):
         (tags("cardinality", list="a b", values="1 2", occurs="1"), InputError, "2 values but 1"),
         (tags("precedence", list="a b", values="1 1"), InputError, "twice"),
         (tags("noOverlap", origins="(a,b)", lengths="(1)(1)"), InputError, "differ in shape"),
+        (tags("noOverlap", origins="(1x0)(1x0)", lengths="(1x0)(1x0)"), InputError, "are empty"),
+        (tags("lex", matrix="(1x0)(1x0)", operator="lt"), InputError, "are empty"),
+        (tags("lex", matrix="(a,1)(b,add(a,1)", operator="lt"), InputError, "is not a tuple"),
+        (tags("lex", matrix="(a,1))(b,1)", operator="lt"), InputError, "is not a tuple"),
+        (tags("lex", matrix="(a,1)(b a,1)", operator="lt"), InputError, "does not have 2 values"),
         (tags("maximum", list="a b", index="a", condition="(eq,1)"), UnsupportedError, "<index>"),
         (tags("cumulative", origins="a", lengths="1", heights="1", machines="b"), UnsupportedError, "<machines>"),
         (tags("binPacking", list="a b", sizes="a b", condition="(le,1)"), UnsupportedError, "variables in <sizes>"),

@@ -12,7 +12,6 @@ from csprun.model.instance import Instance
 from csprun.model.terms import Term, nodes_of
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, text_of
-from csprun.xcsp.tuples import bracketed_words
 from csprun.xcsp.v3.symbols import Symbol
 from csprun.xcsp.v3.variables import Arrays
 
@@ -42,6 +41,29 @@ def _items(text: str) -> list[str]:
             items.append([piece])
         depth += piece.count("(") - piece.count(")") + piece.count("{") - piece.count("}")
     return [" ".join(pieces) for pieces in items]
+
+
+def _rows_in(text: str) -> list[list[str]]:
+    """`(a,add(b,1))(c,d)` as lists of items."""
+    rows: list[list[str]] = []
+    depth = 0
+    for match in re.finditer(r"[(),]|[^(),]+", text):
+        piece = match[0]
+        if depth == 0 and piece == "(":
+            rows.append([""])
+        elif depth == 0 and piece.strip():
+            raise InputError(f"{quoted(text[match.start() :].strip())} is not a tuple")
+        elif depth == 1 and piece == ",":
+            rows[-1].append("")
+        elif depth > 1 or (depth == 1 and piece != ")"):
+            rows[-1][-1] += piece
+        depth += (piece == "(") - (piece == ")")
+    if depth:
+        raise InputError(f"{quoted('(' + ','.join(rows[-1]).strip())} is not a tuple")
+    for row in rows:
+        if any(len(_items(item)) != 1 for item in row):
+            raise InputError(f"the tuple {quoted('(' + ','.join(row) + ')')} does not have {len(row)} values")
+    return rows
 
 
 def parameters_of(template: Element) -> tuple[int, bool]:
@@ -213,9 +235,11 @@ class Terms:
         """Rows of `m[][]`, where a hole is None, or of `(a,b)(c,d)`."""
         token = text.strip()
         if token.startswith("("):
-            rows = [list(self.from_text(" ".join(words))) for words in bracketed_words(text)]
+            rows = [list(self.from_text(" ".join(items))) for items in _rows_in(text)]
             if len(set(map(len, rows))) > 1:
                 raise InputError("the rows of a matrix differ in length")
+            if not rows[0]:
+                raise InputError("the rows of a matrix are empty")
             return [[*row] for row in rows]
         spans = re.findall(r"\[([^\[\]]*)\]", token)
         axes = [k for k, span in enumerate(spans) if not span or ".." in span]
