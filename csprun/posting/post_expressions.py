@@ -175,13 +175,13 @@ class ExpressionPoster:
         domains = self._board.values_of(scope)
         (low, high), _ = algebra.bounds_of(nodes, domains)
         if max(-low, high) > limits.LARGEST_VALUE:
-            raise UnsupportedError("an expression inside a list whose values may pass 64 bits is not supported")
+            raise UnsupportedError("an expression whose values may pass 64 bits is not supported in a list or a cost")
         size = tabulation.combinations(list(map(len, domains)))
         if table_rule.is_enumerable(size, len(nodes)):
             values, defined = tabulation.evaluated(nodes, domains)
             return np.unique(values[defined].astype(np.int64)) if defined.any() else np.zeros(1, np.int64)
         if high - low >= limits.DOMAIN_SIZE:
             raise UnsupportedError(
-                f"an expression inside a list with over {limits.DOMAIN_SIZE:,} values is not supported"
+                f"an expression with over {limits.DOMAIN_SIZE:,} values is not supported in a list or a cost"
             )
         return low + np.arange(high - low + 1)
