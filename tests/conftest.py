@@ -23,16 +23,15 @@ def compiled(request):
 
 
 def pytest_sessionstart(session):
-    """Each worker compiles its share in one go; left to the tests, both would compile everything, piece by piece."""
-    worker = getattr(session.config, "workerinput", None)
-    if worker:
+    """Compile in one go before the workers start; left to the tests, each would compile everything, piece by piece."""
+    if session.config.getoption("numprocesses", None):
         found = {}
         for module in pkgutil.walk_packages(csprun.__path__, "csprun."):
             if module.name.split(".")[1] in ("engine", "algorithms", "posting", "xcsp"):
                 for name, value in vars(importlib.import_module(module.name)).items():
                     if getattr(value, "__module__", None) == module.name and is_entry_point(value):
                         found[routines.routine_named(module.name, name)] = None
-        routines.machine_code(list(found)[int(worker["workerid"][2:]) :: worker["workercount"]])
+        routines.machine_code(list(found))
 
 
 def is_entry_point(value):

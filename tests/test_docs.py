@@ -24,6 +24,7 @@ def examples(page):
     ]
 
 
+@pytest.mark.examples
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples(page, tmp_path):
     (tmp_path / "instances").symlink_to(ROOT / "instances")

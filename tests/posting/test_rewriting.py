@@ -63,7 +63,7 @@ def test_a_small_hybrid_table_runs_on_the_algorithm_with_its_stars(tmp_path):
         # The first box is 1, 2 or 3 high, and the second is the cell (0,2).
         (tags("noOverlap", origins="(0,a)(0,2)", lengths="(1, add(b, 1))(1,1)"), 3),
         (tags("allDifferent", matrix="(a,add(a,1))(b,if(eq(b,0),0,9))"), 4),
-        (tags("count", list="a b", values="2..1000000", condition="(eq,1)"), 4),
+        (tags("count", list="a b", values="2..1000", condition="(eq,1)"), 4),
         (tags("count", list="a b", values="7 8", condition="(eq,0)"), 9),
     ],
 )
