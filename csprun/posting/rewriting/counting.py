@@ -14,7 +14,7 @@ def count(r: Rewriter, c: kinds.Count) -> None:
     if len(c.values) == 1:
         r.sum([r.equals(x, c.values[0]) for x in c.terms], c.condition)
     else:
-        ends = [r.values(x).item(end) for x in c.terms for end in (0, -1)]
+        ends = [end for x in c.terms for end in r.bounds(x)]
         low, high = min(ends, default=0), max(ends, default=0)
         values = [value for value in c.values if not isinstance(value, int) or low <= value <= high]
         r.sum([apply("in", x, *values) for x in c.terms] if values else [], c.condition)
