@@ -27,18 +27,15 @@ def covered(monkeypatch, alg, search="dom-ddeg"):
     return found
 
 
-@pytest.mark.parametrize(
-    ("alg", "search", "files"), [("adaptive-ct", "dom-wdeg", "*.xml"), ("str3-c", "dom-ddeg", "[gt]*.xml")]
-)
-def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search, files):
-    """Reading and rewriting are alike for all algorithms, so the second gets only the globals and the tables."""
+@pytest.mark.parametrize(("alg", "search"), [("adaptive-ct", "dom-wdeg"), ("str3-c", "dom-ddeg")])
+def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search):
     figures(CASES / "table-symbolic.xml", alg, search, compiled=False)  # so that no import counts as executed
     executed, tracer = set(), sys.gettrace()
     sys.settrace(lambda frame, *_: executed.add(frame.f_globals.get("__name__", "")))
     try:
-        for case in set(CASES.glob(files)) - SLOW_WHEN_TRACED:
+        for case in set(CASES.glob("*.xml")) - SLOW_WHEN_TRACED:
             with suppress(InputError):
-                figures(case, alg, search, count=False, compiled=False, node_limit=20)
+                figures(case, alg, search, count=False, compiled=False)
     finally:
         sys.settrace(tracer)
     ours = {name.removeprefix("csprun.") for name in executed if name.startswith("csprun.")}
