@@ -48,6 +48,17 @@ def inherited_cpu_limit() -> float:
     return _seconds(resource.getrlimit(resource.RLIMIT_CPU))
 
 
+def _ticked_seconds(pid: int) -> float:
+    """The CPU time that Linux holds against `ulimit -t`: a whole tick for each that found the process running.
+
+    On a busy core it can be far more than the time used.
+    """
+    if IS_LINUX:
+        with suppress(OSError):
+            return time.clock_gettime(~pid << 3)  # the process's CPUCLOCK_PROF
+    return 0.0
+
+
 def _children_of(pid: int) -> list[int]:
     found: list[int] = []
     with suppress(OSError, psutil.Error):
@@ -85,6 +96,8 @@ class Tree:
         self.cpu_seconds, self.peak_bytes = 0.0, 0
         self.cpu_limit = inherited_cpu_limit()
         """The lowest that the system holds any of its processes to."""
+        self.ticked_seconds = 0.0
+        """The most that the system has counted towards that limit for any one of them."""
         self.names: set[str] = set()
         self.is_asleep = False
         """Whether at the last sample all its processes waited of their own accord, and none was held back."""
@@ -114,6 +127,7 @@ class Tree:
 
     def _reap(self) -> None:
         for pid in self._roots():
+            self.ticked_seconds = max(self.ticked_seconds, _ticked_seconds(pid))  # its clock goes when it is reaped
             with suppress(ChildProcessError):
                 reaped, status, usage = os.wait4(pid, os.WNOHANG)
                 if reaped:
@@ -138,6 +152,7 @@ class Tree:
                 if IS_LINUX:
                     self.cpu_limit = min(self.cpu_limit, _seconds(process.rlimit(resource.RLIMIT_CPU)))
             self.peak_bytes = max(self.peak_bytes, _high_water(process.pid))
+            self.ticked_seconds = max(self.ticked_seconds, _ticked_seconds(process.pid))
         if len(members) > 1 and resident > self.peak_bytes:
             # A newcomer may be a vfork whose parent has not yet gone to sleep.
             counted = [process for process in members if process.pid in seen_before and not _is_vfork(process.pid)]

@@ -191,7 +191,8 @@ class Watch:
         """The status of a run that ended with no answer. A shell passes a signal on as its number plus 128."""
         code, limit = self.exit_code or 0, self._tree.cpu_limit
         number = -code if code < 0 else max(code - 128, 0)
-        is_spent = self._tree.cpu_seconds >= 0.9 * limit  # the kernel counts in ticks, and so a little differently
+        # The last sample of a wrapper's child was taken a little before its end.
+        is_spent = max(self._tree.cpu_seconds, self._tree.ticked_seconds) >= 0.9 * limit
         if number == signal.SIGXCPU or (is_spent and number in (0, signal.SIGKILL)):
             if not is_spent:
                 return Figures(status=status.TIMEOUT, message="ended by SIGXCPU, the signal of a limit on CPU time")

@@ -124,6 +124,11 @@ def test_reserved_addresses_and_the_runners_memory_are_not_charged(run):
             "TIMEOUT",
             "own CPU limit of 1 s",
         ),
+        (
+            "import resource; resource.setrlimit(resource.RLIMIT_CPU, (9, 9)); burn(0.1); os.kill(os.getpid(), 9)",
+            "MEMOUT",
+            "SIGKILL",
+        ),
         ("print('s SAT')", "CRASH", "no answer"),
         ("print('s UNSUPPORTED')", "UNSUPPORTED", "UNSUPPORTED"),
         ("print('s SATISFIABLE')", "WRONG", "no solution"),
@@ -138,6 +143,25 @@ def test_how_a_run_ends(run, body, status, words):
     record = run(body)
     assert record.status == status
     assert words in (record.message or "")
+
+
+@linux_only
+@pytest.mark.parametrize("start", ["", "if os.fork(): sys.exit(128 + os.wait()[1])"], ids=["alone", "as under a shell"])
+def test_a_cpu_limit_is_met_by_the_kernels_count_and_not_by_the_time_used(run, start):
+    """Awake at every tick and asleep for much of the rest, as on a busy core, it is charged more than it uses."""
+    body = f"""
+        import resource
+        resource.setrlimit(resource.RLIMIT_CPU, (2, 2))
+        {start}
+        COARSE = 6  # the clock that moves once a tick
+        while True:
+            time.sleep(time.clock_getres(COARSE) / 2)
+            tick = time.clock_gettime(COARSE)
+            while time.clock_gettime(COARSE) == tick:
+                pass
+    """
+    record = run(body)
+    assert (record.status, record.message) == ("TIMEOUT", "met its own CPU limit of 2 s (ulimit -t)")
 
 
 @linux_only
