@@ -3,7 +3,6 @@
 import gc
 import shlex
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING
 import click
 
 from csprun.cli.common import counters_option, memory_option, nodes_option, search_option, timeout_option
+from csprun.common.clock import cpu_clock
 from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
@@ -84,7 +84,7 @@ def solve(
         from csprun.native.loader import target_name
         from csprun.run.job import Entrant, Job
         from csprun.run.own import run_own
-    startup = time.process_time()
+    startup = cpu_clock()
     stop_on_signals()
     options = Options(algorithm, search, count, not no_compile, target_name(), nodes, counters)
     shown: list[int] = []

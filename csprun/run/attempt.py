@@ -1,11 +1,11 @@
 """One attempt at an instance, in this process: read, build, search, and then check."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 
+from csprun.common.clock import cpu_clock
 from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
@@ -84,16 +84,16 @@ class Attempt:
 
     def prepare(self, source: str | Instance) -> None:
         with self._mode():
-            began = time.process_time()
+            began = cpu_clock()
             self._instance = source if isinstance(source, Instance) else read(source)
-            parsed = time.process_time()
+            parsed = cpu_clock()
             self._report(Figures(parse_seconds=parsed - began) | facts_of(self._instance))
             if self._options.count:
                 if self._instance.objective:
                     raise UsageError("the instance has an objective, so its solutions cannot be counted")
                 _note_free_variables(self._instance)
             self._build()
-            self._report(Figures(build_seconds=time.process_time() - parsed, nodes=0, solutions=0))
+            self._report(Figures(build_seconds=cpu_clock() - parsed, nodes=0, solutions=0))
 
     def _mode(self) -> AbstractContextManager[None]:
         return mode.running(compiled=self._options.compiled, counting=self._options.counting)
@@ -133,9 +133,9 @@ class Attempt:
         while outcome == INTERRUPTED:
             network.must_pause = False
             with self._mode():
-                began = time.process_time()
+                began = cpu_clock()
                 outcome = self._resume()
-                seconds += time.process_time() - began
+                seconds += cpu_clock() - began
             tally = network.changes
             share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
             counts = Figures(nodes=search.nodes, solutions=search.solutions, proportion=share)

@@ -15,6 +15,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from csprun.common.clock import cpu_clock
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
@@ -36,7 +37,7 @@ def main() -> None:
     with single_threaded_numpy():
         from csprun.native import routines
         from csprun.run.dispatch import outcome_of
-    startup = time.process_time()
+    startup = cpu_clock()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs, requests), daemon=True).start()
     with open(replies, "wb") as stream:

@@ -23,7 +23,7 @@ def test_each_phase_gets_exactly_its_own_time(tmp_path, monkeypatch):
         return timed
 
     start = attempt.start
-    monkeypatch.setattr(attempt, "time", SimpleNamespace(process_time=lambda: clock.now))
+    monkeypatch.setattr(attempt, "cpu_clock", lambda: clock.now)
     monkeypatch.setattr(attempt, "ticking", lambda _: nullcontext())
     monkeypatch.setattr(attempt, "read", taking(2, attempt.read))
     monkeypatch.setattr(attempt, "start", taking(3, lambda search: taking(7, start(search))))

@@ -16,6 +16,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
+from csprun.common.clock import cpu_clock
 from csprun.errors import CompileError, InputError, UnsupportedError, UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
@@ -71,7 +72,7 @@ class Line:
         return self._ask("wait", message)
 
     def stop_the_clock(self) -> None:
-        self._ask("stop", time.process_time())
+        self._ask("stop", cpu_clock())
 
     def compile(self, missing: list[routines.Routine]) -> list[bytes]:
         reply = self._ask("compile", _names(missing))
