@@ -22,10 +22,12 @@ class Scratch(Compiled):
     unsupported: Ints
     to_validate: Ints
     to_support: Ints
+    dropped: Ints
 
     def __init__(self, table: Table) -> None:
         self.call, self.supported_in = 0, np.zeros(table.literals, np.int64)
         self.unsupported, self.to_validate, self.to_support = np.zeros((3, table.arity), np.int32)
+        self.dropped = np.zeros(len(table.tuples), np.int32)
 
 
 class Str2(TablePropagator):
@@ -112,14 +114,19 @@ class Str2ByColumns(Str2):
     """The same tests, one variable at a time, so that no inner loop has a branch to mispredict."""
 
     def scan(self, changed: int, needy: int, has_stars: bool) -> int:
-        scratch, positions, limit = self.scratch, self.positions, self.limit
+        scratch, positions, limit, gone = self.scratch, self.positions, self.limit, 0
+        # Invalid tuples are set aside. A swap in place would read what it has just written, and its speed would then
+        # differ by 5% between twin processes, which is more than `compare` allows for.
         for i in scratch.to_validate[:changed]:
             x, kept = self.scope[i], 0
-            for place in range(limit):
-                t = positions[place]
-                positions[place], positions[kept] = positions[kept], t
-                kept += (has_stars and self.tuples[t, i] == STAR) or self.allows(x, self.tuples[t, i])
+            for t in positions[:limit]:
+                is_allowed = (has_stars and self.tuples[t, i] == STAR) or self.allows(x, self.tuples[t, i])
+                positions[kept] = scratch.dropped[gone] = t
+                kept += is_allowed
+                gone += not is_allowed
             limit = kept
+        for k in range(gone):
+            positions[limit + k] = scratch.dropped[k]
         self.limit, lacking = limit, 0
         for i in scratch.to_support[:needy]:
             x, supported_in = self.scope[i], scratch.supported_in[self.offsets[i] :]

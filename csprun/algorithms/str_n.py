@@ -47,9 +47,11 @@ class Tally(Compiled):
     combinations: Longs
     conflicts: Ints
     """For each literal, how many valid conflicts hold it."""
+    dropped: Ints
 
     def __init__(self, table: Table) -> None:
         self.combinations, self.conflicts = np.zeros(table.arity, np.int64), np.zeros(table.literals, np.int32)
+        self.dropped = np.zeros(len(table), np.int32)
 
 
 class StrN(TablePropagator):
@@ -90,13 +92,17 @@ class StrN(TablePropagator):
         return True if self.limit else ENTAILED
 
     def drop_invalid(self, i: int) -> None:
-        x, positions, limit = self.scope[i], self.positions, self.limit
-        self.tuples_visited += limit
-        kept = 0
-        for place in range(limit):  # without a branch, which would be mispredicted half the time
-            t = positions[place]
-            positions[place], positions[kept] = positions[kept], t
-            kept += x.contains(self.tuples[t, i])
+        """As in `Str2ByColumns`: no branch to mispredict, and no swap in place."""
+        x, positions, dropped = self.scope[i], self.positions, self.tally.dropped
+        self.tuples_visited += self.limit
+        kept = gone = 0
+        for t in positions[: self.limit]:
+            is_allowed = x.contains(self.tuples[t, i])
+            positions[kept] = dropped[gone] = t
+            kept += is_allowed
+            gone += not is_allowed
+        for k in range(gone):
+            positions[kept + k] = dropped[k]
         self.limit = kept
 
     def filter_domain(self, i: int) -> bool:
