@@ -46,11 +46,8 @@ HEAVIER = """
 
 class Heavier(Str2ByColumns):
     def scan(self, changed: int, needy: int, has_stars: bool) -> int:
-        if self.scratch.call % 20 == 0:
-            valid = 0
-            for t in self.positions[: self.limit]:
-                valid += self.is_valid(self.tuples[t], changed, has_stars)
-            self.count_choices(self.limit, valid)  # so that the compiler keeps the loop
+        if self.scratch.call % {period} == 0:  # tests validity twice, and collects supports once
+            self.plain_scan(changed, 0, has_stars)
         return self.plain_scan(changed, needy, has_stars)
 
     plain_scan = Str2ByColumns.scan
@@ -99,9 +96,25 @@ def itself(files: list[Path], repeat: int) -> None:
     print(f"verdicts: {dict(Counter(each['verdict'] for each in overall))}")
 
 
+def heavier_copy(period: int) -> Path:
+    path = BUILD / f"heavier_{period}.py"
+    path.write_text(Path(str2.__file__).read_text() + HEAVIER.format(period=period))
+    return path
+
+
+def slowdown(file: Path, copy: Path) -> float:
+    """By plain solves, so that the truth does not come from `compare` itself."""
+    pairs = [[csprun.solve(file, alg=alg).search_seconds for alg in ("str2", copy)] for _ in range(5)]
+    return median(heavy / plain for plain, heavy in pairs)
+
+
 def heavier(files: list[Path], repeat: int) -> None:
-    files, copy = files or generated(SMALL), BUILD / "heavier.py"
-    copy.write_text(Path(str2.__file__).read_text() + HEAVIER)
+    # What the extra work costs depends on the processor. Done at every call, it is large enough to time plainly.
+    files, always = files or generated(SMALL), heavier_copy(1)
+    cost = fmean(slowdown(file, always) for file in files) - 1
+    period = max(1, round(cost / 0.03))
+    print(f"extra work at every call costs {cost:.0%}; at one in {period}, expect {1 / (1 + cost / period):.3f}")
+    copy = heavier_copy(period)
     for _ in range(repeat):
         began = time.monotonic()
         [found] = csprun.compare(files, ["str2", copy])["overall"]
