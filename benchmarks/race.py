@@ -78,12 +78,12 @@ def output(*command: object) -> str:
     return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def timed(entrant: str, source: Path, flat: Path) -> tuple[tuple[str, int], float]:
+def timed(column: str, source: Path, flat: Path) -> tuple[tuple[str, int], float]:
     """The status and the nodes, and the seconds."""
-    if entrant == "Gecode":
+    if column == "Gecode":
         status, nodes, seconds = output(BUILD / "gecode", flat).split()
         return (status, int(nodes)), float(seconds)
-    record = json.loads(output(sys.executable, "-m", "csprun", "solve", source, "--alg", entrant, "--json"))
+    record = json.loads(output(sys.executable, "-m", "csprun", "solve", source, "--alg", column, "--json"))
     return (record["status"], record["nodes"]), record["search_seconds"]
 
 
@@ -92,10 +92,10 @@ def race(sources: dict[str, Path], algs: list[str], repeat: int) -> None:
     for name, source in sources.items():
         print(f"racing on {name}", file=sys.stderr, flush=True)
         flatten(source, flat := BUILD / "instance.bin")
-        runs = [(entrant, *timed(entrant, source, flat)) for _ in range(repeat) for entrant in ("Gecode", *algs)]
+        runs = [(column, *timed(column, source, flat)) for _ in range(repeat) for column in ("Gecode", *algs)]
         if len(trees := {tree for _, tree, _ in runs}) > 1:
             sys.exit(f"{name}: the trees differ: {runs}")
-        gecode, *ours = (min(seconds for who, _, seconds in runs if who == entrant) for entrant in ("Gecode", *algs))
+        gecode, *ours = (min(seconds for who, _, seconds in runs if who == column) for column in ("Gecode", *algs))
         ratios.append([gecode / seconds for seconds in ours])
         cells = [f"{seconds:.3f} s ({gecode / seconds:.2f}x)" for seconds in ours]
         rows.append([name, f"{trees.pop()[1]:,}", f"{gecode:.3f} s", *cells])

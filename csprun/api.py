@@ -27,7 +27,7 @@ from csprun.records.options import (
 )
 from csprun.records.record import Record
 from csprun.report.evidence import Evidence
-from csprun.run.job import Entrant, InstanceFile, Job
+from csprun.run.job import Column, InstanceFile, Job
 from csprun.run.slot import borrowed_slot
 from csprun.xcsp.names import series_name
 
@@ -52,7 +52,7 @@ def solve(
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
-    entrant = Entrant.of(Options(catalogue.find(os.fspath(alg)), search, bool(count), target=target_name()))
+    column = Column.of(Options(catalogue.find(os.fspath(alg)), search, bool(count), target=target_name()))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
             series = series_name(Path(instance.path)) if instance.path else ""
@@ -61,7 +61,7 @@ def solve(
             Path(file.location).write_bytes(pickle.dumps(instance, protocol=5))
         else:  # the supervisor may have started in another folder
             file = replace(InstanceFile.at(Path(instance).absolute()), path=Path(instance).as_posix())
-        return slot.run(Job(file, entrant, limits))[0].record
+        return slot.run(Job(file, column, limits))[0].record
 
 
 def compare(

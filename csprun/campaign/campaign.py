@@ -15,7 +15,7 @@ from csprun.records.catalogue import BUILT_IN
 from csprun.records.folder import Recorder, Results, recording
 from csprun.records.options import Options
 from csprun.records.record import Record
-from csprun.run.job import Ending, Job
+from csprun.run.job import Job, RunResult
 from csprun.run.peers.command import Command
 from csprun.run.plugins import texts_of
 
@@ -34,8 +34,8 @@ def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str
 
 def _doubts(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
     """Of stored runs that are about to be trusted, though what made them may depend on more than can be seen."""
-    for entrant in plan.entrants:
-        method, is_reused = entrant.method, sum(entrant in job.entrants for job in missing) < plan.runs_of_each
+    for column in plan.columns:
+        method, is_reused = column.method, sum(column in job.columns for job in missing) < plan.runs_of_each
         if is_reused and isinstance(method, Command):
             unseen = "what its command does not name, such as libraries or the environment"
             unseen += "".join(f", or its output {path}" for path in sorted(method.outputs)[:3])
@@ -43,14 +43,14 @@ def _doubts(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
             unseen = "what it reads as it runs, such as files or the environment"
         else:
             continue
-        yield f"keeping runs of {entrant.name}: csprun cannot tell whether {unseen}, has changed; --again redoes them"
+        yield f"keeping runs of {column.name}: csprun cannot tell whether {unseen}, has changed; --again redoes them"
 
 
 class _Campaign:
     def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
         self._recorder, self._progress = recorder, progress
-        self._commands = Commands(plan.entrants, recorder.results.meta, plan.again)
-        self.plan = replace(plan, files=placed(plan.files, recorder.results), entrants=self._commands.entrants)
+        self._commands = Commands(plan.columns, recorder.results.meta, plan.again)
+        self.plan = replace(plan, files=placed(plan.files, recorder.results), columns=self._commands.columns)
         self._held: dict[Job, list[Record]] = {}
         self._withdrawn: set[Job] = set()
         """These stay held until their instance is under way again, which it may never be."""
@@ -58,17 +58,17 @@ class _Campaign:
     def begin(self, options: dict[str, Any]) -> list[Job]:
         """The jobs to do."""
         plan, recorder = self.plan, self._recorder
-        for entrant in plan.entrants:
-            if isinstance(method := entrant.method, Options) and method.algorithm.name not in BUILT_IN:
-                recorder.keep_propagator(entrant.source, texts_of(method.algorithm))
-            last = recorder.results.asked_of(plan.compared)["columns"].get(entrant.name, {})
-            if last.get("search") in (None, plan.search) and last.get("source") not in (None, entrant.source):
-                self._progress.say(f"{entrant.name} has changed since it was last run here")
+        for column in plan.columns:
+            if isinstance(method := column.method, Options) and method.algorithm.name not in BUILT_IN:
+                recorder.keep_propagator(column.source, texts_of(method.algorithm))
+            last = recorder.results.asked_of(plan.compared)["columns"].get(column.name, {})
+            if last.get("search") in (None, plan.search) and last.get("source") not in (None, column.source):
+                self._progress.say(f"{column.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
         recorder.save_meta()
         missing = plan.missing(recorder.results)
-        runs = sum(len(job.entrants) for job in missing)
-        stored = plan.runs_of_each * len(plan.entrants) - runs
+        runs = sum(len(job.columns) for job in missing)
+        stored = plan.runs_of_each * len(plan.columns) - runs
         self._progress.expect(missing)
         self._progress.say(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
         for doubt in _doubts(plan, missing):
@@ -101,13 +101,13 @@ class _Campaign:
     def _save_held(self) -> None:
         self._recorder.hold([record for records in self._held.values() for record in records])
 
-    def _records_of(self, job: Job, endings: Sequence[Ending]) -> list[Record]:
+    def _records_of(self, job: Job, endings: Sequence[RunResult]) -> list[Record]:
         for old in [old for old in self._withdrawn if old.file == job.file]:
             self._withdrawn.remove(old)
             del self._held[old]
         records = [self._commands.stamped(ending.record, self._progress.say) for ending in endings]
-        if self._commands.entrants != self.plan.entrants:
-            self.plan = replace(self.plan, entrants=self._commands.entrants)
+        if self._commands.columns != self.plan.columns:
+            self.plan = replace(self.plan, columns=self._commands.columns)
             self._recorder.results.meta["columns"] |= self.plan.summary()["columns"]
             self._recorder.save_meta()
         return [self._recorder.with_log(record, ending.log) for record, ending in zip(records, endings, strict=True)]

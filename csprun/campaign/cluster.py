@@ -15,7 +15,7 @@ from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withd
 from csprun.campaign.roster import Roster
 from csprun.common.text import counted
 from csprun.errors import CsprunError, UsageError
-from csprun.run.job import Ending, InstanceFile, Job
+from csprun.run.job import InstanceFile, Job, RunResult
 from csprun.run.slot import SlotClosedError
 
 _POLL_SECONDS = 0.02
@@ -30,7 +30,7 @@ class _Batch:
 
     address: str
     jobs: list[Job]
-    endings: list[list[Ending]] = field(default_factory=list)
+    endings: list[list[RunResult]] = field(default_factory=list)
     content: Any = None
     running: Any = None
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from csprun.errors import UsageError
 from csprun.records.record import Record
-from csprun.run.job import Entrant
+from csprun.run.job import Column
 from csprun.run.peers.command import Command, is_program
 
 
@@ -16,27 +16,27 @@ class Commands:
     Such files are noted in `meta` and left out of the version, or no campaign with that solver could be resumed.
     """
 
-    def __init__(self, entrants: Sequence[Entrant], meta: dict[str, Any], again: bool) -> None:
+    def __init__(self, columns: Sequence[Column], meta: dict[str, Any], again: bool) -> None:
         self._outputs: dict[str, list[str]] = meta["outputs"]
-        self._entrants = {entrant.name: entrant for entrant in entrants}
+        self._columns = {column.name: column for column in columns}
         self._inputs: dict[str, dict[str, bytes]] = {}
         self._has_run: set[str] = set()
-        for entrant in entrants:
-            if isinstance(command := entrant.method, Command):
+        for column in columns:
+            if isinstance(command := column.method, Command):
                 self._adopt(command, set() if again else set(self._outputs.get(command.name, ())))
 
     @property
-    def entrants(self) -> list[Entrant]:
-        return list(self._entrants.values())
+    def columns(self) -> list[Column]:
+        return list(self._columns.values())
 
     def _adopt(self, command: Command, outputs: set[str]) -> None:
         command = replace(command, outputs=frozenset(outputs))
         self._outputs[command.name] = sorted(outputs)
-        self._entrants[command.name], self._inputs[command.name] = Entrant.of(command), command.inputs()
+        self._columns[command.name], self._inputs[command.name] = Column.of(command), command.inputs()
 
     def stamped(self, run: Record, say: Callable[[str], None]) -> Record:
         """The record of a run that has just ended. If the solver itself has changed, no version is true of it."""
-        if not isinstance(command := self._entrants[run.alg].method, Command):
+        if not isinstance(command := self._columns[run.alg].method, Command):
             return run
         before, now = self._inputs[run.alg], command.inputs()
         changed = sorted(path for path in before | now if before.get(path) != now.get(path))
@@ -50,4 +50,4 @@ class Commands:
             say(f"{', '.join(changed)} changed while {run.alg} ran, and is taken for its output; if not, add --again")
             self._adopt(command, {*command.outputs, *changed})
         self._has_run.add(run.alg)
-        return replace(run, source=self._entrants[run.alg].source)
+        return replace(run, source=self._columns[run.alg].source)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from csprun.run.job import Ending, Job
+from csprun.run.job import Job, RunResult
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Started:
 @dataclass(frozen=True)
 class Finished:
     job: Job
-    endings: list[Ending]
+    endings: list[RunResult]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Held:
     """The run has ended, but is redone if its worker is lost before the rest of its instance. Finished follows."""
 
     job: Job
-    endings: list[Ending]
+    endings: list[RunResult]
 
 
 @dataclass(frozen=True)

@@ -20,23 +20,24 @@ from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.folder import Results
 from csprun.records.options import Limits, Options
-from csprun.run.job import Entrant
+from csprun.run.job import Column
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 
 
-def entrants_for(
+def columns_for(
     algs: Iterable[str], solvers: Iterable[str], search: str, node_limit: int | None = None, counting: bool = False
-) -> list[Entrant]:
+) -> list[Column]:
     names = [each for name in algs for each in (catalogue.available() if name.lower() == "all" else [name])]
     algorithms = [algorithm for name in names for algorithm in catalogue.swept(name)]
     ours = [
-        Options(each, search, target=target_name(), node_limit=node_limit, counting=counting) for each in algorithms
+        Options(each, search, target=target_name(), node_limit=node_limit, with_counters=counting)
+        for each in algorithms
     ]
-    by_name: dict[str, Entrant] = {}
-    for entrant in [*map(Entrant.of, ours), *(Entrant.of(solver_from(option)) for option in solvers)]:
-        if by_name.setdefault(entrant.name, entrant).source != entrant.source:
-            raise UsageError(f"two different columns are named {quoted(entrant.name)}")
+    by_name: dict[str, Column] = {}
+    for column in [*map(Column.of, ours), *(Column.of(solver_from(option)) for option in solvers)]:
+        if by_name.setdefault(column.name, column).source != column.source:
+            raise UsageError(f"two different columns are named {quoted(column.name)}")
     return list(by_name.values())
 
 
@@ -48,9 +49,9 @@ def default_folder(path: Path) -> Path:
 def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Progress) -> Executor:
     if scheduler is not None:
         return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
-    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * (len(plan.entrants) if plan.budget else 1)):
+    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * (len(plan.columns) if plan.budget else 1)):
         progress.say(f"csprun: warning: {warning}")
-    if (jobs or 1) > 1 and any(isinstance(entrant.method, Command) for entrant in plan.entrants):
+    if (jobs or 1) > 1 and any(isinstance(column.method, Command) for column in plan.columns):
         progress.say("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
     return partial(run_locally, parallel=jobs)
 
@@ -69,9 +70,9 @@ def launch(
 def comparison_of(algs: Sequence[str], search: str, limits: Limits, budget: float, again: bool) -> Plan:
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
-    entrants = entrants_for(algs, (), search)
-    if len(entrants) < 2:
+    columns = columns_for(algs, (), search)
+    if len(columns) < 2:
         raise UsageError("compare needs two columns or more, as in --alg str3,adaptive-str or --alg a=ct,b=ct")
-    if names := [entrant.name for entrant in entrants if "," in entrant.name]:
+    if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} holds a comma; give it a name, as in mine=FILE.py")
-    return Plan(entrants, search, limits, again=again, budget=float(budget))
+    return Plan(columns, search, limits, again=again, budget=float(budget))

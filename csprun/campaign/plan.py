@@ -13,7 +13,7 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.options import Limits, Options
 from csprun.records.status import ERROR
-from csprun.run.job import Entrant, InstanceFile, Job
+from csprun.run.job import Column, InstanceFile, Job
 
 
 def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile]:
@@ -39,13 +39,13 @@ def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile
 
 @dataclass(frozen=True)
 class Plan:
-    entrants: list[Entrant]
+    columns: list[Column]
     search: str
     limits: Limits
     repeats: int = 1
     again: bool = False
     budget: float | None = None
-    """With a budget, the entrants are compared: they make one job on each file, and take turns within it."""
+    """With a budget, the columns are compared: they make one job on each file, and take turns within it."""
     files: Sequence[InstanceFile] = ()
 
     @property
@@ -57,13 +57,13 @@ class Plan:
         return self._jobs_on(self.files[0])[0].configuration.compared
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
-        methods = [entrant.method for entrant in self.entrants]
+        methods = [column.method for column in self.columns]
         beside = tuple(each for each in methods if isinstance(each, Options) and each.algorithm.name in BUILT_IN)
-        jobs = [Job(file, entrant, self.limits, repeat, beside=beside) for entrant in self.entrants]
-        return [replace(jobs[0], compared=tuple(self.entrants), budget=self.budget)] if self.budget else jobs
+        jobs = [Job(file, column, self.limits, repeat, beside=beside) for column in self.columns]
+        return [replace(jobs[0], compared=tuple(self.columns), budget=self.budget)] if self.budget else jobs
 
     def jobs(self) -> list[Job]:
-        """The entrants follow each other on each instance, so that a slow spell of the machine falls on all alike."""
+        """The columns follow each other on each instance, so that a slow spell of the machine falls on all alike."""
         return [job for file in self.files for k in range(self.repeats) for job in self._jobs_on(file, k + 1)]
 
     def narrowed(self, results: Results) -> Results:
@@ -119,7 +119,7 @@ class Plan:
             results.asked_of(self.compared)[key] |= entries
         campaign = {
             "machine": machine.description(),
-            "options": {"algs": [entrant.name for entrant in self.entrants], "repeat": self.repeats} | options,
+            "options": {"algs": [column.name for column in self.columns], "repeat": self.repeats} | options,
         }
         if not meta["campaigns"] or any(meta["campaigns"][-1].get(key) != campaign[key] for key in campaign):
             meta["campaigns"].append({"started": datetime.now(UTC).isoformat(timespec="seconds")} | campaign)

@@ -21,7 +21,7 @@ from csprun.run.job import Job
 
 def _title(job: Job) -> str:
     repeat = f" (repeat {job.repeat})" if job.repeat > 1 else ""
-    names = ",".join(entrant.name for entrant in job.entrants)
+    names = ",".join(column.name for column in job.columns)
     return printable(f"{job.file.series}/{job.file.name} {names}{repeat}")
 
 
@@ -58,7 +58,7 @@ class Progress:
             self._live = Live(console=Console(stderr=True), get_renderable=self._view, transient=True)
 
     def expect(self, jobs: Sequence[Job]) -> None:
-        self._total, self._left = len(jobs), Counter((job.file.series, job.entrant.name) for job in jobs)
+        self._total, self._left = len(jobs), Counter((job.file.series, job.column.name) for job in jobs)
 
     def __enter__(self) -> "Progress":
         if self._live:
@@ -87,7 +87,7 @@ class Progress:
     def withdrawn(self, job: Job, was_finished: bool = False) -> None:
         self._running = {other: began for other, began in self._running.items() if other != job}
         self._done -= was_finished
-        self._left[job.file.series, job.entrant.name] += was_finished
+        self._left[job.file.series, job.column.name] += was_finished
 
     def finished(self, job: Job, records: Sequence[Record]) -> None:
         began = self._running.get(job, time.monotonic())
@@ -100,7 +100,7 @@ class Progress:
 
     def _update_estimate(self, job: Job, seconds: float) -> None:
         """A run to come is taken to be like those of its series and algorithm, or else like all so far."""
-        kind = job.file.series, job.entrant.name
+        kind = job.file.series, job.column.name
         self._left[kind] -= 1
         tally = self._spent.setdefault(kind, [0.0, 0])
         tally[0] += seconds

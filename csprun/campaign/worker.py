@@ -10,7 +10,7 @@ from csprun.common.ticker import ticking
 from csprun.errors import UsageError
 from csprun.records.record import Figures
 from csprun.records.status import ERROR
-from csprun.run.job import Ending, Entrant, Job
+from csprun.run.job import Column, Job, RunResult
 from csprun.run.slot import Slot, borrowed_slot
 
 
@@ -31,19 +31,19 @@ def _closing_if_cancelled(slot: Slot) -> AbstractContextManager[None]:
 
 
 @cache
-def _check_version(entrant: Entrant, _campaign: str) -> None:
+def _check_version(column: Column, _campaign: str) -> None:
     """Once a campaign, since a solver may go on to write to a file that its command names."""
-    if (source := Entrant.of(entrant.method).source) != entrant.source:
-        raise UsageError(f"its {entrant.name} is {source}, not {entrant.source}; install the same version there")
+    if (source := Column.of(column.method).source) != column.source:
+        raise UsageError(f"its {column.name} is {source}, not {column.source}; install the same version there")
 
 
-def run_job(job: Job, content: bytes | str, campaign: str) -> list[Ending]:
+def run_job(job: Job, content: bytes | str, campaign: str) -> list[RunResult]:
     """`content` is the file, or why it could not be read."""
-    for entrant in job.entrants:
-        _check_version(entrant, campaign)
+    for column in job.columns:
+        _check_version(column, campaign)
     if isinstance(content, str):
         message = f"{job.file.location}: cannot be read: {content}"
-        return job.with_content(None).endings(Figures(status=ERROR, message=message))
+        return job.with_content(None).results(Figures(status=ERROR, message=message))
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot, _closing_if_cancelled(slot):
         copy = Path(folder, Path(job.file.location).name)
         copy.write_bytes(content)

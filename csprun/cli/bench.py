@@ -50,10 +50,10 @@ def bench(
     short.
     """
     with single_threaded_numpy():
-        from csprun.campaign.launch import default_folder, entrants_for, launch
+        from csprun.campaign.launch import columns_for, default_folder, launch
         from csprun.campaign.plan import Plan
         from csprun.campaign.progress import Progress
-        from csprun.report.columns import Column, baseline_called
+        from csprun.report.columns import ReportColumn, baseline_called
         from csprun.report.document import TABLES, build_report
         from csprun.report.formats.text import render
     stop_on_signals()
@@ -62,10 +62,10 @@ def bench(
         raise UsageError("--alg names no algorithm")
     if solver and nodes is not None:
         raise UsageError("an outside solver cannot be held to --nodes, so its times would not compare")
-    entrants = entrants_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters)
+    columns = columns_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters)
     if baseline is not None:  # refused now, and not after days of runs
-        baseline_called(baseline, [Column(alg=entrant.name) for entrant in entrants])
-    plan = Plan(entrants, search, limits, repeat, again)
+        baseline_called(baseline, [ReportColumn(alg=column.name) for column in columns])
+    plan = Plan(columns, search, limits, repeat, again)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
     report = build_report(
         [results], time, [*TABLES, *["speedups"] * bool(baseline), *["counters"] * counters], baseline=baseline

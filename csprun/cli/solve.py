@@ -82,7 +82,7 @@ def solve(
     with single_threaded_numpy():
         from csprun.cli.competition import competition_lines
         from csprun.native.loader import target_name
-        from csprun.run.job import Entrant, Job
+        from csprun.run.job import Column, Job
         from csprun.run.own import run_own
     startup = cpu_clock()
     stop_on_signals()
@@ -95,7 +95,7 @@ def solve(
             click.echo("\n".join(f"o {cost}" for cost in costs))
 
     with _source(file) as source:
-        run = run_own(Job(source, Entrant.of(options, hashed=as_json), limits), options, startup, on_costs=show).record
+        run = run_own(Job(source, Column.of(options, hashed=as_json), limits), options, startup, on_costs=show).record
     if run.objective is not None and shown != [run.objective]:
         show([run.objective])
     click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))

@@ -12,8 +12,8 @@ class FirstVariable(Search):
     """Every variable before this one has one value."""
     trail: Trail
 
-    def __init__(self, network: Network, counts_all: bool) -> None:
-        super().__init__(network, counts_all)
+    def __init__(self, network: Network, all_solutions: bool) -> None:
+        super().__init__(network, all_solutions)
         self.first, self.trail = 0, network.trail
 
     def choose(self) -> int:
@@ -27,6 +27,6 @@ class FirstVariable(Search):
 class SmallestDomain(Search):
     """Every degree is 1, and no constraint weighs enough to change it."""
 
-    def __init__(self, network: Network, counts_all: bool) -> None:
-        super().__init__(network, counts_all)
+    def __init__(self, network: Network, all_solutions: bool) -> None:
+        super().__init__(network, all_solutions)
         self.order.degrees[:], self.order.weights[:] = 1, 0

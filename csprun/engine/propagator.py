@@ -46,7 +46,7 @@ class Propagator(Runnable):
         require(outcome is not None, "propagate ended without `return True` or `return False`")
         return int(outcome)
 
-    def _postpones(self) -> bool:
+    def postpone(self) -> bool:
         """Ask to be called again once the others have nothing to do. If so, return at once, with nothing changed."""
         self.changes.is_postponed = self.changes.may_postpone
         return self.changes.may_postpone

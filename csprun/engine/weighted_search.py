@@ -20,7 +20,7 @@ _FIRST_CUTOFF = 30
 
 
 class WeightedSearch(Search):
-    blames: ClassVar[bool] = True
+    fixed_call_order: ClassVar[bool] = True
 
     nogoods: Nogoods
     branch: Longs
@@ -31,8 +31,8 @@ class WeightedSearch(Search):
     failures: int
     cutoff: int
 
-    def __init__(self, network: Network, counts_all: bool) -> None:
-        super().__init__(network, counts_all)
+    def __init__(self, network: Network, all_solutions: bool) -> None:
+        super().__init__(network, all_solutions)
         self.nogoods = Nogoods(network.domains, network.trail)
         self.branch = np.zeros(sum(x.capacity for x in network.domains) + 1, np.int64)
         self.step_marks = np.zeros(len(network.domains), np.int64)
@@ -68,7 +68,7 @@ class WeightedSearch(Search):
                 self.last_conflict = self.variables[self.depth - 1]
         self.branch[last] &= ~1
         self.steps = last + 1
-        is_counting = self.counts_all and self.solutions > 0  # restarts end there, so that it meets none twice
+        is_counting = self.all_solutions and self.solutions > 0  # restarts end there, so that it meets none twice
         if self.failures < self.cutoff or is_counting or self.nogoods.branches == MOST_BRANCHES:
             self.refute()
             return

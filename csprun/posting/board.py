@@ -19,8 +19,8 @@ from csprun.posting.widening import wider_domains
 
 
 class Board:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool) -> None:
-        self.algorithm, self.is_scheduled = algorithm, is_scheduled
+    def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool) -> None:
+        self.algorithm, self.fixed_call_order = algorithm, fixed_call_order
         self.schedule: dict[int, list[int]] = {}
         wider = wider_domains(instance, self._is_free)
         self.values = [wider.get(x, values) for x, values in enumerate(instance.domains)]
@@ -41,9 +41,9 @@ class Board:
         """Whether the sizes of the domains decide neither the form that the table must take nor its calls."""
         relation = constraint.relation
         is_as_written = relation.supports and (self.algorithm.accepts_stars or not relation.starred)
-        if self.is_scheduled:
+        if self.fixed_call_order:
             return is_as_written and len(set(constraint.terms)) != 2
-        return is_as_written or self.algorithm._picks_forms
+        return is_as_written or self.algorithm.accepts_best_form
 
     def add_variable(self, values: Values) -> int:
         self.added_values += len(values)
@@ -60,7 +60,7 @@ class Board:
 
     def post_table(self, scope: Sequence[int], table: Table, as_for_default: Table | None = None) -> None:
         """`as_for_default` is the form in which the default algorithm gets the table, if that is another."""
-        if self.is_scheduled:
+        if self.fixed_call_order:
             form = table if as_for_default is None else as_for_default
             self.schedule[len(self.propagators)] = form.shared(schedule.wake_sizes)
         self.own.append(self.algorithm.post(self.domains(scope), table))

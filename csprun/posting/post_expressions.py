@@ -75,8 +75,8 @@ class ExpressionPoster:
     def may_spare(self, scope: list[int], length: int, *, is_global: bool = False) -> bool:
         """Whether an inequality on these variables would be a table for others, and is better without for this one."""
         board = self._board
-        if not board.algorithm._picks_forms or (
-            board.is_scheduled and len(scope) == 2
+        if not board.algorithm.accepts_best_form or (
+            board.fixed_call_order and len(scope) == 2
         ):  # the table would set its calls
             return False
         sizes = [len(board.values[x]) for x in scope]
@@ -90,7 +90,7 @@ class ExpressionPoster:
     def spares(self, scope: list[int], weights: algebra.Weights, operator: str, term: Callable[[], Term]) -> bool:
         """Post a comparison with zero in place of the table of `term`, if the search then walks the same tree."""
         board, weighted = self._board, [x for x, weight in weights.items() if x is not None and weight]
-        is_alike = weighted == scope if board.is_scheduled else len(weighted) == len(scope)
+        is_alike = weighted == scope if board.fixed_call_order else len(weighted) == len(scope)
         if operator not in _INEQUALITIES or not is_alike or self._largest_sum(weights) >= _TOO_LARGE:
             return False
         domains = board.values_of(scope)
@@ -102,7 +102,7 @@ class ExpressionPoster:
             return self._counts[key]
 
         board.budget.charge(tabulation.combinations(list(map(len, domains))), count)
-        self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not board.is_scheduled)
+        self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not board.fixed_call_order)
         return True
 
     def _largest_sum(self, weights: algebra.Weights) -> int:

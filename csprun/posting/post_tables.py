@@ -82,14 +82,14 @@ class TablePoster:
             del self._listings[relation]
 
     def _post_in_another_form(self, scope: list[int], listing: Listing, relation: Relation) -> None:
-        board, picks = self._board, self._board.algorithm._picks_forms
+        board, picks = self._board, self._board.algorithm.accepts_best_form
         fits = board.budget.writes_out(listing.cells, relation.tuples.size)
         if picks and table_rule.is_better_with_stars(listing):
             board.post_fallback(Conflicts(board.domains(scope), listing.written))
         elif self._takes_conflicts(listing, relation) and not (
             picks and fits and not table_rule.is_better_as_conflicts(listing.conflicts)
         ):
-            is_listed = fits and len(scope) == 2 and board.is_scheduled
+            is_listed = fits and len(scope) == 2 and board.fixed_call_order
             board.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
         elif fits:
             board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
@@ -138,8 +138,8 @@ class TablePoster:
             return
         fits = board.budget.writes_out(forms.cells)
         diagram = forms.diagram if board.algorithm.accepts_diagrams else None
-        if diagram is not None and not (board.algorithm._picks_forms and fits and not forms.compresses):
-            is_listed = fits and len(scope) == 2 and board.is_scheduled
+        if diagram is not None and not (board.algorithm.accepts_best_form and fits and not forms.compresses):
+            is_listed = fits and len(scope) == 2 and board.fixed_call_order
             board.post_table(scope, diagram, forms.tuples if is_listed else None)
         elif fits:
             board.post_table(scope, forms.tuples)

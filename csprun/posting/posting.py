@@ -48,8 +48,8 @@ def posters(board: Board, instance: Instance) -> tuple[Posters, Rewriter]:
 
 
 class Posting:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator], is_scheduled: bool = False) -> None:
-        board = Board(instance, algorithm, is_scheduled)
+    def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool = False) -> None:
+        board = Board(instance, algorithm, fixed_call_order)
         self.variables, self.propagators, self.schedule = board.variables, board.propagators, board.schedule
         self.bound, self.values, self.own, self.fallbacks = Bound.absent(), board.values, board.own, 0
         """How many of the instance's constraints did not run wholly on the algorithm."""

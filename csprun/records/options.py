@@ -68,12 +68,12 @@ class Limits:
 class Options:
     algorithm: Algorithm
     search: str = DEFAULT_SEARCH
-    count: bool = False
+    all_solutions: bool = False
     compiled: bool = True
     target: str = "native"
     """The CPU that the code is compiled for."""
     node_limit: int | None = None
-    counting: bool = False
+    with_counters: bool = False
 
     def __post_init__(self) -> None:
         if self.search not in SEARCHES:

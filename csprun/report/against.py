@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 from csprun.common.text import counted
 from csprun.errors import UsageError
-from csprun.report.columns import Column
+from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import FLOOR_NOTE, ratio, solved_alone
 from csprun.report.evidence import tree_of
 from csprun.report.grid import Grid, Outcome, Row
@@ -18,7 +18,7 @@ from csprun.report.tables import clock_name
 @dataclass(frozen=True)
 class _Match:
     row: Row
-    column: Column
+    column: ReportColumn
     old: Outcome
     new: Outcome
 

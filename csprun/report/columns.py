@@ -14,7 +14,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
 
 
 @dataclass(frozen=True)
-class Column(Configuration):
+class ReportColumn(Configuration):
     """An algorithm or a solver in one configuration. `variant` tells apart two of one name."""
 
     variant: str = field(default="", compare=False)
@@ -30,7 +30,7 @@ def built_in(column: Configuration) -> str | None:
     return name if name in BUILT_IN and not column.outside else None
 
 
-def labelled(homes: dict[Column, str]) -> list[Column]:
+def labelled(homes: dict[ReportColumn, str]) -> list[ReportColumn]:
     """Ours in their usual order, then those that the user wrote or named, then outside solvers."""
     names, ranks = Counter(column.alg for column in homes), {name: rank for rank, name in enumerate(BUILT_IN)}
     short = {home: os.path.basename(home) for home in homes.values()}
@@ -40,7 +40,7 @@ def labelled(homes: dict[Column, str]) -> list[Column]:
     return sorted(columns, key=lambda c: (bool(c.outside), ranks[c.alg] if built_in(c) == c.alg else len(ranks)))
 
 
-def _called(name: str, columns: Collection[Column]) -> list[Column]:
+def _called(name: str, columns: Collection[ReportColumn]) -> list[ReportColumn]:
     """An exact match comes first, then one that leaves out a file's folder, then either in another letter case."""
     full = {column: [column.alg, column.label] for column in columns}
     short = {column: [os.path.basename(column.alg)] for column in columns}
@@ -52,12 +52,12 @@ def _called(name: str, columns: Collection[Column]) -> list[Column]:
 
 def names_called(names: Collection[str], known: Collection[str]) -> list[str]:
     """Those of the known columns that any of the names stands for."""
-    columns = [Column(alg=name) for name in known]
+    columns = [ReportColumn(alg=name) for name in known]
     found = {column.alg for name in names for column in _called(name, columns)}
     return [name for name in known if name in found]
 
 
-def columns_called(names: Collection[str], columns: Collection[Column]) -> list[Column]:
+def columns_called(names: Collection[str], columns: Collection[ReportColumn]) -> list[ReportColumn]:
     for name in names:
         if not _called(name, columns):
             known = ", ".join(dict.fromkeys(column.alg for column in columns))
@@ -65,7 +65,7 @@ def columns_called(names: Collection[str], columns: Collection[Column]) -> list[
     return [column for name in names for column in _called(name, columns)]
 
 
-def baseline_called(name: str, columns: Collection[Column]) -> Column:
+def baseline_called(name: str, columns: Collection[ReportColumn]) -> ReportColumn:
     found = _called(name, columns)
     if len(found) != 1:
         labels = ", ".join(column.label for column in found or columns)

@@ -9,7 +9,7 @@ from random import Random
 from statistics import fmean, quantiles
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
-from csprun.report.columns import Column, built_in
+from csprun.report.columns import ReportColumn, built_in
 from csprun.report.grid import Grid, Outcome, Row
 
 FLOOR = 0.001
@@ -22,8 +22,8 @@ _RESAMPLES = 2000
 class Comparison:
     """A column against the fastest of some others, instance by instance."""
 
-    column: Column
-    baselines: tuple[Column, ...]
+    column: ReportColumn
+    baselines: tuple[ReportColumn, ...]
 
     @property
     def baseline_label(self) -> str:
@@ -56,11 +56,11 @@ def ratio(over: float | None, under: float | None) -> float | None:
     return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
 
 
-def best_time(grid: Grid, row: Row, columns: Iterable[Column]) -> float | None:
+def best_time(grid: Grid, row: Row, columns: Iterable[ReportColumn]) -> float | None:
     return min((seconds for c in columns if (seconds := grid.at(row, c).seconds) is not None), default=None)
 
 
-def _are_alike(first: Column, second: Column) -> bool:
+def _are_alike(first: ReportColumn, second: ReportColumn) -> bool:
     return first.search == second.search and (first.variant == second.variant or not (first.variant and second.variant))
 
 

@@ -11,7 +11,7 @@ from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.report import checks, summary, tables
 from csprun.report.against import Against
-from csprun.report.columns import Column, built_in, names_called
+from csprun.report.columns import ReportColumn, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
 from csprun.report.costs import cost_table
@@ -92,7 +92,7 @@ def _report_of_turns(
     runs = {id(run): replace(run, instance=row.name, series=row.series) for duel in duels for row, run in duel.runs()}
     if not only or "setup" in only:
         columns = {run.configuration: None for run in runs.values()}
-        sheets.insert(0, summary.setup_table([Column(**c.to_dict()) for c in columns], runs.values(), folders))
+        sheets.insert(0, summary.setup_table([ReportColumn(**c.to_dict()) for c in columns], runs.values(), folders))
     warnings = [*checks.damage(folders), *alerts.warnings(duels, evidence)]
     extent = f"Instances compared: {len({bout.row for duel in duels for bout in duel.bouts})}."
     whole = None if only else list(runs.values())

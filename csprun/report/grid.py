@@ -13,7 +13,7 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
-from csprun.report.columns import Column, baseline_called, columns_called, labelled
+from csprun.report.columns import ReportColumn, baseline_called, columns_called, labelled
 from csprun.report.evidence import Evidence, Walk, strays
 
 NOT_RUN = "not run"
@@ -99,16 +99,16 @@ class Grid:
         baseline: str | None = None,
     ) -> None:
         self.evidence = evidence
-        self._recorded: dict[tuple[Row, Column], list[Record]] = {}
+        self._recorded: dict[tuple[Row, ReportColumn], list[Record]] = {}
         self._logs: dict[int, Path] = {}
         rows: dict[Row, None] = {}
-        homes: dict[Column, str] = {}
+        homes: dict[ReportColumn, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
             current = Current(results)
             files = rows_of(current)
             rows |= dict.fromkeys(files.values())
             for configuration in current.columns.values():
-                column = Column(**configuration.to_dict())
+                column = ReportColumn(**configuration.to_dict())
                 homes.setdefault(column, os.path.normpath(results.folder))
                 for path, row in files.items():
                     runs = self._recorded.setdefault((row, column), [])
@@ -126,7 +126,7 @@ class Grid:
         self._names = Counter(row.name for row in self.rows)
         self._full_names = Counter((row.series, row.name) for row in self.rows)
         self.walks: dict[Row, list[Walk]] = {}
-        self._outcomes: dict[tuple[Row, Column], Outcome] = {}
+        self._outcomes: dict[tuple[Row, ReportColumn], Outcome] = {}
         for row in self.rows:
             self._judge(row)
 
@@ -140,7 +140,7 @@ class Grid:
             logs = [self._logs.get(id(run)) for run in recorded[column]]
             self._outcomes[row, column] = Outcome(judged[column], logs, claims, self.clock, column.label in parting)
 
-    def at(self, row: Row, column: Column) -> Outcome:
+    def at(self, row: Row, column: ReportColumn) -> Outcome:
         return self._outcomes[row, column]
 
     def label(self, row: Row) -> str:
@@ -154,10 +154,10 @@ class Grid:
             grouped.setdefault(row.series, []).append(row)
         return grouped
 
-    def logged_runs(self) -> Iterator[tuple[Row, Column, Record, Path | None]]:
+    def logged_runs(self) -> Iterator[tuple[Row, ReportColumn, Record, Path | None]]:
         for (row, column), outcome in self._outcomes.items():
             for run, log in zip(outcome.runs, outcome.logs, strict=True):
                 yield row, column, run, log
 
-    def runs(self) -> Iterator[tuple[Row, Column, Record]]:
+    def runs(self) -> Iterator[tuple[Row, ReportColumn, Record]]:
         return ((row, column, run) for row, column, run, _ in self.logged_runs())

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from csprun.common.text import counted, printable
 from csprun.records.status import WRONG
-from csprun.report.columns import Column
+from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import FLOOR, FLOOR_NOTE, Comparison, best_time, comparisons, paired, papers_pairs, ratio
 from csprun.report.drawing import GREY, Plot, labelled_line, logarithmic, look, styled
 from csprun.report.grid import Grid, Row
@@ -25,7 +25,7 @@ _PANEL_INCHES = 3.5
 _Times = dict[Row, tuple[float | None, float | None]]
 
 
-def _limit(columns: Iterable[Column]) -> float | None:
+def _limit(columns: Iterable[ReportColumn]) -> float | None:
     return max((column.timeout for column in columns if column.timeout), default=None)
 
 
@@ -33,7 +33,7 @@ def _unsolved_at(limit: float | None) -> str:
     return f"unsolved (limit {limit:g} s)" if limit else "unsolved"
 
 
-def _is_wrong(grid: Grid, row: Row, columns: Iterable[Column]) -> bool:
+def _is_wrong(grid: Grid, row: Row, columns: Iterable[ReportColumn]) -> bool:
     return all(grid.at(row, column).status == WRONG for column in columns)
 
 
@@ -43,7 +43,7 @@ def _wrong_note(grid: Grid) -> str:
 
 
 def _split(
-    grid: Grid, rows: Sequence[Row], columns: Sequence[Column], measure: Callable[[Row], float | None]
+    grid: Grid, rows: Sequence[Row], columns: Sequence[ReportColumn], measure: Callable[[Row], float | None]
 ) -> tuple[list[float], range]:
     """The measures of the solved instances in order, and the places of the unsolved ones after them, from 1."""
     measures = [measure(row) for row in rows if not _is_wrong(grid, row, columns)]
@@ -81,7 +81,7 @@ def _cactus(grid: Grid) -> Plot | None:
     return Plot("cactus", "Instances solved within a time", note + _wrong_note(grid), figure)
 
 
-def _factor(grid: Grid, row: Row, column: Column) -> float | None:
+def _factor(grid: Grid, row: Row, column: ReportColumn) -> float | None:
     return ratio(grid.at(row, column).seconds, best_time(grid, row, grid.columns))
 
 

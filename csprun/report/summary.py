@@ -8,7 +8,7 @@ from csprun.common.text import counted
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import MEMOUT, TIMEOUT
-from csprun.report.columns import Column
+from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import (
     FLOOR_NOTE,
     Comparison,
@@ -42,7 +42,7 @@ def _par2_time(outcome: Outcome, limit: float | None) -> float | None:
     return 2 * limit if outcome.seconds is None or is_late else outcome.seconds
 
 
-def _totals(grid: Grid, rows: list[Row], columns: Sequence[Column]) -> tuple[Cell, Cell]:
+def _totals(grid: Grid, rows: list[Row], columns: Sequence[ReportColumn]) -> tuple[Cell, Cell]:
     """Solved, and PAR2, for the best of the columns."""
     limit, solved = _common_limit(grid), sum(best_time(grid, row, columns) is not None for row in rows)
     known = [[t for c in columns if (t := _par2_time(grid.at(row, c), limit)) is not None] for row in rows]
@@ -174,7 +174,7 @@ def pairs_table(grid: Grid) -> Sheet | None:
     return sheet if pairs else None
 
 
-def setup_table(columns: Sequence[Column], runs: Iterable[Record], folders: Sequence[Results]) -> Sheet:
+def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders: Sequence[Results]) -> Sheet:
     sheet = Sheet(
         "setup", "Machine and options", ["column", "source", "search", "time limit (s)", "memory (MB)"], names=3
     )

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from csprun.records.catalogue import PAIRS
 from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
-from csprun.report.columns import Column, built_in
+from csprun.report.columns import ReportColumn, built_in
 from csprun.report.comparisons import FLOOR_NOTE, papers_pairs, ratio
 from csprun.report.grid import NOT_RUN, Grid, Outcome, Row
 from csprun.report.marks import with_marks
@@ -59,7 +59,7 @@ def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_me
     return _Entry(with_marks(Cell(text, seconds), outcomes), (0, seconds))
 
 
-def _instance_entry(grid: Grid, row: Row, column: Column) -> _Entry:
+def _instance_entry(grid: Grid, row: Row, column: ReportColumn) -> _Entry:
     outcome = grid.at(row, column)
     entry = _entry([outcome])
     return _Entry(replace(entry.cell, link=outcome.log), entry.rank)
@@ -70,18 +70,18 @@ def _ranked(entry: _Entry, rivals: Sequence[_Entry]) -> Cell:
     return replace(entry.cell, best=entry.rank is not None and bool(ranks) and entry.rank < min(ranks))
 
 
-def _groups(grid: Grid) -> list[tuple[Column, ...]]:
+def _groups(grid: Grid) -> list[tuple[ReportColumn, ...]]:
     """Each pair, and each other column alone."""
     pairs = [(*pair.baselines, pair.column) for pair in papers_pairs(grid)]
     groups = [*pairs, *((column,) for column in grid.columns if not any(column in pair for pair in pairs))]
     return sorted(groups, key=lambda group: grid.columns.index(group[0]))
 
 
-def _singles(grid: Grid) -> list[tuple[Column, ...]]:
+def _singles(grid: Grid) -> list[tuple[ReportColumn, ...]]:
     return [(column,) for column in grid.columns]
 
 
-def _headers(groups: Sequence[tuple[Column, ...]], baseline: Column | None = None) -> list[str]:
+def _headers(groups: Sequence[tuple[ReportColumn, ...]], baseline: ReportColumn | None = None) -> list[str]:
     """A pair is followed by its ratio and, given a baseline, so is every other column."""
     headers = []
     for group in groups:
@@ -94,7 +94,9 @@ def _headers(groups: Sequence[tuple[Column, ...]], baseline: Column | None = Non
 
 
 def _cells(
-    groups: Sequence[tuple[Column, ...]], entries: dict[Column, _Entry], baseline: Column | None = None
+    groups: Sequence[tuple[ReportColumn, ...]],
+    entries: dict[ReportColumn, _Entry],
+    baseline: ReportColumn | None = None,
 ) -> list[Cell]:
     cells = []
     for group in groups:
@@ -111,7 +113,7 @@ def _baseline_notes(grid: Grid) -> list[str]:
     return [f"A ratio is the time of {grid.baseline.label} over the column's, so above 1 is faster. {FLOOR_NOTE}"]
 
 
-def _notes(grid: Grid, groups: Sequence[tuple[Column, ...]]) -> list[str | Legend]:
+def _notes(grid: Grid, groups: Sequence[tuple[ReportColumn, ...]]) -> list[str | Legend]:
     notes: list[str | Legend] = []
     if any(len(group) == 2 for group in groups):
         notes.append(Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."))
@@ -150,7 +152,7 @@ def series_table(grid: Grid) -> Sheet:
     return sheet
 
 
-def _nodes(grid: Grid, row: Row, columns: Sequence[Column]) -> Cell:
+def _nodes(grid: Grid, row: Row, columns: Sequence[ReportColumn]) -> Cell:
     counts = {grid.at(row, column).figure("nodes") for column in columns if not column.outside} - {None}
     if len(counts) > 1:
         return Cell(f"{min(counts):,} to {max(counts):,}")

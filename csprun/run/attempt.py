@@ -88,7 +88,7 @@ class Attempt:
             self._instance = source if isinstance(source, Instance) else read(source)
             parsed = cpu_clock()
             self._report(Figures(parse_seconds=parsed - began) | facts_of(self._instance))
-            if self._options.count:
+            if self._options.all_solutions:
                 if self._instance.objective:
                     raise UsageError("the instance has an objective, so its solutions cannot be counted")
                 _note_free_variables(self._instance)
@@ -96,7 +96,7 @@ class Attempt:
             self._report(Figures(build_seconds=cpu_clock() - parsed, nodes=0, solutions=0))
 
     def _mode(self) -> AbstractContextManager[None]:
-        return mode.running(compiled=self._options.compiled, counting=self._options.counting)
+        return mode.running(compiled=self._options.compiled, counting=self._options.with_counters)
 
     def _report(self, figures: Figures) -> None:
         self.figures |= figures
@@ -107,14 +107,14 @@ class Attempt:
         posting = Posting(
             self._instance,
             class_of(self._options.algorithm, wraps=not self._options.compiled),
-            is_scheduled=kind.blames,
+            fixed_call_order=kind.fixed_call_order,
         )
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound)
-        search = kind(network, self._options.count)
+        search = kind(network, self._options.all_solutions)
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
-        self._counters = Counters(posting.own, search.network.trail) if self._options.counting else None
+        self._counters = Counters(posting.own, search.network.trail) if self._options.with_counters else None
         self._search, self._resume, self._values = search, start(search), posting.values
         write_perf_map()
 

@@ -23,7 +23,7 @@ def _needs_of(options: Options) -> Iterator[routines.Routine]:
         if callable(value) and hasattr(value, "kernel"):
             yield routines.function_routine(value.kernel)
     if cls.propagate is not Propagator.propagate:
-        with mode.running(compiled=True, counting=options.counting):
+        with mode.running(compiled=True, counting=options.with_counters):
             classes = list(map(routines.method_routine, (search_class(options.search), cls)))
         yield from classes
 

@@ -11,41 +11,41 @@ from csprun.native.loader import check_runs_here
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.records.status import ERROR
-from csprun.run.job import Ending, Job, content_hash
+from csprun.run.job import Job, RunResult, content_hash
 from csprun.run.own import run_own
 from csprun.run.peers.run import run_outside
 from csprun.run.source import source_hash
 from csprun.run.turns import run_in_turns
 
 
-def outcome_of(job: Job, startup: float, core: int | None) -> list[Ending] | CsprunError:
+def outcome_of(job: Job, startup: float, core: int | None) -> list[RunResult] | CsprunError:
     """A failure that is not the run's own, such as a full disk, gets no record, so the run is made again later."""
     try:
         return _run(job, startup, core) if job.file.is_pickled else _run_on_present_content(job, startup, core)
     except CsprunError as error:
         return error
     except OSError as error:
-        return UsageError(f"cannot run {job.entrant.name} on {job.file.name}: {cause_of(error)}")
+        return UsageError(f"cannot run {job.column.name} on {job.file.name}: {cause_of(error)}")
 
 
-def _run_on_present_content(job: Job, startup: float, core: int | None) -> list[Ending]:
+def _run_on_present_content(job: Job, startup: float, core: int | None) -> list[RunResult]:
     """A campaign lasts days, so the file may no longer be what was planned."""
     path = Path(job.file.location)
     sha256 = content_hash(path)
     endings = _run(job.with_content(sha256), startup, core)
     if content_hash(path) != sha256:
-        return job.with_content(None).endings(Figures(status=ERROR, message=f"{path}: changed during the run"))
+        return job.with_content(None).results(Figures(status=ERROR, message=f"{path}: changed during the run"))
     return endings
 
 
-def _run(job: Job, startup: float, core: int | None) -> list[Ending]:
-    for entrant in job.entrants:
-        if isinstance(entrant.method, Options) and source_hash(entrant.method) != entrant.source:
+def _run(job: Job, startup: float, core: int | None) -> list[RunResult]:
+    for column in job.columns:
+        if isinstance(column.method, Options) and source_hash(column.method) != column.source:
             raise UsageError(
-                f"{entrant.name} has changed since this program loaded it, or has a constant that differs each time"
+                f"{column.name} has changed since this program loaded it, or has a constant that differs each time"
             )
     with _scratch_space() as folder:
-        if not isinstance(method := job.entrant.method, Options):
+        if not isinstance(method := job.column.method, Options):
             return [run_outside(job, method, core, folder)]
         check_runs_here()
         return run_in_turns(job, startup, core) if job.compared else [run_own(job, method, startup, core)]

@@ -62,7 +62,7 @@ class InstanceFile:
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Column:
     """A column of the tables: one of our algorithms with its options, or an outside solver."""
 
     name: str
@@ -71,25 +71,25 @@ class Entrant:
     method: Options | Solver
 
     @classmethod
-    def of(cls, method: Options | Solver, *, hashed: bool = True) -> "Entrant":
+    def of(cls, method: Options | Solver, *, hashed: bool = True) -> "Column":
         """Raises UsageError if it cannot run on this machine. The hash is worth its time only if it is recorded."""
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
         if method.compiled and method.algorithm.name not in BUILT_IN:
-            with compiling_for(method.algorithm.name), mode.running(compiled=True, counting=method.counting):
+            with compiling_for(method.algorithm.name), mode.running(compiled=True, counting=method.with_counters):
                 compile_now(class_of(method.algorithm))
         class_of(method.algorithm)
         return cls(method.algorithm.column or method.algorithm.name, source_hash(method) if hashed else "", method)
 
 
 @dataclass(frozen=True)
-class Ending:
+class RunResult:
     record: Record
     log: str
     """What the run printed, if it did not end well."""
 
 
-def together(endings: list[Ending]) -> list[Ending]:
+def together(endings: list[RunResult]) -> list[RunResult]:
     """One time of finishing shows that the runs of a comparison were made together."""
     finished = endings[0].record.finished
     return [replace(ending, record=replace(ending.record, finished=finished)) for ending in endings]
@@ -98,50 +98,50 @@ def together(endings: list[Ending]) -> list[Ending]:
 @dataclass(frozen=True)
 class Job:
     file: InstanceFile
-    entrant: Entrant
+    column: Column
     limits: Limits
     repeat: int = 1
-    compared: tuple[Entrant, ...] = ()
+    compared: tuple[Column, ...] = ()
     """For a comparison, all those that take turns, the baseline first."""
     budget: float | None = None
     beside: tuple[Options, ...] = field(default=(), compare=False)
     """The campaign's built-in algorithms, which are compiled together."""
 
     @property
-    def entrants(self) -> tuple[Entrant, ...]:
-        return self.compared or (self.entrant,)
+    def columns(self) -> tuple[Column, ...]:
+        return self.compared or (self.column,)
 
     def each(self) -> list["Job"]:
         """One for each of its runs."""
-        return [replace(self, entrant=entrant) for entrant in self.entrants]
+        return [replace(self, column=column) for column in self.columns]
 
     def with_content(self, sha256: str | None) -> "Job":
         return replace(self, file=replace(self.file, sha256=sha256))
 
     @property
     def configuration(self) -> Configuration:
-        entrant, limits = self.entrant, self.limits
+        column, limits = self.column, self.limits
         common = Configuration(
-            alg=entrant.name, source=entrant.source, timeout=limits.timeout, memory_mb=limits.memory_mb
+            alg=column.name, source=column.source, timeout=limits.timeout, memory_mb=limits.memory_mb
         )
         if self.compared:
             sources = hashlib.sha256(" ".join(each.source for each in self.compared).encode()).hexdigest()[:16]
             names = ",".join(each.name for each in self.compared)
             common = replace(common, budget=self.budget, compared=names, compared_source=sources)
-        if isinstance(method := entrant.method, Solver):
+        if isinstance(method := column.method, Solver):
             return replace(common, outside=True)
         return replace(
             common,
             algorithm=method.algorithm.name,
             search=method.search,
-            count=method.count,
+            count=method.all_solutions,
             node_limit=method.node_limit,
             parameters=dict(method.algorithm.parameters) or None,
-            counting=method.counting,
+            counting=method.with_counters,
             target=method.target if method.compiled else "uncompiled",
         )
 
-    def ending(self, figures: Figures, log: str = "") -> Ending:
+    def result(self, figures: Figures, log: str = "") -> RunResult:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
         figures = replace(figures, message=figures.message and figures.message.replace(file.location, file.shown))
         if figures.status == WRONG:
@@ -158,8 +158,8 @@ class Job:
             **figures.to_dict(),
         )
         as_stored = Record.from_dict(run.to_dict())
-        return Ending(as_stored, log if run.flag or not (run.answered or run.status == PARTIAL) else "")
+        return RunResult(as_stored, log if run.flag or not (run.answered or run.status == PARTIAL) else "")
 
-    def endings(self, figures: Figures) -> list[Ending]:
+    def results(self, figures: Figures) -> list[RunResult]:
         """The same for each run of the job."""
-        return together([job.ending(figures) for job in self.each()])
+        return together([job.result(figures) for job in self.each()])

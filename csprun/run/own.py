@@ -8,7 +8,7 @@ from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run.attempt import Attempt, checked
 from csprun.run.compiling import compiling_for_job
-from csprun.run.job import Ending, Job
+from csprun.run.job import Job, RunResult
 from csprun.run.process.forked import Fork, Line, untimed
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
@@ -21,7 +21,7 @@ def run_own(
     core: int | None = None,
     *,
     on_costs: Callable[[list[int]], None] | None = None,
-) -> Ending:
+) -> RunResult:
     """`on_costs` is for a lone run that someone watches. If it is interrupted, its best solution still counts."""
 
     def work(line: Line) -> bool:
@@ -45,7 +45,7 @@ def run_own(
         figures = figures if fork.result else _checked_afterwards(job, figures, core)
     elif not figures.answered and figures.status != status.WRONG:
         figures = figures.without_solution()
-    return job.ending(figures, fork.output.text)
+    return job.result(figures, fork.output.text)
 
 
 def _checked_afterwards(job: Job, figures: Figures, core: int | None) -> Figures:

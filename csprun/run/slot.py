@@ -18,7 +18,7 @@ from csprun.common.text import print_note
 from csprun.errors import CsprunError
 from csprun.records import status
 from csprun.records.record import Figures
-from csprun.run.job import Ending, Job
+from csprun.run.job import Job, RunResult
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _PATIENCE_SECONDS = 10
@@ -60,7 +60,7 @@ class Slot:
         self._target = "native"
         self._supervisor: _Supervisor | None = None
 
-    def run(self, job: Job, say: Callable[[str], None] = print_note) -> list[Ending]:
+    def run(self, job: Job, say: Callable[[str], None] = print_note) -> list[RunResult]:
         """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
         target = job.configuration.target or self._target
         if target != self._target:  # a process keeps the code that it has loaded
@@ -81,7 +81,7 @@ class Slot:
             return reply
         self._started()
         message = "the supervisor of the run died, twice"
-        return job.endings(Figures(status=status.CRASH, message=message, flag="the cause may lie with the machine"))
+        return job.results(Figures(status=status.CRASH, message=message, flag="the cause may lie with the machine"))
 
     def _started(self) -> _Supervisor:
         with self._lock:

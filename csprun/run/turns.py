@@ -16,7 +16,7 @@ from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run.attempt import Attempt
 from csprun.run.compiling import compiling_for_job
-from csprun.run.job import Ending, Job, together
+from csprun.run.job import Job, RunResult, together
 from csprun.run.process.forked import Fork, Line
 from csprun.run.process.watch import Watch
 
@@ -99,7 +99,7 @@ def _drop_strays(walkers: list[_Walker], since: int, stop: int) -> None:
     doubt = "; add a built-in algorithm to tell which is at fault" * (len(leaders) > 1)
     for walker in walkers:
         if others := [place for place in leaders if place != walker.place]:
-            walker.parting = f"its tree parts from that of {camps[others[0]][0].job.entrant.name} {where}{doubt}"
+            walker.parting = f"its tree parts from that of {camps[others[0]][0].job.column.name} {where}{doubt}"
 
 
 def _walk(walkers: list[_Walker], budget: float) -> None:
@@ -123,7 +123,7 @@ def _one_walk(jobs: list[Job], budget: float, startup: float, core: int | None) 
     with ExitStack() as stack:
         walkers = []
         for job in jobs:
-            options = job.entrant.method
+            options = job.column.method
             assert isinstance(options, Options)
             fork = stack.enter_context(Fork(Watch(job.limits, core, startup), partial(_take_turns, job, options)))
             walkers.append(_Walker(job, options, fork))
@@ -142,7 +142,7 @@ def _present_core() -> int | None:
     return psutil.Process().cpu_num() if hasattr(os, "sched_setaffinity") else None
 
 
-def run_in_turns(job: Job, startup: float, core: int | None) -> list[Ending]:
+def run_in_turns(job: Job, startup: float, core: int | None) -> list[RunResult]:
     """A tree that ends within the budget is walked again, in new processes, whose memory lies elsewhere."""
     assert job.budget
     budget, core = min(job.budget, job.limits.timeout / 2), _present_core() if core is None else core
@@ -168,5 +168,5 @@ def run_in_turns(job: Job, startup: float, core: int | None) -> list[Ending]:
         figures = replace(own[-1].figures(), startup_seconds=startup, turns=[walker.turns for walker in own])
         if figures.answered:
             figures = replace(figures, search_seconds=sum(sum(walker.turns) for walker in own) / len(own))
-        endings.append(each.ending(figures, own[-1].fork.output.text))
+        endings.append(each.result(figures, own[-1].fork.output.text))
     return together(endings)

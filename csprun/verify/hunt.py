@@ -36,7 +36,7 @@ def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Sce
     class Collector(TablePropagator):
         accepts_stars: ClassVar[bool] = algorithm.accepts_stars
         accepts_conflicts: ClassVar[bool] = algorithm.accepts_conflicts
-        _picks_forms: ClassVar[bool] = algorithm._picks_forms
+        accepts_best_form: ClassVar[bool] = algorithm.accepts_best_form
 
         @classmethod
         def post(cls, scope: list[Domain], table: Table) -> Propagator:

@@ -43,7 +43,7 @@ def closure(scenario: Scenario, given: Domains) -> Domains | None:
     return domains
 
 
-def search(scenario: Scenario, counts_all: bool, most_nodes: int) -> tuple[int, int] | None:
+def search(scenario: Scenario, all_solutions: bool, most_nodes: int) -> tuple[int, int] | None:
     """Solutions and nodes, or None for a tree of more than `most_nodes`."""
     solutions = nodes = 0
     open_branches: list[tuple[Domains, frozenset[int]]] = [(full_domains(scenario), frozenset())]
@@ -54,7 +54,7 @@ def search(scenario: Scenario, counts_all: bool, most_nodes: int) -> tuple[int, 
         free = [x for x, domain in enumerate(domains) if len(domain) > 1]
         if not free:
             solutions += 1
-            if counts_all:
+            if all_solutions:
                 continue
             return solutions, nodes + len(domains) - len(decided)
         nodes += 1

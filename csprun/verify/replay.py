@@ -125,10 +125,10 @@ class Replay:
 
 def compare_searches(scenario: Scenario, algorithm: type[TablePropagator]) -> None:
     """Solution and node counts, to the first solution and over the whole tree, where the tree is small."""
-    for counts_all in (False, True):
-        if expected := reference.search(scenario, counts_all, MOST_NODES):
-            search = Search(_network(scenario, algorithm), counts_all)
+    for all_solutions in (False, True):
+        if expected := reference.search(scenario, all_solutions, MOST_NODES):
+            search = Search(_network(scenario, algorithm), all_solutions)
             start(search)()
             if (search.solutions, search.nodes) != expected:
                 found = f"{search.solutions} solutions in {search.nodes} nodes, not {expected[0]} in {expected[1]}"
-                raise FaultError(WRONG_TREE, f"{'counting' if counts_all else 'the search'} finds {found}")
+                raise FaultError(WRONG_TREE, f"{'counting' if all_solutions else 'the search'} finds {found}")

@@ -104,7 +104,7 @@ def test_storing_it_once_changes_no_tree(instance_of, monkeypatch, alg, kind, mo
 
 def test_one_star_adds_a_row_for_each_variable_and_no_more(instance_of):
     instance = instance_of('<array id="x" size="[2]">0..999</array>', table("x[]", "(1,2)(3,*)"))
-    assert figures(instance, "ct", counting=True)["counters"]["structure_bytes"] < 13 * 2000
+    assert figures(instance, "ct", with_counters=True)["counters"]["structure_bytes"] < 13 * 2000
 
 
 def test_a_count_starts_by_naming_the_variables_in_no_constraint(tmp_path):

@@ -52,7 +52,7 @@ def test_wide_domains_are_not_written_out(tmp_path, constraint, solution):
 
 def test_a_small_hybrid_table_runs_on_the_algorithm_with_its_stars(tmp_path):
     table = hybrid("x[]", "(≠1,c0,*,*,*,*,*,*,*,*)(1,*,*,*,*,*,*,*,*,≥8)")
-    found = solved(tmp_path, '<array id="x" size="[10]">0..9</array>', table, alg="str2", counting=True)
+    found = solved(tmp_path, '<array id="x" size="[10]">0..9</array>', table, alg="str2", with_counters=True)
     assert found["fallbacks"] == 0
     assert 0 < found["counters"]["tuples_visited"] < 100  # of 11 tuples
 

@@ -14,7 +14,7 @@ from csprun.records.catalogue import find
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run.attempt import Attempt
-from csprun.run.job import Entrant, InstanceFile, Job, Limits
+from csprun.run.job import Column, InstanceFile, Job, Limits
 from csprun.run.own import _checked_afterwards
 from tests.helpers import COMMAND, TINY, csprun, figures, pigeons, records_in, write, xcsp3
 from tests.run.peers.test_solvers import installed
@@ -84,7 +84,7 @@ def test_a_false_cost_from_the_engine_is_wrong(tmp_path, monkeypatch):
 
 
 def test_a_solution_that_a_limit_left_unchecked_is_checked(tmp_path):
-    job = Job(InstanceFile.at(write(tmp_path / "a.xml", BEST_OF_TWO)), Entrant("x", "", Options(find("ct"))), Limits())
+    job = Job(InstanceFile.at(write(tmp_path / "a.xml", BEST_OF_TWO)), Column("x", "", Options(find("ct"))), Limits())
     told = [Figures(status="TIMEOUT", solution={"a": 1, "b": b}, objective=1 + b) for b in (2, 3)]
     assert [_checked_afterwards(job, each, None).status for each in told] == ["TIMEOUT", "WRONG"]
 

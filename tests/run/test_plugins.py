@@ -47,7 +47,9 @@ def test_a_counter_that_is_off_compiles_to_nothing(tmp_path):
 
 def test_the_built_in_counters_by_hand(tmp_path):
     # The root sees both tuples, and so does the call after a = 1.
-    counters = figures(write(tmp_path / "a.xml", TINY), "str2", count=False, compiled=False, counting=True)["counters"]
+    counters = figures(write(tmp_path / "a.xml", TINY), "str2", count=False, compiled=False, with_counters=True)[
+        "counters"
+    ]
     assert [counters[key] for key in ("calls", "tuples_visited", "live_tuples", "all_tuples")] == [2, 4, 4, 4]
     assert counters["structure_bytes"] > 0
 
@@ -58,7 +60,7 @@ def test_algorithms_that_keep_the_valid_tuples_agree_on_how_many_are_live():
 
     instance = random_tables(0, variables=5, values=12, arity=4, constraints=4, tuples=330)
     found = [
-        figures(instance, name, "dom-wdeg", count=False, compiled=False, counting=True)["counters"]
+        figures(instance, name, "dom-wdeg", count=False, compiled=False, with_counters=True)["counters"]
         for name in ("str2", "ct", "strbit", "adaptive-str", "adaptive-ct", "gac4r")
     ]
     assert len({(each["calls"], each["live_tuples"], each["all_tuples"]) for each in found}) == 1

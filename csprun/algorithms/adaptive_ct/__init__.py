@@ -20,7 +20,7 @@ class AdaptiveCt(Thresholds, TablePropagator):
     accepts_stars: ClassVar[bool] = True
     accepts_conflicts: ClassVar[bool] = True
     accepts_diagrams: ClassVar[bool] = True
-    _picks_forms: ClassVar[bool] = True
+    accepts_best_form: ClassVar[bool] = True
 
     @classmethod
     def post(cls, scope: list[Domain], table: Table) -> Propagator:
@@ -28,7 +28,7 @@ class AdaptiveCt(Thresholds, TablePropagator):
 
     @classmethod
     def _method_for(cls, table: Table) -> Callable[[list[Domain], Table], Propagator]:
-        if table._is_listed and (chosen := binary.variant_for(table, cls)):
+        if table.has_tuples and (chosen := binary.variant_for(table, cls)):
             return chosen
         if not table.supports:
             return conflicts.variant_for(table, cls)

@@ -91,7 +91,7 @@ class Blocks(TablePropagator):
         self.tuple_count, self.few, self.starred = len(table), few, table.starred
 
     def propagate(self) -> int:
-        if self.blocks and self._postpones():  # lists are cheaper, and far likelier to fail
+        if self.blocks and self.postpone():  # lists are cheaper, and far likelier to fail
             return True
         if is_counting():
             self.count_live_tuples()

@@ -35,16 +35,16 @@ from csprun.propagator import (
 
 def variant_for(table: Table, thresholds: type[Thresholds]) -> type[TablePropagator] | None:
     """None if the table is better off as tuples."""
-    if table._is_listed and (table.starred or len(table) < max(thresholds.shortest_diagram, 1)):
+    if table.has_tuples and (table.starred or len(table) < max(thresholds.shortest_diagram, 1)):
         return None
     most_for_mddc = len(table) // max(thresholds.tuples_per_wide_arc, 1)
     most_arcs = max(min(len(table) // max(thresholds.tuples_per_arc, 1), 64 * table.arity), most_for_mddc)
-    if table._is_listed and (max(table.sizes) > thresholds.widest_bits or not Diagram._fits(table, most_arcs)):
+    if table.has_tuples and (max(table.sizes) > thresholds.widest_bits or not Diagram.fits(table, most_arcs)):
         return None
     diagram = table.shared(Diagram)
     if max(*table.sizes, *np.bincount(diagram.levels[diagram.arc_sources()])) <= 64:
         return NarrowDiagram
-    return Mddc if not table._is_listed or len(diagram.arc_values) <= most_for_mddc else None
+    return Mddc if not table.has_tuples or len(diagram.arc_values) <= most_for_mddc else None
 
 
 def _places(levels: Ints, count: int) -> Longs:

@@ -98,7 +98,7 @@ class Diagram(Compiled):
         self._adopt(*_merged(table, table.tuples.size))
 
     @staticmethod
-    def _fits(table: Table, most_arcs: int) -> bool:
+    def fits(table: Table, most_arcs: int) -> bool:
         """Whether the table's diagram has at most that many arcs. It gives up as soon as there are more."""
         return _merged(table, most_arcs)[1] != _TOO_LARGE
 

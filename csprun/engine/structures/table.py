@@ -38,13 +38,13 @@ class Table:
         self.literals = sum(self.sizes)
         read_only(self.tuples)
         self._shared: dict[Any, Any] = {}
-        self._is_listed = True
+        self.has_tuples = True
 
     @classmethod
     def known_as(cls, build: Callable[["Table"], Structure], structure: Structure, sizes: Sequence[int]) -> "Table":
         """A table that exists only as `shared(build)`, and lists no tuples."""
         table = cls(np.zeros((0, len(sizes)), np.int32), sizes)
-        table._shared[build], table._is_listed = structure, False
+        table._shared[build], table.has_tuples = structure, False
         return table
 
     def __len__(self) -> int:
@@ -80,7 +80,7 @@ class TablePropagator(Propagator):
     """Otherwise a table of conflicts arrives as the tuples that it allows. Conflicts never arrive with stars."""
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
-    _picks_forms: ClassVar[bool] = False
+    accepts_best_form: ClassVar[bool] = False
     """Whether each constraint comes in the form that suits it, by `posting.table_rule`, and not as the flags say."""
 
     def __init__(self, scope: list[Domain], table: Table) -> None:

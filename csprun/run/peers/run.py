@@ -11,7 +11,7 @@ from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.attempt import facts_of
-from csprun.run.job import Ending, Job
+from csprun.run.job import Job, RunResult
 from csprun.run.peers.answers import checked_solution
 from csprun.run.peers.solvers import Solver
 from csprun.run.peers.transcript import Transcript
@@ -26,7 +26,7 @@ _GRACE_SECONDS = 3.0
 """For a solver that is out of time to print its best solution."""
 
 
-def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Ending:
+def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> RunResult:
     """The solver gets a copy of the instance in `folder`, so that nothing it does reaches the series."""
     name = job.file.name if solver.takes_any_name else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
     copy = folder / f"{name}.xml"
@@ -34,7 +34,7 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> End
     if error:
         raise OSError(error.errno, error.strerror, str(copy))
     if prepared.status:
-        return job.ending(prepared)
+        return job.result(prepared)
     command = solver.command(str(copy), job.limits.memory_mb)
     figures, transcript = _execute(command, job.limits, core, prepared.sense)
 
@@ -53,7 +53,7 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> End
         figures = replace(figures, message=f"{figures.message}; it claimed a cost of {transcript.cost}, unchecked")
     output, errors = transcript.texts()
     log = f"$ {shlex.join(command)}\n\n--- standard output ---\n{output}\n--- standard error ---\n{errors}"
-    return job.ending(prepared | figures, log)
+    return job.result(prepared | figures, log)
 
 
 def _names_shown(instance: Instance) -> list[str]:

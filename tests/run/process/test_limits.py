@@ -9,7 +9,7 @@ import pytest
 from csprun.errors import UsageError
 from csprun.records.catalogue import find
 from csprun.records.options import Limits, Options
-from csprun.run.job import Entrant, InstanceFile, Job
+from csprun.run.job import Column, InstanceFile, Job
 from csprun.run.peers.command import solver_from
 from csprun.run.process.watch import Watch
 from csprun.run.slot import Slot
@@ -29,7 +29,7 @@ def slot():
 def run(slot, tmp_path):
     def run(body, timeout=60, memory=500, limits=Limits):
         file = InstanceFile.at(write(tmp_path / "s" / "a.xml", TINY))
-        return slot.run(Job(file, Entrant.of(solver_from(solver(tmp_path, body))), limits(timeout, memory)))[0].record
+        return slot.run(Job(file, Column.of(solver_from(solver(tmp_path, body))), limits(timeout, memory)))[0].record
 
     return run
 
@@ -90,9 +90,9 @@ def test_a_process_that_is_being_spawned_does_not_double_its_parent(run):
 
 
 def test_code_that_is_not_the_planned_code_gets_no_record(slot, tmp_path):
-    entrant = Entrant("ct", "another hash", Options(find("ct")))
+    column = Column("ct", "another hash", Options(find("ct")))
     with pytest.raises(UsageError, match="ct has changed"):
-        slot.run(Job(InstanceFile.at(write(tmp_path / "a.xml", TINY)), entrant, Limits()))
+        slot.run(Job(InstanceFile.at(write(tmp_path / "a.xml", TINY)), column, Limits()))
 
 
 def test_a_spike_just_before_the_answer_counts(run):
@@ -210,7 +210,7 @@ def test_a_run_is_not_charged_once_its_clock_is_stopped():
 @pytest.mark.parametrize("is_frozen", [False, True], ids=["misses the signal", "is frozen"])
 def test_closing_ends_a_supervisor_that_does_not_obey(tmp_path, monkeypatch, is_frozen):
     slot, file = Slot(), InstanceFile.at(write(tmp_path / "a.xml", TINY))
-    slot.run(Job(file, Entrant.of(solver_from(solver(tmp_path, "answer()"))), Limits()))
+    slot.run(Job(file, Column.of(solver_from(solver(tmp_path, "answer()"))), Limits()))
     supervisor = slot._supervisor.process
     monkeypatch.setattr(supervisor, "terminate", lambda: None)
     if is_frozen:
