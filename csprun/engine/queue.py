@@ -59,7 +59,7 @@ class Queue(Compiled):
         self.keys[place], self.variables[place], self.places[x] = key, x, place
 
 
-class Line(Compiled):
+class FifoQueue(Compiled):
     """First in, first out, in a ring."""
 
     count: int

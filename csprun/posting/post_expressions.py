@@ -11,10 +11,10 @@ from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
 from csprun.model.terms import Expression, Node, Term, Variable, apply, nodes_of
 from csprun.posting import algebra, table_rule, tabulation
-from csprun.posting.board import Board
-from csprun.posting.fallbacks.intension import Intension
-from csprun.posting.fallbacks.intervals import Evaluator
-from csprun.posting.fallbacks.linear import Linear
+from csprun.posting.constraints.intension import Intension
+from csprun.posting.constraints.intervals import Evaluator
+from csprun.posting.constraints.linear import Linear
+from csprun.posting.network_builder import NetworkBuilder
 
 _INFINITY = 1 << 4096
 COMPARISONS: dict[str, Ranges] = {
@@ -36,8 +36,8 @@ def outside(ranges: Ranges) -> Ranges:
 
 
 class ExpressionPoster:
-    def __init__(self, board: Board) -> None:
-        self._board = board
+    def __init__(self, builder: NetworkBuilder) -> None:
+        self._builder = builder
         self._tables: dict[object, Table] = {}
         self._counts: dict[object, int] = {}
         self._evaluators: dict[object, Evaluator] = {}
@@ -45,41 +45,41 @@ class ExpressionPoster:
         self._domains: dict[bytes, Values] = {}
 
     def post(self, term: Term, *, is_global: bool = False) -> None:
-        board, (nodes, scope) = self._board, algebra.renumbered(term)
-        domains = board.values_of(scope)
+        builder, (nodes, scope) = self._builder, algebra.renumbered(term)
+        domains = builder.values_of(scope)
         if not scope:
             if not tabulation.truth_of(nodes, domains)[0]:
-                board.post_false()
+                builder.post_false()
         elif self.may_spare(scope, len(nodes), is_global=is_global) and self._spares_comparison(term, scope):
             pass
-        elif board.budget.tabulates(domains, len(nodes), is_global=is_global):
+        elif builder.budget.tabulates(domains, len(nodes), is_global=is_global):
             self._post_table(nodes, scope, domains)
         elif linear := algebra.linear_comparison(nodes_of(term)):
             self.post_sum(linear[0], COMPARISONS[linear[1]])
         elif algebra.bounds_of(nodes, domains)[1]:
             evaluator = self._evaluators.get(nodes) or self._evaluators.setdefault(nodes, Evaluator(nodes))
-            board.post_fallback(Intension(board.domains(scope), domains, evaluator))
+            builder.post_fallback(Intension(builder.domains(scope), domains, evaluator))
         else:
             raise UnsupportedError("a large expression whose values may pass 62 bits is not supported")
 
     def _post_table(self, nodes: tuple[Node, ...], scope: list[int], domains: list[Values]) -> None:
         if len(scope) == 1:
-            self._board.restrict(scope[0], tabulation.truth_of(nodes, domains))
+            self._builder.restrict(scope[0], tabulation.truth_of(nodes, domains))
             return
         if (key := (nodes, *map(id, domains))) not in self._tables:
             self._tables[key] = tabulation.tabulated(nodes, domains)
         table = self._tables[key]
-        self._board.budget.charge(tabulation.combinations(table.sizes), table.__len__)
-        self._board.post_table(scope, table)
+        self._builder.budget.charge(tabulation.combinations(table.sizes), table.__len__)
+        self._builder.post_table(scope, table)
 
     def may_spare(self, scope: list[int], length: int, *, is_global: bool = False) -> bool:
         """Whether an inequality on these variables would be a table for others, and is better without for this one."""
-        board = self._board
-        if not board.algorithm.accepts_best_form or (
-            board.fixed_call_order and len(scope) == 2
+        builder = self._builder
+        if not builder.algorithm.accepts_best_form or (
+            builder.fixed_call_order and len(scope) == 2
         ):  # the table would set its calls
             return False
-        sizes = [len(board.values[x]) for x in scope]
+        sizes = [len(builder.values[x]) for x in scope]
         is_tabulated = table_rule.may_be_tabulated(tabulation.combinations(sizes), length, is_global)
         return is_tabulated and table_rule.is_better_as_inequality(sizes)
 
@@ -89,11 +89,11 @@ class ExpressionPoster:
 
     def spares(self, scope: list[int], weights: algebra.Weights, operator: str, term: Callable[[], Term]) -> bool:
         """Post a comparison with zero in place of the table of `term`, if the search then walks the same tree."""
-        board, weighted = self._board, [x for x, weight in weights.items() if x is not None and weight]
-        is_alike = weighted == scope if board.fixed_call_order else len(weighted) == len(scope)
+        builder, weighted = self._builder, [x for x, weight in weights.items() if x is not None and weight]
+        is_alike = weighted == scope if builder.fixed_call_order else len(weighted) == len(scope)
         if operator not in _INEQUALITIES or not is_alike or self._largest_sum(weights) >= _TOO_LARGE:
             return False
-        domains = board.values_of(scope)
+        domains = builder.values_of(scope)
 
         def count() -> int:
             nodes, _ = algebra.renumbered(term())
@@ -101,12 +101,14 @@ class ExpressionPoster:
                 self._counts[key] = int(np.count_nonzero(tabulation.truth_of(nodes, domains)))
             return self._counts[key]
 
-        board.budget.charge(tabulation.combinations(list(map(len, domains))), count)
-        self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not board.fixed_call_order)
+        builder.budget.charge(tabulation.combinations(list(map(len, domains))), count)
+        self.post_sum(
+            weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not builder.fixed_call_order
+        )
         return True
 
     def _largest_sum(self, weights: algebra.Weights) -> int:
-        values = self._board.values
+        values = self._builder.values
         return sum(abs(w) * max(-values[x].item(0), values[x].item(-1), 1) for x, w in weights.items() if x is not None)
 
     def largest_sum(self, weights: algebra.Weights) -> int:
@@ -116,15 +118,15 @@ class ExpressionPoster:
         return most
 
     def post_sum(self, weights: algebra.Weights, allowed: Ranges, *, wakes_when_fixed: bool = False) -> None:
-        board, constant, most = self._board, weights.get(None, 0), self.largest_sum(weights)
+        builder, constant, most = self._builder, weights.get(None, 0), self.largest_sum(weights)
         terms = {x: weight for x, weight in weights.items() if x is not None and weight}
         allowed = merged(tuple((max(low - constant, -most), min(high - constant, most)) for low, high in allowed))
         if not allowed:
-            board.post_false()
+            builder.post_false()
         elif terms:
             scope, factors = list(terms), list(terms.values())
-            board.post_fallback(
-                Linear(board.domains(scope), board.values_of(scope), factors, allowed, wakes_when_fixed)
+            builder.post_fallback(
+                Linear(builder.domains(scope), builder.values_of(scope), factors, allowed, wakes_when_fixed)
             )
 
     def has_room_for(self, terms: Iterable[Term]) -> bool:
@@ -132,11 +134,11 @@ class ExpressionPoster:
         total = 0
         for term in {term for term in terms if isinstance(term, Expression) and term not in self._stand_ins}:
             nodes, scope = algebra.renumbered(term)
-            domains = self._board.values_of(scope)
+            domains = self._builder.values_of(scope)
             (low, high), _ = algebra.bounds_of(nodes, domains)
             size = tabulation.combinations(list(map(len, domains)))
             total += min(size, high - low + 1) if table_rule.is_enumerable(size, len(nodes)) else high - low + 1
-        return table_rule.has_room_to_hide(total, self._board.added_values)
+        return table_rule.has_room_to_hide(total, self._builder.added_values)
 
     def variable_for(self, term: Term) -> int:
         """The variable itself, or one that equals the term. The search never branches on the latter."""
@@ -168,11 +170,11 @@ class ExpressionPoster:
 
     def add_variable(self, values: Values) -> int:
         """Equal domains become one object, so that their constraints share tables."""
-        return self._board.add_variable(self._domains.setdefault(values.tobytes(), values))
+        return self._builder.add_variable(self._domains.setdefault(values.tobytes(), values))
 
     def _values_taken_by(self, term: Term) -> Values:
         nodes, scope = algebra.renumbered(term)
-        domains = self._board.values_of(scope)
+        domains = self._builder.values_of(scope)
         (low, high), _ = algebra.bounds_of(nodes, domains)
         if max(-low, high) > limits.LARGEST_VALUE:
             raise UnsupportedError("an expression whose values may pass 64 bits is not supported in a list or a cost")

@@ -11,10 +11,10 @@ from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
 from csprun.posting import algebra, table_rule
-from csprun.posting.board import Board
-from csprun.posting.fallbacks.all_different import AllDifferent
-from csprun.posting.fallbacks.element import Element
-from csprun.posting.fallbacks.vectors_differ import VectorsDiffer
+from csprun.posting.constraints.all_different import AllDifferent
+from csprun.posting.constraints.element import Element
+from csprun.posting.constraints.vectors_differ import VectorsDiffer
+from csprun.posting.network_builder import NetworkBuilder
 from csprun.posting.post_expressions import COMPARISONS, ExpressionPoster, outside
 
 
@@ -43,11 +43,11 @@ def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Se
 
 
 class GlobalPoster:
-    def __init__(self, board: Board, expressions: ExpressionPoster) -> None:
-        self._board, self._expressions, self._pairs = board, expressions, 0
+    def __init__(self, builder: NetworkBuilder, expressions: ExpressionPoster) -> None:
+        self._builder, self._expressions, self._pairs = builder, expressions, 0
 
     def _is_small(self, scope: list[int], length: int) -> bool:
-        return self._board.budget.tabulates(self._board.values_of(scope), length, is_global=True)
+        return self._builder.budget.tabulates(self._builder.values_of(scope), length, is_global=True)
 
     def _is_better_as_expression(self, constraint: kinds.Constraint, hidden: Iterable[Term], copies: int = 1) -> bool:
         """Small enough to tabulate, or with `hidden` terms too wide to become variables.
@@ -66,7 +66,7 @@ class GlobalPoster:
         self._expressions.post(apply("and", 1, *parts, *defined))
 
     def post_all_different(self, constraint: kinds.AllDifferent) -> None:
-        board, terms, excepted = self._board, constraint.terms, constraint.excepted
+        builder, terms, excepted = self._builder, constraint.terms, constraint.excepted
         if self._is_better_as_expression(constraint, terms, copies=len(terms) * (1 + len(excepted))):
             if excepted:
                 parts = [_differ([a], [b], [[v] for v in excepted]) for a, b in itertools.combinations(terms, 2)]
@@ -76,12 +76,12 @@ class GlobalPoster:
             return
         uses = Counter(self._expressions.variables_for(terms))
         for x in (x for x, count in uses.items() if count > 1):
-            board.restrict_to(x, tuple((value, value) for value in excepted))
+            builder.restrict_to(x, tuple((value, value) for value in excepted))
         if len(scope := list(uses)) > 1:
-            board.post_fallback(AllDifferent(board.domains(scope), board.values_of(scope), excepted))
+            builder.post_fallback(AllDifferent(builder.domains(scope), builder.values_of(scope), excepted))
 
     def post_distinct_vectors(self, constraint: kinds.DistinctVectors) -> None:
-        board, count = self._board, len(constraint.terms) // constraint.width
+        builder, count = self._builder, len(constraint.terms) // constraint.width
         self._pairs += count * (count - 1) // 2
         if self._pairs > limits.VECTOR_PAIRS:
             raise InputError(f"the vectors pass the limit of {limits.VECTOR_PAIRS:,} pairs")
@@ -94,7 +94,7 @@ class GlobalPoster:
             else:
                 places = {x: i for i, x in enumerate(scope)}
                 positions = [(places[a.index], places[b.index]) for a, b in pairs]
-                board.post_fallback(VectorsDiffer(board.domains(scope), board.values_of(scope), positions))
+                builder.post_fallback(VectorsDiffer(builder.domains(scope), builder.values_of(scope), positions))
 
     def _spares_sum(self, constraint: kinds.Sum) -> bool:
         """Post a plain inequality as it is, if the algorithm is better off without its table."""
@@ -123,7 +123,7 @@ class GlobalPoster:
         self._expressions.post_sum(self._expressions.weights_for(addends), allowed[condition.operator])
 
     def post_element(self, constraint: kinds.Element) -> None:
-        board, condition, start = self._board, constraint.condition, constraint.start
+        builder, condition, start = self._builder, constraint.condition, constraint.start
         if self._is_better_as_expression(constraint, constraint.all_terms()):
             numbered = enumerate(constraint.terms, start)
             cases = (apply("and", apply("eq", constraint.index, k), meets(item, condition)) for k, item in numbered)
@@ -133,14 +133,14 @@ class GlobalPoster:
         if condition.operator == "eq":
             result = self._expressions.variable_for(condition.operand)
         else:
-            distinct = {id(values): values for values in board.values_of(items)}
+            distinct = {id(values): values for values in builder.values_of(items)}
             result = self._expressions.add_variable(np.unique(np.concatenate(list(distinct.values()))))
             self._expressions.post(meets(Variable(result), condition))
         places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
-        indexes = board.values[index]
+        indexes = builder.values[index]
         is_inside = (start <= indexes) & (indexes < start + len(items))
         pointed = np.full(len(indexes), -1)
         pointed[is_inside] = np.array([places[x] for x in items])[indexes[is_inside] - start]
-        board.post_fallback(
-            Element(board.domains(list(places)), board.values_of(list(places)), 0, pointed, places[result])
+        builder.post_fallback(
+            Element(builder.domains(list(places)), builder.values_of(list(places)), 0, pointed, places[result])
         )

@@ -6,7 +6,7 @@ from csprun.engine.bound import Bound
 from csprun.model.objective import Objective
 from csprun.model.terms import Term, apply, nodes_of
 from csprun.posting import algebra
-from csprun.posting.fallbacks.linear import Linear
+from csprun.posting.constraints.linear import Linear
 from csprun.posting.rewriting.counting import firsts
 from csprun.posting.rewriting.ordering import extreme_of
 from csprun.posting.rewriting.rewriter import Rewriter
@@ -39,12 +39,12 @@ def _as_sum(r: Rewriter, objective: Objective) -> Sequence[Term]:
 
 
 def post_objective(r: Rewriter, objective: Objective) -> Bound:
-    board, sign = r.board, 1 if objective.sense == "minimize" else -1
+    builder, sign = r.builder, 1 if objective.sense == "minimize" else -1
     weights = r.expressions.weights_for(_addends(_as_sum(r, objective), sign))
     terms = {x: weight for x, weight in weights.items() if x is not None and weight}
     terms = terms or {r.expressions.variable_for(0): 1}
     most, scope = r.expressions.largest_sum(weights), list(terms)
-    total = Linear(board.domains(scope), board.values_of(scope), list(terms.values()), ((-most, most),))
-    board.propagators.append(total)
-    index, constant = len(board.propagators) - 1, weights.get(None, 0)
+    total = Linear(builder.domains(scope), builder.values_of(scope), list(terms.values()), ((-most, most),))
+    builder.propagators.append(total)
+    index, constant = len(builder.propagators) - 1, weights.get(None, 0)
     return Bound(index, total.scope, total.values, total.weights, total.highs, sign, constant)

@@ -14,9 +14,9 @@ from csprun.model.instance import Values
 from csprun.model.terms import Variable, apply
 from csprun.native import IntGrid, Longs
 from csprun.posting import hybrid, table_rule, unrolling
-from csprun.posting.board import Board
-from csprun.posting.fallbacks.conflicts import Conflicts
-from csprun.posting.fallbacks.layers import Layers
+from csprun.posting.constraints.automaton import NondeterministicAutomaton
+from csprun.posting.constraints.conflicts import Conflicts
+from csprun.posting.network_builder import NetworkBuilder
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.table_rule import Listing
 
@@ -55,26 +55,28 @@ class _Unrolled:
 
 
 class TablePoster:
-    def __init__(self, board: Board, expressions: ExpressionPoster, constraints: Iterable[Constraint]) -> None:
-        self._board, self._expressions = board, expressions
+    def __init__(
+        self, builder: NetworkBuilder, expressions: ExpressionPoster, constraints: Iterable[Constraint]
+    ) -> None:
+        self._builder, self._expressions = builder, expressions
         self._uses = Counter(c.relation for c in constraints if isinstance(c, Extension))
         self._listings: dict[Relation, dict[object, Listing]] = {}
         self._unrolled: dict[object, _Unrolled] = {}
         self._expansions = table_rule.Budget()
-        """For the stars of conflicts, apart, so that the board's is spent alike whoever takes conflicts."""
+        """For the stars of conflicts, apart, so that the builder's is spent alike whoever takes conflicts."""
         self._starred: dict[object, Relation | None] = {}
         self._hybrids = table_rule.Budget()
 
     def post_extension(self, constraint: Extension) -> None:
         relation, written = constraint.relation, self._expressions.variables_for(constraint.terms)
-        board, places = self._board, {x: i for i, x in enumerate(dict.fromkeys(written))}
+        builder, places = self._builder, {x: i for i, x in enumerate(dict.fromkeys(written))}
         scope, columns = list(places), tuple(places[x] for x in written)
-        known, domains = self._listings.setdefault(relation, {}), board.values_of(scope)
+        known, domains = self._listings.setdefault(relation, {}), builder.values_of(scope)
         if (key := (columns, *map(id, domains))) not in known:
             known[key] = Listing(relation, columns, domains)
         listing = known[key]
-        if relation.supports and (board.algorithm.accepts_stars or not listing.written.starred):
-            board.post_table(scope, listing.written)
+        if relation.supports and (builder.algorithm.accepts_stars or not listing.written.starred):
+            builder.post_table(scope, listing.written)
         else:
             self._post_in_another_form(scope, listing, relation)
         self._uses[relation] -= 1
@@ -82,29 +84,29 @@ class TablePoster:
             del self._listings[relation]
 
     def _post_in_another_form(self, scope: list[int], listing: Listing, relation: Relation) -> None:
-        board, picks = self._board, self._board.algorithm.accepts_best_form
-        fits = board.budget.writes_out(listing.cells, relation.tuples.size)
+        builder, picks = self._builder, self._builder.algorithm.accepts_best_form
+        fits = builder.budget.writes_out(listing.cells, relation.tuples.size)
         if picks and table_rule.is_better_with_stars(listing):
-            board.post_fallback(Conflicts(board.domains(scope), listing.written))
+            builder.post_fallback(Conflicts(builder.domains(scope), listing.written))
         elif self._takes_conflicts(listing, relation) and not (
             picks and fits and not table_rule.is_better_as_conflicts(listing.conflicts)
         ):
-            is_listed = fits and len(scope) == 2 and board.fixed_call_order
-            board.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
+            is_listed = fits and len(scope) == 2 and builder.fixed_call_order
+            builder.post_table(scope, listing.conflicts, listing.allowed if is_listed else None)
         elif fits:
-            board.post_table(scope, listing.allowed, listing.written if relation.supports else None)
+            builder.post_table(scope, listing.allowed, listing.written if relation.supports else None)
         else:
             fallback = CompactTable if relation.supports else Conflicts
-            board.post_fallback(fallback(board.domains(scope), listing.written))
+            builder.post_fallback(fallback(builder.domains(scope), listing.written))
 
     def _takes_conflicts(self, listing: Listing, relation: Relation) -> bool:
-        if relation.supports or not self._board.algorithm.accepts_conflicts:
+        if relation.supports or not self._builder.algorithm.accepts_conflicts:
             return False
         return self._expansions.writes_out(listing.listed_cells, relation.tuples.size)
 
     def post_hybrid(self, constraint: Hybrid) -> None:
         terms = tuple(map(Variable, self._expressions.variables_for(constraint.terms)))
-        domains = self._board.values_of([x.index for x in terms])
+        domains = self._builder.values_of([x.index for x in terms])
         if (key := (constraint.relation, *map(id, domains))) not in self._starred:
             self._starred[key] = hybrid.with_stars(constraint.relation, domains, self._hybrids)
         if relation := self._starred[key]:
@@ -115,35 +117,35 @@ class TablePoster:
 
     def post_membership(self, constraint: Membership) -> None:
         x = self._expressions.variable_for(constraint.terms[0])
-        self._board.restrict_to(x, constraint.ranges, constraint.supports)
+        self._builder.restrict_to(x, constraint.ranges, constraint.supports)
 
     def _distinct(self, scope: list[int]) -> list[int]:
         """A variable that comes again is replaced by a copy of itself."""
         distinct: dict[int, None] = {}
         for x in scope:
             if x in distinct:
-                original, x = x, self._expressions.add_variable(self._board.values[x])
+                original, x = x, self._expressions.add_variable(self._builder.values[x])
                 self._expressions.post(apply("eq", Variable(original), Variable(x)))
             distinct[x] = None
         return list(distinct)
 
     def post_regular(self, constraint: Regular) -> None:
         machine, scope = constraint.machine, self._distinct(self._expressions.variables_for(constraint.terms))
-        board, domains = self._board, self._board.values_of(scope)
+        builder, domains = self._builder, self._builder.values_of(scope)
         if (key := (machine, *map(id, domains))) not in self._unrolled:
             self._unrolled[key] = _Unrolled(machine, domains)
         forms = self._unrolled[key]
         if forms.is_empty:
-            board.post_false()
+            builder.post_false()
             return
-        fits = board.budget.writes_out(forms.cells)
-        diagram = forms.diagram if board.algorithm.accepts_diagrams else None
-        if diagram is not None and not (board.algorithm.accepts_best_form and fits and not forms.compresses):
-            is_listed = fits and len(scope) == 2 and board.fixed_call_order
-            board.post_table(scope, diagram, forms.tuples if is_listed else None)
+        fits = builder.budget.writes_out(forms.cells)
+        diagram = forms.diagram if builder.algorithm.accepts_diagrams else None
+        if diagram is not None and not (builder.algorithm.accepts_best_form and fits and not forms.compresses):
+            is_listed = fits and len(scope) == 2 and builder.fixed_call_order
+            builder.post_table(scope, diagram, forms.tuples if is_listed else None)
         elif fits:
-            board.post_table(scope, forms.tuples)
+            builder.post_table(scope, forms.tuples)
         elif forms.diagram is not None:
-            board.post_fallback(Mddc(board.domains(scope), forms.diagram))
+            builder.post_fallback(Mddc(builder.domains(scope), forms.diagram))
         else:
-            board.post_fallback(Layers(board.domains(scope), *forms.arcs))
+            builder.post_fallback(NondeterministicAutomaton(builder.domains(scope), *forms.arcs))

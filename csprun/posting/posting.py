@@ -12,7 +12,7 @@ from csprun.model import limits
 from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance
 from csprun.posting import rewriting
-from csprun.posting.board import Board
+from csprun.posting.network_builder import NetworkBuilder
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.post_globals import GlobalPoster
 from csprun.posting.post_objective import post_objective
@@ -28,9 +28,9 @@ def _post(table: Posters, constraint: kinds.Constraint) -> None:
     table[type(constraint)](constraint)
 
 
-def posters(board: Board, instance: Instance) -> tuple[Posters, Rewriter]:
-    expressions = ExpressionPoster(board)
-    tables, globals_ = TablePoster(board, expressions, instance.constraints), GlobalPoster(board, expressions)
+def posters(builder: NetworkBuilder, instance: Instance) -> tuple[Posters, Rewriter]:
+    expressions = ExpressionPoster(builder)
+    tables, globals_ = TablePoster(builder, expressions, instance.constraints), GlobalPoster(builder, expressions)
     table: Posters = {
         kinds.Extension: tables.post_extension,
         kinds.Membership: tables.post_membership,
@@ -42,24 +42,24 @@ def posters(board: Board, instance: Instance) -> tuple[Posters, Rewriter]:
         kinds.Sum: globals_.post_sum,
         kinds.Element: globals_.post_element,
     }
-    rewriter = Rewriter(board, expressions, partial(_post, table))
+    rewriter = Rewriter(builder, expressions, partial(_post, table))
     table |= dict.fromkeys(rewriting.RULES, partial(rewriting.rewrite, rewriter))
     return table, rewriter
 
 
 class Posting:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool = False) -> None:
-        board = Board(instance, algorithm, fixed_call_order)
-        self.variables, self.propagators, self.schedule = board.variables, board.propagators, board.schedule
-        self.bound, self.values, self.own, self.fallbacks = Bound.absent(), board.values, board.own, 0
+        builder = NetworkBuilder(instance, algorithm, fixed_call_order)
+        self.variables, self.propagators, self.schedule = builder.variables, builder.propagators, builder.schedule
+        self.bound, self.values, self.own, self.fallbacks = Bound.absent(), builder.values, builder.own, 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
-        table, rewriter = posters(board, instance)
+        table, rewriter = posters(builder, instance)
         try:
             self._refuse_if_too_large(instance, rewriter)
             for constraint in instance.constraints:
-                self._origin, before = constraint.origin, board.fallbacks
+                self._origin, before = constraint.origin, builder.fallbacks
                 _post(table, constraint)
-                self.fallbacks += board.fallbacks > before
+                self.fallbacks += builder.fallbacks > before
             if instance.objective:
                 self._origin = instance.objective.origin
                 self.bound = post_objective(rewriter, instance.objective)

@@ -9,7 +9,7 @@ from csprun.engine.structures.table import STAR, Table
 from csprun.model.constraints import Relation
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Ints, LongGrid, Longs, kernel
-from csprun.posting.fallbacks.values import number_of
+from csprun.posting.constraints.values import number_of
 
 _CELLS_AT_ONCE = 1 << 15
 _STRAY = -2

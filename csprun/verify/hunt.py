@@ -17,7 +17,7 @@ from csprun.engine.structures.table import STAR, Table, TablePropagator
 from csprun.errors import UsageError
 from csprun.model.instance import Instance
 from csprun.native.kernel import start
-from csprun.posting.fallbacks.restriction import Restriction
+from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.posting import Posting
 from csprun.records.options import Limits
 from csprun.records.record import Figures

@@ -11,7 +11,7 @@ from csprun.model.checker import fault_in
 from csprun.model.constraints import Constraint, Origin
 from csprun.model.terms import Variable
 from csprun.posting import posting
-from csprun.posting.board import Board
+from csprun.posting.network_builder import NetworkBuilder
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import FORMS, xcsp3_chunks
 from tests.helpers import figures, table, write, xcsp3
@@ -162,7 +162,7 @@ def test_every_kind_has_a_wrong_solution_above(instance_of):
 
 def test_every_kind_is_known_to_every_layer(instance_of):
     instance = instance_of("")
-    assert set(posting.posters(Board(instance, CompactTable, False), instance)[0]) == KINDS >= set(FORMS)
+    assert set(posting.posters(NetworkBuilder(instance, CompactTable, False), instance)[0]) == KINDS >= set(FORMS)
     assert all("holds" in vars(kind) for kind in KINDS)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from csprun.model.checker import fault_in
 from csprun.posting import table_rule
-from csprun.posting.fallbacks import element, intension
+from csprun.posting.constraints import element, intension
 from csprun.posting.rewriting import packing
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import SEARCHES

@@ -3,7 +3,7 @@
 from csprun.model import globals as kinds
 from csprun.model.constraints import AllDifferent, Condition, Element
 from csprun.model.terms import apply
-from csprun.posting.fallbacks.subtours import Subtours
+from csprun.posting.constraints.subtours import Subtours
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 
@@ -23,13 +23,13 @@ def channel_value(r: Rewriter, c: kinds.ChannelValue) -> None:
 
 
 def circuit(r: Rewriter, c: kinds.Circuit) -> None:
-    board, scope = r.board, r.expressions.variables_for(c.terms)
+    builder, scope = r.builder, r.expressions.variables_for(c.terms)
     if len(set(scope)) < len(scope):
-        board.post_false()
+        builder.post_false()
         return
     for x in c.terms:
         r.restrict(x, c.start, c.start + len(c.terms) - 1)
     r.post(AllDifferent(PART, c.terms))
-    board.post_fallback(Subtours(board.domains(scope), board.values_of(scope), c.start))
+    builder.post_fallback(Subtours(builder.domains(scope), builder.values_of(scope), c.start))
     if c.size != Condition("ge", 2):
         r.sum([apply("ne", x, i) for i, x in enumerate(c.terms, c.start)], c.size)

@@ -10,7 +10,7 @@ from csprun.model.constraints import Condition, Constraint, Membership, Origin, 
 from csprun.model.instance import Values
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
 from csprun.posting import algebra
-from csprun.posting.board import Board
+from csprun.posting.network_builder import NetworkBuilder
 from csprun.posting.post_expressions import ExpressionPoster
 
 PART = Origin("part")
@@ -20,8 +20,10 @@ PART = Origin("part")
 class Rewriter:
     """The search never branches on a variable that a rule adds, so the rule's constraints must fix its value."""
 
-    def __init__(self, board: Board, expressions: ExpressionPoster, post: Callable[[Constraint], None]) -> None:
-        self.board, self.expressions, self.post = board, expressions, post
+    def __init__(
+        self, builder: NetworkBuilder, expressions: ExpressionPoster, post: Callable[[Constraint], None]
+    ) -> None:
+        self.builder, self.expressions, self.post = builder, expressions, post
 
     def plain(self, value: Any) -> Any:
         """With a variable in place of each expression. That also rules out what leaves one without a value."""
@@ -33,13 +35,13 @@ class Rewriter:
 
     def values(self, term: Term) -> Values:
         """Of a variable or an integer."""
-        return self.board.values[term.index] if isinstance(term, Variable) else np.array([term])
+        return self.builder.values[term.index] if isinstance(term, Variable) else np.array([term])
 
     def union(self, terms: Iterable[Term]) -> Values:
         return np.unique(np.concatenate(list({id(values): values for values in map(self.values, terms)}.values())))
 
     def bounds(self, term: Term) -> algebra.Interval:
-        return algebra.bounds_of(nodes_of(term), self.board.values)[0]
+        return algebra.bounds_of(nodes_of(term), self.builder.values)[0]
 
     def spread(self, terms: Sequence[Term]) -> int:
         """At most how many values the terms can take between them."""

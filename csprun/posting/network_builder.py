@@ -13,12 +13,12 @@ from csprun.model import limits
 from csprun.model.constraints import Extension, Ranges
 from csprun.model.instance import Instance, Values, merged
 from csprun.posting import schedule
-from csprun.posting.fallbacks.restriction import Restriction
+from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.table_rule import Budget
 from csprun.posting.widening import wider_domains
 
 
-class Board:
+class NetworkBuilder:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool) -> None:
         self.algorithm, self.fixed_call_order = algorithm, fixed_call_order
         self.schedule: dict[int, list[int]] = {}

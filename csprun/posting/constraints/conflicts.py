@@ -25,7 +25,7 @@ _WHOLE = 1 << 36
 _UNSET = -2
 
 
-class Scratch(Compiled):
+class ConflictWorkspace(Compiled):
     shares: Longs
     """For each literal, the share of the valid conflicts that hold it; zero between calls."""
     starred_shares: Longs
@@ -45,12 +45,12 @@ class Conflicts(Propagator):
     tuples: IntGrid
     offsets: Ints
     valid: SparseSet
-    scratch: Scratch
+    scratch: ConflictWorkspace
 
     def __init__(self, scope: list[Domain], conflicts: Table) -> None:
         super().__init__(scope)
         self.tuples, self.offsets = conflicts.tuples, conflicts.offsets
-        self.valid, self.scratch = SparseSet(len(conflicts), self.trail), conflicts.shared(Scratch)
+        self.valid, self.scratch = SparseSet(len(conflicts), self.trail), conflicts.shared(ConflictWorkspace)
 
     def propagate(self) -> int:
         self.drop_invalid()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csprun.posting.fallbacks.values import discard_value
+from csprun.posting.constraints.values import discard_value
 from csprun.propagator import ENTAILED, Domain, IntGrid, Longs, Propagator
 
 

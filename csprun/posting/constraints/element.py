@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from csprun.posting.fallbacks.values import has_value, keep_between
+from csprun.posting.constraints.values import has_value, keep_between
 from csprun.propagator import Domain, Ints, Longs, Propagator
 
 _WIDE = 4096

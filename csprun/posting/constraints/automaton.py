@@ -9,7 +9,7 @@ import numpy as np
 from csprun.propagator import Domain, IntGrid, Longs, Propagator
 
 
-class Layers(Propagator):
+class NondeterministicAutomaton(Propagator):
     """Each row of `arcs` is a node, a value and a node. Node 0 is the start, and the last node is the end."""
 
     arcs: IntGrid

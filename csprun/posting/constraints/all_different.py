@@ -6,7 +6,7 @@ can always find a value, so a wide domain is never walked.
 
 import numpy as np
 
-from csprun.posting.fallbacks.values import discard_value, has_value
+from csprun.posting.constraints.values import discard_value, has_value
 from csprun.propagator import ENTAILED, Domain, Ints, Longs, Propagator
 
 NONE = -1

@@ -6,7 +6,7 @@ of a small domain, or of the last free variable, is tested; of any other, only t
 
 import numpy as np
 
-from csprun.posting.fallbacks.intervals import Evaluator
+from csprun.posting.constraints.intervals import Evaluator
 from csprun.propagator import ENTAILED, Domain, Longs, Propagator
 
 _SMALL = 16

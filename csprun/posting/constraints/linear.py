@@ -3,7 +3,7 @@
 import numpy as np
 
 from csprun.model.constraints import Ranges
-from csprun.posting.fallbacks.values import first_at_least, keep_between
+from csprun.posting.constraints.values import first_at_least, keep_between
 from csprun.propagator import ENTAILED, Domain, Longs, Propagator
 
 

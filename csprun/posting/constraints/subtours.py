@@ -5,7 +5,7 @@ After Caseau and Laburthe, "Solving small TSPs with constraints", ICLP 1997, who
 
 import numpy as np
 
-from csprun.posting.fallbacks.values import discard_value, has_value, keep_between
+from csprun.posting.constraints.values import discard_value, has_value, keep_between
 from csprun.propagator import Domain, Ints, Longs, Propagator
 
 NONE = -1
