@@ -103,7 +103,7 @@ def load_results(folder: Place, *, latest: bool = True) -> list[Record]:
     results = read_results(Path(folder))
     if not latest:
         return list(results.records)
-    shown, evidence = set(map(id, Current(results).all_runs())), Evidence([results])
-    for current in (Current(results, compared) for compared in comparisons_in(results)):
+    shown, evidence = set(map(id, Current.of(results).all_runs())), Evidence([results])
+    for current in (Current.of(results, comparison) for comparison in comparisons_in(results)):
         shown |= {id(run) for path in current.files for run in current.made_together(path).values()}
     return [evidence.judged(run) for run in results.records if id(run) in shown]

@@ -23,17 +23,17 @@ Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 
 
 def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str, Any], progress: Progress) -> Results:
-    """The folder as this campaign sees it. `options` are noted beside the results."""
+    """Return the results, restricted to what this campaign asked for. `options` are stored in meta.json."""
     with recording(folder) as recorder, progress:
         campaign = _Campaign(plan, recorder, progress)
         with closing(executor(campaign.begin(options))) as events:
             for event in events:
-                campaign.hear(event)
-    return campaign.plan.narrowed(recorder.results)
+                campaign.handle(event)
+    return replace(recorder.results, asked=campaign.plan.asked)
 
 
-def _doubts(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
-    """Of stored runs that are about to be trusted, though what made them may depend on more than can be seen."""
+def _reuse_warnings(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
+    """Warn of reused runs that may depend on something which the hash of their source does not cover."""
     for column in plan.columns:
         method, is_reused = column.method, sum(column in job.columns for job in missing) < plan.runs_of_each
         if is_reused and isinstance(method, Command):
@@ -53,15 +53,16 @@ class _Campaign:
         self.plan = replace(plan, files=placed(plan.files, recorder.results), columns=self._commands.columns)
         self._held: dict[Job, list[Record]] = {}
         self._withdrawn: set[Job] = set()
-        """These stay held until their instance is under way again, which it may never be."""
+        """Their records stay held until a new run on their instance finishes, which may never happen."""
 
     def begin(self, options: dict[str, Any]) -> list[Job]:
-        """The jobs to do."""
+        """Record the plan in the folder, and return the jobs that are still to be run."""
         plan, recorder = self.plan, self._recorder
+        last_columns = recorder.results.meta_of(plan.asked.comparison)["columns"]
         for column in plan.columns:
             if isinstance(method := column.method, Options) and method.algorithm.name not in BUILT_IN:
                 recorder.keep_propagator(column.source, texts_of(method.algorithm))
-            last = recorder.results.asked_of(plan.compared)["columns"].get(column.name, {})
+            last = last_columns.get(column.name, {})
             if last.get("search") in (None, plan.search) and last.get("source") not in (None, column.source):
                 self._progress.say(f"{column.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
@@ -71,26 +72,26 @@ class _Campaign:
         stored = plan.runs_of_each * len(plan.columns) - runs
         self._progress.expect(missing)
         self._progress.say(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
-        for doubt in _doubts(plan, missing):
-            self._progress.say(doubt)
+        for warning in _reuse_warnings(plan, missing):
+            self._progress.say(warning)
         return missing
 
-    def hear(self, event: Event) -> None:
+    def handle(self, event: Event) -> None:
         progress, held = self._progress, self._held
         match event:
             case Notice(text):
                 progress.say(text)
             case Started(job):
                 progress.started(job)
-            case Held(job, endings):
-                held[job] = self._records_of(job, endings)
+            case Held(job, results):
+                held[job] = self._records_of(job, results)
                 progress.finished(job, held[job])
                 self._save_held()
             case Withdrawn(job):
                 progress.withdrawn(job, was_finished=job in held and job not in self._withdrawn)
                 self._withdrawn |= {job} & held.keys()
-            case Finished(job, endings):
-                records = self._records_of(job, endings)
+            case Finished(job, results):
+                records = self._records_of(job, results)
                 self._recorder.append(*records)
                 if not held.pop(job, None):
                     progress.finished(job, records)
@@ -101,13 +102,13 @@ class _Campaign:
     def _save_held(self) -> None:
         self._recorder.hold([record for records in self._held.values() for record in records])
 
-    def _records_of(self, job: Job, endings: Sequence[RunResult]) -> list[Record]:
+    def _records_of(self, job: Job, results: Sequence[RunResult]) -> list[Record]:
         for old in [old for old in self._withdrawn if old.file == job.file]:
             self._withdrawn.remove(old)
             del self._held[old]
-        records = [self._commands.stamped(ending.record, self._progress.say) for ending in endings]
+        records = [self._commands.stamped(result.record, self._progress.say) for result in results]
         if self._commands.columns != self.plan.columns:
             self.plan = replace(self.plan, columns=self._commands.columns)
-            self._recorder.results.meta["columns"] |= self.plan.summary()["columns"]
+            self._recorder.results.meta["columns"] |= self.plan.asked.to_meta()["columns"]
             self._recorder.save_meta()
-        return [self._recorder.with_log(record, ending.log) for record, ending in zip(records, endings, strict=True)]
+        return [self._recorder.with_log(record, result.log) for record, result in zip(records, results, strict=True)]

@@ -20,7 +20,7 @@ from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.folder import Results
 from csprun.records.options import Limits, Options
-from csprun.run.job import Column
+from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 
@@ -30,10 +30,8 @@ def columns_for(
 ) -> list[Column]:
     names = [each for name in algs for each in (catalogue.available() if name.lower() == "all" else [name])]
     algorithms = [algorithm for name in names for algorithm in catalogue.swept(name)]
-    ours = [
-        Options(each, search, target=target_name(), node_limit=node_limit, with_counters=counting)
-        for each in algorithms
-    ]
+    options_for = partial(Options, search=search, target=target_name(), node_limit=node_limit, with_counters=counting)
+    ours = [options_for(algorithm) for algorithm in algorithms]
     by_name: dict[str, Column] = {}
     for column in [*map(Column.of, ours), *(Column.of(solver_from(option)) for option in solvers)]:
         if by_name.setdefault(column.name, column).source != column.source:
@@ -49,7 +47,8 @@ def default_folder(path: Path) -> Path:
 def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Progress) -> Executor:
     if scheduler is not None:
         return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
-    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * (len(plan.columns) if plan.budget else 1)):
+    runs_per_job = len(plan.columns) if plan.comparison else 1
+    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * runs_per_job):
         progress.say(f"csprun: warning: {warning}")
     if (jobs or 1) > 1 and any(isinstance(column.method, Command) for column in plan.columns):
         progress.say("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
@@ -61,7 +60,8 @@ def launch(
 ) -> Results:
     """The plan gets the files that are found under `paths`."""
     options = {"search": plan.search, "timeout": plan.limits.timeout, "memory_mb": plan.limits.memory_mb}
-    options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": plan.budget}
+    budget = plan.comparison.budget if plan.comparison else None
+    options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         plan = replace(plan, files=Discovery(Path(scratch), progress.say).instance_files(paths))
         return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
@@ -74,5 +74,5 @@ def comparison_of(algs: Sequence[str], search: str, limits: Limits, budget: floa
     if len(columns) < 2:
         raise UsageError("compare needs two columns or more, as in --alg str3,adaptive-str or --alg a=ct,b=ct")
     if names := [column.name for column in columns if "," in column.name]:
-        raise UsageError(f"{quoted(names[0])} holds a comma; give it a name, as in mine=FILE.py")
-    return Plan(columns, search, limits, again=again, budget=float(budget))
+        raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
+    return Plan(columns, search, limits, again=again, comparison=Comparison(tuple(columns), float(budget)))

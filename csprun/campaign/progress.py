@@ -94,7 +94,7 @@ class Progress:
         self.withdrawn(job)
         self._done += 1
         self._update_estimate(job, time.monotonic() - began)
-        outcome = _outcome_of_turns(records) if job.compared else _outcome(records[0])
+        outcome = _outcome_of_turns(records) if job.comparison else _outcome(records[0])
         left = "" if self._live or self._done == self._total else f"; {self._time_left()}"
         self.say(f"[{self._done}/{self._total}] {_title(job)}: {outcome}{left}")
 

@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from csprun.errors import UsageError
-from csprun.records.record import Record
+from csprun.records.comparison import ComparisonId
+from csprun.records.record import Configuration, Record
 from csprun.records.status import STATUSES
 
 FORMAT = 2
@@ -28,18 +29,48 @@ _TYPES = {
 }
 
 
+@dataclass(frozen=True)
+class File:
+    series: str
+    instance: str
+    sha256: str | None
+
+
+@dataclass(frozen=True)
+class Asked:
+    """The runs that are wanted: each column, by its name, on each file, by its path."""
+
+    columns: dict[str, Configuration]
+    files: dict[str, File]
+    comparison: ComparisonId | None = None
+    """None for the runs of `bench`."""
+
+    def to_meta(self) -> dict[str, Any]:
+        """The `columns` and `files` of meta.json."""
+        columns = [column.to_dict() for column in self.columns.values()]
+        return {
+            "columns": {keys.pop("alg"): keys for keys in columns},
+            "files": {
+                path: {"instance": file.instance, "series": file.series, "sha256": file.sha256}
+                for path, file in self.files.items()
+            },
+        }
+
+
 @dataclass
 class Results:
     folder: Path
     meta: dict[str, Any]
     records: list[Record]
     damaged_lines: list[int]
-    is_one_campaign: bool = False
-    """Only the columns and files that `meta` names are of interest."""
+    asked: Asked | None = None
+    """What one campaign asked for, if a report is to show only that and not the whole folder."""
 
-    def asked_of(self, compared: str | None) -> dict[str, Any]:
-        """The `columns` and `files` that were last asked of `bench`, or of one comparison."""
-        return self.meta if compared is None else self.meta["comparisons"].get(compared, {"columns": {}, "files": {}})
+    def meta_of(self, comparison: ComparisonId | None) -> dict[str, Any]:
+        """The part of `meta` with the `columns` and `files` that were last asked of `bench`, or of one comparison."""
+        if comparison is None:
+            return self.meta
+        return self.meta["comparisons"].get(comparison.key, {"columns": {}, "files": {}})
 
 
 def _parse(line: bytes) -> Record | None:
@@ -94,7 +125,7 @@ def _read_meta(folder: Path) -> dict[str, Any]:
 
 
 def read_results(folder: Path) -> Results:
-    """All that the folder holds. It may be in use, so a torn last line is no fault."""
+    """All that the folder holds. It may be in use, so an incomplete last line is not counted as damage."""
     if not ((folder / RUNS).is_file() or (folder / META).is_file()):
         raise UsageError(f"{folder} is not a results folder: it has no {RUNS}")
     results = Results(folder, _read_meta(folder), [], [])
@@ -113,13 +144,13 @@ class Recorder:
 
     def __init__(self, folder: Path, descriptor: int) -> None:
         self._descriptor = descriptor
-        self._mend_last_line(folder)
+        self._repair_last_line(folder)
         self.results = read_results(folder)
         self._held = (
             [_parse(line) for line in (folder / HELD).read_bytes().splitlines()] if (folder / HELD).exists() else []
         )
 
-    def _mend_last_line(self, folder: Path) -> None:
+    def _repair_last_line(self, folder: Path) -> None:
         size = os.fstat(self._descriptor).st_size
         if size == 0 or os.pread(self._descriptor, 1, size - 1) == b"\n":
             return
@@ -133,7 +164,7 @@ class Recorder:
 
     def _replace(self, name: str, content: bytes) -> None:
         partial = self.results.folder / f"{name}.part"
-        with _explaining(partial):
+        with _explaining_write_errors(partial):
             partial.parent.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as stream:
                 stream.write(content)
@@ -156,7 +187,7 @@ class Recorder:
         self._held = list(records)
 
     def adopt_held(self) -> None:
-        """The campaign that held these runs is over, so they stand."""
+        """The campaign that held these runs is over, so they become final."""
         for record in self._held:
             if record and record not in self.results.records:
                 self.append(record)
@@ -164,7 +195,7 @@ class Recorder:
 
     def append(self, *records: Record) -> None:
         lines = "".join(record.to_json() + "\n" for record in records).encode()
-        with _explaining(self.results.folder / RUNS):
+        with _explaining_write_errors(self.results.folder / RUNS):
             while lines:
                 lines = lines[os.write(self._descriptor, lines) :]
             os.fsync(self._descriptor)
@@ -192,7 +223,7 @@ def _plain(name: str) -> str:
 
 
 @contextmanager
-def _explaining(path: Path) -> Iterator[None]:
+def _explaining_write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -115,8 +115,8 @@ def build_report(
     """The runs of `bench`, and then those of `compare`."""
     evidence = Evidence(folders)
     duels = duels_in(folders, evidence, algs, baseline)
-    benched = [name for results in folders for name in Current(results).columns]
-    compared = [name for results in folders for names in comparisons_in(results) for name in names.split(",")]
+    benched = [name for results in folders for name in Current.of(results).columns]
+    compared = [name for results in folders for each in comparisons_in(results) for name in each.names]
     if compared and not duels and names_called(algs, compared) and not names_called(algs, benched):
         raise UsageError("--alg names only the baseline of a comparison; name a column that was set against it")
     if only and only[0] in SHEETS and not duels:

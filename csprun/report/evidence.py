@@ -60,7 +60,7 @@ class Evidence:
                     self._best[_content(run)] = run, run.alg + where
         self._references: dict[str, list[Record]] = {}
         for results in folders:
-            for run in Current(replace(results, is_one_campaign=False)).all_runs():
+            for run in Current.of(replace(results, asked=None)).all_runs():
                 if built_in(run) and self.judged(run).answered:
                     self._references.setdefault(_content(run), []).append(run)
 

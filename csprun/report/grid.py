@@ -104,7 +104,7 @@ class Grid:
         rows: dict[Row, None] = {}
         homes: dict[ReportColumn, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
-            current = Current(results)
+            current = Current.of(results)
             files = rows_of(current)
             rows |= dict.fromkeys(files.values())
             for configuration in current.columns.values():

@@ -32,10 +32,10 @@ def _run_on_present_content(job: Job, startup: float, core: int | None) -> list[
     """A campaign lasts days, so the file may no longer be what was planned."""
     path = Path(job.file.location)
     sha256 = content_hash(path)
-    endings = _run(job.with_content(sha256), startup, core)
+    results = _run(job.with_content(sha256), startup, core)
     if content_hash(path) != sha256:
         return job.with_content(None).results(Figures(status=ERROR, message=f"{path}: changed during the run"))
-    return endings
+    return results
 
 
 def _run(job: Job, startup: float, core: int | None) -> list[RunResult]:
@@ -48,7 +48,7 @@ def _run(job: Job, startup: float, core: int | None) -> list[RunResult]:
         if not isinstance(method := job.column.method, Options):
             return [run_outside(job, method, core, folder)]
         check_runs_here()
-        return run_in_turns(job, startup, core) if job.compared else [run_own(job, method, startup, core)]
+        return run_in_turns(job, startup, core) if job.comparison else [run_own(job, method, startup, core)]
 
 
 @contextmanager

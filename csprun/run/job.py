@@ -11,6 +11,7 @@ from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.routines import compiling_for
 from csprun.records.catalogue import BUILT_IN
+from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
 from csprun.records.record import Configuration, Figures, Record
@@ -39,10 +40,10 @@ class InstanceFile:
     name: str
     series: str
     path: str | None
-    """What records call it."""
+    """Its path in records."""
     sha256: str | None
     shown: str
-    """What messages call it. The location may be that of a copy."""
+    """Its path in messages. The location may be that of a copy."""
     is_pickled: bool = False
     """An instance handed over by the Python API, not XCSP."""
 
@@ -83,16 +84,34 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """Columns that take turns on the same search tree."""
+
+    columns: tuple[Column, ...]
+    """The baseline is first."""
+    budget: float
+    """The seconds of search that each column gets on each instance."""
+
+    @property
+    def id(self) -> ComparisonId:
+        return ComparisonId(tuple(column.name for column in self.columns))
+
+    @property
+    def source(self) -> str:
+        """One hash of the sources of all the columns."""
+        return hashlib.sha256(" ".join(column.source for column in self.columns).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
 class RunResult:
     record: Record
     log: str
     """What the run printed, if it did not end well."""
 
 
-def together(endings: list[RunResult]) -> list[RunResult]:
-    """One time of finishing shows that the runs of a comparison were made together."""
-    finished = endings[0].record.finished
-    return [replace(ending, record=replace(ending.record, finished=finished)) for ending in endings]
+def together(results: list[RunResult]) -> list[RunResult]:
+    records = mark_as_run_together([result.record for result in results])
+    return [replace(result, record=record) for result, record in zip(results, records, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -101,15 +120,13 @@ class Job:
     column: Column
     limits: Limits
     repeat: int = 1
-    compared: tuple[Column, ...] = ()
-    """For a comparison, all those that take turns, the baseline first."""
-    budget: float | None = None
+    comparison: Comparison | None = None
     beside: tuple[Options, ...] = field(default=(), compare=False)
     """The campaign's built-in algorithms, which are compiled together."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        return self.compared or (self.column,)
+        return self.comparison.columns if self.comparison else (self.column,)
 
     def each(self) -> list["Job"]:
         """One for each of its runs."""
@@ -124,10 +141,10 @@ class Job:
         common = Configuration(
             alg=column.name, source=column.source, timeout=limits.timeout, memory_mb=limits.memory_mb
         )
-        if self.compared:
-            sources = hashlib.sha256(" ".join(each.source for each in self.compared).encode()).hexdigest()[:16]
-            names = ",".join(each.name for each in self.compared)
-            common = replace(common, budget=self.budget, compared=names, compared_source=sources)
+        if comparison := self.comparison:
+            common = replace(
+                common, budget=comparison.budget, compared=comparison.id.key, compared_source=comparison.source
+            )
         if isinstance(method := column.method, Solver):
             return replace(common, outside=True)
         return replace(
@@ -161,5 +178,5 @@ class Job:
         return RunResult(as_stored, log if run.flag or not (run.answered or run.status == PARTIAL) else "")
 
     def results(self, figures: Figures) -> list[RunResult]:
-        """The same for each run of the job."""
+        """The same figures as the result of each of the job's runs."""
         return together([job.result(figures) for job in self.each()])

@@ -144,8 +144,8 @@ def _present_core() -> int | None:
 
 def run_in_turns(job: Job, startup: float, core: int | None) -> list[RunResult]:
     """A tree that ends within the budget is walked again, in new processes, whose memory lies elsewhere."""
-    assert job.budget
-    budget, core = min(job.budget, job.limits.timeout / 2), _present_core() if core is None else core
+    assert job.comparison
+    budget, core = min(job.comparison.budget, job.limits.timeout / 2), _present_core() if core is None else core
     walks: dict[Job, list[_Walker]] = {each: [] for each in job.each()}
     jobs, searched, prepared = list(walks), 0.0, 0.0
     for number in range(_MOST_WALKS):
@@ -163,10 +163,10 @@ def run_in_turns(job: Job, startup: float, core: int | None) -> list[RunResult]:
         prepared += max((figures.parse_seconds or 0) + (figures.build_seconds or 0) for figures in done)
         if searched + slowest > budget or prepared > budget:
             break
-    endings = []
+    results = []
     for each, own in walks.items():
         figures = replace(own[-1].figures(), startup_seconds=startup, turns=[walker.turns for walker in own])
         if figures.answered:
             figures = replace(figures, search_seconds=sum(sum(walker.turns) for walker in own) / len(own))
-        endings.append(each.result(figures, own[-1].fork.output.text))
-    return together(endings)
+        results.append(each.result(figures, own[-1].fork.output.text))
+    return together(results)

@@ -10,7 +10,7 @@ from tests.report.examples import run, stored
 
 def standing(tmp_path, runs, **asked):
     column = replace(runs[0].configuration, **asked)
-    return [run.search_seconds for run in Current(stored(tmp_path, runs)).runs("s/a.xml", column)]
+    return [run.search_seconds for run in Current.of(stored(tmp_path, runs)).runs("s/a.xml", column)]
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_again_disowns_the_earlier_runs_of_its_own_columns_and_files(tmp_path):
     write(tmp_path / "meta.json", json.dumps({"format": 2, "stale": [stale]}))
     runs += [run("a", "ct", 20, repeat=2), run("a", "ct", 10)]
     assert (standing(tmp_path, runs), standing(tmp_path, runs, search="dom-wdeg")) == ([20, 10], [4])
-    assert [run.search_seconds for run in Current(stored(tmp_path, runs[:3])).all_runs()] == [3]
+    assert [run.search_seconds for run in Current.of(stored(tmp_path, runs[:3])).all_runs()] == [3]
 
 
 def test_a_provisional_run_stands_until_it_is_made_again(tmp_path):

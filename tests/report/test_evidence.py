@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from csprun.records.folder import Asked, File
 from csprun.report.document import build_report
 from tests.report.examples import invoke, notes, report_of, run, sheet_of, stored, texts
 
@@ -42,9 +43,8 @@ def test_a_solution_refutes_from_another_folder_or_an_earlier_campaign(tmp_path)
     done = invoke("report", tmp_path / "one", tmp_path / "two", "--alg", "hasty")
     assert (done.exit_code, f"from ct in {tmp_path}/two (with hasty)" in done.stdout) == (1, True)
     results = stored(tmp_path / "both", [run("a", "ct", sha256="1"), HASTY])
-    results.meta["columns"] = {"hasty": HASTY.configuration.to_dict()}
-    results.meta["files"] = {HASTY.path: {"series": "s", "instance": "a", "sha256": "1"}}
-    assert build_report([replace(results, is_one_campaign=True)]).problems == [REFUTED]
+    asked = Asked({"hasty": HASTY.configuration}, {HASTY.path: File("s", "a", "1")})
+    assert build_report([replace(results, asked=asked)]).problems == [REFUTED]
 
 
 @pytest.mark.parametrize("keys", [{"status": "WRONG"}, {"status": "TIMEOUT"}, {"sha256": "earlier"}])

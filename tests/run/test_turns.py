@@ -78,12 +78,14 @@ def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
     from csprun.campaign.launch import columns_for
     from csprun.records.options import Limits
     from csprun.run import turns
-    from csprun.run.job import InstanceFile, Job
+    from csprun.run.job import Comparison, InstanceFile, Job
 
     monkeypatch.setattr(turns, "_LEAST_PATIENCE_SECONDS", 0.3)
     columns = columns_for([str(write(tmp_path / "endless.py", ENDLESS)), "ct"], (), "dom-ddeg")
     file = InstanceFile.at(write(tmp_path / "a.xml", TINY))
-    stuck, other = turns.run_in_turns(Job(file, columns[0], Limits(), compared=tuple(columns), budget=0.1), 0, None)
+    stuck, other = turns.run_in_turns(
+        Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), 0.1)), 0, None
+    )
     assert (stuck.record.status, other.record.status) == ("TIMEOUT", "SAT")
     assert "for one turn" in stuck.record.message
 

@@ -126,7 +126,7 @@ def duels_in(folders: Sequence[Results], evidence: Evidence, algs: Sequence[str]
     duels: list[Duel] = []
     distinct = {results.folder.resolve(): results for results in folders}.values()
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
-        current, names = Current(results, compared), compared.split(",")
+        current, names = Current.of(results, compared), list(compared.names)
         rows = sorted(rows_of(current).items(), key=lambda item: (natural(item[1].series), natural(item[1].name)))
         runs = [(row, current.made_together(path)) for path, row in rows]
         [first, *_] = [*names_called([baseline] if baseline else [], names), names[0]]
@@ -135,5 +135,5 @@ def duels_in(folders: Sequence[Results], evidence: Evidence, algs: Sequence[str]
             pairs = ((row, [own[first], own[name]] if own else []) for row, own in runs)
             bouts = [Bout(row, tuple(map(evidence.judged, pair))) for row, pair in pairs]
             is_repeated = any((duel.alg, duel.baseline) == (name + where, first) for duel in duels)
-            duels.append(Duel(name + where + f" (among {compared})" * is_repeated, first, results.folder, bouts))
+            duels.append(Duel(name + where + f" (among {compared.key})" * is_repeated, first, results.folder, bouts))
     return duels

@@ -1,0 +1,37 @@
+"""How stored records show which comparison they belong to, and which of them were run together.
+
+The results format has no key for either. A comparison is stored as the names of its columns, joined by commas.
+Runs that took turns with each other are stored with the same `finished` time.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from csprun.records.record import Record
+
+
+@dataclass(frozen=True)
+class ComparisonId:
+    names: tuple[str, ...]
+    """The names of the columns, with the baseline first."""
+
+    @property
+    def key(self) -> str:
+        """The stored form: `compared` in a record, and a key of `comparisons` in meta.json."""
+        return ",".join(self.names)
+
+    @classmethod
+    def from_key(cls, key: str) -> "ComparisonId":
+        return cls(tuple(key.split(",")))
+
+
+def mark_as_run_together(records: Sequence[Record]) -> list[Record]:
+    return [replace(record, finished=records[0].finished) for record in records]
+
+
+def groups_run_together(records: Iterable[Record]) -> list[dict[str, Record]]:
+    """Each group maps the names of columns to their runs."""
+    groups: dict[str | None, dict[str, Record]] = {}
+    for record in records:
+        groups.setdefault(record.finished, {})[record.alg] = record
+    return list(groups.values())
