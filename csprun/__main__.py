@@ -1,4 +1,4 @@
-"""The program's entry. It imports nothing before Ctrl-C is taken care of."""
+"""The program's entry. It imports nothing slow before the Ctrl-C handler is installed."""
 
 import atexit
 import gc
@@ -9,29 +9,29 @@ from contextlib import suppress
 
 
 def main() -> None:
-    program = os.getpid()
+    main_pid = os.getpid()
 
-    def leave(*_: object) -> None:
-        if os.getpid() == program:
+    def exit_at_once(*_: object) -> None:
+        if os.getpid() == main_pid:
             os.write(2, b"csprun: interrupted\n")
         os._exit(130)
 
-    # An exception in the middle of an import can come out as any other. A command that has something to clear up
-    # takes the signal over once its imports are done.
+    # KeyboardInterrupt during an import can turn into another exception. A command that needs to clean up installs
+    # its own handler once its imports are done.
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
-        signal.signal(signal.SIGINT, leave)
-    # Looking for cycles among the libraries' objects, as they load and again at exit, is a fifth of a short command.
+        signal.signal(signal.SIGINT, exit_at_once)
+    # Garbage collection, while the libraries load and again at exit, would take a fifth of a short command's time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     from csprun.cli import main as commands
 
     try:
         commands(prog_name="csprun")
-    except SystemExit as ending:
-        if sys.argv[1:2] == ["solve"] and isinstance(ending.code, int):
+    except SystemExit as request:
+        if sys.argv[1:2] == ["solve"] and isinstance(request.code, int):
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
-                os._exit(ending.code)  # it has nothing to clear up, and unloading the libraries takes time
+                os._exit(request.code)  # it has nothing to clean up, and unloading the libraries takes time
         raise
 
 

@@ -1,4 +1,4 @@
-"""The files in a tar or zip archive. A member's own name never says where anything is written."""
+"""The files in a tar or zip archive. A member's path never decides which folder it is written to."""
 
 import lzma
 import shutil
@@ -45,7 +45,7 @@ def _members(path: Path) -> Iterator[_Member]:
         for entry in tarred:
             if entry.isfile() or entry.islnk() or entry.issym():  # a link is followed within the archive only
                 yield entry.name, entry.size, partial(tarred.extractfile, entry)
-        # tarfile takes a cut between two members for the end, which is really a block of zeros.
+        # tarfile accepts an archive truncated between two members, so check for the final block of zeros.
         assert tarred.fileobj
         tarred.fileobj.seek(tarred.offset)
         if tarred.fileobj.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
@@ -53,7 +53,7 @@ def _members(path: Path) -> Iterator[_Member]:
 
 
 def unpacked(path: Path, scratch: Path, wanted: Callable[[Path], bool]) -> dict[PurePosixPath, Path | None]:
-    """Where each wanted member now lies in `scratch`, or None for a link that leads nowhere."""
+    """The path in `scratch` of each wanted member, or None for a broken link."""
     found: dict[PurePosixPath, Path | None] = {}
     try:
         for name, size, opener in _members(path):
@@ -81,9 +81,9 @@ def _copy(opener: Callable[[], IO[bytes] | None], size: int, copy: Path) -> bool
     if source is None:
         return False
     with source, copy.open("wb") as stream:
-        if size > FILE_BYTES:  # a hole takes no room, and the reader refuses it by its size as it would the member
+        if size > FILE_BYTES:  # write a sparse file, which takes no room and which the reader rejects as too large
             stream.truncate(FILE_BYTES + 1)
         else:
-            while data := source.read(min(1 << 20, FILE_BYTES + 1 - stream.tell())):  # a link does not tell its size
+            while data := source.read(min(1 << 20, FILE_BYTES + 1 - stream.tell())):  # a link's size is not known
                 stream.write(data)
     return True

@@ -64,23 +64,23 @@ class _Campaign:
                 recorder.keep_propagator(column.source, texts_of(method.algorithm))
             last = last_columns.get(column.name, {})
             if last.get("search") in (None, plan.search) and last.get("source") not in (None, column.source):
-                self._progress.say(f"{column.name} has changed since it was last run here")
+                self._progress.note(f"{column.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
         recorder.save_meta()
         missing = plan.missing(recorder.results)
         runs = sum(len(job.columns) for job in missing)
         stored = plan.runs_of_each * len(plan.columns) - runs
         self._progress.expect(missing)
-        self._progress.say(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
+        self._progress.note(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
         for warning in _reuse_warnings(plan, missing):
-            self._progress.say(warning)
+            self._progress.note(warning)
         return missing
 
     def handle(self, event: Event) -> None:
         progress, held = self._progress, self._held
         match event:
             case Notice(text):
-                progress.say(text)
+                progress.note(text)
             case Started(job):
                 progress.started(job)
             case Held(job, results):
@@ -97,7 +97,7 @@ class _Campaign:
                     progress.finished(job, records)
                 self._save_held()
                 if records[0].sha256 != job.file.sha256:
-                    progress.say(f"{job.file.shown} has changed since the campaign began; run the command again")
+                    progress.note(f"{job.file.shown} has changed since the campaign began; run the command again")
 
     def _save_held(self) -> None:
         self._recorder.hold([record for records in self._held.values() for record in records])
@@ -106,7 +106,7 @@ class _Campaign:
         for old in [old for old in self._withdrawn if old.file == job.file]:
             self._withdrawn.remove(old)
             del self._held[old]
-        records = [self._commands.stamped(result.record, self._progress.say) for result in results]
+        records = [self._commands.stamped(result.record, self._progress.note) for result in results]
         if self._commands.columns != self.plan.columns:
             self.plan = replace(self.plan, columns=self._commands.columns)
             self._recorder.results.meta["columns"] |= self.plan.asked.to_meta()["columns"]

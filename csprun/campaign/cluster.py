@@ -12,25 +12,25 @@ from typing import Any
 
 from csprun.campaign import worker
 from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
-from csprun.campaign.roster import Roster
+from csprun.campaign.worker_pool import WorkerPool
 from csprun.common.text import counted
 from csprun.errors import CsprunError, UsageError
 from csprun.run.job import InstanceFile, Job, RunResult
 from csprun.run.slot import SlotClosedError
 
 _POLL_SECONDS = 0.02
-_ROLL_CALL_SECONDS = 0.25
-_MOST_LOSSES = 5
-"""An instance that has lost this many workers may be the cause. It gets no record, since so may the cluster."""
+_REFRESH_SECONDS = 0.25
+_MAX_LOSSES = 5
+"""An instance is skipped after this many lost workers. It gets no record, since the cluster may be at fault."""
 
 
 @dataclass
 class _Batch:
-    """The jobs of one instance, on their way through one worker."""
+    """The jobs of one instance, which all run on one worker."""
 
     address: str
     jobs: list[Job]
-    endings: list[list[RunResult]] = field(default_factory=list)
+    results: list[list[RunResult]] = field(default_factory=list)
     content: Any = None
     running: Any = None
 
@@ -41,20 +41,20 @@ class _Dispatcher:
         self._waiting = deque(list(batch) for _, batch in groupby(jobs, key=lambda job: job.file))
         self._batches: list[_Batch] = []
         self._losses: Counter[InstanceFile] = Counter()
-        self._roster = Roster(client)
+        self._workers = WorkerPool(client)
 
     def events(self) -> Iterator[Event]:
         due = 0.0
         while self._waiting or self._batches:
             if time.monotonic() >= due:
-                due = time.monotonic() + _ROLL_CALL_SECONDS
-                yield from map(Notice, self._roster.call())
+                due = time.monotonic() + _REFRESH_SECONDS
+                yield from map(Notice, self._workers.refresh())
             for batch in list(self._batches):
                 yield from self._advance(batch)
             for address in self._free_workers()[: len(self._waiting)]:
                 self._batches.append(_Batch(address, self._waiting.popleft()))
             time.sleep(_POLL_SECONDS)
-        if left := [file.name for file, losses in self._losses.items() if losses == _MOST_LOSSES]:
+        if left := [file.name for file, losses in self._losses.items() if losses == _MAX_LOSSES]:
             cause = f"workers kept being lost on {', '.join(left)}"
             raise UsageError(f"{cause}. Finished runs are kept, and the same command resumes")
 
@@ -62,46 +62,46 @@ class _Dispatcher:
         busy = Counter(batch.address for batch in self._batches)
         return [
             address
-            for address, threads in self._roster.threads.items()
+            for address, threads in self._workers.threads.items()
             if busy[address] < min(threads, self._per_worker)
         ]
 
     def _advance(self, batch: _Batch) -> Iterator[Event]:
         if batch.running is not None and batch.running.done():
             try:
-                endings = [replace(e, record=replace(e.record, worker=batch.address)) for e in batch.running.result(60)]
+                results = [replace(e, record=replace(e.record, worker=batch.address)) for e in batch.running.result(60)]
             except CsprunError as error:
                 raise UsageError(f"worker {batch.address}: {error}") from None
             except Exception as error:
                 from distributed import KilledWorker
 
-                yield from map(Notice, self._roster.call())
+                yield from map(Notice, self._workers.refresh())
                 is_loss = isinstance(error, CancelledError | KilledWorker | SlotClosedError)
-                if not is_loss and batch.address in self._roster.threads:
+                if not is_loss and batch.address in self._workers.threads:
                     cause = f"{type(error).__name__}: {error}. Is this csprun installed there and on the scheduler?"
                     raise UsageError(f"worker {batch.address} cannot make a run: {cause}") from None
-                yield from self._lose(batch)
+                yield from self._handle_loss(batch)
                 return
             batch.running = None
-            batch.endings.append(endings)
-            if len(batch.endings) == len(batch.jobs):
+            batch.results.append(results)
+            if len(batch.results) == len(batch.jobs):
                 self._batches.remove(batch)
-                yield from map(Finished, batch.jobs, batch.endings)
+                yield from map(Finished, batch.jobs, batch.results)
                 return
-            yield Held(batch.jobs[len(batch.endings) - 1], endings)
-        if batch.address not in self._roster.states:
-            yield from self._lose(batch)
-        elif batch.address in self._roster.threads:
+            yield Held(batch.jobs[len(batch.results) - 1], results)
+        if batch.address not in self._workers.states:
+            yield from self._handle_loss(batch)
+        elif batch.address in self._workers.threads:
             if batch.running is None:
                 yield from self._submit(batch)
-        elif self._free_workers() and not self._waiting and not self._is_under_way(batch):
+        elif self._free_workers() and not self._waiting and not self._is_executing(batch):
             yield from self._withdraw(batch)  # its worker is paused or retiring, and another has nothing to do
 
-    def _is_under_way(self, batch: _Batch) -> bool:
+    def _is_executing(self, batch: _Batch) -> bool:
         return batch.running is not None and bool(self._client.call_stack([batch.running]))
 
     def _submit(self, batch: _Batch) -> Iterator[Event]:
-        job, place = batch.jobs[len(batch.endings)], {"workers": [batch.address]}
+        job, place = batch.jobs[len(batch.results)], {"workers": [batch.address]}
         if batch.content is None:
             try:
                 content: bytes | str = Path(job.file.location).read_bytes()
@@ -110,8 +110,8 @@ class _Dispatcher:
             try:
                 [batch.content] = self._client.scatter([content], hash=False, direct=False, timeout=1, **place)
             except (OSError, KeyError, RuntimeError):
-                yield from map(Notice, self._roster.call())
-                yield from self._lose(batch) if batch.address in self._roster.threads else self._withdraw(batch)
+                yield from map(Notice, self._workers.refresh())
+                yield from self._handle_loss(batch) if batch.address in self._workers.threads else self._withdraw(batch)
                 return
         batch.running = self._client.submit(worker.run_job, job, batch.content, self._client.id, pure=False, **place)
         yield Started(job)
@@ -119,19 +119,19 @@ class _Dispatcher:
     def _withdraw(self, batch: _Batch) -> Iterator[Event]:
         """All the runs of the instance are redone, so that their times still come from one machine."""
         self._batches.remove(batch)
-        self._roster.drop(batch.address)
+        self._workers.drop(batch.address)
         self._waiting.appendleft(batch.jobs)
-        yield from map(Withdrawn, batch.jobs[: len(batch.endings) + 1])
+        yield from map(Withdrawn, batch.jobs[: len(batch.results) + 1])
 
-    def _lose(self, batch: _Batch) -> Iterator[Event]:
+    def _handle_loss(self, batch: _Batch) -> Iterator[Event]:
         yield from self._withdraw(batch)
         file = batch.jobs[0].file
         self._losses[file] += 1
-        if self._losses[file] < _MOST_LOSSES:
+        if self._losses[file] < _MAX_LOSSES:
             yield Notice(f"worker {batch.address} was lost; redoing {counted(len(batch.jobs), 'run')} of {file.name}")
         else:
             self._waiting.popleft()
-            yield Notice(f"{_MOST_LOSSES} workers were lost on {file.name}, so it is left for later")
+            yield Notice(f"{_MAX_LOSSES} workers were lost on {file.name}, so it is left for later")
 
 
 def run_on_cluster(client: Any, jobs: Sequence[Job], per_worker: int) -> Generator[Event, None, None]:

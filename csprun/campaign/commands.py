@@ -1,4 +1,4 @@
-"""Keeps a solver's version true while the files that its command names change."""
+"""Tracks an outside solver's version, which is a hash of its command and the files that the command names."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,19 +23,19 @@ class Commands:
         self._has_run: set[str] = set()
         for column in columns:
             if isinstance(command := column.method, Command):
-                self._adopt(command, set() if again else set(self._outputs.get(command.name, ())))
+                self._set_outputs(command, set() if again else set(self._outputs.get(command.name, ())))
 
     @property
     def columns(self) -> list[Column]:
         return list(self._columns.values())
 
-    def _adopt(self, command: Command, outputs: set[str]) -> None:
+    def _set_outputs(self, command: Command, outputs: set[str]) -> None:
         command = replace(command, outputs=frozenset(outputs))
         self._outputs[command.name] = sorted(outputs)
         self._columns[command.name], self._inputs[command.name] = Column.of(command), command.inputs()
 
-    def stamped(self, run: Record, say: Callable[[str], None]) -> Record:
-        """The record of a run that has just ended. If the solver itself has changed, no version is true of it."""
+    def stamped(self, run: Record, note: Callable[[str], None]) -> Record:
+        """Adds the solver's version to a finished run. It is an error if the solver itself changed during the run."""
         if not isinstance(command := self._columns[run.alg].method, Command):
             return run
         before, now = self._inputs[run.alg], command.inputs()
@@ -47,7 +47,7 @@ class Commands:
                     " version. If the solver itself writes that file, delete it first"
                 )
         if changed:
-            say(f"{', '.join(changed)} changed while {run.alg} ran, and is taken for its output; if not, add --again")
-            self._adopt(command, {*command.outputs, *changed})
+            note(f"{', '.join(changed)} changed while {run.alg} ran, and is taken for its output; if not, add --again")
+            self._set_outputs(command, {*command.outputs, *changed})
         self._has_run.add(run.alg)
         return replace(run, source=self._columns[run.alg].source)

@@ -41,10 +41,10 @@ def _files_under(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator
 
 
 class Discovery:
-    """Archives are unpacked into `scratch`. `say` hears of what is passed over."""
+    """Archives are unpacked into `scratch`. `note` is called with a message about any skipped files."""
 
-    def __init__(self, scratch: Path, say: Callable[[str], None]) -> None:
-        self._scratch, self._say = scratch, say
+    def __init__(self, scratch: Path, note: Callable[[str], None]) -> None:
+        self._scratch, self._note = scratch, note
 
     def instance_files(self, paths: Sequence[Path]) -> list[InstanceFile]:
         found: dict[str, InstanceFile] = {}
@@ -58,7 +58,7 @@ class Discovery:
         backups = [file for file in found.values() if _BACKUP_NAME.search(Path(file.shown).name)]
         if [Path(file.shown) for file in found.values()] == list(paths) and len(backups) == len(paths):
             return backups  # they were asked for by name, and not by a shell's *
-        self._pass_over([file.shown for file in backups], "backup file")
+        self._note_skipped([file.shown for file in backups], "backup file")
         if len(backups) == len(found):
             raise UsageError(f"{paths[0]} holds no XCSP instance but backups")
         return [file for file in found.values() if file not in backups]
@@ -70,24 +70,25 @@ class Discovery:
         packed = [file for file in everything if ARCHIVE_EXTENSION.search(file.name)]
         if plain := [InstanceFile.at(file) for file in everything if _is_instance(file)]:
             # Such an archive is most often the one that these files came out of.
-            self._pass_over(list(map(str, packed)), "archive", " beside unpacked instances; name one to run it")
+            self._note_skipped(list(map(str, packed)), "archive", " beside unpacked instances; name one to run it")
             return plain
         return [file for archive in packed for file in self._files_in_archive(archive)]
 
     def _files_in_archive(self, archive: Path) -> list[InstanceFile]:
         members, files = archives.unpacked(archive, self._scratch, _is_instance_or_archive), []
         inner = [member for member in members if ARCHIVE_EXTENSION.search(member.name)]
-        self._pass_over([str(archive / member) for member in inner], "archive", " inside another")
+        self._note_skipped([str(archive / member) for member in inner], "archive", " inside another")
         for member in sorted(members.keys() - inner, key=lambda member: natural(str(member))):
             if copy := members[member]:
                 series = member.parent.name or ARCHIVE_EXTENSION.sub("", archive.name)
                 shown = archive / member
                 files.append(replace(InstanceFile.at(copy), series=series, path=shown.as_posix(), shown=str(shown)))
-        self._pass_over([str(archive / m) for m, copy in members.items() if not copy], "link", " out of the archive")
+        self._note_skipped([str(archive / m) for m, copy in members.items() if not copy], "link", " out of the archive")
         return files
 
-    def _pass_over(self, names: list[str], kind: str, why: str = "") -> None:
+    def _note_skipped(self, names: list[str], kind: str, why: str = "") -> None:
         if names:
-            self._say(
-                f"passed over {counted(len(names), kind)}{why}: {', '.join(names[:5])}{', ...' * (len(names) > 5)}"
-            )
+            shown = ", ".join(names[:5])
+            if len(names) > 5:
+                shown += ", ..."
+            self._note(f"skipped {counted(len(names), kind)}{why}: {shown}")

@@ -1,4 +1,4 @@
-"""What an executor tells the campaign."""
+"""The events that an executor sends to the campaign."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ class Started:
 @dataclass(frozen=True)
 class Finished:
     job: Job
-    endings: list[RunResult]
+    results: list[RunResult]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Held:
     """The run has ended, but is redone if its worker is lost before the rest of its instance. Finished follows."""
 
     job: Job
-    endings: list[RunResult]
+    results: list[RunResult]
 
 
 @dataclass(frozen=True)

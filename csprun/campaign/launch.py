@@ -14,7 +14,7 @@ from csprun.campaign.discovery import Discovery
 from csprun.campaign.local import oversubscription, run_locally
 from csprun.campaign.plan import Plan
 from csprun.campaign.progress import Progress
-from csprun.campaign.roster import connect
+from csprun.campaign.worker_pool import connect
 from csprun.errors import UsageError, quoted
 from csprun.native.loader import target_name
 from csprun.records import catalogue
@@ -49,9 +49,9 @@ def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Pro
         return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
     runs_per_job = len(plan.columns) if plan.comparison else 1
     for warning in oversubscription(jobs or 1, plan.limits.memory_mb * runs_per_job):
-        progress.say(f"csprun: warning: {warning}")
+        progress.note(f"csprun: warning: {warning}")
     if (jobs or 1) > 1 and any(isinstance(column.method, Command) for column in plan.columns):
-        progress.say("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
+        progress.note("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
     return partial(run_locally, parallel=jobs)
 
 
@@ -63,7 +63,7 @@ def launch(
     budget = plan.comparison.budget if plan.comparison else None
     options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        plan = replace(plan, files=Discovery(Path(scratch), progress.say).instance_files(paths))
+        plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(paths))
         return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
 
 

@@ -45,7 +45,7 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
         left = len(jobs)
         while left:
             try:
-                event = events.get(timeout=0.2)  # a wait without an end can miss a signal that comes just before it
+                event = events.get(timeout=0.2)  # a wait with no timeout can miss a signal that comes just before it
             except queue.Empty:
                 continue
             if isinstance(event, Exception):

@@ -31,20 +31,25 @@ def _clock(seconds: float) -> str:
 
 def _outcome(run: Record) -> str:
     if not run.answered:
-        return f"{run.status} ({run.message})" + f", see {run.log}" * bool(run.log)
-    search = "" if run.search_seconds is None else f" ({run.search_seconds:.3f} s search)"
-    return f"{run.status} {run.cpu_seconds or 0:.2f} s total CPU{search}" + f", though {run.flag}" * bool(run.flag)
+        text = f"{run.status} ({run.message})"
+        return f"{text}, see {run.log}" if run.log else text
+    text = f"{run.status} {run.cpu_seconds or 0:.2f} s total CPU"
+    if run.search_seconds is not None:
+        text += f" ({run.search_seconds:.3f} s search)"
+    if run.flag:
+        text += f", though {run.flag}"
+    return text
 
 
 def _outcome_of_turns(runs: Sequence[Record]) -> str:
-    walked = [run for run in runs if run.answered or run.status == PARTIAL]
-    times = ", ".join(f"{run.search_seconds:.3f}" for run in walked)
-    parts = [f"{run.status} at {run.nodes:,} nodes, {times} s search" for run in walked[:1]]
-    return "; ".join(parts + [f"{run.alg}: {_outcome(run)}" for run in runs if run not in walked])
+    timed = [run for run in runs if run.answered or run.status == PARTIAL]
+    times = ", ".join(f"{run.search_seconds:.3f}" for run in timed)
+    parts = [f"{run.status} at {run.nodes:,} nodes, {times} s search" for run in timed[:1]]
+    return "; ".join(parts + [f"{run.alg}: {_outcome(run)}" for run in runs if run not in timed])
 
 
 class Progress:
-    """A quiet one shows nothing."""
+    """With `is_quiet`, it shows nothing."""
 
     def __init__(self, *, is_quiet: bool = False) -> None:
         self._total, self._done, self._is_quiet = 0, 0, is_quiet
@@ -52,7 +57,7 @@ class Progress:
         self._spent: dict[tuple[str, str], list[float]] = {}
         self._running: dict[Job, float] = {}
         self._parallel, self._estimate, self._estimated_at = 1, -1.0, 0.0
-        self._said: set[str] = set()
+        self._shown: set[str] = set()
         self._live = None
         if sys.stderr.isatty() and not is_quiet:
             self._live = Live(console=Console(stderr=True), get_renderable=self._view, transient=True)
@@ -69,12 +74,12 @@ class Progress:
         if self._live:
             self._live.stop()
 
-    def say(self, line: str) -> None:
-        """Parallel jobs each tell of compiling the same thing, which is shown once."""
-        if self._is_quiet or line in self._said:
+    def note(self, line: str) -> None:
+        """Print a line. Parallel jobs send the same message about compiling, which is printed only once."""
+        if self._is_quiet or line in self._shown:
             return
         if line.startswith("compiling"):
-            self._said.add(line)
+            self._shown.add(line)
         if self._live:
             self._live.console.print(Text(printable(line)))
         else:
@@ -86,8 +91,9 @@ class Progress:
 
     def withdrawn(self, job: Job, was_finished: bool = False) -> None:
         self._running = {other: began for other, began in self._running.items() if other != job}
-        self._done -= was_finished
-        self._left[job.file.series, job.column.name] += was_finished
+        if was_finished:
+            self._done -= 1
+            self._left[job.file.series, job.column.name] += 1
 
     def finished(self, job: Job, records: Sequence[Record]) -> None:
         began = self._running.get(job, time.monotonic())
@@ -96,10 +102,10 @@ class Progress:
         self._update_estimate(job, time.monotonic() - began)
         outcome = _outcome_of_turns(records) if job.comparison else _outcome(records[0])
         left = "" if self._live or self._done == self._total else f"; {self._time_left()}"
-        self.say(f"[{self._done}/{self._total}] {_title(job)}: {outcome}{left}")
+        self.note(f"[{self._done}/{self._total}] {_title(job)}: {outcome}{left}")
 
     def _update_estimate(self, job: Job, seconds: float) -> None:
-        """A run to come is taken to be like those of its series and algorithm, or else like all so far."""
+        """Estimates each remaining run by the mean of its series and algorithm, or else of all runs so far."""
         kind = job.file.series, job.column.name
         self._left[kind] -= 1
         tally = self._spent.setdefault(kind, [0.0, 0])

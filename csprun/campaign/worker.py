@@ -32,7 +32,7 @@ def _closing_if_cancelled(slot: Slot) -> AbstractContextManager[None]:
 
 @cache
 def _check_version(column: Column, _campaign: str) -> None:
-    """Once a campaign, since a solver may go on to write to a file that its command names."""
+    """Checked once per campaign, since a solver may later write to a file that its command names."""
     if (source := Column.of(column.method).source) != column.source:
         raise UsageError(f"its {column.name} is {source}, not {column.source}; install the same version there")
 

@@ -46,29 +46,28 @@ def bench(
 ) -> None:
     """Run algorithms over series of instances, and print the tables.
 
-    A series is a folder of instance files, or an archive of one. The same command resumes a campaign that was cut
-    short.
+    A series is a folder of instance files, or an archive of one. The same command resumes a campaign that was
+    interrupted.
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import columns_for, default_folder, launch
         from csprun.campaign.plan import Plan
         from csprun.campaign.progress import Progress
         from csprun.report.columns import ReportColumn, baseline_called
-        from csprun.report.document import TABLES, build_report
+        from csprun.report.document import build_report
         from csprun.report.formats.text import render
+        from csprun.report.tables import printed_by_bench
     stop_on_signals()
     limits, names = Limits(timeout, megabytes(memory)), listed(alg)
     if alg and not names:
         raise UsageError("--alg names no algorithm")
     if solver and nodes is not None:
-        raise UsageError("an outside solver cannot be held to --nodes, so its times would not compare")
+        raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
     columns = columns_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters)
-    if baseline is not None:  # refused now, and not after days of runs
+    if baseline is not None:  # check the name now, and not after days of runs
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in columns])
     plan = Plan(columns, search, limits, repeat, again)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report(
-        [results], time, [*TABLES, *["speedups"] * bool(baseline), *["counters"] * counters], baseline=baseline
-    )
+    report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
     click.echo(render(report), nl=False)
     raise SystemExit(int(bool(report.problems)))

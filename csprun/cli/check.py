@@ -31,5 +31,7 @@ def check(file: Path, answer: BinaryIO) -> None:
     if found.message:
         click.echo(f"INVALID: {printable(found.message)}")
         raise SystemExit(1)
-    cost = f", and the cost is {found.objective}; whether that is the best is not checked"
-    click.echo(f"OK: all {len(instance.constraints)} constraints hold{cost * (found.objective is not None)}")
+    line = f"OK: all {len(instance.constraints)} constraints hold"
+    if found.objective is not None:
+        line += f", and the cost is {found.objective}; whether that is the best is not checked"
+    click.echo(line)

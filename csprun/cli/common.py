@@ -53,7 +53,7 @@ def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
             "--jobs", type=click.IntRange(1), metavar="N", help="Work on N cores, with each run pinned to one."
         ),
         click.option("--scheduler", metavar="ADDRESS", help="Send the runs to the workers of this Dask scheduler."),
-        click.option("--again", is_flag=True, help="Make the runs afresh, though the results folder has them."),
+        click.option("--again", is_flag=True, help="Redo the runs, even if the results folder has them."),
     ]
     for option in reversed(options):
         command = option(command)

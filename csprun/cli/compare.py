@@ -37,21 +37,21 @@ def compare(
     again: bool,
     as_json: bool,
 ) -> None:
-    """Tell whether one algorithm is faster than another, by how much, and how surely.
+    """Measure which of several algorithms is faster, with a 95% interval.
 
-    The algorithms take turns on the same nodes, so that the machine's noise falls on all alike. The exit code is 1
-    if their trees part, or one crashes.
+    The algorithms take turns: each searches the same few nodes before any continues, so that changes in the machine's
+    load affect all equally. The exit code is 1 if their search trees differ, or one crashes.
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch
         from csprun.campaign.progress import Progress
         from csprun.report.document import build_report, comparison_as_data
         from csprun.report.formats.text import render
-        from csprun.report.turns.sheets import SHEETS
+        from csprun.report.tables import COMPARE_TABLES
     stop_on_signals()
     plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], only=list(SHEETS))
+    report = build_report([results], only=list(COMPARE_TABLES))
     if as_json:
         click.echo(json.dumps(comparison_as_data(results)))
         click.echo("".join(f"{printable(alert)}\n" for alert in report.alerts), err=True, nl=False)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from csprun.generate.series import Family
 
 _NEEDED = {"random": ("arity", "variables", "values", "constraints", "tightness"), "crossword": ("words", "grid")}
-_MOST_ARITY = 1000
+_MAX_ARITY = 1000
 
 
 class _Command(click.Command):
@@ -34,7 +34,7 @@ def _random(arity: int, variables: int, values: int, constraints: int, tightness
     if not 0 <= tightness <= 1:
         raise UsageError(f"the tightness is the share of tuples that are forbidden, from 0 to 1, not {tightness}")
     if variables * values > limits.VALUES:
-        raise UsageError(f"the domains would pass the limit of {limits.VALUES:,} values")
+        raise UsageError(f"the domains would exceed the limit of {limits.VALUES:,} values")
     allowed = values**arity - round(Fraction(str(tightness)) * values**arity)
     return RandomTables(arity, variables, values, constraints, allowed, forced)
 
@@ -52,10 +52,10 @@ def _crossword(words: Path, grid: str) -> tuple[str, "Family"]:
 @click.argument("series")
 @click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
 @click.option(
-    "--count", type=click.IntRange(1), default=1, metavar="N", help="How many instances, with seeds that follow on."
+    "--count", type=click.IntRange(1), default=1, metavar="N", help="How many instances, with consecutive seeds."
 )
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The first seed.")
-@click.option("--arity", type=click.IntRange(1, _MOST_ARITY), metavar="R", help="For random.")
+@click.option("--arity", type=click.IntRange(1, _MAX_ARITY), metavar="R", help="For random.")
 @click.option("--variables", type=click.IntRange(1, limits.VARIABLES), metavar="N", help="For random.")
 @click.option("--values", type=click.IntRange(1, limits.DOMAIN_SIZE), metavar="D", help="For random.")
 @click.option("--constraints", type=click.IntRange(0), metavar="E", help="For random.")
@@ -90,7 +90,9 @@ def generate(series: str, out: Path, count: int, seed: int, **given: Any) -> Non
         if kind == "random":
             parameters = [given[option] for option in needed]
             family, note = _random(**{option: given[option] for option in (*needed, "forced")}), "Random tables"
-            stem = "-".join(["rand", *map(str, parameters), *["fcd"] * given["forced"]])
+            stem = "-".join(["rand", *map(str, parameters)])
+            if given["forced"]:
+                stem += "-fcd"
         else:
             stem, chosen = names[kind], SERIES[names[kind]].chosen
             family = SERIES[stem].family

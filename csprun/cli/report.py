@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from functools import cached_property
 from pathlib import Path
 
 import click
@@ -17,9 +18,20 @@ _FORMATS = {
     "html": (".html", ".htm"),
 }
 """Each with the extensions that choose it."""
-_TABLES = ["1", "2", "3", "instances", "costs", "pairs", "summary", "speedups", "series", "counters", "logs"]
-_TABLES += ["setup", "turns", "turns-series", "verdict"]
 _PATH = click.Path(path_type=Path)
+
+
+class _TableChoice(click.Choice):  # type: ignore[type-arg]
+    """Imports the list of tables only when it is needed, so that the other commands start quickly."""
+
+    def __init__(self) -> None:
+        self.case_sensitive = False
+
+    @cached_property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        from csprun.report.tables import TABLE_KEYS
+
+        return TABLE_KEYS
 
 
 def _format_of(output: Path | None) -> str:
@@ -35,7 +47,7 @@ def _format_of(output: Path | None) -> str:
 @click.command()
 @click.argument("folders", nargs=-1, required=True, type=_PATH, metavar="DIR...")
 @click.option("--alg", multiple=True, metavar="A,B,...", help="Only these columns.")
-@click.option("--table", type=click.Choice(_TABLES, case_sensitive=False), help="Only this table.")
+@click.option("--table", type=_TableChoice(), help="Only this table.")
 @click.option(
     "--format",
     "form",
@@ -64,9 +76,9 @@ def report(
     from csprun.report.formats.text import wrapped
 
     if against and table:
-        raise UsageError("--against has tables of its own, so it cannot go with --table")
+        raise UsageError("--against has tables of its own, so it cannot be used with --table")
     if against and baseline is not None:
-        raise UsageError("--against sets each column against its older self, so it cannot go with --baseline")
+        raise UsageError("--against compares each column with its older results, so it cannot be used with --baseline")
     if output and output.name in (META, RUNS):
         raise UsageError(f"{output} is where results are kept; choose another --output")
     output = None if output == Path("-") else output
@@ -85,7 +97,7 @@ def report(
         click.echo(text, nl=False)
     if output or form == "csv":
         # CSV has no place for the notes, and some say what its figures leave out.
-        notes = built.sheets[0].sentences(None) if form == "csv" and built.runs is None else []
+        notes = built.tables[0].sentences(None) if form == "csv" and built.runs is None else []
         for line in built.alerts + notes:
             click.echo(wrapped(line, sys.stderr.isatty()), err=True)
     if plots:

@@ -17,17 +17,19 @@ from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
 from csprun.records.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
-from csprun.records.status import STATUSES, UNKNOWN
+from csprun.records.status import ERROR, SAT, STATUSES, UNKNOWN, UNSUPPORTED, WRONG
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
+from csprun.version import __version__
 from csprun.xcsp.names import ARCHIVE_EXTENSION
 
 if TYPE_CHECKING:
+    from csprun.records.record import Record
     from csprun.run.job import InstanceFile
 
 
 @contextmanager
 def _source(file: Path) -> Iterator["InstanceFile"]:
-    """A stream is saved first, so that the run is not kept waiting on its clock, and the checker can read it again."""
+    """A stream is saved first, so that waiting for it is not timed, and so that the checker can read it again."""
     from csprun.run.job import InstanceFile
 
     is_stdin = str(file) == "-"
@@ -49,6 +51,33 @@ def _source(file: Path) -> Iterator["InstanceFile"]:
             yield replace(InstanceFile.at(Path(copy.name)), name="stdin", series="", path="-", shown="standard input")
         else:
             yield replace(InstanceFile.at(file), location=copy.name)
+
+
+def _competition_lines(run: "Record") -> Iterator[str]:
+    """The record as the `s`, `v`, `d` and `c` lines of the solver competitions."""
+    yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}".splitlines())
+    if run.fallbacks:
+        yield f"c {run.fallbacks} of {run.constraints} constraints did not run on this algorithm"
+    has_bound = run.objective is not None and not run.answered
+    yield f"s {STATUSES[SAT if has_bound else run.status].line}"
+    if run.solution is not None and run.status != WRONG:
+        names, values = " ".join(run.solution), " ".join(map(str, run.solution.values()))
+        kind = ""
+        if run.objective is not None:
+            kind = f' type="{"solution" if has_bound else "optimum"}" cost="{run.objective}"'
+        yield f"v <instantiation{kind}> <list> {names} </list> <values> {values} </values> </instantiation>"
+    if run.status in (ERROR, UNSUPPORTED):
+        return
+    yield f"d NODES {run.nodes or 0}"
+    yield f"d FOUND SOLUTIONS {run.solutions or 0}"
+    if run.proportion is not None:
+        yield f"d PROPORTION {run.proportion:.1f}"
+    for name, count in (run.counters or {}).items():
+        yield f"d {name.upper().replace('_', ' ')} {count}"
+    for phase in ("parse", "build", "search", "cpu", "wall"):
+        if (seconds := getattr(run, f"{phase}_seconds")) is not None:
+            yield f"d {phase.upper()} SECONDS {seconds:.3f}"
+    yield f"d PEAK MB {run.peak_mb}"
 
 
 @click.command()
@@ -80,7 +109,6 @@ def solve(
         raise UsageError(f"{file} holds a series, and solve takes one file; try: csprun bench {shlex.quote(str(file))}")
     gc.disable()  # this process only imports, and waits for the run
     with single_threaded_numpy():
-        from csprun.cli.competition import competition_lines
         from csprun.native.loader import target_name
         from csprun.run.job import Column, Job
         from csprun.run.own import run_own
@@ -98,7 +126,7 @@ def solve(
         run = run_own(Job(source, Column.of(options, hashed=as_json), limits), options, startup, on_costs=show).record
     if run.objective is not None and shown != [run.objective]:
         show([run.objective])
-    click.echo(run.to_json() if as_json else "\n".join(competition_lines(run)))
+    click.echo(run.to_json() if as_json else "\n".join(_competition_lines(run)))
     if not run.answered:
         click.echo(f"csprun: {run.message}", err=True)
     raise SystemExit(130 if run.status == UNKNOWN else STATUSES[run.status].exit_code)

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from csprun.verify.trial import Fault
 
 _PATH = click.Path(dir_okay=False, path_type=Path)
-_MOST_STEPS_SHOWN = 40
+_MAX_STEPS_SHOWN = 40
 
 
-def _say(text: str) -> None:
+def _note(text: str) -> None:
     click.echo(text, err=True)
 
 
@@ -28,9 +28,9 @@ def _fail(name: str, stage: str, fault: "Fault", saved: Path) -> NoReturn:
     steps = ["propagate at the root", *map(told, fault.scenario.steps)]
     lines = [f"  {number}. {step}\n" for number, step in enumerate(steps, 1)]
     click.echo(f"{name} fails {stage}: {fault.kind}.\n")
-    click.echo(
-        "".join(["  ...\n"] * (len(lines) > _MOST_STEPS_SHOWN) + lines[-_MOST_STEPS_SHOWN:]) + f"  => {fault.detail}\n"
-    )
+    if len(lines) > _MAX_STEPS_SHOWN:
+        lines = ["  ...\n", *lines[-_MAX_STEPS_SHOWN:]]
+    click.echo("".join(lines) + f"  => {fault.detail}\n")
     click.echo(f"The instance and the steps are in {saved}. To try them again:")
     click.echo(f"  {shlex.join(['csprun', 'verify', name, '--replay', str(saved)])}")
     raise SystemExit(1)
@@ -44,7 +44,7 @@ def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None) -> None:
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
         cls = class_of(algorithm, wraps=not compiled)
         cases = [(saved, True)] if saved else list(suite.cases(seed, compiled, cls.accepts_conflicts))
-        if fault := suite.first_fault(cls, compiled, cases, None if replay else _say):
+        if fault := suite.first_fault(cls, compiled, cases, None if replay else _note):
             _fail(name, stage, fault, replay or evidence.save(fault.scenario, out))
         click.echo(f"{stage}: agrees with brute force on {counted(len(cases), 'scenario')}")
     click.echo(f"{name} passes: it is sound and complete on every scenario tried.")
@@ -57,18 +57,18 @@ def _on_instance(name: str, out: Path, file: Path) -> None:
 
     compile_now(cls := class_of(catalogue.find(name)))
     scenario, others = hunt.tables_of(read(file), cls)
-    _say(
-        f"walking the tree beside str2, for up to {hunt.SECONDS} s"
-        + f", without {counted(others, 'other constraint')}" * bool(others)
-    )
+    message = f"searching in step with str2, for up to {hunt.SECONDS} s"
+    if others:
+        message += f", without {counted(others, 'other constraint')}"
+    _note(message)
     nodes, suspects = hunt.hunt(scenario, cls)
     if not suspects:
         click.echo(f"{name} passes: it has the domains of str2 at each of {counted(nodes, 'node')} of {file}.")
         return
-    _say(f"they part at node {nodes:,}")
-    if fault := suite.first_fault(cls, True, [(each, False) for each in suspects if suite.is_affordable(each)], _say):
+    _note(f"their domains differ at node {nodes:,}")
+    if fault := suite.first_fault(cls, True, [(each, False) for each in suspects if suite.is_affordable(each)], _note):
         _fail(name, "compiled", fault, evidence.save(fault.scenario, out))
-    click.echo(f"{name} fails compiled: it parts from str2 at node {nodes:,}, but brute force cannot follow it so far.")
+    click.echo(f"{name} fails compiled: it differs from str2 at node {nodes:,}, in a state too large for brute force.")
     raise SystemExit(1)
 
 

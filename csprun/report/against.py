@@ -1,4 +1,4 @@
-"""New results against old ones: the same answers, and how the times moved."""
+"""New results against old ones: the same answers, and how the times changed."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,10 +9,10 @@ from csprun.errors import UsageError
 from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import FLOOR_NOTE, ratio, solved_alone
 from csprun.report.evidence import tree_of
-from csprun.report.grid import Grid, Outcome, Row
+from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.marks import with_marks
-from csprun.report.sheet import Cell, Sheet, decimal_cell, integer_cell
-from csprun.report.tables import clock_name
+from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
+from csprun.report.times import clock_name
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class _Match:
 
 
 class Against:
-    """Instances match by their content, wherever they lie, and columns by their name."""
+    """Instances match by their content, whatever their path, and columns by their name."""
 
-    def __init__(self, new: Grid, old: Grid) -> None:
+    def __init__(self, new: ResultGrid, old: ResultGrid) -> None:
         self._grid = new
         by_content = {row.sha256: row for row in old.rows if row.sha256}
         rows, columns = set(old.rows), {column.alg: column for column in old.columns}
@@ -71,36 +71,36 @@ class Against:
         if left := sum(bool(grid.at(row, c).runs) for row in grid.rows for c in grid.columns) - len(self._matches):
             yield f"No old run of the same file and algorithm for {counted(left, 'new run')}."
 
-    def sheets(self) -> list[Sheet]:
+    def tables(self) -> list[ReportTable]:
         return [self._by_run(), self._by_column()]
 
-    def _by_run(self) -> Sheet:
+    def _by_run(self) -> ReportTable:
         grid = self._grid
         note = f"A ratio is new over old, so below 1 is faster. {FLOOR_NOTE}"
         headers = ["instance", "column", "old", "new", "ratio"]
-        sheet = Sheet("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
+        table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
         for match in self._matches:
             times = (
                 with_marks(Cell(o.status, link=o.log) if o.seconds is None else decimal_cell(o.seconds, 3), [o])
                 for o in (match.old, match.new)
             )
-            sheet.rows.append(
+            table.rows.append(
                 [Cell(grid.label(match.row)), Cell(match.column.label), *times, decimal_cell(match.ratio, 2)]
             )
-        return sheet
+        return table
 
-    def _by_column(self) -> Sheet:
+    def _by_column(self) -> ReportTable:
         headers = ["column", "instances", "ratio", "least", "greatest", "lost", "gained"]
-        sheet = Sheet("ratios", "New against old, by column", headers)
+        table = ReportTable("ratios", "New against old, by column", headers)
         for column in self._grid.columns:
             if matches := [match for match in self._matches if match.column == column]:
                 ratios = [match.ratio for match in matches if match.ratio]
                 mean, *ends = (decimal_cell(f(ratios) if ratios else None, 2) for f in (geometric_mean, min, max))
                 mean = with_marks(mean, [o for match in matches if match.ratio for o in (match.old, match.new)])
                 alone = map(integer_cell, solved_alone([(match.old.seconds, match.new.seconds) for match in matches]))
-                sheet.rows.append([Cell(column.label), integer_cell(len(ratios)), mean, *ends, *alone])
-        sheet.notes = [
+                table.rows.append([Cell(column.label), integer_cell(len(ratios)), mean, *ends, *alone])
+        table.notes = [
             f"The ratio is the geometric mean over the instances that were solved both times. {FLOOR_NOTE}",
             "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
         ]
-        return sheet
+        return table

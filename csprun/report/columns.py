@@ -25,18 +25,20 @@ class ReportColumn(Configuration):
 
 
 def built_in(column: Configuration) -> str | None:
-    """Which of csprun's algorithms runs under the column's name. In format 1 the name itself says."""
+    """Which of csprun's algorithms runs under the column's name. Records of format 1 have only the name."""
     name = column.algorithm or column.alg
     return name if name in BUILT_IN and not column.outside else None
 
 
-def labelled(homes: dict[ReportColumn, str]) -> list[ReportColumn]:
-    """Ours in their usual order, then those that the user wrote or named, then outside solvers."""
-    names, ranks = Counter(column.alg for column in homes), {name: rank for rank, name in enumerate(BUILT_IN)}
-    short = {home: os.path.basename(home) for home in homes.values()}
+def labelled(folders: dict[ReportColumn, str]) -> list[ReportColumn]:
+    """Built-in algorithms in their usual order, then those that the user wrote or named, then outside solvers."""
+    names, ranks = Counter(column.alg for column in folders), {name: rank for rank, name in enumerate(BUILT_IN)}
+    short = {folder: os.path.basename(folder) for folder in folders.values()}
     if len(set(short.values())) < len(short):
-        short = {home: home for home in short}
-    columns = [replace(column, variant=short[home] if names[column.alg] > 1 else "") for column, home in homes.items()]
+        short = {folder: folder for folder in short}
+    columns = [
+        replace(column, variant=short[folder] if names[column.alg] > 1 else "") for column, folder in folders.items()
+    ]
     return sorted(columns, key=lambda c: (bool(c.outside), ranks[c.alg] if built_in(c) == c.alg else len(ranks)))
 
 
@@ -51,7 +53,7 @@ def _called(name: str, columns: Collection[ReportColumn]) -> list[ReportColumn]:
 
 
 def names_called(names: Collection[str], known: Collection[str]) -> list[str]:
-    """Those of the known columns that any of the names stands for."""
+    """Those of the known columns that any of the names matches."""
     columns = [ReportColumn(alg=name) for name in known]
     found = {column.alg for name in names for column in _called(name, columns)}
     return [name for name in known if name in found]

@@ -1,4 +1,4 @@
-"""Which columns are set against which, and by how much one is faster."""
+"""Which columns are compared with which, and by how much one is faster."""
 
 import math
 from collections import Counter
@@ -10,7 +10,7 @@ from statistics import fmean, quantiles
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
 from csprun.report.columns import ReportColumn, built_in
-from csprun.report.grid import Grid, Outcome, Row
+from csprun.report.grid import Outcome, ResultGrid, Row
 
 FLOOR = 0.001
 """Times below this are mostly noise, so in a ratio they count as this."""
@@ -19,7 +19,7 @@ _RESAMPLES = 2000
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ColumnComparison:
     """A column against the fastest of some others, instance by instance."""
 
     column: ReportColumn
@@ -27,21 +27,22 @@ class Comparison:
 
     @property
     def baseline_label(self) -> str:
-        return "the best of " * (len(self.baselines) > 1) + ", ".join(column.label for column in self.baselines)
+        labels = ", ".join(column.label for column in self.baselines)
+        return f"the best of {labels}" if len(self.baselines) > 1 else labels
 
-    def times(self, grid: Grid, rows: Iterable[Row]) -> dict[Row, tuple[float | None, float | None]]:
-        """The baseline's, then the column's, where all have been run."""
+    def times(self, grid: ResultGrid, rows: Iterable[Row]) -> dict[Row, tuple[float | None, float | None]]:
+        """The baseline's time and the column's, for each row that all of them have run."""
         return {
             row: (best_time(grid, row, self.baselines), grid.at(row, self.column).seconds)
             for row in rows
             if all(grid.at(row, column).runs for column in (self.column, *self.baselines))
         }
 
-    def speedups(self, grid: Grid, rows: Iterable[Row]) -> dict[Row, float]:
-        """Where both answered."""
+    def speedups(self, grid: ResultGrid, rows: Iterable[Row]) -> dict[Row, float]:
+        """For each row that both sides solved."""
         return {row: speedup for row, times in self.times(grid, rows).items() if (speedup := ratio(*times))}
 
-    def outcomes(self, grid: Grid, rows: Iterable[Row]) -> list[Outcome]:
+    def outcomes(self, grid: ResultGrid, rows: Iterable[Row]) -> list[Outcome]:
         return [grid.at(row, column) for row in rows for column in (self.column, *self.baselines)]
 
 
@@ -52,11 +53,11 @@ def solved_alone(times: Collection[tuple[float | None, float | None]]) -> tuple[
 
 
 def ratio(over: float | None, under: float | None) -> float | None:
-    """Of two times, if both are known. A table that shows one also shows FLOOR_NOTE."""
+    """The ratio of two times, if both are known. A table that shows one also shows FLOOR_NOTE."""
     return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
 
 
-def best_time(grid: Grid, row: Row, columns: Iterable[ReportColumn]) -> float | None:
+def best_time(grid: ResultGrid, row: Row, columns: Iterable[ReportColumn]) -> float | None:
     return min((seconds for c in columns if (seconds := grid.at(row, c).seconds) is not None), default=None)
 
 
@@ -64,32 +65,32 @@ def _are_alike(first: ReportColumn, second: ReportColumn) -> bool:
     return first.search == second.search and (first.variant == second.variant or not (first.variant and second.variant))
 
 
-def paired(grid: Grid) -> list[Comparison]:
+def paired(grid: ResultGrid) -> list[ColumnComparison]:
     """Each adaptive algorithm against its baseline, where they were run alike, so that their times compare."""
     return [
-        Comparison(adaptive, (baseline,))
+        ColumnComparison(adaptive, (baseline,))
         for names in PAIRS
         for baseline, adaptive in product(grid.columns, repeat=2)
         if (built_in(baseline), built_in(adaptive)) == names and _are_alike(baseline, adaptive)
     ]
 
 
-def papers_pairs(grid: Grid) -> list[Comparison]:
+def papers_pairs(grid: ResultGrid) -> list[ColumnComparison]:
     return [pair for pair in paired(grid) if built_in(pair.column) in PAPERS_FOUR]
 
 
-def comparisons(grid: Grid) -> list[Comparison]:
+def comparisons(grid: ResultGrid) -> list[ColumnComparison]:
     """Each column against the chosen baseline.
 
     Without one: the pairs; then each other column against the paper's algorithms or, without those, the first column.
     """
     if grid.baseline:
-        return [Comparison(column, (grid.baseline,)) for column in grid.columns if column != grid.baseline]
+        return [ColumnComparison(column, (grid.baseline,)) for column in grid.columns if column != grid.baseline]
     papers = tuple(column for column in grid.columns if built_in(column) in PAPERS_FOUR)
     found = paired(grid)
     if len(papers) in (0, len(grid.columns)):
         papers = () if found and papers else (grid.columns[0],)
-    others = [Comparison(column, papers) for column in grid.columns if papers and column not in papers]
+    others = [ColumnComparison(column, papers) for column in grid.columns if papers and column not in papers]
     return list(dict.fromkeys(found + others))
 
 

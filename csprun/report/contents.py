@@ -1,13 +1,13 @@
-"""What a report holds. The formats know this, and nothing of where it came from."""
+"""A report as data. The formats render this, and do not read the results themselves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from csprun.records.record import Record
-from csprun.report.sheet import Sheet
+from csprun.report.table import ReportTable
 
 if TYPE_CHECKING:
     from csprun.report.drawing import Plot
@@ -17,15 +17,15 @@ if TYPE_CHECKING:
 class Report:
     problems: list[str]
     warnings: list[str]
-    sheets: list[Sheet]
+    tables: list[ReportTable]
     draw: Callable[[], list["Plot"]] = list
     """Called only if plots are wanted, since Matplotlib is slow to import."""
     extent: str = ""
     """How much it covers, in a sentence or two for the top of a page."""
     is_whole: bool = False
-    """Neither one table alone nor a comparison with old results. Its page shows the plots."""
+    """Whether it is a full report, and not selected tables or `--against`. Only then does its page show plots."""
     runs: list[Record] | None = None
-    """What CSV gives in place of the first sheet."""
+    """What CSV gives in place of the first table."""
     destination: Path | None = None
     """The file that it is written to, if not standard output."""
 
@@ -36,16 +36,3 @@ class Report:
     @property
     def alerts(self) -> list[str]:
         return [f"PROBLEM: {line}" for line in self.problems] + [f"Warning: {line}" for line in self.warnings]
-
-    def followed_by(self, other: "Report") -> "Report":
-        """Of two tables with one key, the first stands."""
-        keys = {sheet.key for sheet in self.sheets}
-        return replace(
-            self,
-            problems=self.problems + other.problems,
-            warnings=list(dict.fromkeys(self.warnings + other.warnings)),
-            sheets=self.sheets + [sheet for sheet in other.sheets if sheet.key not in keys],
-            draw=lambda: self.plots + other.plots,
-            extent=f"{self.extent} {other.extent}",
-            runs=(self.runs or []) + (other.runs or []),
-        )

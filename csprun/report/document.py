@@ -1,6 +1,6 @@
-"""Results folders to a report: which tables it has, and in what order."""
+"""Builds a report from results folders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,52 +9,56 @@ from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import PAIRS
 from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
-from csprun.report import checks, summary, tables
+from csprun.records.record import Record
+from csprun.report import checks
 from csprun.report.against import Against
 from csprun.report.columns import ReportColumn, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
-from csprun.report.costs import cost_table
-from csprun.report.counters import counter_table
 from csprun.report.evidence import Evidence
-from csprun.report.grid import Grid
-from csprun.report.sheet import Sheet
-from csprun.report.turns import alerts
-from csprun.report.turns.duels import Duel, duels_in
-from csprun.report.turns.sheets import SHEETS, as_data
+from csprun.report.grid import ResultGrid
+from csprun.report.summary import setup_table
+from csprun.report.table import ReportTable
+from csprun.report.tables import BENCH_TABLES, COMPARE_TABLES, SETUP, TABLE_KEYS
+from csprun.report.turns.paired import PairedComparison, paired_comparisons
+from csprun.report.turns.tables import as_data
 
 if TYPE_CHECKING:
     from csprun.report.drawing import Plot
 
-TABLES = ("1", "2", "3", "instances", "costs")
-"""What `bench` prints."""
-_NEEDS = {
-    "2": "mddc or adaptive-mddc",
-    "3": "str3 or adaptive-str",
-    "counters": "runs made with --counters",
-    "costs": "an instance with an objective",
-    "logs": "a run that left a log",
-    "speedups": "two columns",
-    "pairs": "one of the paper's two pairs",
-}
 
-
-def _plots(grid: Grid) -> list["Plot"]:
+def _plots(grid: ResultGrid | None, pairs: Sequence[PairedComparison]) -> list["Plot"]:
     from csprun.report.plots import plots_of
+    from csprun.report.turns.forest import forest
 
-    return plots_of(grid)
+    plots = plots_of(grid) if grid else []
+    if pairs:
+        plots.append(forest(pairs))
+    return plots
 
 
-def _report(grid: Grid, folders: Sequence[Results], sheets: list[Sheet]) -> Report:
-    problems, warnings = list(checks.problems(grid)), list(checks.warnings(grid, folders))
-    extent = f"Instances: {len(grid.rows)}. Series: {len(grid.series())}."
-    return Report(problems, warnings, sheets, partial(_plots, grid), extent)
+def _report(
+    folders: Sequence[Results],
+    evidence: Evidence,
+    grid: ResultGrid | None,
+    pairs: Sequence[PairedComparison],
+    tables: list[ReportTable],
+) -> Report:
+    """`grid` has the runs of `bench`, and `pairs` those of `compare`."""
+    extent = []
+    if grid:
+        extent.append(f"Instances: {len(grid.rows)}. Series: {len(grid.series())}.")
+    if pairs:
+        extent.append(f"Instances compared: {len({ratio.row for pair in pairs for ratio in pair.ratios})}.")
+    problems = list(checks.problems(grid, pairs))
+    warnings = list(dict.fromkeys(checks.warnings(folders, evidence, grid, pairs)))
+    return Report(problems, warnings, tables, partial(_plots, grid, pairs), " ".join(extent))
 
 
 def _grid(
     folders: Sequence[Results], evidence: Evidence, time: str, algs: Sequence[str] = (), baseline: str | None = None
-) -> Grid:
-    grid = Grid(folders, evidence, time, algs, baseline)
+) -> ResultGrid:
+    grid = ResultGrid(folders, evidence, time, algs, baseline)
     if not grid.rows or not grid.columns:
         cause = (
             "only runs of csprun compare are recorded"
@@ -65,8 +69,8 @@ def _grid(
     return grid
 
 
-def _needless(grid: Grid) -> set[str]:
-    """Tables drawn only if asked for alone: those of a pair that was not run, and one that would say nothing new."""
+def _omitted_tables(grid: ResultGrid) -> set[str]:
+    """Tables shown only if asked for alone: those of a pair that was not run, and one that would repeat the others."""
     started = {column for _, column, _ in grid.runs()}
     adaptive = {built_in(pair.column) for pair in papers_pairs(grid) if started >= {pair.column, *pair.baselines}}
     covered = {name for names in PAIRS if names[1] in adaptive for name in names}
@@ -79,30 +83,67 @@ def _needless(grid: Grid) -> set[str]:
     return {key for key in is_needed if not is_needed[key]}
 
 
-def _forest(duels: Sequence[Duel]) -> list["Plot"]:
-    from csprun.report.turns.forest import forest
-
-    return [forest(duels)]
+def _bench_runs(grid: ResultGrid) -> list[Record]:
+    return [replace(run, instance=row.name, series=row.series, alg=column.label) for row, column, run in grid.runs()]
 
 
-def _report_of_turns(
-    folders: Sequence[Results], duels: list[Duel], evidence: Evidence, only: Sequence[str] | None
-) -> Report:
-    sheets = [SHEETS[key](duels) for key in only or SHEETS if key in SHEETS]
-    runs = {id(run): replace(run, instance=row.name, series=row.series) for duel in duels for row, run in duel.runs()}
-    if not only or "setup" in only:
-        columns = {run.configuration: None for run in runs.values()}
-        sheets.insert(0, summary.setup_table([ReportColumn(**c.to_dict()) for c in columns], runs.values(), folders))
-    warnings = [*checks.damage(folders), *alerts.warnings(duels, evidence)]
-    extent = f"Instances compared: {len({bout.row for duel in duels for bout in duel.bouts})}."
-    whole = None if only else list(runs.values())
-    return Report(alerts.problems(duels), warnings, sheets, partial(_forest, duels), extent, not only, whole)
+def _compare_runs(pairs: Sequence[PairedComparison]) -> list[Record]:
+    """A baseline's run belongs to several pairs, and is listed once."""
+    runs = {id(run): replace(run, instance=row.name, series=row.series) for pair in pairs for row, run in pair.runs()}
+    return list(runs.values())
 
 
-def comparison_as_data(results: Results) -> dict[str, Any]:
-    report = build_report([results], only=list(SHEETS))
-    duels = duels_in([results], Evidence([results]), (), None)
-    return as_data(duels) | {"problems": report.problems, "warnings": report.warnings}
+def _tables(
+    folders: Sequence[Results], grid: ResultGrid | None, pairs: Sequence[PairedComparison], keys: Sequence[str]
+) -> list[ReportTable]:
+    omitted = _omitted_tables(grid) if grid and len(keys) > 1 else set()
+    tables = []
+    for key in keys:
+        if key == SETUP and grid:
+            tables.append(setup_table(grid.columns, _bench_runs(grid), folders))
+        elif key == SETUP:
+            runs = _compare_runs(pairs)
+            configurations = dict.fromkeys(run.configuration for run in runs)
+            tables.append(setup_table([ReportColumn(**each.to_dict()) for each in configurations], runs, folders))
+        elif key in COMPARE_TABLES:
+            if pairs:
+                tables.append(COMPARE_TABLES[key](pairs))
+        elif grid and key not in omitted and (table := BENCH_TABLES[key].build(grid)):
+            tables.append(table)
+    if tables:
+        return tables
+    if grid:
+        raise UsageError(f"table {keys[0]} needs {BENCH_TABLES[keys[0]].needs}, which these results lack")
+    names = ", ".join(COMPARE_TABLES)
+    raise UsageError(f"these results are those of csprun compare, whose tables are {names} and {SETUP}")
+
+
+def _selected(
+    folders: Sequence[Results],
+    evidence: Evidence,
+    time: str,
+    only: Sequence[str] | None,
+    algs: Sequence[str],
+    baseline: str | None,
+) -> tuple[ResultGrid | None, list[PairedComparison]]:
+    """The runs of `bench` and of `compare` that the options select."""
+    pairs = paired_comparisons(folders, evidence, algs, baseline)
+    benched = [name for results in folders for name in Current.of(results).columns]
+    compared = [name for results in folders for each in comparisons_in(results) for name in each.names]
+    if compared and not pairs and names_called(algs, compared) and not names_called(algs, benched):
+        raise UsageError("--alg names only the baseline of a comparison; name a column that was compared with it")
+    if only and only[0] in COMPARE_TABLES and not pairs:
+        raise UsageError(f"table {only[0]} needs the runs of csprun compare, which these results lack")
+    if not pairs or (only and benched and only[0] not in COMPARE_TABLES):
+        return _grid(folders, evidence, time, algs, baseline), []
+    if unknown := [name for name in (*algs, baseline) if name and not names_called([name], benched + compared)]:
+        names = ", ".join(dict.fromkeys([*benched, *compared]))
+        raise UsageError(f"the results have no column {quoted(unknown[0])}; they have {names}")
+    shown = names_called(algs, benched) if algs else benched
+    if only or not shown:
+        return None, pairs
+    baseline = baseline if baseline and names_called([baseline], shown) else None
+    return _grid(folders, evidence, time, shown, baseline), pairs
 
 
 def build_report(
@@ -112,62 +153,30 @@ def build_report(
     algs: Sequence[str] = (),
     baseline: str | None = None,
 ) -> Report:
-    """The runs of `bench`, and then those of `compare`."""
+    """The tables whose keys are in `only`, or else all that apply."""
     evidence = Evidence(folders)
-    duels = duels_in(folders, evidence, algs, baseline)
-    benched = [name for results in folders for name in Current.of(results).columns]
-    compared = [name for results in folders for each in comparisons_in(results) for name in each.names]
-    if compared and not duels and names_called(algs, compared) and not names_called(algs, benched):
-        raise UsageError("--alg names only the baseline of a comparison; name a column that was set against it")
-    if only and only[0] in SHEETS and not duels:
-        raise UsageError(f"table {only[0]} needs the runs of csprun compare, which these results lack")
-    if not duels or (only and benched and only[0] not in SHEETS):
-        return _report_of_grid(folders, _grid(folders, evidence, time, algs, baseline), only)
-    if unknown := [name for name in (*algs, baseline) if name and not names_called([name], benched + compared)]:
-        names = ", ".join(dict.fromkeys([*benched, *compared]))
-        raise UsageError(f"the results have no column {quoted(unknown[0])}; they have {names}")
-    report = _report_of_turns(folders, duels, evidence, only)
-    if not report.sheets:
-        raise UsageError(f"these results are those of csprun compare, whose tables are {', '.join(SHEETS)} and setup")
-    if only or not (shown := names_called(algs, benched) if algs else benched):
-        return report
-    baseline = baseline if baseline and names_called([baseline], shown) else None
-    return _report_of_grid(folders, _grid(folders, evidence, time, shown, baseline), None).followed_by(report)
-
-
-def _report_of_grid(folders: Sequence[Results], grid: Grid, only: Sequence[str] | None) -> Report:
-    makers: dict[str, Callable[[], Sheet | None]] = {
-        "1": lambda: tables.series_table(grid),
-        "2": lambda: tables.pair_table(grid, 2),
-        "3": lambda: tables.pair_table(grid, 3),
-        "instances": lambda: tables.instance_table(grid),
-        "costs": lambda: cost_table(grid),
-        "pairs": lambda: summary.pairs_table(grid),
-        "summary": lambda: summary.summary_table(grid),
-        "speedups": lambda: summary.speedup_table(grid),
-        "series": lambda: summary.solved_table(grid),
-        "counters": lambda: counter_table(grid),
-        "logs": lambda: tables.log_table(grid),
-        "setup": lambda: summary.setup_table(grid.columns, (run for _, _, run in grid.runs()), folders),
-    }
-    needless = set() if only and len(only) == 1 else _needless(grid)
-    sheets = [sheet for key in only or makers if key not in needless and (sheet := makers[key]())]
-    if only and not sheets:
-        raise UsageError(f"table {only[0]} needs {_NEEDS[only[0]]}, which these results lack")
-    report = _report(grid, folders, sheets)
-    if only is None:
+    grid, pairs = _selected(folders, evidence, time, only, algs, baseline)
+    report = _report(folders, evidence, grid, pairs, _tables(folders, grid, pairs, only or TABLE_KEYS))
+    if not only:
         report.is_whole = True
-        report.runs = [replace(run, instance=row.name, series=row.series, alg=c.label) for row, c, run in grid.runs()]
+        report.runs = (_bench_runs(grid) if grid else []) + _compare_runs(pairs)
     return report
+
+
+def comparison_as_data(results: Results) -> dict[str, Any]:
+    report = build_report([results], only=list(COMPARE_TABLES))
+    pairs = paired_comparisons([results], Evidence([results]), (), None)
+    return as_data(pairs) | {"problems": report.problems, "warnings": report.warnings}
 
 
 def build_comparison(
     folders: Sequence[Results], old: Results, time: str = "search", algs: Sequence[str] = ()
 ) -> Report:
+    """The report of `--against`."""
     evidence = Evidence([*folders, old])
     grid = _grid(folders, evidence, time, algs)
     against = Against(grid, _grid([old], evidence, time))
-    report = _report(grid, folders, against.sheets())
+    report = _report(folders, evidence, grid, [], against.tables())
     report.problems[:0] = against.problems()
     report.warnings[:0] = against.warnings()
     return report

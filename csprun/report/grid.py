@@ -14,7 +14,7 @@ from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
 from csprun.report.columns import ReportColumn, baseline_called, columns_called, labelled
-from csprun.report.evidence import Evidence, Walk, strays
+from csprun.report.evidence import Evidence, SameTree, outvoted
 
 NOT_RUN = "not run"
 _WORST_FIRST = list(STATUSES)
@@ -32,14 +32,14 @@ class Outcome:
     """The repeats of one run. It has a time only if every one of them answered."""
 
     runs: Sequence[Record]
-    """As judged: a refuted UNSAT or optimum is WRONG."""
+    """After cross-checking, which makes a refuted UNSAT or optimum WRONG."""
     logs: Sequence[Path | None]
     """One for each run."""
     claims: Sequence[Record]
     """Those that answered, as they were recorded."""
     clock: str
-    is_stray: bool
-    """Its nodes part from the other columns'."""
+    nodes_differ: bool
+    """Whether its node count lost or tied the vote among the columns."""
 
     @property
     def answers(self) -> list[Record]:
@@ -76,19 +76,19 @@ def rows_of(current: Current) -> dict[str, Row]:
     folders: dict[str, set[tuple[str, ...]]] = {}
     for path, (series, _, _) in files.items():
         folders.setdefault(series, set()).add(PurePosixPath(path).parts[:-1])
-    namesakes = Counter((PurePosixPath(path).parent, name) for path, (_, name, _) in files.items())
+    name_counts = Counter((PurePosixPath(path).parent, name) for path, (_, name, _) in files.items())
     rows = {}
     for path, (series, name, sha256) in files.items():
-        file, rivals, depth = PurePosixPath(path), folders[series], 1
-        while len({folder[-depth:] for folder in rivals}) < len(rivals):
+        file, same_series, depth = PurePosixPath(path), folders[series], 1
+        while len({folder[-depth:] for folder in same_series}) < len(same_series):
             depth += 1
         label = "/".join(file.parts[:-1][-depth:]) if depth > 1 else series
-        rows[path] = Row(label, file.name if namesakes[file.parent, name] > 1 else name, sha256)
+        rows[path] = Row(label, file.name if name_counts[file.parent, name] > 1 else name, sha256)
     return rows
 
 
-class Grid:
-    """Folders add instances, columns or repeats to each other. `clock` is the key that times come from."""
+class ResultGrid:
+    """The runs of several folders, merged. `clock` names the field of a record that times are read from."""
 
     def __init__(
         self,
@@ -102,21 +102,21 @@ class Grid:
         self._recorded: dict[tuple[Row, ReportColumn], list[Record]] = {}
         self._logs: dict[int, Path] = {}
         rows: dict[Row, None] = {}
-        homes: dict[ReportColumn, str] = {}
+        column_folders: dict[ReportColumn, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
             current = Current.of(results)
             files = rows_of(current)
             rows |= dict.fromkeys(files.values())
             for configuration in current.columns.values():
                 column = ReportColumn(**configuration.to_dict())
-                homes.setdefault(column, os.path.normpath(results.folder))
+                column_folders.setdefault(column, os.path.normpath(results.folder))
                 for path, row in files.items():
                     runs = self._recorded.setdefault((row, column), [])
-                    # A copy of a folder holds no repeats.
+                    # The same run in a copy of a folder does not count as a repeat.
                     runs += [run for run in current.runs(path, configuration) if run not in runs]
             self._logs |= {id(run): results.folder / run.log for run in results.records if run.log}
         self.rows = sorted(rows, key=lambda row: (natural(row.series), natural(row.name)))
-        columns = labelled(homes)
+        columns = labelled(column_folders)
         chosen = columns_called(algs, columns) or columns
         self.baseline = None if baseline is None else baseline_called(baseline, columns)
         self.columns = [self.baseline] if self.baseline else []
@@ -125,7 +125,7 @@ class Grid:
         self.clock = "cpu_seconds" if is_total else "search_seconds"
         self._names = Counter(row.name for row in self.rows)
         self._full_names = Counter((row.series, row.name) for row in self.rows)
-        self.walks: dict[Row, list[Walk]] = {}
+        self.trees: dict[Row, list[SameTree]] = {}
         self._outcomes: dict[tuple[Row, ReportColumn], Outcome] = {}
         for row in self.rows:
             self._judge(row)
@@ -133,12 +133,12 @@ class Grid:
     def _judge(self, row: Row) -> None:
         recorded = {column: self._recorded.get((row, column), []) for column in self.columns}
         judged = {column: list(map(self.evidence.judged, runs)) for column, runs in recorded.items()}
-        self.walks[row] = self.evidence.walks((column.label, run) for column, runs in judged.items() for run in runs)
-        parting = {label for walk in self.walks[row] for label in strays(walk)}
+        self.trees[row] = self.evidence.by_tree((column.label, run) for column, runs in judged.items() for run in runs)
+        differing = {label for runs in self.trees[row] for label in outvoted(runs)}
         for column in self.columns:
             claims = [run for run in recorded[column] if run.answered]
             logs = [self._logs.get(id(run)) for run in recorded[column]]
-            self._outcomes[row, column] = Outcome(judged[column], logs, claims, self.clock, column.label in parting)
+            self._outcomes[row, column] = Outcome(judged[column], logs, claims, self.clock, column.label in differing)
 
     def at(self, row: Row, column: ReportColumn) -> Outcome:
         return self._outcomes[row, column]

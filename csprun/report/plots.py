@@ -15,11 +15,20 @@ from matplotlib.ticker import MaxNLocator
 from csprun.common.text import counted, printable
 from csprun.records.status import WRONG
 from csprun.report.columns import ReportColumn
-from csprun.report.comparisons import FLOOR, FLOOR_NOTE, Comparison, best_time, comparisons, paired, papers_pairs, ratio
+from csprun.report.comparisons import (
+    FLOOR,
+    FLOOR_NOTE,
+    ColumnComparison,
+    best_time,
+    comparisons,
+    paired,
+    papers_pairs,
+    ratio,
+)
 from csprun.report.drawing import GREY, Plot, labelled_line, logarithmic, look, styled
-from csprun.report.grid import Grid, Row
+from csprun.report.grid import ResultGrid, Row
 from csprun.report.summary import compared_rows
-from csprun.report.tables import clock_name, unread_rows
+from csprun.report.times import clock_name, unreadable_rows
 
 _PANEL_INCHES = 3.5
 _Times = dict[Row, tuple[float | None, float | None]]
@@ -33,17 +42,17 @@ def _unsolved_at(limit: float | None) -> str:
     return f"unsolved (limit {limit:g} s)" if limit else "unsolved"
 
 
-def _is_wrong(grid: Grid, row: Row, columns: Iterable[ReportColumn]) -> bool:
+def _is_wrong(grid: ResultGrid, row: Row, columns: Iterable[ReportColumn]) -> bool:
     return all(grid.at(row, column).status == WRONG for column in columns)
 
 
-def _wrong_note(grid: Grid) -> str:
+def _wrong_note(grid: ResultGrid) -> str:
     wrong = sum(_is_wrong(grid, row, [column]) for row in grid.rows for column in grid.columns)
-    return f" Not drawn: {counted(wrong, 'wrong run')}." * bool(wrong)
+    return f" Not drawn: {counted(wrong, 'wrong run')}." if wrong else ""
 
 
-def _split(
-    grid: Grid, rows: Sequence[Row], columns: Sequence[ReportColumn], measure: Callable[[Row], float | None]
+def _solved_and_unsolved(
+    grid: ResultGrid, rows: Sequence[Row], columns: Sequence[ReportColumn], measure: Callable[[Row], float | None]
 ) -> tuple[list[float], range]:
     """The measures of the solved instances in order, and the places of the unsolved ones after them, from 1."""
     measures = [measure(row) for row in rows if not _is_wrong(grid, row, columns)]
@@ -51,7 +60,7 @@ def _split(
     return solved, range(len(solved) + 1, len(measures) + 1)
 
 
-def _cactus(grid: Grid) -> Plot | None:
+def _cactus(grid: ResultGrid) -> Plot | None:
     rows = compared_rows(grid)
     times = [t for row in rows for column in grid.columns if (t := grid.at(row, column).seconds) is not None]
     if not times:
@@ -59,7 +68,7 @@ def _cactus(grid: Grid) -> Plot | None:
     figure, curves, edges = Figure((7.5, 4), layout="constrained"), {}, {}
     axes = figure.add_subplot(yscale="log", xlabel="instances, fastest first", ylabel=clock_name(grid))
     for number, column in enumerate(grid.columns):
-        solved, unsolved = _split(grid, rows, [column], partial(best_time, grid, columns=[column]))
+        solved, unsolved = _solved_and_unsolved(grid, rows, [column], partial(best_time, grid, columns=[column]))
         if solved or unsolved:
             style: dict[str, Any] = look(number) | {"linestyle": "-", "markersize": 3.5, "linewidth": 1.1}
             [curves[column.label]] = axes.plot(range(1, len(solved) + 1), [max(t, FLOOR) for t in solved], **style)
@@ -81,14 +90,17 @@ def _cactus(grid: Grid) -> Plot | None:
     return Plot("cactus", "Instances solved within a time", note + _wrong_note(grid), figure)
 
 
-def _factor(grid: Grid, row: Row, column: ReportColumn) -> float | None:
+def _factor(grid: ResultGrid, row: Row, column: ReportColumn) -> float | None:
     return ratio(grid.at(row, column).seconds, best_time(grid, row, grid.columns))
 
 
-def _profile(grid: Grid) -> Plot | None:
+def _profile(grid: ResultGrid) -> Plot | None:
     """Dolan and Moré 2002, Benchmarking optimization software with performance profiles."""
     rows = compared_rows(grid)
-    split = {column: _split(grid, rows, [column], partial(_factor, grid, column=column)) for column in grid.columns}
+    split = {
+        column: _solved_and_unsolved(grid, rows, [column], partial(_factor, grid, column=column))
+        for column in grid.columns
+    }
     factors = [factor for solved, _ in split.values() for factor in solved]
     if len(split) < 2 or not factors:
         return None
@@ -110,7 +122,7 @@ def _profile(grid: Grid) -> Plot | None:
     return Plot("profile", "Performance profiles", f"{note} Higher is better. {FLOOR_NOTE}{_wrong_note(grid)}", figure)
 
 
-def _panels(grid: Grid, count: int, inches: float) -> tuple[Figure, list[Axes]]:
+def _panels(grid: ResultGrid, count: int, inches: float) -> tuple[Figure, list[Axes]]:
     """Panels, three to a row, above one legend of the series."""
     across, labels = min(count, 3), [printable(series) for series in grid.series()]
     width = max(across * inches, 5)
@@ -127,10 +139,10 @@ def _axis_label(text: str) -> str:
     return textwrap.fill(printable(text), 40, break_on_hyphens=False)
 
 
-def _drawn(grid: Grid, compared: Iterable[Comparison]) -> dict[Comparison, _Times]:
+def _drawn(grid: ResultGrid, compared: Iterable[ColumnComparison]) -> dict[ColumnComparison, _Times]:
     """The times of each comparison that has any to draw."""
-    drawn: dict[Comparison, _Times] = {}
-    unread = unread_rows(grid)
+    drawn: dict[ColumnComparison, _Times] = {}
+    unread = unreadable_rows(grid)
     for comparison in compared:
         for row, times in comparison.times(grid, (row for row in grid.rows if row not in unread)).items():
             if not _is_wrong(grid, row, [comparison.column]) and not _is_wrong(grid, row, comparison.baselines):
@@ -138,14 +150,14 @@ def _drawn(grid: Grid, compared: Iterable[Comparison]) -> dict[Comparison, _Time
     return drawn
 
 
-def _points(grid: Grid, axes: Axes, points: dict[Row, tuple[float, float]], unsolved: Collection[Row]) -> None:
+def _points(grid: ResultGrid, axes: Axes, points: dict[Row, tuple[float, float]], unsolved: Collection[Row]) -> None:
     for number, rows in enumerate(grid.series().values()):
         for is_hollow in (False, True):
             if own := [points[row] for row in rows if row in points and (row in unsolved) == is_hollow]:
                 axes.plot(*zip(*own, strict=True), **look(number, is_hollow=is_hollow))
 
 
-def _scatter_panel(grid: Grid, axes: Axes, comparison: Comparison, times: _Times) -> None:
+def _scatter_panel(grid: ResultGrid, axes: Axes, comparison: ColumnComparison, times: _Times) -> None:
     known = [max(t, FLOOR) for pair in times.values() for t in pair if t is not None]
     limits = _limit(comparison.baselines), _limit([comparison.column])
     right, top = (limit or 2.5 * max(known, default=FLOOR) for limit in limits)
@@ -169,7 +181,7 @@ def _scatter_panel(grid: Grid, axes: Axes, comparison: Comparison, times: _Times
         logarithmic(axis)
 
 
-def _scatter(grid: Grid) -> Plot | None:
+def _scatter(grid: ResultGrid) -> Plot | None:
     if not (drawn := _drawn(grid, comparisons(grid))):
         return None
     figure, panels = _panels(grid, len(drawn), _PANEL_INCHES)
@@ -179,8 +191,8 @@ def _scatter(grid: Grid) -> Plot | None:
     return Plot("scatter", f"Instance by instance, in {clock_name(grid)}", note + _wrong_note(grid), figure)
 
 
-def _proportion_panel(grid: Grid, axes: Axes, pair: Comparison, times: _Times) -> None:
-    """No speed-up is known where one side met its limit, so those instances have lines above and below the rest."""
+def _proportion_panel(grid: ResultGrid, axes: Axes, pair: ColumnComparison, times: _Times) -> None:
+    """No speed-up is known where one side hit its limit, so those instances have lines above and below the rest."""
     shares = {row: grid.at(row, pair.column).runs[0].proportion for row in times if times[row] != (None, None)}
     speedups = pair.speedups(grid, shares)
     top = 1.15 * max([*speedups.values(), 1.3])
@@ -195,16 +207,16 @@ def _proportion_panel(grid: Grid, axes: Axes, pair: Comparison, times: _Times) -
     axes.set(title=printable(pair.column.label), ylim=(-0.03 * top, 1.09 * top))
 
 
-def _proportion(grid: Grid) -> Plot | None:
+def _proportion(grid: ResultGrid) -> Plot | None:
     if not (drawn := _drawn(grid, papers_pairs(grid) or paired(grid))):
         return None
     figure, panels = _panels(grid, len(drawn), 1.25 * _PANEL_INCHES)
     for axes, (pair, times) in zip(panels, drawn.items(), strict=True):
         _proportion_panel(grid, axes, pair, times)
-    note = "The paper holds that the more often the adaptive choice departs from the baseline, the more it gains."
+    note = "The paper claims that the more often the adaptive choice departs from the baseline, the more it gains."
     return Plot("proportion", "Speed-up against Proportion", f"{note} {FLOOR_NOTE}{_wrong_note(grid)}", figure)
 
 
-def plots_of(grid: Grid) -> list[Plot]:
+def plots_of(grid: ResultGrid) -> list[Plot]:
     with styled():
         return [plot for draw in (_cactus, _profile, _scatter, _proportion) if (plot := draw(grid))]

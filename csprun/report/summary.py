@@ -11,38 +11,38 @@ from csprun.records.status import MEMOUT, TIMEOUT
 from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import (
     FLOOR_NOTE,
-    Comparison,
+    ColumnComparison,
     best_time,
     comparisons,
     interval,
     papers_pairs,
     solved_alone,
 )
-from csprun.report.grid import Grid, Outcome, Row
+from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.marks import with_marks
-from csprun.report.sheet import BLANK, Cell, Sheet, decimal_cell, integer_cell
-from csprun.report.tables import clock_name, unread_rows
+from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
+from csprun.report.times import clock_name, unreadable_rows
 
 
-def compared_rows(grid: Grid) -> list[Row]:
+def compared_rows(grid: ResultGrid) -> list[Row]:
     """The readable instances that every column has run."""
-    unread = unread_rows(grid)
+    unread = unreadable_rows(grid)
     return [row for row in grid.rows if row not in unread and all(grid.at(row, c).runs for c in grid.columns)]
 
 
-def _common_limit(grid: Grid) -> float | None:
+def _common_limit(grid: ResultGrid) -> float | None:
     return min((column.timeout for column in grid.columns if column.timeout), default=None)
 
 
 def _par2_time(outcome: Outcome, limit: float | None) -> float | None:
-    """As if it had been run under this limit, which is on the whole run, whichever time is shown."""
+    """Its PAR2 score under `limit`. The limit applies to the whole run's time, even if search time is shown."""
     if limit is None:
         return outcome.seconds
     is_late = any((run.timeout or 0) > limit and (run.cpu_seconds or 0) > limit for run in outcome.runs)
     return 2 * limit if outcome.seconds is None or is_late else outcome.seconds
 
 
-def _totals(grid: Grid, rows: list[Row], columns: Sequence[ReportColumn]) -> tuple[Cell, Cell]:
+def _totals(grid: ResultGrid, rows: list[Row], columns: Sequence[ReportColumn]) -> tuple[Cell, Cell]:
     """Solved, and PAR2, for the best of the columns."""
     limit, solved = _common_limit(grid), sum(best_time(grid, row, columns) is not None for row in rows)
     known = [[t for c in columns if (t := _par2_time(grid.at(row, c), limit)) is not None] for row in rows]
@@ -50,14 +50,14 @@ def _totals(grid: Grid, rows: list[Row], columns: Sequence[ReportColumn]) -> tup
     return integer_cell(solved), with_marks(par2, [grid.at(row, column) for row in rows for column in columns])
 
 
-def _par2_note(grid: Grid) -> str:
+def _par2_note(grid: ResultGrid) -> str:
     note = "PAR2 is the mean time, with twice the limit for an unsolved instance."
     if len({column.timeout for column in grid.columns} - {None}) > 1:
         note += f" It takes the shortest limit, {_common_limit(grid):g} s, for all, and a longer run as unsolved."
     return note
 
 
-def _one_sided(grid: Grid, compared: Sequence[Comparison]) -> Iterator[str]:
+def _one_sided(grid: ResultGrid, compared: Sequence[ColumnComparison]) -> Iterator[str]:
     for comparison in compared:
         theirs, ours = solved_alone(comparison.times(grid, grid.rows).values())
         if ours or theirs:
@@ -67,10 +67,10 @@ def _one_sided(grid: Grid, compared: Sequence[Comparison]) -> Iterator[str]:
             )
 
 
-def summary_table(grid: Grid) -> Sheet:
+def summary_table(grid: ResultGrid) -> ReportTable:
     rows = compared_rows(grid)
     headers = ["column", "solved", "timeouts", "out of memory", "other", "PAR2", "peak memory (MB)"]
-    sheet = Sheet("summary", f"Summary, in {clock_name(grid)}", headers)
+    table = ReportTable("summary", f"Summary, in {clock_name(grid)}", headers)
     for column in grid.columns:
         outcomes = [grid.at(row, column) for row in rows]
         statuses = Counter(outcome.status for outcome in outcomes if outcome.seconds is None)
@@ -78,29 +78,29 @@ def summary_table(grid: Grid) -> Sheet:
         peak = max((run.peak_mb for outcome in outcomes for run in outcome.runs if run.peak_mb), default=None)
         solved, par2 = _totals(grid, rows, [column])
         counts = map(integer_cell, [*limited, statuses.total()])
-        sheet.rows.append([Cell(column.label), solved, *counts, par2, decimal_cell(peak, 0)])
+        table.rows.append([Cell(column.label), solved, *counts, par2, decimal_cell(peak, 0)])
     if len(grid.columns) > 1:
         solved, par2 = _totals(grid, rows, grid.columns)
-        sheet.rows.append([Cell("virtual best"), solved, BLANK, BLANK, BLANK, par2, BLANK])
-    sheet.notes = [
+        table.rows.append([Cell("virtual best"), solved, BLANK, BLANK, BLANK, par2, BLANK])
+    table.notes = [
         f"Covers {len(rows)} of {counted(len(grid.rows), 'instance')}: the readable ones that every column has run.",
         f"{_par2_note(grid)} Peak memory is the most of any run.",
     ]
-    return sheet
+    return table
 
 
-def _speedup_cell(grid: Grid, comparison: Comparison, speedups: dict[Row, float]) -> Cell:
+def _speedup_cell(grid: ResultGrid, comparison: ColumnComparison, speedups: dict[Row, float]) -> Cell:
     cell = decimal_cell(geometric_mean(speedups.values()) if speedups else None, 2)
     return with_marks(cell, comparison.outcomes(grid, speedups))
 
 
-def solved_table(grid: Grid) -> Sheet:
+def solved_table(grid: ResultGrid) -> ReportTable:
     """The summary's figures, a row for each series and column."""
-    headers = ["series", "column", "instances", "solved", "PAR2", *["speed-up", "solved by both"] * bool(grid.baseline)]
-    sheet, compared = (
-        Sheet("series", f"Solved and PAR2 by series, in {clock_name(grid)}", headers, names=2),
-        set(compared_rows(grid)),
-    )
+    headers = ["series", "column", "instances", "solved", "PAR2"]
+    if grid.baseline:
+        headers += ["speed-up", "solved by both"]
+    table = ReportTable("series", f"Solved and PAR2 by series, in {clock_name(grid)}", headers, names=2)
+    compared = set(compared_rows(grid))
     for series, all_rows in grid.series().items():
         rows = [row for row in all_rows if row in compared]
         for column in grid.columns:
@@ -108,20 +108,20 @@ def solved_table(grid: Grid) -> Sheet:
             if column == grid.baseline:
                 cells += [BLANK, BLANK]
             elif grid.baseline:
-                comparison = Comparison(column, (grid.baseline,))
+                comparison = ColumnComparison(column, (grid.baseline,))
                 speedups = comparison.speedups(grid, rows)
                 cells += [_speedup_cell(grid, comparison, speedups), integer_cell(len(speedups))]
-            sheet.rows.append(cells)
-    sheet.notes = ["Covers the readable instances that every column has run.", _par2_note(grid)]
+            table.rows.append(cells)
+    table.notes = ["Covers the readable instances that every column has run.", _par2_note(grid)]
     if grid.baseline:
         over = grid.baseline.label
-        sheet.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
-    return sheet
+        table.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
+    return table
 
 
-def speedup_table(grid: Grid) -> Sheet | None:
+def speedup_table(grid: ResultGrid) -> ReportTable | None:
     headers = ["column", "against", "instances", "speed-up", "95% interval", "least", "greatest", "faster on"]
-    sheet = Sheet("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)
+    table = ReportTable("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)
     compared = comparisons(grid)
     for comparison in compared:
         speedups = comparison.speedups(grid, grid.rows)
@@ -135,24 +135,25 @@ def speedup_table(grid: Grid) -> Sheet | None:
                 *(decimal_cell(extreme(ratios), 2) for extreme in (min, max)),
                 integer_cell(sum(ratio > 1 for ratio in ratios)),
             ]
-        sheet.rows.append(
+        table.rows.append(
             [Cell(comparison.column.label), Cell(comparison.baseline_label), integer_cell(len(ratios)), *cells]
         )
-    sheet.notes = [
+    ratio_note = FLOOR_NOTE
+    if any(len(comparison.baselines) > 1 for comparison in compared):
+        ratio_note += " The best of the paper's algorithms is the fastest of those named, on each instance."
+    table.notes = [
         "A speed-up is the geometric mean over the instances that both sides solved, with its bootstrap interval.",
-        FLOOR_NOTE
-        + " The best of the paper's algorithms is the fastest of those named, on each instance."
-        * any(len(c.baselines) > 1 for c in compared),
+        ratio_note,
         *_one_sided(grid, compared),
     ]
-    return sheet if sheet.rows else None
+    return table if table.rows else None
 
 
-def pairs_table(grid: Grid) -> Sheet | None:
+def pairs_table(grid: ResultGrid) -> ReportTable | None:
     """The figures of Tables 2 and 3, a row for each series."""
     pairs = papers_pairs(grid)
     headers = [header for pair in pairs for header in (pair.column.label, "Proportion (%)", "solved by both")]
-    sheet = Sheet(
+    table = ReportTable(
         "pairs", "Nodes, speed-up and Proportion of the paper's pairs, by series", ["series", "#", "nodes", *headers]
     )
     ours = [column for column in grid.columns if not column.outside]
@@ -165,22 +166,22 @@ def pairs_table(grid: Grid) -> Sheet | None:
             shares = [share for row in ratios if (share := grid.at(row, pair.column).figure("proportion")) is not None]
             cells.append(_speedup_cell(grid, pair, ratios))
             cells += [decimal_cell(fmean(shares) if shares else None, 1), integer_cell(len(ratios))]
-        sheet.rows.append(cells)
-    sheet.notes = [
+        table.rows.append(cells)
+    table.notes = [
         "Nodes are the lower median over the solved instances. Under an algorithm is its speed-up over its baseline.",
         f"Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both. {FLOOR_NOTE}",
         *_one_sided(grid, pairs),
     ]
-    return sheet if pairs else None
+    return table if pairs else None
 
 
-def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders: Sequence[Results]) -> Sheet:
-    sheet = Sheet(
+def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders: Sequence[Results]) -> ReportTable:
+    table = ReportTable(
         "setup", "Machine and options", ["column", "source", "search", "time limit (s)", "memory (MB)"], names=3
     )
     for column in columns:
         limits = (Cell(f"{limit:g}", limit) if limit else BLANK for limit in (column.timeout, column.memory_mb))
-        sheet.rows.append([Cell(column.label), Cell(column.source or "-"), Cell(column.search or "-"), *limits])
+        table.rows.append([Cell(column.label), Cell(column.source or "-"), Cell(column.search or "-"), *limits])
     notes: dict[str, None] = {}
     for campaign in (campaign for results in folders for campaign in results.meta["campaigns"]):
         machine, options = campaign.get("machine", {}), campaign.get("options", {})
@@ -190,10 +191,10 @@ def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders
         notes[f"{role} {hardware}, {machine.get('system')}; Python {machine.get('python')}, {packages}."] = None
     workers = dict.fromkeys(run.cpu for run in runs if run.worker and run.cpu)
     targets = dict.fromkeys(column.target for column in columns if column.target)
-    sheet.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
-    sheet.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
+    table.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
+    table.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
     tuned = ((c, ", ".join(f"{key}={value}" for key, value in c.parameters.items())) for c in columns if c.parameters)
-    sheet.notes += [f"{c.label} has {values}." for c, values in tuned]
-    sheet.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
-    sheet.notes += dict.fromkeys(f"Turns of {c.compared} had a budget of {c.budget:g} s." for c in columns if c.budget)
-    return sheet
+    table.notes += [f"{c.label} has {values}." for c, values in tuned]
+    table.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
+    table.notes += dict.fromkeys(f"Turns of {c.compared} had a budget of {c.budget:g} s." for c in columns if c.budget)
+    return table

@@ -1,199 +1,49 @@
-"""Tables 1 to 3 of the paper, and one like them for the other columns."""
+"""The list of every table that a report can have, in the order in which they are shown."""
 
-import math
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from statistics import fmean
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-from csprun.records.catalogue import PAIRS
-from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
-from csprun.report.columns import ReportColumn, built_in
-from csprun.report.comparisons import FLOOR_NOTE, papers_pairs, ratio
-from csprun.report.grid import NOT_RUN, Grid, Outcome, Row
-from csprun.report.marks import with_marks
-from csprun.report.sheet import BLANK, Cell, Legend, Sheet, decimal_cell, integer_cell
-
-_SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
-_UNREAD = (ERROR, UNSUPPORTED)
+from csprun.report import details, summary, times
+from csprun.report.grid import ResultGrid
+from csprun.report.table import ReportTable
+from csprun.report.turns import tables as turns
+from csprun.report.turns.paired import PairedComparison
 
 
 @dataclass(frozen=True)
-class _Entry:
-    """A cell before the best is marked. Fewer unfinished runs rank first, then less time; a failure ranks last."""
-
-    cell: Cell
-    rank: tuple[float, float] | None
-
-
-def clock_name(grid: Grid) -> str:
-    return "CPU seconds of search" if grid.clock == "search_seconds" else "CPU seconds of the whole run"
+class BenchTable:
+    build: Callable[[ResultGrid], ReportTable | None]
+    needs: str = ""
+    """What the results lack when `build` returns None."""
 
 
-def unread_rows(grid: Grid) -> set[Row]:
-    """Files that no column could read. They say nothing about speed."""
-    statuses = {row: {grid.at(row, column).status for column in grid.columns} - {NOT_RUN} for row in grid.rows}
-    return {row for row, seen in statuses.items() if seen and seen <= set(_UNREAD)}
+BENCH_TABLES = {
+    "1": BenchTable(times.series_table),
+    "2": BenchTable(lambda grid: times.pair_table(grid, 2), "mddc or adaptive-mddc"),
+    "3": BenchTable(lambda grid: times.pair_table(grid, 3), "str3 or adaptive-str"),
+    "instances": BenchTable(times.instance_table),
+    "costs": BenchTable(details.cost_table, "an instance with an objective"),
+    "pairs": BenchTable(summary.pairs_table, "one of the paper's two pairs"),
+    "summary": BenchTable(summary.summary_table),
+    "speedups": BenchTable(summary.speedup_table, "two columns"),
+    "series": BenchTable(summary.solved_table),
+    "counters": BenchTable(details.counter_table, "runs made with --counters"),
+    "logs": BenchTable(details.log_table, "a run that left a log"),
+}
+SETUP = "setup"
+"""The key of the one table that the results of both `bench` and `compare` have."""
+COMPARE_TABLES: dict[str, Callable[[Sequence[PairedComparison]], ReportTable]] = {
+    "turns": turns.instance_table,
+    "turns-series": turns.series_table,
+    "verdict": turns.verdict_table,
+}
+TABLE_KEYS = (*BENCH_TABLES, SETUP, *COMPARE_TABLES)
 
 
-def _timed(seconds: float, spread: float | None) -> str:
-    text = f"{seconds:.3f}" if seconds >= 0.0005 else "<0.001"
-    return text if spread is None or not seconds else f"{text} ±{100 * spread / seconds:.0f}%"
-
-
-def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_mean: bool = False) -> _Entry:
-    def tally(statuses: list[str]) -> str:
-        counts = Counter(statuses)
-        bare = not is_mean or counts == {MEMOUT: len(outcomes)}
-        return ", ".join(f"{'' if bare else f'{n} '}{_SHORT.get(status, status)}" for status, n in counts.items())
-
-    unfinished = [outcome.status for outcome in outcomes if outcome.seconds is None]
-    if unfinished or not outcomes:
-        is_ranked = bool(outcomes) and NOT_RUN not in unfinished
-        is_last = len(unfinished) == len(outcomes) or any(status in FAILURES for status in unfinished)
-        cell = with_marks(Cell(tally(unfinished + [outcome.status for outcome in unread])), outcomes)
-        return _Entry(cell, (math.inf if is_last else len(unfinished), 0) if is_ranked else None)
-    seconds, spreads = fmean(o.seconds or 0 for o in outcomes), [o.spread for o in outcomes if o.spread is not None]
-    text = _timed(seconds, fmean(spreads) if len(spreads) == len(outcomes) else None)
-    text += f" ({tally([outcome.status for outcome in unread])})" * bool(unread)
-    return _Entry(with_marks(Cell(text, seconds), outcomes), (0, seconds))
-
-
-def _instance_entry(grid: Grid, row: Row, column: ReportColumn) -> _Entry:
-    outcome = grid.at(row, column)
-    entry = _entry([outcome])
-    return _Entry(replace(entry.cell, link=outcome.log), entry.rank)
-
-
-def _ranked(entry: _Entry, rivals: Sequence[_Entry]) -> Cell:
-    ranks = [rival.rank for rival in rivals if rival is not entry and rival.rank is not None]
-    return replace(entry.cell, best=entry.rank is not None and bool(ranks) and entry.rank < min(ranks))
-
-
-def _groups(grid: Grid) -> list[tuple[ReportColumn, ...]]:
-    """Each pair, and each other column alone."""
-    pairs = [(*pair.baselines, pair.column) for pair in papers_pairs(grid)]
-    groups = [*pairs, *((column,) for column in grid.columns if not any(column in pair for pair in pairs))]
-    return sorted(groups, key=lambda group: grid.columns.index(group[0]))
-
-
-def _singles(grid: Grid) -> list[tuple[ReportColumn, ...]]:
-    return [(column,) for column in grid.columns]
-
-
-def _headers(groups: Sequence[tuple[ReportColumn, ...]], baseline: ReportColumn | None = None) -> list[str]:
-    """A pair is followed by its ratio and, given a baseline, so is every other column."""
-    headers = []
-    for group in groups:
-        headers += [column.label for column in group]
-        if len(group) == 2:
-            headers.append("ratio")
-        elif baseline not in (None, group[0]):
-            headers.append(f"{group[0].label} ratio")
-    return headers
-
-
-def _cells(
-    groups: Sequence[tuple[ReportColumn, ...]],
-    entries: dict[ReportColumn, _Entry],
-    baseline: ReportColumn | None = None,
-) -> list[Cell]:
-    cells = []
-    for group in groups:
-        own = [entries[column] for column in group]
-        cells += [_ranked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
-        if (over := baseline or group[0]) != group[-1]:
-            cells.append(decimal_cell(ratio(entries[over].cell.number, own[-1].cell.number), 2))
-    return cells
-
-
-def _baseline_notes(grid: Grid) -> list[str]:
-    if not grid.baseline:
-        return []
-    return [f"A ratio is the time of {grid.baseline.label} over the column's, so above 1 is faster. {FLOOR_NOTE}"]
-
-
-def _notes(grid: Grid, groups: Sequence[tuple[ReportColumn, ...]]) -> list[str | Legend]:
-    notes: list[str | Legend] = []
-    if any(len(group) == 2 for group in groups):
-        notes.append(Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."))
-        notes.append(FLOOR_NOTE)
-    if len(groups) > 1 and any(len(group) == 1 for group in groups):
-        notes.append(Legend("A column outside the paper's pairs is", " where it is the best of its row."))
-    return [*notes, *_repeat_notes(grid)]
-
-
-def _repeat_notes(grid: Grid) -> list[str]:
-    is_repeated = any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns)
-    return ["A time is the median of its repeats, and the spread (±) is half their range."] * is_repeated
-
-
-def series_table(grid: Grid) -> Sheet:
-    groups, unread = _singles(grid) if grid.baseline else _groups(grid), unread_rows(grid)
-    sheet = Sheet("1", f"Mean {clock_name(grid)}, by series", ["series", "#", *_headers(groups, grid.baseline)])
-    for series, rows in grid.series().items():
-        entries = {
-            column: _entry(
-                [grid.at(row, column) for row in rows if row not in unread],
-                [grid.at(row, column) for row in rows if row in unread],
-                is_mean=True,
-            )
-            for column in grid.columns
-        }
-        sheet.rows.append([Cell(series), integer_cell(len(rows)), *_cells(groups, entries, grid.baseline)])
-    covered = "all # instances" + (", less the unreadable ones in brackets" if unread else "")
-    sheet.notes = [
-        f"A mean covers {covered}. Unfinished runs are counted in its place: T/O out of time, M/O out of memory."
-    ]
-    if grid.baseline:
-        sheet.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_repeat_notes(grid)]
-    else:
-        sheet.notes += _notes(grid, groups)
-    return sheet
-
-
-def _nodes(grid: Grid, row: Row, columns: Sequence[ReportColumn]) -> Cell:
-    counts = {grid.at(row, column).figure("nodes") for column in columns if not column.outside} - {None}
-    if len(counts) > 1:
-        return Cell(f"{min(counts):,} to {max(counts):,}")
-    return integer_cell(counts.pop()) if counts else BLANK
-
-
-def pair_table(grid: Grid, number: int) -> Sheet | None:
-    names = PAIRS[number - 2]
-    groups = [group for group in _groups(grid) if built_in(group[0]) in names]
-    columns = [column for group in groups for column in group]
-    if not columns:
-        return None
-    title = f"{' and '.join(name for name in names if name in map(built_in, columns))}: {clock_name(grid)}, by instance"
-    sheet = Sheet(str(number), title, ["instance", "nodes", "Proportion (%)", *_headers(groups)])
-    for row in grid.rows:
-        shares = (grid.at(row, column).figure("proportion") for column in columns if built_in(column) == names[1])
-        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in columns})
-        share = decimal_cell(next((share for share in shares if share is not None), None), 1)
-        sheet.rows.append([Cell(grid.label(row)), _nodes(grid, row, columns), share, *cells])
-    choice = "node visits that scan the arcs, not the domain" if number == 2 else "calls that scan the valid tuples"
-    sheet.notes = [f"Proportion is the share of {names[1]}'s {choice}.", *_notes(grid, groups)]
-    return sheet
-
-
-def instance_table(grid: Grid) -> Sheet:
-    groups = _singles(grid)
-    title = f"All columns: {clock_name(grid)}, by instance"
-    sheet = Sheet("instances", title, ["instance", "answer", "nodes", *_headers(groups, grid.baseline)], names=2)
-    for row in grid.rows:
-        answer = " or ".join(sorted({grid.at(row, column).status for column in grid.columns} & set(ANSWERS)))
-        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns}, grid.baseline)
-        sheet.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
-    sheet.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms.")]
-    sheet.notes += [*_baseline_notes(grid), *_repeat_notes(grid)]
-    return sheet
-
-
-def log_table(grid: Grid) -> Sheet | None:
-    headers = ["instance", "column", "status", "log"]
-    sheet = Sheet("logs", "Output of the runs that failed or gave up", headers, names=len(headers))
-    for row, column, run, log in grid.logged_runs():
-        if log:
-            sheet.rows.append([Cell(grid.label(row)), Cell(column.label), Cell(run.status), Cell(str(log), link=log)])
-    return sheet if sheet.rows else None
+def printed_by_bench(has_baseline: bool = False, has_counters: bool = False) -> list[str]:
+    keys = ["1", "2", "3", "instances", "costs"]
+    if has_baseline:
+        keys.append("speedups")
+    if has_counters:
+        keys.append("counters")
+    return keys

@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 
-from csprun.campaign.roster import check_versions
+from csprun.campaign.worker_pool import check_versions
 from csprun.errors import UsageError
 from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
 from tests.run.solvers import is_alive, signed, solver, wait_for

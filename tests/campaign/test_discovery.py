@@ -26,7 +26,7 @@ def names(files):
     return [Path(file.shown).name for file in files]
 
 
-def test_discovery_is_natural_and_passes_over_what_is_no_instance(tmp_path, find):
+def test_discovery_is_natural_and_skips_what_is_no_instance(tmp_path, find):
     for name in ("i-10.xml", "i-2.XML.xz", "sub/plain", ".hidden.xml"):
         write(tmp_path / name, "<!-- a note -->" + TINY)
     write(tmp_path / "README.md", "Files start with <instance>.")
@@ -35,10 +35,10 @@ def test_discovery_is_natural_and_passes_over_what_is_no_instance(tmp_path, find
     assert names(find(tmp_path, tmp_path / "i-10.xml")) == ["empty.xml", "i-2.XML.xz", "i-10.xml", "plain"]
 
 
-def test_backups_are_passed_over_unless_asked_for_alone(tmp_path, find):
+def test_backups_are_skipped_unless_asked_for_alone(tmp_path, find):
     files = [write(tmp_path / name, TINY) for name in ("a.xml", "a.xml~", "a.xml.BAK", "a.orig", "a.swp", "#a.xml#")]
     assert names(find(tmp_path)) == names(find(*files)) == ["a.xml"]
-    assert find.notes[0].startswith("passed over 5 backup files: ")
+    assert find.notes[0].startswith("skipped 5 backup files: ")
     assert names(find(files[1])) == ["a.xml~"]
 
 
@@ -54,7 +54,7 @@ def test_an_archive_is_like_its_folder(tmp_path, find, form):
 
     assert len(seen(archive)) == 4
     assert seen(archive) == seen(archive.parent) == seen(tmp_path / "set") == seen(tmp_path)
-    assert "passed over 1 archive beside unpacked instances" in "".join(find.notes)
+    assert "skipped 1 archive beside unpacked instances" in "".join(find.notes)
     write(archive, archive.read_bytes()[: 1024 if form == "tar" else 200])
     with pytest.raises(UsageError, match="cannot be unpacked"):
         find(archive)
@@ -77,7 +77,7 @@ def test_nothing_is_written_or_read_outside_the_scratch_space(tmp_path, find):
     assert "1 link out of the archive" in find.notes[0]
 
 
-def test_a_member_past_the_limit_is_refused_unread(tmp_path, find, monkeypatch):
+def test_a_member_over_the_limit_is_refused_unread(tmp_path, find, monkeypatch):
     for module in ("csprun.campaign.archives", "csprun.model.limits"):
         monkeypatch.setattr(f"{module}.FILE_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
@@ -97,3 +97,21 @@ def test_a_campaign_on_an_archive_names_its_members_and_resumes(tmp_path):
     broken, solved = load_results(tmp_path / "results" / "set")
     assert broken.message.startswith("set.tar.gz/s/a.xml:1: ")
     assert (broken.nodes, solved.nodes, solved.path) == (None, 5, "../../set.tar.gz/s/p.xml")
+
+
+def test_a_members_series_is_the_folder_that_directly_holds_it(tmp_path, find):
+    for name in ("all/s/a.xml", "all/t/a.xml"):
+        write(tmp_path / "set" / name, TINY)
+    archive = Path(shutil.make_archive(tmp_path / "set", "tar", tmp_path / "set"))
+    assert [file.series for file in find(archive)] == ["s", "t"]
+
+
+def test_a_hard_link_in_an_archive_is_an_instance(tmp_path, find):
+    with tarfile.open(tmp_path / "set.tar", "w") as archive:
+        archive.add(write(tmp_path / "a.xml", TINY), "a.xml")
+        link = tarfile.TarInfo("b.xml")
+        link.type, link.linkname = tarfile.LNKTYPE, "a.xml"
+        archive.addfile(link)
+    files = find(tmp_path / "set.tar")
+    assert names(files) == ["a.xml", "b.xml"]
+    assert Path(files[1].location).read_text() == TINY

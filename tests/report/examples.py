@@ -18,21 +18,21 @@ def stored(folder, runs):
     return read_results(folder)
 
 
-def sheet_of(folder, runs, key, **options):
-    return report_of(folder, runs, only=[key], **options).sheets[0]
+def table_for(folder, runs, key, **options):
+    return report_of(folder, runs, only=[key], **options).tables[0]
 
 
 def report_of(folder, runs, **options):
     return build_report([stored(folder, runs)], **options)
 
 
-def notes(sheet):
-    return " ".join(sheet.sentences("in bold"))
+def notes(table):
+    return " ".join(table.sentences("in bold"))
 
 
 def invoke(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
 
 
-def texts(sheet):
-    return [["*" * cell.best + cell.text for cell in row] for row in sheet.rows]
+def texts(table):
+    return [[f"*{cell.text}" if cell.best else cell.text for cell in row] for row in table.rows]

@@ -28,7 +28,7 @@ def compared(tmp_path, new, old):
 def test_the_totals_count_what_only_one_side_solved(tmp_path):
     old = [run(name, alg, 2) for name in "abc" for alg in ("ct", "str2")] + [run("d", "ct", status="MEMOUT")]
     new = [run("a", "ct"), run("b", "ct", status="TIMEOUT"), run("c", "ct", status="TIMEOUT"), run("d", "ct")]
-    totals = compared(tmp_path, [*new, run("a", "str2", status="TIMEOUT")], old).sheets[1]
+    totals = compared(tmp_path, [*new, run("a", "str2", status="TIMEOUT")], old).tables[1]
     assert totals.headers[-2:] == ["lost", "gained"]
     assert texts(totals) == [["str2", "0", "-", "-", "-", "1", "0"], ["ct", "1", "0.50", "0.50", "0.50", "2", "1"]]
 
@@ -39,7 +39,7 @@ def test_either_folder_refutes_the_other(tmp_path):
     assert report.problems == [
         f"a: WRONG: UNSAT is refuted by a checked solution from str2 in {tmp_path}/old (with ct)"
     ]
-    assert texts(compared(tmp_path, solution, claim).sheets[0]) == [["a", "ct", "WRONG", "TIMEOUT", "-"]]
+    assert texts(compared(tmp_path, solution, claim).tables[0]) == [["a", "ct", "WRONG", "TIMEOUT", "-"]]
 
 
 @pytest.mark.parametrize(

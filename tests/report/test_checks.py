@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.examples import invoke, report_of, run, sheet_of, texts
+from tests.report.examples import invoke, report_of, run, table_for, texts
 
 
 def test_a_propagator_that_nothing_cross_checks(tmp_path):
@@ -24,7 +24,7 @@ def test_files_of_equal_content_in_one_series(tmp_path):
 @pytest.mark.parametrize(("cpu", "wall", "is_warned"), [(3.0, 1810.1, True), (900.1, 1805.0, False), (3.0, 3.1, False)])
 def test_a_timeout_by_the_wall_clock(tmp_path, cpu, wall, is_warned):
     warnings = report_of(tmp_path, [run("a", "ct", status="TIMEOUT", cpu_seconds=cpu, wall_seconds=wall)]).warnings
-    assert ["a with ct (3.0 of 900 s)" in warning for warning in warnings] == [True] * is_warned
+    assert ["a with ct (3.0 of 900 s)" in warning for warning in warnings] == ([True] if is_warned else [])
 
 
 def test_columns_of_other_targets_or_node_limits(tmp_path):
@@ -40,12 +40,12 @@ def test_an_answer_before_a_crash_counts_and_is_marked(tmp_path):
     report = report_of(tmp_path, runs)
     assert report.problems == []
     assert report.warnings == [f"a: SAT, though it exited with 3 (with ace); see {tmp_path}/logs/a.txt"]
-    assert texts(report.sheets[0]) == [["s", "1", "2.000 (then crashed)"]]
+    assert texts(report.tables[0]) == [["s", "1", "2.000 (then crashed)"]]
 
 
 def test_a_run_that_the_machine_ended_is_warned_of(tmp_path):
     [warning] = report_of(tmp_path, [run("a", "ct", status="TIMEOUT", flag="the job was suspended")]).warnings
-    assert warning == "a: TIMEOUT, though the job was suspended; the next bench makes it again (with ct)"
+    assert warning == "a: TIMEOUT, though the job was suspended; the next bench reruns it (with ct)"
 
 
 def test_a_failure_names_its_log(tmp_path):
@@ -56,7 +56,7 @@ def test_a_failure_names_its_log(tmp_path):
 
 
 def test_a_solver_that_gave_up_is_unsolved_and_no_failure(tmp_path):
-    summary = sheet_of(tmp_path, [run("a", "ace", status="UNKNOWN", outside=True)], "summary")
+    summary = table_for(tmp_path, [run("a", "ace", status="UNKNOWN", outside=True)], "summary")
     assert texts(summary) == [["ace", "0", "0", "0", "1", "1800.000", "60"]]
     done = invoke("report", tmp_path)
     assert (done.exit_code, "1 UNKNOWN" in done.stdout, "PROBLEM" in done.stdout) == (0, True, False)

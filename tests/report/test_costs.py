@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.examples import report_of, run, sheet_of, texts
+from tests.report.examples import report_of, run, table_for, texts
 
 
 def found(alg, status, objective, sense="minimize", instance="a", **more):
@@ -22,7 +22,7 @@ def test_only_a_better_solution_refutes_an_optimum(tmp_path, sense, other, is_re
     report = report_of(tmp_path, runs, algs=["str2"])
     problem = f"a: WRONG: the optimum 0 is refuted by a checked solution of cost {other} from ct (with str2)"
     assert report.problems == [problem] * is_refuted
-    assert next(texts(sheet) for sheet in report.sheets if sheet.key == "summary")[0][1] == str(1 - is_refuted)
+    assert next(texts(table) for table in report.tables if table.key == "summary")[0][1] == str(1 - is_refuted)
 
 
 def test_a_bound_refutes_an_unsat(tmp_path):
@@ -34,7 +34,7 @@ def test_the_table_tells_optima_from_bounds(tmp_path):
     runs = [found("ct", "OPTIMUM", 1200), found("str2", "TIMEOUT", 1300), found("str3", "OPTIMUM", 1250)]
     runs += [found(alg, "TIMEOUT", cost, "maximize", "b") for alg, cost in (("ct", None), ("str2", 7), ("str3", 9))]
     runs += [found("str3", "TIMEOUT", 5, "maximize", "b", repeat=2), run("plain", "ct")]
-    assert texts(sheet_of(tmp_path, runs, "costs")) == [
+    assert texts(table_for(tmp_path, runs, "costs")) == [
         ["a", "minimize", "WRONG", "1,300 (T/O)", "*1,200"],
         ["b", "maximize", "5 (T/O)", "*7 (T/O)", "T/O"],
     ]

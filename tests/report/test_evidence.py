@@ -4,7 +4,7 @@ import pytest
 
 from csprun.records.folder import Asked, File
 from csprun.report.document import build_report
-from tests.report.examples import invoke, notes, report_of, run, sheet_of, stored, texts
+from tests.report.examples import invoke, notes, report_of, run, stored, table_for, texts
 
 HASTY = run("a", "hasty", 0.01, "UNSAT", sha256="1", outside=True, search=None, nodes=None)
 REFUTED = "a: WRONG: UNSAT is refuted by a checked solution from ct (with hasty)"
@@ -12,12 +12,12 @@ REFUTED = "a: WRONG: UNSAT is refuted by a checked solution from ct (with hasty)
 
 def test_a_refuted_unsat_wins_nothing(tmp_path):
     report = report_of(tmp_path, [run("a", "ct", 2, sha256="1"), HASTY])
-    sheets = {sheet.key: texts(sheet) for sheet in report.sheets}
+    tables = {table.key: texts(table) for table in report.tables}
     assert report.problems == ["a: runs disagree on the status: SAT from ct; UNSAT from hasty", REFUTED]
-    assert sheets["1"] == [["s", "1", "*3.000", "1 WRONG"]]
-    assert sheets["instances"] == [["a", "SAT", "1,234", "*3.000", "WRONG"]]
-    assert [(row[1], row[5]) for row in sheets["summary"]] == [("1", "3.000"), ("0", "1800.000"), ("1", "3.000")]
-    assert sheets["speedups"][0][2:4] == ["0", "-"]
+    assert tables["1"] == [["s", "1", "*3.000", "1 WRONG"]]
+    assert tables["instances"] == [["a", "SAT", "1,234", "*3.000", "WRONG"]]
+    assert [(row[1], row[5]) for row in tables["summary"]] == [("1", "3.000"), ("0", "1800.000"), ("1", "3.000")]
+    assert tables["speedups"][0][2:4] == ["0", "-"]
     assert [run.status for run in report.runs] == ["SAT", "WRONG"]
 
 
@@ -57,7 +57,7 @@ def test_an_unchecked_solution_or_one_of_other_content_refutes_nothing(tmp_path,
 def test_one_failure_does_not_beat_two_timeouts(tmp_path, status):
     runs = [run(name, "str3", status=s) for name, s in zip("abc", ("SAT", "TIMEOUT", "TIMEOUT"), strict=True)]
     runs += [run("a", "adaptive-str", status=status), run("b", "adaptive-str"), run("c", "adaptive-str")]
-    assert [cell.best for cell in sheet_of(tmp_path, runs, "1").rows[0][2:4]] == [True, False]
+    assert [cell.best for cell in table_for(tmp_path, runs, "1").rows[0][2:4]] == [True, False]
 
 
 @pytest.mark.parametrize(
@@ -70,18 +70,18 @@ def test_one_failure_does_not_beat_two_timeouts(tmp_path, status):
         ({"ct": 5, "a.py": 5}, []),
     ],
 )
-def test_the_column_that_parts_from_the_others_is_marked(tmp_path, nodes, marked):
+def test_the_column_whose_nodes_differ_is_marked(tmp_path, nodes, marked):
     runs = [run("a", alg, nodes=count) for alg, count in nodes.items()]
-    for sheet in report_of(tmp_path, runs, only=["1", "instances"]).sheets:
-        cells = dict(zip(sheet.headers, texts(sheet)[0], strict=True))
+    for table in report_of(tmp_path, runs, only=["1", "instances"]).tables:
+        cells = dict(zip(table.headers, texts(table)[0], strict=True))
         assert [alg for alg in nodes if cells[alg] == "1.000 (nodes differ)"] == marked
-        assert ("(nodes differ)" in notes(sheet)) == bool(marked)
+        assert ("(nodes differ)" in notes(table)) == bool(marked)
 
 
 def test_the_mark_follows_the_run_into_the_totals(tmp_path):
     runs = [run("a", "ct", 2), run("a", "mine.py", nodes=4)]
-    assert texts(sheet_of(tmp_path, runs, "speedups"))[0][3] == "2.00 (nodes differ)"
-    assert [row[5] for row in texts(sheet_of(tmp_path, runs, "summary"))][:2] == ["2.000", "1.000 (nodes differ)"]
+    assert texts(table_for(tmp_path, runs, "speedups"))[0][3] == "2.00 (nodes differ)"
+    assert [row[5] for row in texts(table_for(tmp_path, runs, "summary"))][:2] == ["2.000", "1.000 (nodes differ)"]
 
 
 def test_a_hidden_built_in_algorithm_still_checks_the_nodes(tmp_path):

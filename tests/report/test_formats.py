@@ -128,7 +128,7 @@ def test_damaged_metadata_is_a_clear_error(folder, meta):
 
 def test_a_damaged_line_is_named_and_the_rest_is_shown(folder):
     (folder / "runs.jsonl").write_text('{"status": "SAT"}\n' + (folder / "runs.jsonl").read_text())
-    assert "passed over 1 damaged line: 1." in csprun("report", folder).stdout
+    assert "skipped 1 damaged line: 1." in csprun("report", folder).stdout
 
 
 def test_the_csv_of_runs_starts_with_release_1s_columns(folder):
@@ -142,7 +142,7 @@ def test_the_csv_of_runs_starts_with_release_1s_columns(folder):
 def test_each_latex_table_has_one_label(folder):
     report = build_report([read_results(folder)])
     labels = re.findall(r"\\caption.*\n\\label\{tab:csprun-(\w+)\}", drawn := latex.render(report))
-    assert (labels, drawn.count(r"\label")) == ([sheet.key for sheet in report.sheets], len(labels))
+    assert (labels, drawn.count(r"\label")) == ([table.key for table in report.tables], len(labels))
 
 
 @pytest.mark.parametrize("name", ["x.pdf", "x.XLSX", "x.json", "x.tex.gz"])

@@ -4,7 +4,7 @@ import pytest
 
 from csprun.report.comparisons import FLOOR_NOTE, interval
 from csprun.report.document import build_comparison, build_report
-from tests.report.examples import run, sheet_of, stored, texts
+from tests.report.examples import run, stored, table_for, texts
 
 
 def pair(slow, fast, **more):
@@ -17,17 +17,17 @@ def pair(slow, fast, **more):
 
 def test_repeats_give_their_median_and_half_their_range(tmp_path):
     runs = [run("a", "str3", seconds, repeat=k) for k, seconds in enumerate((1, 9, 2), 1)]
-    assert texts(sheet_of(tmp_path, runs, "1")) == [["s", "1", "2.000 ±200%"]]
+    assert texts(table_for(tmp_path, runs, "1")) == [["s", "1", "2.000 ±200%"]]
 
 
 def test_table_1_gives_arithmetic_means_and_their_ratio(tmp_path):
     # 36 / 3 and 9 / 3. The medians are 2 and 1, and the ratios by instance are 1, 2 and 4.71.
-    assert texts(sheet_of(tmp_path, pair((1, 2, 33), (1, 1, 7)), "1")) == [["s", "3", "12.000", "*3.000", "4.00"]]
+    assert texts(table_for(tmp_path, pair((1, 2, 33), (1, 1, 7)), "1")) == [["s", "3", "12.000", "*3.000", "4.00"]]
 
 
 def test_a_speedup_is_a_geometric_mean_and_a_tie_is_not_faster(tmp_path):
     # The ratios are 1/2, 1, 2 and 81, and their product is 3 to the fourth.
-    [row] = texts(sheet_of(tmp_path, pair((1, 5, 6, 81), (2, 5, 3, 1)), "speedups"))
+    [row] = texts(table_for(tmp_path, pair((1, 5, 6, 81), (2, 5, 3, 1)), "speedups"))
     assert (row[2:4], row[5:]) == (["4", "3.00"], ["0.50", "81.00", "2"])
 
 
@@ -43,25 +43,25 @@ def test_the_interval_holds_95_percent_of_the_resamples():
 
 @pytest.mark.parametrize(("slow", "fast", "shown"), [(4e-4, 1e-4, "1.00"), (3e-3, 0, "3.00"), (0.04, 0.002, "20.00")])
 def test_every_table_floors_a_ratio_at_one_millisecond_and_says_so(tmp_path, slow, fast, shown):
-    sheets = {sheet.key: sheet for sheet in build_report([stored(tmp_path, pair([slow], [fast]))]).sheets}
+    tables = {table.key: table for table in build_report([stored(tmp_path, pair([slow], [fast]))]).tables}
     new, old = (stored(tmp_path / name, [run("a", "ct", t)]) for name, t in (("new", slow), ("old", fast)))
-    sheets |= {sheet.key: sheet for sheet in build_comparison([new], old).sheets}
+    tables |= {table.key: table for table in build_comparison([new], old).tables}
     for key, place in {"1": 4, "3": 5, "pairs": 3, "speedups": 3, "runs": 4, "ratios": 2}.items():
-        assert texts(sheets[key])[0][place] == shown
-        assert FLOOR_NOTE in " ".join(sheets[key].sentences("bold"))
+        assert texts(tables[key])[0][place] == shown
+        assert FLOOR_NOTE in " ".join(tables[key].sentences("bold"))
 
 
 def test_pairs_give_the_lower_median_of_nodes_and_the_mean_proportion(tmp_path):
     runs = pair((1, 1, 2, 8), (1, 1, 1, 1), nodes=(10, 20, 30, 1000), proportion=(0.0, 10.0, 10.0, 100.0))
-    assert texts(sheet_of(tmp_path, runs, "pairs")) == [["s", "4", "20", "2.00", "30.0", "4"]]
+    assert texts(table_for(tmp_path, runs, "pairs")) == [["s", "4", "20", "2.00", "30.0", "4"]]
 
 
 def test_par2_is_a_mean_and_peak_memory_is_the_most(tmp_path):
     runs = [run("a", "ct", 1), run("b", "ct", 2, peak_mb=900.0), run("c", "ct", status="TIMEOUT")]
-    assert texts(sheet_of(tmp_path, runs, "summary")) == [["ct", "2", "1", "0", "0", "601.000", "900"]]
+    assert texts(table_for(tmp_path, runs, "summary")) == [["ct", "2", "1", "0", "0", "601.000", "900"]]
 
 
 def test_against_gives_the_geometric_mean_of_new_over_old(tmp_path):
     new = stored(tmp_path / "new", [run(f"i{k}", "ct", seconds) for k, seconds in enumerate((1, 4, 32))])
     old = stored(tmp_path / "old", [run(f"i{k}", "ct", 2) for k in range(3)])
-    assert texts(build_comparison([new], old).sheets[1])[0][:5] == ["ct", "3", "2.52", "0.50", "16.00"]
+    assert texts(build_comparison([new], old).tables[1])[0][:5] == ["ct", "3", "2.52", "0.50", "16.00"]

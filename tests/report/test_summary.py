@@ -1,5 +1,5 @@
 from csprun.report.document import build_report
-from tests.report.examples import invoke, notes, run, sheet_of, stored, texts
+from tests.report.examples import invoke, notes, run, stored, table_for, texts
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("b", 8), ("c", 5), ("only-here", 1))),
@@ -10,7 +10,7 @@ RUNS = [
 
 
 def test_the_summary_covers_what_every_column_has_run(tmp_path):
-    summary = sheet_of(tmp_path, RUNS, "summary")
+    summary = table_for(tmp_path, RUNS, "summary")
     assert texts(summary) == [
         ["str3", "3", "1", "0", "0", "453.750", "60"],
         ["adaptive-str", "3", "0", "1", "0", "450.750", "4100"],
@@ -20,44 +20,46 @@ def test_the_summary_covers_what_every_column_has_run(tmp_path):
 
 
 def test_speedups_are_geometric_over_what_both_solved(tmp_path):
-    assert texts(sheet_of(tmp_path, RUNS, "speedups")) == [
+    assert texts(table_for(tmp_path, RUNS, "speedups")) == [
         ["adaptive-str", "str3", "2", "4.00", "2.00 to 8.00", "2.00", "8.00", "2"]
     ]
-    assert texts(sheet_of(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
+    assert texts(table_for(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
 
 
-def test_other_columns_are_set_against_the_best_of_the_papers(tmp_path):
-    rows = texts(sheet_of(tmp_path, [*RUNS, run("c", "ct", 0.5), run("d", "ct", 0.1)], "speedups"))
+def test_other_columns_are_compared_with_the_best_of_the_papers(tmp_path):
+    rows = texts(table_for(tmp_path, [*RUNS, run("c", "ct", 0.5), run("d", "ct", 0.1)], "speedups"))
     assert rows[1][:4] == ["ct", "the best of str3, adaptive-str", "2", "10.00"]
 
 
 def test_folders_add_columns_and_keep_versions_apart(tmp_path):
     old = stored(tmp_path / "old", [run("a", "ct", 4, source="1"), run("a", "str2", 9)])
     new = stored(tmp_path / "new", [run("a", "ct", 2, source="2", path="../elsewhere/s/a.xml")])
-    table = build_report([old, new, old], only=["1"]).sheets[0]
+    table = build_report([old, new, old], only=["1"]).tables[0]
     assert (table.headers[2:], texts(table)) == (
         ["str2", "ct (old)", "ct (new)"],
         [["s", "1", "9.000", "4.000", "*2.000"]],
     )
-    assert build_report([old], only=["1"], algs=["CT"]).sheets[0].headers[2:] == ["ct"]
+    assert build_report([old], only=["1"], algs=["CT"]).tables[0].headers[2:] == ["ct"]
 
 
 def test_what_one_side_alone_solved_is_counted_and_the_csv_header_stays(tmp_path):
     runs = [*RUNS, run("e", "str3", status="TIMEOUT"), run("e", "adaptive-str")]
     sentence = "one side only, and so in no speed-up: 3 instances, 2 by adaptive-str and 1 by str3."
-    assert all(sentence in notes(sheet_of(tmp_path, runs, key)) for key in ("speedups", "pairs"))
+    assert all(sentence in notes(table_for(tmp_path, runs, key)) for key in ("speedups", "pairs"))
     done = invoke("report", tmp_path, "--table", "speedups", "--format", "csv")
     assert done.stdout.splitlines()[0] == "column,against,instances,speed-up,95% interval,least,greatest,faster on"
     assert sentence in done.stderr
 
 
 def test_the_best_of_several_needs_all_of_them_to_have_run(tmp_path):
-    assert texts(sheet_of(tmp_path, [*RUNS, run("only-here", "ct")], "speedups"))[1][2:4] == ["0", "-"]
+    assert texts(table_for(tmp_path, [*RUNS, run("only-here", "ct")], "speedups"))[1][2:4] == ["0", "-"]
 
 
 def test_par2_takes_the_shortest_limit_for_every_column(tmp_path):
     # The run of 59.5 s of search took 60.5 s in all.
     runs = [run("a", "ct", 3), run("b", "ct", 59.5), run("c", "ct", 30), run("a", "str2", 6, timeout=60.0)]
-    summary = sheet_of(tmp_path, runs + [run(name, "str2", status="TIMEOUT", timeout=60.0) for name in "bc"], "summary")
+    summary = table_for(
+        tmp_path, runs + [run(name, "str2", status="TIMEOUT", timeout=60.0) for name in "bc"], "summary"
+    )
     assert [(row[1], row[5]) for row in texts(summary)] == [("1", "82.000"), ("3", "51.000"), ("3", "51.000")]
     assert "shortest limit, 60 s" in notes(summary)

@@ -1,12 +1,13 @@
 import pytest
 
 from csprun.errors import UsageError
-from csprun.report.document import TABLES, build_report
+from csprun.report.document import build_report
+from csprun.report.tables import printed_by_bench
 from tests.report.examples import run, stored, texts
 
 
 def table_of(tmp_path, runs, number="1", time="search"):
-    return texts(build_report([stored(tmp_path, runs)], time, [number]).sheets[0])
+    return texts(build_report([stored(tmp_path, runs)], time, [number]).tables[0])
 
 
 def test_table_1_has_means_the_better_of_each_pair_and_ratios(tmp_path):
@@ -102,7 +103,7 @@ def test_mixed_cpus_and_fallbacks_are_warned_of(tmp_path):
 def test_no_table_is_drawn_for_a_pair_that_was_not_run(tmp_path, algs, keys):
     results = stored(tmp_path, [run("a", alg) for alg in algs])
     results.meta["columns"] = {"adaptive-mddc": {"search": "dom-ddeg"}} if keys == ["1", "instances"] else {}
-    assert [sheet.key for sheet in build_report([results], only=TABLES).sheets] == keys
+    assert [table.key for table in build_report([results], only=printed_by_bench()).tables] == keys
 
 
 def test_a_column_is_one_of_the_papers_by_its_algorithm_and_not_by_its_name(tmp_path):
@@ -117,4 +118,10 @@ def test_a_column_is_one_of_the_papers_by_its_algorithm_and_not_by_its_name(tmp_
 )
 def test_a_name_in_its_own_letter_case_comes_first(tmp_path, name, found):
     results = stored(tmp_path, [run("i", alg) for alg in ("a", "A", "ct", "x/m.py", "y/M.py")])
-    assert build_report([results], only=["1"], algs=[name]).sheets[0].headers[2:] == found
+    assert build_report([results], only=["1"], algs=[name]).tables[0].headers[2:] == found
+
+
+def test_avg_s_is_live_tuples_per_call_and_avg_p_is_their_share(tmp_path):
+    runs = [run("a", "str2", counters={"calls": 4, "live_tuples": 20, "all_tuples": 250})]
+    [row] = table_of(tmp_path, runs, "counters")
+    assert row[4:6] == ["5.0", "8.0"]

@@ -8,7 +8,7 @@ from dataclasses import fields
 from csprun.common.text import printable
 from csprun.records.record import Record
 from csprun.report.contents import Report
-from csprun.report.sheet import BLANK
+from csprun.report.table import BLANK
 
 
 def _field(value: object) -> object:
@@ -25,8 +25,8 @@ def _rows(report: Report) -> Iterator[list[object]]:
         yield [*keys]
         yield from ([getattr(run, key) for key in keys] for run in report.runs)
     else:
-        yield [*report.sheets[0].headers]
-        for cells in report.sheets[0].rows:
+        yield [*report.tables[0].headers]
+        for cells in report.tables[0].rows:
             yield [None if cell is BLANK else cell.text if cell.number is None else cell.number for cell in cells]
 
 

@@ -15,7 +15,7 @@ _FIRST = ("summary", "speedups", "verdict")
 
 
 def _address(page: Path | None, file: Path) -> str:
-    """Relative, so that the two can move together, unless it is not known where the page will lie."""
+    """A relative link, so that page and file can be moved together; absolute if the page's path is unknown."""
     if page is None:
         return file.resolve().as_uri()
     return quote(os.fsencode(os.path.relpath(file.resolve(), page.parent.resolve())))
@@ -34,8 +34,8 @@ def render(report: Report) -> str:
     environment.filters["address"] = partial(_address, report.destination)
     return environment.get_template("page.html").render(
         report=report,
-        opening=[sheet for sheet in report.sheets if sheet.key in _FIRST],
+        opening=[table for table in report.tables if table.key in _FIRST],
         plots=report.plots if report.is_whole else [],
-        closing=[sheet for sheet in report.sheets if sheet.key not in _FIRST],
+        closing=[table for table in report.tables if table.key not in _FIRST],
         version=__version__,
     )

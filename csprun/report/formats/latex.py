@@ -1,4 +1,4 @@
-"""A document that pdflatex compiles as it stands. Its tables need only booktabs and graphicx."""
+"""A document that pdflatex compiles without changes. Its tables need only booktabs and graphicx."""
 
 import math
 import unicodedata
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from csprun.common.text import printable
 from csprun.report.contents import Report
-from csprun.report.sheet import Cell, Sheet
+from csprun.report.table import Cell, ReportTable
 
 _ROWS_A_PAGE = 54
 _PREAMBLE = r"""\documentclass{article}
@@ -33,7 +33,7 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 def _character(character: str) -> str:
-    """One that pdflatex has no glyph for is shown by its code."""
+    """A character that pdflatex has no glyph for is shown by its code."""
     if character in _SPECIAL or character.isascii():
         return _SPECIAL.get(character, character)
     letter, *marks = list(unicodedata.normalize("NFD", character))
@@ -51,35 +51,36 @@ def _cell(cell: Cell) -> str:
     return f"\\textbf{{{text}}}" if cell.best else text
 
 
-def _tables(sheet: Sheet) -> Iterator[str]:
-    """A long table goes on in further floats, and a wide one shrinks to the page."""
-    sides = "l" * sheet.names + "r" * (len(sheet.headers) - sheet.names)
-    count = max(len(sheet.rows), 1)
+def _tables(table: ReportTable) -> Iterator[str]:
+    """A long table continues in further floats, and a wide one shrinks to the page."""
+    sides = "l" * table.names + "r" * (len(table.headers) - table.names)
+    count = max(len(table.rows), 1)
     step = math.ceil(count / math.ceil(count / _ROWS_A_PAGE))
     for start in range(0, count, step):
-        rows, is_last = sheet.rows[start : start + step], start + step >= len(sheet.rows)
+        rows, is_last = table.rows[start : start + step], start + step >= len(table.rows)
         yield r"\begin{table}[!htbp]"
         yield r"\centering\small"
         if start:
             yield r"\addtocounter{table}{-1}"
-        yield f"\\caption{{{_escaped(sheet.title)}{' (continued)' * bool(start)}}}\\smallskip"
+        title = f"{table.title} (continued)" if start else table.title
+        yield f"\\caption{{{_escaped(title)}}}\\smallskip"
         if not start:
-            yield f"\\label{{tab:csprun-{sheet.key}}}"
+            yield f"\\label{{tab:csprun-{table.key}}}"
         yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
         yield f"\\begin{{tabular}}{{{sides}}}\n\\toprule"
-        yield " & ".join(map(_escaped, sheet.headers)) + " \\\\\n\\midrule"
+        yield " & ".join(map(_escaped, table.headers)) + " \\\\\n\\midrule"
         yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows)
         yield "\\bottomrule\n\\end{tabular}}"
-        if is_last and sheet.notes:
-            notes = _escaped(" ".join(sheet.sentences("in bold")))
+        if is_last and table.notes:
+            notes = _escaped(" ".join(table.sentences("in bold")))
             yield f"\\par\\smallskip\\parbox{{0.9\\linewidth}}{{\\footnotesize {notes}}}"
         yield r"\end{table}" + ("" if is_last else "\n\\clearpage") + "\n"
 
 
 def render(report: Report) -> str:
     lines = [_PREAMBLE, *(f"\\noindent {_escaped(alert)}\\par" for alert in report.alerts), ""]
-    for sheet in report.sheets:
-        if sheet.key.isdigit():
-            lines.append(f"\\setcounter{{table}}{{{int(sheet.key) - 1}}}")
-        lines += _tables(sheet)
+    for table in report.tables:
+        if table.key.isdigit():
+            lines.append(f"\\setcounter{{table}}{{{int(table.key) - 1}}}")
+        lines += _tables(table)
     return "\n".join([*lines, "\\end{document}\n"])

@@ -4,7 +4,7 @@ import re
 
 from csprun.common.text import printable
 from csprun.report.contents import Report
-from csprun.report.sheet import Sheet
+from csprun.report.table import ReportTable
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
@@ -17,14 +17,14 @@ def _line(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _table(sheet: Sheet) -> str:
-    rule = ["---" if k < sheet.names else "---:" for k in range(len(sheet.headers))]
-    rows = [[f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in sheet.rows]
-    body = "\n".join(map(_line, [list(map(_escaped, sheet.headers)), rule, *rows]))
-    notes = "\n".join(map(_escaped, sheet.sentences("in bold")))
-    return f"## {_escaped(sheet.heading)}\n\n{body}\n\n{notes}".rstrip()
+def _table(table: ReportTable) -> str:
+    rule = ["---" if k < table.names else "---:" for k in range(len(table.headers))]
+    rows = [[f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in table.rows]
+    body = "\n".join(map(_line, [list(map(_escaped, table.headers)), rule, *rows]))
+    notes = "\n".join(map(_escaped, table.sentences("in bold")))
+    return f"## {_escaped(table.heading)}\n\n{body}\n\n{notes}".rstrip()
 
 
 def render(report: Report) -> str:
     alerts = "\n".join(f"- {_escaped(alert)}" for alert in report.alerts)
-    return "\n\n".join(filter(None, [alerts, *map(_table, report.sheets)])) + "\n"
+    return "\n\n".join(filter(None, [alerts, *map(_table, report.tables)])) + "\n"

@@ -15,7 +15,7 @@ PROCESS_SPREAD = 0.008
 _ROOT_SPREAD = 0.1
 """The root is timed once a walk, so it is as uncertain as any single run."""
 _GROUPS = 11
-"""A prime, so that each group of turns has every order of going."""
+"""A prime, so that each group of turns includes every order in which the algorithms run."""
 _STUDENT = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228)
 
 
@@ -39,7 +39,7 @@ def _around(speedup: float, margin: float) -> Estimate:
 
 
 def student(freedom: int) -> float:
-    """The 97.5% point of Student's t; past the table, within 0.1%."""
+    """The 97.5% point of Student's t; beyond the table, within 0.1%."""
     return _STUDENT[freedom - 1] if freedom <= len(_STUDENT) else 1.96 + 2.372 / freedom + 3.1 / freedom**2
 
 
@@ -48,7 +48,7 @@ def _log_ratio(over: float, under: float) -> float:
 
 
 def _variance_of_walk(baseline: Sequence[float], other: Sequence[float]) -> float:
-    """Of the logarithm of its ratio, by the jackknife. Groups of turns are interleaved, so a trend is no noise."""
+    """The jackknife variance of the log ratio. Groups of turns are interleaved, so a trend does not count as noise."""
     groups = min(_GROUPS, len(baseline) - 1)
     over, under = sum(baseline), sum(other)
     without = [_log_ratio(over - sum(baseline[k::groups]), under - sum(other[k::groups])) for k in range(1, groups + 1)]
@@ -72,7 +72,7 @@ def of_instance(baseline: Walks, other: Walks, is_complete: bool) -> Estimate | 
 def of_instances(estimates: Sequence[Estimate]) -> Estimate | None:
     """The geometric mean. Its interval takes the instances as a sample, and is never narrower than their noise allows.
 
-    Nor does it pass the ends of their own intervals, which Student's would for two or three that all agree.
+    It is clipped to the range of their own intervals, which Student's would exceed for two or three that agree.
     """
     if len(estimates) < 2:
         return estimates[0] if estimates else None

@@ -17,11 +17,23 @@ def test_a_speed_up_is_the_ratio_of_sums_and_only_a_whole_walk_counts_its_root()
     assert of_instance([[3]], [[1]], False) is None
 
 
-def test_the_interval_of_a_walk_by_hand():
-    # Leaving out either turn gives the ratios 4 and 1, so the jackknife's error is half of log 4.
-    found = of_instance([[0, 1, 4]], [[0, 1, 1]], False)
-    assert found.margin == pytest.approx(2.228 * math.hypot(math.log(2), 0.008))
-    assert found.low * found.high == pytest.approx(2.5**2)
+def test_the_interval_of_a_walk_covers_a_known_speed_up_95_times_in_100():
+    # The turns are so noisy that the fixed allowance for the process is negligible. With 1.96 in place of Student's
+    # point the coverage would be 92%, and with that of 5 degrees of freedom, 97%.
+    draw = Random(0)
+
+    def walk(pace):
+        return [[0] + [pace * draw.gauss(1, 0.25) for _ in range(11)]]
+
+    estimates = [of_instance(walk(2.5), walk(1), False) for _ in range(3000)]
+    assert fmean(found.low < 2.5 < found.high for found in estimates) == pytest.approx(0.95, abs=0.012)
+    assert estimates[0].low * estimates[0].high == pytest.approx(estimates[0].speedup ** 2)
+
+
+def test_a_small_gain_in_the_root_alone_is_undecided_because_the_root_is_timed_once():
+    steady = [0.001] * 22
+    assert of_instance([[1.1, *steady]], [[1.0, *steady]], True).verdict == "undecided"
+    assert of_instance([[2.0, *steady]], [[1.0, *steady]], True).verdict == "faster"
 
 
 def test_walks_that_disagree_widen_the_interval_however_steady_each_is():

@@ -32,7 +32,7 @@ def connect(address: str) -> Any:
 
 
 def check_versions(versions: dict[str, Any]) -> None:
-    """Between other versions, tasks fail in ways that look like lost workers."""
+    """If versions differ, tasks fail in ways that look like lost workers."""
 
     def named(host: dict[str, Any]) -> dict[str, str]:
         packages = host["packages"]
@@ -46,16 +46,16 @@ def check_versions(versions: dict[str, Any]) -> None:
                 raise UsageError(f"{name} has {package} {theirs}, and this machine {ours}; install the same on both")
 
 
-class Roster:
+class WorkerPool:
     def __init__(self, client: Any) -> None:
         self._client = client
         self.states: dict[str, str] = {}
         self.threads: dict[str, int] = {}
-        """Of the workers that take work."""
-        self._complaint = ""
+        """The number of threads of each worker that accepts jobs."""
+        self._waiting_message = ""
 
-    def call(self) -> Iterator[str]:
-        """Ask the scheduler afresh, and tell what is new."""
+    def refresh(self) -> Iterator[str]:
+        """Fetch the workers from the scheduler, and yield a message for each change."""
         if self._client.status != "running":
             raise ConnectionError("the connection was closed")
         try:
@@ -67,13 +67,13 @@ class Roster:
         if joined := [address for address in workers if address not in before]:
             check_versions(self._client.get_versions())
             yield from (f"worker {address} has joined" for address in joined)
-        complaint = "" if self.threads else "waiting for workers to join the scheduler"
-        if complaint and (paused := [address for address, state in self.states.items() if state == "paused"]):
-            complaint = f"waiting for workers: Dask has paused {', '.join(paused)}, for passing its --memory-limit"
-        if complaint not in ("", self._complaint):
-            yield complaint
-        self._complaint = complaint
+        message = "" if self.threads else "waiting for workers to join the scheduler"
+        if message and (paused := [address for address, state in self.states.items() if state == "paused"]):
+            message = f"waiting for workers: Dask has paused {', '.join(paused)}, for exceeding its --memory-limit"
+        if message not in ("", self._waiting_message):
+            yield message
+        self._waiting_message = message
 
     def drop(self, address: str) -> None:
-        """Until the next call."""
+        """Give this worker no jobs until the next refresh."""
         self.threads.pop(address, None)

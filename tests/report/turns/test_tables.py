@@ -1,4 +1,5 @@
 import importlib
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ from csprun.report.document import build_report, comparison_as_data
 from tests.report.examples import run, stored, texts
 
 
-def bout(instance, *paces, status="SAT", last=None, finished="1", **more):
+def in_turns(instance, *paces, status="SAT", last=None, finished="1", **more):
     names = ["str3", "<mine>.py", "ct"][: len(paces)]
     keys = {"compared": ",".join(names), "budget": 5.0, "finished": finished, "sha256": instance} | more
     statuses = [status] * (len(paces) - 1) + [last or status]
@@ -19,17 +20,17 @@ def bout(instance, *paces, status="SAT", last=None, finished="1", **more):
 
 
 RUNS = [
-    *bout("a", 2, 1),
-    *bout("b", 8, 1, status="PARTIAL", fallbacks=3),
-    *bout("c", 0.001, 0.002),
-    *bout("d", 1, 1, status="MEMOUT", last="PARTIAL"),
+    *in_turns("a", 2, 1),
+    *in_turns("b", 8, 1, status="PARTIAL", fallbacks=3),
+    *in_turns("c", 0.001, 0.002),
+    *in_turns("d", 1, 1, status="MEMOUT", last="PARTIAL"),
 ]
 
 
 def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_covers(tmp_path):
     instances, series, verdict = build_report(
         [stored(tmp_path, RUNS)], only=["turns", "turns-series", "verdict"]
-    ).sheets
+    ).tables
     assert [(row[3], row[5], row[8]) for row in texts(instances)] == [
         ("a", "2.000", ""),
         ("b", "8.000", "partial, diluted"),
@@ -44,11 +45,11 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
 @pytest.mark.parametrize(
     "runs",
     [
-        bout("a", 0.002, 0.001),
-        bout("a", 2, 1) + bout("b", 2, 1, last="WRONG"),
-        [*bout("a", 2, 1), *bout("b", 2, 1, status="UNSAT"), run("b", "ct", sha256="b")],
-        bout("a", 2, 1, last="CRASH"),
-        bout("a", 2, 1) + bout("b", 2, 1, last="TIMEOUT"),
+        in_turns("a", 0.002, 0.001),
+        in_turns("a", 2, 1) + in_turns("b", 2, 1, last="WRONG"),
+        [*in_turns("a", 2, 1), *in_turns("b", 2, 1, status="UNSAT"), run("b", "ct", sha256="b")],
+        in_turns("a", 2, 1, last="CRASH"),
+        in_turns("a", 2, 1) + in_turns("b", 2, 1, last="TIMEOUT"),
     ],
     ids=["too short", "wrong", "refuted", "crashed", "ahead but fails"],
 )
@@ -56,15 +57,17 @@ def test_what_gets_no_verdict(tmp_path, runs):
     assert comparison_as_data(stored(tmp_path, runs))["overall"][0]["verdict"] == "undecided"
 
 
-def test_only_runs_that_took_turns_with_each_other_are_set_against_each_other(tmp_path):
-    torn = [*bout("a", 2, 1), *bout("a", 3, 1, finished="2"), *bout("a", 50, 1, finished="3")[:1]]
+def test_only_runs_that_took_turns_with_each_other_are_compared_with_each_other(tmp_path):
+    torn = [*in_turns("a", 2, 1), *in_turns("a", 3, 1, finished="2"), *in_turns("a", 50, 1, finished="3")[:1]]
     assert comparison_as_data(stored(tmp_path, torn))["instances"][0]["speedup"] == 3
     assert len(load_results(tmp_path)) == 2
 
 
 def test_any_of_those_compared_can_be_the_baseline(tmp_path):
-    report = build_report([stored(tmp_path, bout("a", 6, 1, 2))], only=["verdict"], algs=["<mine>.py"], baseline="CT")
-    assert [row[:4] for row in texts(report.sheets[0])] == [["<mine>.py", "ct", "1", "2.000"]]
+    report = build_report(
+        [stored(tmp_path, in_turns("a", 6, 1, 2))], only=["verdict"], algs=["<mine>.py"], baseline="CT"
+    )
+    assert [row[:4] for row in texts(report.tables[0])] == [["<mine>.py", "ct", "1", "2.000"]]
 
 
 @pytest.mark.parametrize("form", ["text", "markdown", "latex", "csv", "html"])
@@ -82,3 +85,16 @@ def test_a_table_of_the_other_kind_is_refused(tmp_path):
         build_report([stored(tmp_path, RUNS)], only=["1"])
     with pytest.raises(UsageError, match="needs the runs of csprun compare"):
         build_report([stored(tmp_path, [run("a", "ct")])], only=["verdict"])
+
+
+def test_a_large_win_is_not_too_short_if_the_slower_side_took_long_enough(tmp_path):
+    data = comparison_as_data(stored(tmp_path, in_turns("a", 1, 0.001)))
+    assert data["instances"][0]["remarks"] == []
+    assert data["overall"][0]["verdict"] == "faster"
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_ratio_is_diluted_if_either_side_has_fallbacks(tmp_path, side):
+    runs = in_turns("a", 2, 1)
+    runs[side] = replace(runs[side], fallbacks=3)
+    assert comparison_as_data(stored(tmp_path, runs))["instances"][0]["remarks"] == ["diluted"]

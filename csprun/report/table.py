@@ -28,14 +28,14 @@ BLANK = Cell("-")
 
 @dataclass(frozen=True)
 class Legend:
-    """A note on the best cells. Each format says between the two halves how it shows them."""
+    """A note on the best cells. Each format inserts how it shows them, such as "in bold", between the halves."""
 
     before: str
     after: str
 
 
 @dataclass
-class Sheet:
+class ReportTable:
     key: str
     title: str
     headers: list[str]

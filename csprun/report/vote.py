@@ -1,0 +1,22 @@
+"""Decides which search tree to trust when algorithms that should have the same tree disagree."""
+
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
+
+Tree = TypeVar("Tree", bound=Hashable)
+
+
+def leading_trees(votes: Iterable[tuple[Tree, str, str | None]]) -> list[Tree]:
+    """The tree with the most distinct built-in algorithms, and then the most columns; several trees if they tie.
+
+    A vote is a value that identifies a tree, a column's name, and the column's built-in algorithm if it has one.
+    """
+    columns: dict[Tree, set[str]] = {}
+    built_ins: dict[Tree, set[str]] = {}
+    for tree, column, built_in in votes:
+        columns.setdefault(tree, set()).add(column)
+        built_ins.setdefault(tree, set())
+        if built_in:
+            built_ins[tree].add(built_in)
+    support = {tree: (len(built_ins[tree]), len(columns[tree])) for tree in columns}
+    return [tree for tree in support if support[tree] == max(support.values())]
