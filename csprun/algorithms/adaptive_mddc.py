@@ -12,7 +12,7 @@ from csprun.propagator import FALSE
 
 class AdaptiveMddc(Mddc):
     def first_cursor(self, node: int, level: int) -> int:
-        """A place in the domain, or the complement of an arc's number."""
+        """A cursor is an index into the domain or, if it is negative, `~arc`."""
         starts = self.walk.diagram.arc_starts
         scans_arcs = self.scope[level].size > starts[node + 1] - starts[node]
         self.count_choices(1, scans_arcs)

@@ -1,10 +1,10 @@
 """Compact-MDD: Verhaeghe, Lecoutre and Schaus, "Compact-MDD: efficiently filtering (s)MDD constraints with reversible
-sparse bit-sets", IJCAI 2018. The paper's text was not at hand: this follows its design as we know it, under its
-names, on reduced diagrams and not on sMDDs.
+sparse bit-sets", IJCAI 2018. Written from a general knowledge of its design, without the paper's text. It uses the
+paper's names, and works on reduced diagrams and not on sMDDs.
 
 The valid arcs of each layer are a sparse bit set, which a changed variable updates as in Compact-Table. A pass down
-then drops the arcs of nodes that none enters, and a pass up those of nodes that none leaves. A value goes when it has
-no arc. The masks of nodes are kept without their empty words, since in full they would be quadratic in the diagram.
+then drops the nodes that have no incoming arc, and a pass up those that have no outgoing arc. A value is removed when
+it has no arc. The masks of nodes omit their empty words, since full masks would be quadratic in the diagram's size.
 """
 
 from typing import ClassVar
@@ -42,7 +42,7 @@ class NodeMasks(Compiled):
         self.residues = self.rows.starts[:-1].copy()
 
 
-class Layers(Compiled):
+class ArcLayers(Compiled):
     """Each arc has a bit, and each layer's bits start a word."""
 
     offsets: Ints
@@ -56,8 +56,9 @@ class Layers(Compiled):
     entering: NodeMasks
     """arcsH."""
     lost_below: Bytes
+    """For each layer, whether it lost arcs in this call through removed values or in the pass up."""
     lost_any: Bytes
-    """For each layer, whether this call has taken arcs from it: by values or from below, and in any way."""
+    """For each layer, whether it lost arcs in this call for any reason."""
 
     def __init__(self, table: Table) -> None:
         diagram, self.offsets = table.shared(Diagram), table.offsets
@@ -83,7 +84,7 @@ class Layers(Compiled):
 class CompactMdd(TablePropagator):
     accepts_diagrams: ClassVar[bool] = True
 
-    layers: Layers
+    layers: ArcLayers
     arcs: Cells
     """currArcs."""
     index: Ints
@@ -97,7 +98,7 @@ class CompactMdd(TablePropagator):
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
-        layers = self.layers = table.shared(Layers)
+        layers = self.layers = table.shared(ArcLayers)
         self.arcs, self.ends = Cells(layers.all_arcs, self.trail), Cells(layers.word_starts[1:], self.trail)
         self.index, self.nodes = np.arange(len(layers.all_arcs), dtype=np.int32), Buckets(layers.nodes, self.trail)
         self.is_empty, self.is_new = table.shared(Diagram).root == FALSE, True
@@ -120,9 +121,9 @@ class CompactMdd(TablePropagator):
                 below[i - 1] = lost[i - 1] = True
         if not self.has_arc(layers.leaving, self.nodes.members(0)[0]):
             return False
-        spared = last if changed == 1 else -1  # its remaining values lost no path
+        only_changed = last if changed == 1 else -1  # its remaining values keep their supports
         for i in range(self.arity):
-            if self.scope[i].size > 1 and (self.is_new or (lost[i] and i != spared)):
+            if self.scope[i].size > 1 and (self.is_new or (lost[i] and i != only_changed)):
                 self.filter_domain(i)
             self.mark_seen(i)
         self.is_new = False
@@ -132,7 +133,7 @@ class CompactMdd(TablePropagator):
         return self.index[self.layers.word_starts[i] : self.ends.get(i)]
 
     def update_layer(self, i: int) -> bool:
-        """By the masks of the removed or the remaining values, whichever are fewer. Return whether an arc went."""
+        """Use the masks of the removed or the remaining values, whichever are fewer. Return whether an arc was lost."""
         x, layers, removed = self.scope[i], self.layers, self.removed(i)
         values, flip = (removed, -1) if len(removed) < x.size else (x.values[: x.size], 0)
         row_starts, index, end, has_lost = layers.row_starts[layers.offsets[i] :], self.index, self.ends.get(i), False
@@ -154,9 +155,9 @@ class CompactMdd(TablePropagator):
             self.ends.set(i, end)
         return has_lost
 
-    def drop_nodes(self, level: int, needed: NodeMasks, doomed: NodeMasks) -> bool:
-        """Drop the nodes that have none of the one kind of arc, with all of the other. Return whether any went."""
-        rows, before = doomed.rows, self.nodes.size(level)
+    def drop_nodes(self, level: int, needed: NodeMasks, opposite: NodeMasks) -> bool:
+        """Drop each node that has no `needed` arc, and its `opposite` arcs. Return whether any node was dropped."""
+        rows, before = opposite.rows, self.nodes.size(level)
         self.nodes_visited += before
         for node in reversed(self.nodes.members(level)):
             if not self.has_arc(needed, node):

@@ -3,7 +3,7 @@ filtering table constraints with reversible sparse bit-sets", CP 2016. With star
 Schaus, "Extending Compact-Table to negative and short tables", AAAI 2017.
 
 The valid tuples are a bit set whose empty words are skipped. A call first narrows it by the masks of the removed or
-the remaining values, whichever are fewer, and then removes each value whose mask no longer meets it.
+the remaining values, whichever are fewer, and then removes each value whose mask no longer intersects it.
 """
 
 from typing import ClassVar
@@ -33,7 +33,7 @@ from csprun.propagator import (
 
 
 class Masks(Compiled):
-    """For each literal, the tuples that hold it; then, if there are stars, for each variable those with a star.
+    """A row of bits for each literal: the tuples that contain it. With stars, one more row for each variable.
 
     CT* adds the stars to a second row for each value, which for wide domains would take far more memory.
     """
@@ -54,7 +54,7 @@ class Masks(Compiled):
 
 @kernel
 def set_bits(tuples: IntGrid, offsets: Ints, exact: LongGrid, stars: LongGrid) -> None:
-    """Bit `t` in the row of each literal of tuple `t`. For a table without stars, `stars` has no rows."""
+    """Set bit `t` in the row of each literal of tuple `t`. For a table without stars, `stars` has no rows."""
     for t in range(len(tuples)):
         for i, value in enumerate(tuples[t]):
             row = stars[i] if len(stars) and value == STAR else exact[offsets[i] + value]
@@ -90,10 +90,10 @@ class CompactTable(TablePropagator):
                 self.update_table(i)
         if self.limit == 0:
             return False
-        spared = last if changed == 1 and not self.is_new else -1  # its remaining values lost no tuple
+        only_changed = last if changed == 1 and not self.is_new else -1  # its remaining values keep their supports
         self.is_new = False
         for i in range(self.arity):
-            if i != spared and self.scope[i].size > 1:
+            if i != only_changed and self.scope[i].size > 1:
                 self.filter_domain(i)
             self.mark_seen(i)
         return True
@@ -117,7 +117,7 @@ class CompactTable(TablePropagator):
         return self.masks.offsets[self.arity] + i
 
     def union(self, first: int, i: int, values: Ints) -> Longs:
-        """The paper's mask, of one row and those of some values. It is right on the live words."""
+        """The paper's mask: the union of row `first` and the rows of the values. Only the live words are computed."""
         rows, offset = self.masks.supports, self.masks.offsets[i]
         union, mask, live = rows[first], self.masks.scratch, self.index[: self.limit]
         self.words_touched += (1 + len(values)) * len(live)
@@ -129,7 +129,7 @@ class CompactTable(TablePropagator):
         return union
 
     def intersect(self, mask: Longs, flip: int) -> None:
-        """Keep the tuples of the mask or, with a `flip` of all ones, the others."""
+        """Keep the tuples that are in the mask if `flip` is 0, or those that are not if it is -1."""
         index, limit = self.index, self.limit
         for k in range(limit - 1, -1, -1):
             w = index[k]

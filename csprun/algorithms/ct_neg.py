@@ -1,9 +1,9 @@
 """CT-neg: Verhaeghe, Lecoutre and Schaus, "Extending Compact-Table to negative and short tables", AAAI 2017.
-The paper's text was not at hand: this follows its design as we know it. A table of supports gets CT.
+Written from a general knowledge of its design, without the paper's text. A table of supports gets CT.
 
-The valid conflicts are Compact-Table's sparse bit set, and are updated in the same way. A value goes when the
-number of them that hold it equals the number of combinations of the other variables' values. As in STR-N, nothing
-is counted, or updated, while those combinations outnumber all the conflicts.
+The valid conflicts are Compact-Table's sparse bit set, and are updated in the same way. A value is removed when
+the number of them that contain it equals the number of combinations of the other variables' values. As in STR-N,
+nothing is counted, or updated, while those combinations outnumber all the conflicts.
 """
 
 from typing import ClassVar
@@ -36,7 +36,7 @@ class CtNeg(CompactTable):
             for i in range(self.arity):
                 if self.has_changed(i) and self.limit:
                     self.update_table(i)
-                    self.mark_seen(i)  # what this call removes stays unseen, so the next drops those conflicts
+                    self.mark_seen(i)  # before filtering, so that the next call sees this call's removals
             self.live = self.valid_in(self.words)
             for i in range(self.arity):
                 if self.combinations[i] <= self.live and not self.filter_by_counts(i):
@@ -44,7 +44,7 @@ class CtNeg(CompactTable):
         return True if self.live else ENTAILED
 
     def filter_by_counts(self, i: int) -> bool:
-        """Counts and combinations are both of the domains as the call found them."""
+        """The counts and the combinations both refer to the domains at the start of the call."""
         x, uncounted = self.scope[i], self.live
         for value in x.present():
             if uncounted >= self.combinations[i]:
@@ -55,7 +55,7 @@ class CtNeg(CompactTable):
         return x.size > 0
 
     def valid_in(self, row: Longs) -> int:
-        """The paper's nb1s, of the valid conflicts in a row."""
+        """The number of valid conflicts in a row: the paper's nb1s."""
         self.words_touched += self.limit
         count = 0
         for w in self.index[: self.limit]:

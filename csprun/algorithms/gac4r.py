@@ -1,6 +1,6 @@
 """GAC-4R: Perez and Régin, "Improving GAC-4 for table and MDD constraints", CP 2014.
 
-Each value keeps exactly its valid tuples, and goes when it has none. The tuples of a variable's removed values are
+Each value keeps its valid tuples, and is removed when it has none. The tuples of a variable's removed values are
 deleted from the other variables' sets one by one or, if they are more than half, those sets are reset from the
 tuples that remain. Proportion is the share of resets.
 """
@@ -29,21 +29,21 @@ class Gac4r(TablePropagator):
         self.live_tuples += self.valid
         self.all_tuples += len(self.supports[0].items)
         for i in range(self.arity):
-            doomed = 0
+            invalid = 0
             for value in self.removed(i):
-                doomed += self.supports[i].size(value)
-            if doomed == self.valid:
+                invalid += self.supports[i].size(value)
+            if invalid == self.valid:
                 return False
-            if doomed:
-                resets = 2 * doomed > self.valid
+            if invalid:
+                resets = 2 * invalid > self.valid
                 self.count_choices(1, resets)
-                self.tuples_visited += (self.arity - 1) * (self.valid - doomed if resets else doomed)
+                self.tuples_visited += (self.arity - 1) * (self.valid - invalid if resets else invalid)
                 for j in range(self.arity):
                     if j != i and resets:
                         self.reset(i, j)
                     elif j != i:
                         self.delete(i, j)
-                self.valid -= doomed
+                self.valid -= invalid
             self.mark_seen(i)
         for i in range(self.arity):
             for value in self.scope[i].present():
@@ -58,7 +58,7 @@ class Gac4r(TablePropagator):
                 self.supports[j].remove(t)
 
     def reset(self, i: int, j: int) -> None:
-        for value in self.scope[j].values[: self.seen[j]]:  # with those whose removal is still to be dealt with
+        for value in self.scope[j].values[: self.seen[j]]:  # includes removed values not yet processed
             self.supports[j].clear(value)
         for value in self.scope[i].present():
             for t in self.supports[i].members(value):

@@ -1,7 +1,7 @@
 """MDD-4R: Perez and Régin, "Improving GAC-4 for table and MDD constraints", CP 2014.
 
 The diagram itself is kept reduced to its valid arcs. Removing values deletes arcs, which leaves nodes without a
-way down or up, which deletes arcs of the next layer. Each layer either deletes its doomed arcs or, if they are more
+path down or up, which deletes arcs of the next layer. Each layer either deletes its invalid arcs or, if they are more
 than half, is reset from the others. Proportion is the share of resets.
 """
 
@@ -15,7 +15,7 @@ BY_VALUE, BY_SOURCE, BY_TARGET = range(3)
 
 
 def arrangements(table: Table) -> list[Arrangement]:
-    """The arcs in those three ways, and then the nodes by level."""
+    """The arcs grouped by value, by source and by target, and then the nodes grouped by level."""
     diagram = table.shared(Diagram)
     sources, levels = diagram.arc_sources(), diagram.levels.copy()
     levels[FALSE] = table.arity + 1
@@ -53,32 +53,32 @@ class Mdd4r(TablePropagator):
         return True
 
     def follow_removals(self, i: int) -> None:
-        nodes, doomed = self.nodes, self.removed(i)
+        nodes, removed_keys = self.nodes, self.removed(i)
         above, below = nodes.size(i), nodes.size(i + 1)
         self.mark_seen(i)
-        self.narrow(i, BY_VALUE, doomed)
+        self.narrow(i, BY_VALUE, removed_keys)
         level = i
         while level > 0 and nodes.size(level) < above:
-            doomed, above, level = nodes.lost(level, above), nodes.size(level - 1), level - 1
-            self.narrow(level, BY_TARGET, doomed)
+            removed_keys, above, level = nodes.lost(level, above), nodes.size(level - 1), level - 1
+            self.narrow(level, BY_TARGET, removed_keys)
         level = i + 1
         while level < self.arity and nodes.size(level) < below:
-            doomed, below, level = nodes.lost(level, below), nodes.size(level + 1), level + 1
-            self.narrow(level - 1, BY_SOURCE, doomed)
+            removed_keys, below, level = nodes.lost(level, below), nodes.size(level + 1), level + 1
+            self.narrow(level - 1, BY_SOURCE, removed_keys)
 
-    def keys(self, level: int, way: int) -> Ints:
-        """The values or the nodes that a layer's arcs still belong to; `base` makes them buckets."""
-        if way == BY_VALUE:
+    def keys(self, level: int, grouping: int) -> Ints:
+        """The values or nodes that still have arcs in a layer. Add `base` to a key to get its bucket."""
+        if grouping == BY_VALUE:
             return self.scope[level].values[: self.seen[level]]
-        return self.nodes.members(level + (way == BY_TARGET))
+        return self.nodes.members(level + (grouping == BY_TARGET))
 
-    def base(self, level: int, way: int) -> int:
-        return self.offsets[level] if way == BY_VALUE else 0
+    def base(self, level: int, grouping: int) -> int:
+        return self.offsets[level] if grouping == BY_VALUE else 0
 
-    def narrow(self, level: int, way: int, doomed: Ints) -> None:
+    def narrow(self, level: int, grouping: int, removed_keys: Ints) -> None:
         count = 0
-        for key in doomed:
-            count += self.arcs[way].size(self.base(level, way) + key)
+        for key in removed_keys:
+            count += self.arcs[grouping].size(self.base(level, grouping) + key)
         if count:
             resets = 2 * count > self.layer_sizes.get(level)
             self.count_choices(1, resets)
@@ -86,25 +86,25 @@ class Mdd4r(TablePropagator):
             self.arcs_visited += 2 * (left if resets else count)
             self.layer_sizes.set(level, left)
             for other in range(3):
-                if other != way and resets:
-                    self.reset(level, way, other)
-                elif other != way:
-                    self.delete(level, way, other, doomed)
+                if other != grouping and resets:
+                    self.reset(level, grouping, other)
+                elif other != grouping:
+                    self.delete(level, grouping, other, removed_keys)
 
-    def delete(self, level: int, way: int, other: int, doomed: Ints) -> None:
+    def delete(self, level: int, grouping: int, other: int, removed_keys: Ints) -> None:
         buckets = self.arcs[other]
-        for key in doomed:
-            for arc in self.arcs[way].members(self.base(level, way) + key):
+        for key in removed_keys:
+            for arc in self.arcs[grouping].members(self.base(level, grouping) + key):
                 buckets.remove(arc)
                 if other != BY_VALUE and buckets.size(buckets.owners[arc]) == 0:
                     self.nodes.remove(buckets.owners[arc])
 
-    def reset(self, level: int, way: int, other: int) -> None:
+    def reset(self, level: int, grouping: int, other: int) -> None:
         buckets = self.arcs[other]
         for key in self.keys(level, other):
             buckets.clear(self.base(level, other) + key)
-        for key in self.keys(level, way):
-            for arc in self.arcs[way].members(self.base(level, way) + key):
+        for key in self.keys(level, grouping):
+            for arc in self.arcs[grouping].members(self.base(level, grouping) + key):
                 buckets.put_back(arc)
         if other != BY_VALUE:
             for node in reversed(self.keys(level, other)):

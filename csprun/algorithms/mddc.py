@@ -71,7 +71,7 @@ class Mddc(TablePropagator):
     """From this level down, every value has a support."""
     nodes_visited: Counter
     arcs_visited: Counter
-    """With the values that turn out to have no arc."""
+    """Includes the values tried that have no arc."""
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
@@ -123,7 +123,7 @@ class Mddc(TablePropagator):
                 level -= 1
                 node, cursor, value, reaches = self.frame(level)
                 continue
-            # The arc leads to tt. From delta down one path is enough, and delta rises as levels fill up.
+            # The arc leads to tt. From delta down one path is enough, and delta moves up past fully supported levels.
             reaches = True
             while level >= delta or self.support(level, value) & (level + 1 == delta):
                 delta = min(delta, level)

@@ -14,7 +14,7 @@ from csprun.propagator import STAR, Compiled, Counter, Domain, IntGrid, Ints, Lo
 
 
 class Scratch(Compiled):
-    """What lasts for one call only, so the constraints of a table can share it."""
+    """Working arrays for one call. The constraints of a table share them."""
 
     call: int
     supported_in: Longs
@@ -57,18 +57,22 @@ class Str2(TablePropagator):
         self.tuples_visited += self.limit
         self.live_tuples += self.limit
         self.all_tuples += len(self.positions)
-        scratch, changed, needy = self.scratch, 0, 0
+        scratch, changed, to_support_count = self.scratch, 0, 0
         scratch.call += 1
         for i in range(self.arity):
-            scratch.to_validate[changed], scratch.to_support[needy] = i, i
+            scratch.to_validate[changed], scratch.to_support[to_support_count] = i, i
             scratch.unsupported[i] = self.scope[i].size
             changed += self.has_changed(i)
-            needy += self.scope[i].size > 1  # any valid tuple supports a variable with one value
+            to_support_count += self.scope[i].size > 1  # any valid tuple supports a variable with one value
         # Two calls, so that the copy for a table without stars is compiled without their tests.
-        needy = self.scan(changed, needy, True) if self.has_stars else self.scan(changed, needy, False)
+        to_support_count = (
+            self.scan(changed, to_support_count, True)
+            if self.has_stars
+            else self.scan(changed, to_support_count, False)
+        )
         if self.limit == 0:
             return False
-        for i in scratch.to_support[:needy]:
+        for i in scratch.to_support[:to_support_count]:
             for value in self.scope[i].present():
                 if scratch.supported_in[self.offsets[i] + value] != scratch.call:
                     self.scope[i].remove(value)
@@ -76,19 +80,19 @@ class Str2(TablePropagator):
             self.mark_seen(i)
         return True
 
-    def scan(self, changed: int, needy: int, has_stars: bool) -> int:
+    def scan(self, changed: int, to_support_count: int, has_stars: bool) -> int:
         """Drop the invalid tuples; return how many variables are left in S_sup."""
         positions, place, limit = self.positions, 0, self.limit
         while place < limit:
             t = positions[place]
             if self.is_valid(self.tuples[t], changed, has_stars):
-                needy = self.collect_supports(self.tuples[t], needy, has_stars)
+                to_support_count = self.collect_supports(self.tuples[t], to_support_count, has_stars)
                 place += 1
             else:
                 limit -= 1
                 positions[place], positions[limit] = positions[limit], t
         self.limit = limit
-        return needy
+        return to_support_count
 
     def is_valid(self, row: Ints, changed: int, has_stars: bool) -> bool:
         for i in self.scratch.to_validate[:changed]:
@@ -96,39 +100,39 @@ class Str2(TablePropagator):
                 return False
         return True
 
-    def collect_supports(self, row: Ints, needy: int, has_stars: bool) -> int:
+    def collect_supports(self, row: Ints, to_support_count: int, has_stars: bool) -> int:
         scratch = self.scratch
-        for k in range(needy - 1, -1, -1):
+        for k in range(to_support_count - 1, -1, -1):
             i, left = scratch.to_support[k], 0
             if not (has_stars and row[i] == STAR):
                 literal = self.offsets[i] + row[i]
                 left = scratch.unsupported[i] - (scratch.supported_in[literal] != scratch.call)
                 scratch.supported_in[literal], scratch.unsupported[i] = scratch.call, left
             if left == 0:
-                needy -= 1
-                scratch.to_support[k] = scratch.to_support[needy]
-        return needy
+                to_support_count -= 1
+                scratch.to_support[k] = scratch.to_support[to_support_count]
+        return to_support_count
 
 
 class Str2ByColumns(Str2):
     """The same tests, one variable at a time, so that no inner loop has a branch to mispredict."""
 
-    def scan(self, changed: int, needy: int, has_stars: bool) -> int:
-        scratch, positions, limit, gone = self.scratch, self.positions, self.limit, 0
+    def scan(self, changed: int, to_support_count: int, has_stars: bool) -> int:
+        scratch, positions, limit, dropped_count = self.scratch, self.positions, self.limit, 0
         # Invalid tuples are set aside. A swap in place would read what it has just written, and its speed would then
-        # differ by 5% between twin processes, which is more than `compare` allows for.
+        # differ by 5% between identical processes, which is more than `compare` allows for.
         for i in scratch.to_validate[:changed]:
             x, kept = self.scope[i], 0
             for t in positions[:limit]:
                 is_allowed = (has_stars and self.tuples[t, i] == STAR) or self.allows(x, self.tuples[t, i])
-                positions[kept] = scratch.dropped[gone] = t
+                positions[kept] = scratch.dropped[dropped_count] = t
                 kept += is_allowed
-                gone += not is_allowed
+                dropped_count += not is_allowed
             limit = kept
-        for k in range(gone):
+        for k in range(dropped_count):
             positions[limit + k] = scratch.dropped[k]
         self.limit, lacking = limit, 0
-        for i in scratch.to_support[:needy]:
+        for i in scratch.to_support[:to_support_count]:
             x, supported_in = self.scope[i], scratch.supported_in[self.offsets[i] :]
             left, place = x.size, 0
             while left and place < limit:

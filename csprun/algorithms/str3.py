@@ -37,7 +37,7 @@ class Str3(TablePropagator):
         self.is_new = True
 
     def rows_of(self, table: Table) -> tuple[DualTable, int]:
-        """The rows, and how many tuples they draw on."""
+        """The rows, and the number of tuples that they refer to."""
         return table.shared(DualTable), len(table)
 
     def propagate(self) -> bool:
@@ -80,7 +80,7 @@ class Str3(TablePropagator):
                     self.scope[i].remove(value)
 
     def move_dependents(self, t: int) -> None:
-        """Literals that find no other support stay with `t`, which is valid again when they return."""
+        """Find new supports for the literals that depend on `t`. The rest keep `t`, which backtracking restores."""
         literal, staying = self.first_dependent[t], NONE
         while literal != NONE:
             following, i = self.next_dependent[literal], self.dual.variables[literal]

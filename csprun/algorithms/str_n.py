@@ -1,9 +1,9 @@
 """STR-N: Li, Liang, Guo and Li, "Making simple tabular reduction works on negative table constraints", AAAI 2013.
-The paper's text was not at hand: this follows its design as we know it. A table of supports gets STR2.
+Written from a general knowledge of its design, without the paper's text. A table of supports gets STR2.
 
 A value has a support unless every combination of the other variables' values is a valid conflict with it. So each
 call drops the invalid conflicts as STR2 would, and counts those that are left for each value. A variable whose
-combinations outnumber all the conflicts is not counted for, and if every variable's do, the table is left alone.
+combinations outnumber all the conflicts is skipped, and if all variables are skipped, the table is not updated.
 """
 
 from typing import ClassVar
@@ -27,9 +27,9 @@ from csprun.propagator import (
 
 
 def count_combinations(scope: list[Domain], most: int, combinations: Longs) -> int:
-    """For each variable, the product of the others' sizes; return the least. Those above `most` stop at `most` + 1.
+    """Store for each variable the product of the other variables' sizes, and return the smallest product.
 
-    So nothing overflows, however wide the scope.
+    Products are capped at `most` + 1, so that they cannot overflow.
     """
     before = after = 1
     for i in range(len(scope)):
@@ -42,11 +42,11 @@ def count_combinations(scope: list[Domain], most: int, combinations: Longs) -> i
 
 
 class Tally(Compiled):
-    """What lasts for one call only, so the constraints of a table can share it."""
+    """Working arrays for one call. The constraints of a table share them."""
 
     combinations: Longs
     conflicts: Ints
-    """For each literal, how many valid conflicts hold it."""
+    """For each literal, how many valid conflicts contain it."""
     dropped: Ints
 
     def __init__(self, table: Table) -> None:
@@ -85,7 +85,7 @@ class StrN(TablePropagator):
             for i in range(self.arity):
                 if self.has_changed(i):
                     self.drop_invalid(i)
-                    self.mark_seen(i)  # what this call removes stays unseen, so the next drops those conflicts
+                    self.mark_seen(i)  # before filtering, so that the next call sees this call's removals
             for i in range(self.arity):
                 if combinations[i] <= self.limit and not self.filter_domain(i):
                     return False
@@ -95,18 +95,18 @@ class StrN(TablePropagator):
         """As in `Str2ByColumns`: no branch to mispredict, and no swap in place."""
         x, positions, dropped = self.scope[i], self.positions, self.tally.dropped
         self.tuples_visited += self.limit
-        kept = gone = 0
+        kept = dropped_count = 0
         for t in positions[: self.limit]:
             is_allowed = x.contains(self.tuples[t, i])
-            positions[kept] = dropped[gone] = t
+            positions[kept] = dropped[dropped_count] = t
             kept += is_allowed
-            gone += not is_allowed
-        for k in range(gone):
+            dropped_count += not is_allowed
+        for k in range(dropped_count):
             positions[kept + k] = dropped[k]
         self.limit = kept
 
     def filter_domain(self, i: int) -> bool:
-        """Counts and combinations are both of the domains as the call found them."""
+        """The counts and the combinations both refer to the domains at the start of the call."""
         x, conflicts = self.scope[i], self.tally.conflicts[self.offsets[i] :]
         self.tuples_visited += self.limit
         for value in x.present():

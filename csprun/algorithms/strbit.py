@@ -1,8 +1,8 @@
 """STRbit: Wang, Xia, Yap and Li, "Optimizing simple table reduction with bitwise representation", IJCAI 2016.
-The paper's text was not at hand: this follows its design as we know it, under its names.
+Written from a general knowledge of its design, without the paper's text. It uses the paper's names.
 
 STR3's rows, with 64 tuples to an entry. A removed value clears its tuples from the bit vector of valid ones. Each
-value then seeks a support from its last one, so no entry of a row is passed twice along a branch.
+value then seeks a support from its last one, so no entry of a row is skipped twice along a branch.
 """
 
 import numpy as np
@@ -63,7 +63,7 @@ def bit_table(table: Table) -> BitRows:
 
 class StrBit(TablePropagator):
     rows: BitRows
-    """BIT_SUP: for each literal, the tuples that hold it."""
+    """BIT_SUP: for each literal, the tuples that contain it."""
     offsets: Ints
     valid: Cells
     """VAL."""
@@ -92,11 +92,12 @@ class StrBit(TablePropagator):
                 changed, last = changed + 1, i
                 for value in self.removed(i):
                     self.delete_invalid_tuples(self.offsets[i] + value)
-        spared = last if changed == 1 and not self.is_new else -1  # its remaining values lost no tuple
+        only_changed = last if changed == 1 and not self.is_new else -1  # its remaining values keep their supports
         self.is_new = False
         for i in range(self.arity):
-            # Any valid tuple supports a variable with one value, so the first variable speaks for all of those.
-            if i != spared and (i == 0 or self.scope[i].size > 1) and not self.search_supports(i):
+            # Any valid tuple supports a variable with one value, so those are skipped. The first variable is
+            # checked even then, to detect that no tuple is left.
+            if i != only_changed and (i == 0 or self.scope[i].size > 1) and not self.search_supports(i):
                 return False
             self.mark_seen(i)
         return True

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 @contextmanager
 def _started(work: Callable[[], object]) -> Iterator[BinaryIO]:
-    """The stream on which the fork sends its result."""
+    """Run `work` in a fork, and yield the stream on which it sends its result."""
     reading, writing = os.pipe()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         child = os.fork()
@@ -29,13 +29,13 @@ def _started(work: Callable[[], object]) -> Iterator[BinaryIO]:
         with open(reading, "rb") as stream:
             yield stream
     finally:
-        with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, the child leaves no trace
+        with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, the child is already reaped
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
 
 
 def run_each_apart(works: Iterable[Callable[[], Result]]) -> list[Result | None]:
-    """All at once. A fork that raised an exception or died gives None."""
+    """Run them in parallel, one fork each. A fork that raised an exception or died gives None."""
     with ExitStack() as stack:
         streams = [stack.enter_context(_started(work)) for work in works]
         replies = [stream.read() for stream in streams]

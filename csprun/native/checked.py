@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 
-def _outside(name: str, index: object, length: int) -> IndexError:
+def _out_of_range(name: str, index: object, length: int) -> IndexError:
     return IndexError(f"index {index} is out of range for {name}, whose length is {length}")
 
 
 class CheckedArray:
-    """Items are Python integers. Negative indexes, and slices that overshoot, are errors."""
+    """Items are Python integers. Negative indexes, and slices that go past the end, are errors."""
 
     __slots__ = ("_address", "_items", "_name")
 
@@ -31,10 +31,10 @@ class CheckedArray:
         if type(index) is slice:
             start, stop = index.start or 0, len(self._items) if index.stop is None else index.stop
             if index.step is not None or not 0 <= start <= stop <= len(self._items):
-                raise _outside(self._name, f"{start}:{stop}", len(self._items))
+                raise _out_of_range(self._name, f"{start}:{stop}", len(self._items))
             return CheckedArray(self._items[start:stop], self._address + start * self._items.itemsize, self._name)
         if not 0 <= index < len(self._items):
-            raise _outside(self._name, index, len(self._items))
+            raise _out_of_range(self._name, index, len(self._items))
         return self._items[index]
 
     def __setitem__(self, index: Any, value: Any) -> None:
@@ -48,11 +48,11 @@ class CheckedArray:
             for position, item in enumerate(values):
                 part[position] = item
         elif not 0 <= index < len(self._items):
-            raise _outside(self._name, index, len(self._items))
+            raise _out_of_range(self._name, index, len(self._items))
         else:
             try:
                 self._items[index] = value
-            except ValueError:  # as in machine code, what does not fit is cut off
+            except ValueError:  # as in machine code, the value is truncated
                 low_bytes = (int(value) % (1 << 8 * self._items.itemsize)).to_bytes(self._items.itemsize, "little")
                 self._items[index] = int.from_bytes(low_bytes, "little", signed=self._items.format != "B")
 
@@ -60,7 +60,7 @@ class CheckedArray:
         if self._items.itemsize != 8:
             raise TypeError(f"the trail restores 64-bit items, so {self._name} must be Longs")
         if not 0 <= index < len(self._items):
-            raise _outside(self._name, index, len(self._items))
+            raise _out_of_range(self._name, index, len(self._items))
         return self._address + 8 * index
 
 
@@ -77,12 +77,12 @@ class CheckedGrid:
 
     def _start(self, row: int) -> int:
         if not 0 <= row < self.shape[0]:
-            raise _outside(self._name, row, self.shape[0])
+            raise _out_of_range(self._name, row, self.shape[0])
         return row * self.shape[1]
 
     def _place(self, row: int, column: int) -> int:
         if not 0 <= column < self.shape[1]:
-            raise _outside(f"a row of {self._name}", column, self.shape[1])
+            raise _out_of_range(f"a row of {self._name}", column, self.shape[1])
         return self._start(row) + column
 
     def __getitem__(self, index: Any) -> Any:
@@ -112,12 +112,12 @@ class CheckedList:
 
     def __getitem__(self, index: int) -> Any:
         if not 0 <= index < len(self._items):
-            raise _outside(self._name, index, len(self._items))
+            raise _out_of_range(self._name, index, len(self._items))
         return self._items[index]
 
 
 def checked(value: Any, name: str) -> Any:
-    """The checked view of an array or a list; anything else is its own view."""
+    """The checked view of an array or a list; any other value is returned unchanged."""
     if isinstance(value, list):
         return CheckedList([checked(item, f"{name}[{k}]") for k, item in enumerate(value)], name)
     if isinstance(value, np.ndarray):

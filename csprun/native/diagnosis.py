@@ -1,4 +1,4 @@
-"""Errors in users' code, cut down to their own line and the reason."""
+"""Errors in users' code, reduced to the line at fault and the reason."""
 
 import linecache
 import re
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy
 
-_NOT_THE_USERS = (str(Path(__file__).parents[1]), str(Path(numpy.__file__).parent), "<")
+_LIBRARY_PATHS = (str(Path(__file__).parents[1]), str(Path(numpy.__file__).parent), "<")
 _ALLOCATES = "compiled code cannot make arrays, lists, sets or dicts; make them in __init__"
 _REASONS = {
     r"NRT required but not enabled|Can only insert|Cannot infer the type of variable|imprecise type": _ALLOCATES,
@@ -26,19 +26,19 @@ _REASONS = {
 }
 
 
-def _is_users(file: str) -> bool:
+def _is_user_file(file: str) -> bool:
     in_python = file.startswith(sysconfig.get_path("stdlib")) and "site-packages" not in file
-    return not (in_python or file.startswith(_NOT_THE_USERS) or "/numba/" in file)
+    return not (in_python or file.startswith(_LIBRARY_PATHS) or "/numba/" in file)
 
 
-def home_of(target: Any) -> str:
+def source_file_of(target: Any) -> str:
     return getattr(sys.modules.get(target.__module__), "__file__", None) or target.__module__
 
 
 def described(error: BaseException) -> str:
     """One line, which starts with the last place in a user's file that the error passed through."""
     places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
-    place = next((f"{file}:{line}: " for file, line in reversed(places) if _is_users(file)), "")
+    place = next((f"{file}:{line}: " for file, line in reversed(places) if _is_user_file(file)), "")
     if isinstance(error, SyntaxError):
         return f"{error.filename}:{error.lineno}: {type(error).__name__}: {error.msg}"
     return f"{place}{type(error).__name__}: {' '.join(str(error).split())[:300]}"
@@ -53,13 +53,13 @@ def _reason(error: BaseException) -> str:
 
 
 def explain(failures: Mapping[Any, tuple[BaseException, int]]) -> str:
-    """`failures` are functions, innermost first, each with its error and its line, or 0."""
+    """The message for a failed compilation. `failures` maps functions, innermost first, to an error and a line or 0."""
     first = next(iter(failures))
-    function = next((function for function in failures if _is_users(function.__code__.co_filename)), first)
+    function = next((function for function in failures if _is_user_file(function.__code__.co_filename)), first)
     file, (error, line) = function.__code__.co_filename, failures[function]
     line, name = line or function.__code__.co_firstlineno, function.__qualname__
     reason = _reason(error)
-    if function is not first and _is_users(file) and first.__module__.startswith("csprun."):
+    if function is not first and _is_user_file(file) and first.__module__.startswith("csprun."):
         reason = f"this call of {first.__name__} does not fit: {_reason(failures[first][0])}"
     elif function.__qualname__ == "Propagator.run":
         return "propagate cannot be compiled: it must take only self, and return True, False or ENTAILED"

@@ -1,4 +1,4 @@
-"""What the compiler is asked for: a kernel or a class, described without loading any code."""
+"""The input of the compiler: a kernel or a class, described without loading any code."""
 
 from functools import cached_property
 from typing import Any, get_type_hints

@@ -22,7 +22,7 @@ def of_host() -> dict[str, bool]:
 
 @cache
 def of_named(cpu: str) -> dict[str, bool] | None:
-    """The same for a named CPU, or None if LLVM cannot compile for it. It is kept on disk, so that no run pays."""
+    """The same for a named CPU, or None if LLVM cannot compile for it. The result is cached on disk."""
     key = disk.key("features", ascii(cpu), llvm.get_process_triple(), llvmlite.__version__, *of_host())
     if (found := disk.read(key)) is None:
         if (found := run_apart(lambda: _ask_llvm(cpu))) is None:
@@ -32,23 +32,23 @@ def of_named(cpu: str) -> dict[str, bool] | None:
 
 
 def _ask_llvm(cpu: str) -> bytes | None:
-    """A flag for each feature. Only for a fork: LLVM answers a bad name on standard error, or ends the process.
+    """A flag for each feature. Call it in a fork: given a bad name, LLVM prints an error or aborts.
 
     llvmlite cannot list a CPU's features. But LLVM inlines a function only if the caller has all the features
     that it needs, so there is one function for each feature, and the calls that remain name those that are missing.
     """
-    with tempfile.TemporaryFile() as complaints:
-        os.dup2(complaints.fileno(), 2)
+    with tempfile.TemporaryFile() as stderr:
+        os.dup2(stderr.fileno(), 2)
         llvm.initialize_native_target()
         machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(cpu)
-        if complaints.tell():
+        if stderr.tell():
             return None
-    needy = [
+    functions = [
         f'define void @"{name}"() "target-cpu"="generic" "target-features"="+{name}" {{ call void @work() ret void }}'
         for name in of_host()
     ]
     calls = [f'call void @"{name}"()' for name in of_host()]
-    lines = ["declare void @work()", *needy, "define void @caller() {", *calls, "ret void }"]
+    lines = ["declare void @work()", *functions, "define void @caller() {", *calls, "ret void }"]
     module = llvm.parse_assembly("\n".join(lines))
     module.triple = machine.triple
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=1))

@@ -31,7 +31,7 @@ class Kind:
 
     @property
     def words(self) -> int:
-        """Words taken before any length: a grid adds its width, a reversible integer its time stamp."""
+        """The field's size in words, without its length. A grid also stores its width, and a reversible its epoch."""
         return 2 if self.shape in ("grid", "reversible") else 1
 
 

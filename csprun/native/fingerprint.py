@@ -23,21 +23,21 @@ def is_library(module_name: str) -> bool:
 
 @cache
 def _own_source() -> bytes:
-    """All of this package, since the compiler is never imported where its output runs."""
+    """The source of this whole package. Following imports would miss the compiler, which only a fork imports."""
     return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 
 
-def _frozen(value: Any) -> str | None:
-    """A value of a type that the compiler would build into the code."""
+def _constant_text(value: Any) -> str | None:
+    """The value as text if the compiler would treat it as a constant, and otherwise None."""
     if isinstance(value, int | float | np.number | np.bool_):
         return str(value)
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-    return repr([_frozen(item) for item in value]) if isinstance(value, tuple) else None
+    return repr([_constant_text(item) for item in value]) if isinstance(value, tuple) else None
 
 
 def _constants(owner: object) -> list[tuple[str, str]]:
-    named = ((name, _frozen(value)) for name, value in vars(owner).items() if not name.startswith("__"))
+    named = ((name, _constant_text(value)) for name, value in vars(owner).items() if not name.startswith("__"))
     return sorted((name, text) for name, text in named if text is not None)
 
 
@@ -49,13 +49,13 @@ def text_of(module: ModuleType) -> bytes:
 
 @cache
 def _source(module: ModuleType) -> bytes:
-    """The text, and the values of its constants, which may come from a module that nothing else leads to."""
+    """A module's text and the values of its constants, since an imported constant does not reveal its module."""
     members = vars(module).values()
     classes = [value for value in members if isinstance(value, type) and value.__module__ == module.__name__]
     return text_of(module) + repr([_constants(owner) for owner in (module, *classes)]).encode()
 
 
-def _homes(value: Any) -> list[str]:
+def _defining_modules(value: Any) -> list[str]:
     if isinstance(value, type):
         return [base.__module__ for base in value.__mro__]
     if isinstance(value, ModuleType):
@@ -65,20 +65,24 @@ def _homes(value: Any) -> list[str]:
 
 @cache
 def _used_by(module: ModuleType) -> list[str]:
-    """The modules that define what this one holds. One that only passes a name on is not among them."""
+    """The modules that define this module's members. A module that only re-exports a name is left out."""
     members, used = vars(module), []
     for value in list(members.values()):
-        # Which submodules a package shows depends on what else has been imported, so its text decides below.
+        # A package's submodule attributes depend on what else was imported, so its import lines are used instead.
         if not (isinstance(value, ModuleType) and value.__name__.startswith(f"{module.__name__}.")):
-            used += _homes(value)
+            used += _defining_modules(value)
     for home, names in _IMPORT.findall(text_of(module).decode(errors="replace")):
         for value in map(members.get, re.findall(r"\w+", names)):
-            used += [home] if isinstance(value, dict | list | set | frozenset | str | re.Pattern) else _homes(value)
+            used += (
+                [home]
+                if isinstance(value, dict | list | set | frozenset | str | re.Pattern)
+                else _defining_modules(value)
+            )
     return used
 
 
 def _reachable(targets: tuple[Any, ...], without: tuple[str, ...]) -> Iterator[ModuleType]:
-    waiting, seen = [name for target in targets for name in _homes(target)], set()
+    waiting, seen = [name for target in targets for name in _defining_modules(target)], set()
     while waiting:
         name = waiting.pop()
         if name not in seen and name in sys.modules and not is_library(name) and not name.startswith(without):
@@ -92,13 +96,13 @@ def modules_behind(*targets: Any) -> list[ModuleType]:
 
 
 def _bytecode(target: Any) -> bytes:
-    """What stands for the source of code typed at a prompt."""
+    """A substitute for the source of code that was typed at a prompt."""
     functions = [v for v in vars(target).values() if inspect.isfunction(v)] if isinstance(target, type) else [target]
     return repr([(f.__code__.co_code, f.__code__.co_consts, f.__code__.co_names) for f in functions]).encode()
 
 
 def fingerprint(*targets: Any, without: tuple[str, ...] = ()) -> str:
-    """The same for equal source wherever it is installed. `without` are the starts of modules' names to leave out."""
+    """The same for equal source wherever it is installed. `without` lists prefixes of modules to leave out."""
     sources = sorted(map(_source, _reachable(targets, (*without, __package__))))
     sources += [_bytecode(target) for target in targets if not hasattr(sys.modules.get(target.__module__), "__file__")]
     return hashlib.sha256(b"\0".join([*sources, _own_source()])).hexdigest()

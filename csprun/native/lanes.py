@@ -1,4 +1,4 @@
-"""Several words handled as one value, which compiles to the vector instructions of whichever CPU is at hand.
+"""Several words handled as one value, which compiles to the vector instructions of the target CPU.
 
 `&`, `|`, `~` and `+` work lane by lane. These are the uncompiled definitions; `compiler` has the compiled ones.
 """
@@ -39,7 +39,7 @@ def load_lanes(array: Longs, start: int) -> Lanes:
 
 
 def load_half_lanes(array: Longs, start: int) -> Lanes:
-    """Four words. They combine only with other halves."""
+    """Load four words. The result can be combined only with other half vectors."""
     return Lanes(tuple(array[start : start + LANES // 2]))
 
 
@@ -63,7 +63,7 @@ def nonzero_bytes(array: Bytes, start: int) -> int:
 
 
 def pack_lanes(lanes: Lanes, mask: int) -> Lanes:
-    """The lanes that the mask names, moved to the front and followed by zeros."""
+    """The lanes that the mask selects, moved to the front and followed by zeros."""
     kept = tuple(word for k, word in enumerate(lanes.words) if mask >> k & 1)
     return Lanes(kept + (0,) * (len(lanes.words) - len(kept)))
 
@@ -79,9 +79,9 @@ def where_zero(lanes: Lanes, test: Lanes) -> Lanes:
 
 
 def store_where_zero(array: Longs, start: int, lanes: Lanes, test: Lanes) -> int:
-    """Store those lanes side by side, and return where they end. It may spoil a full vector from `start`.
+    """Store the lanes in which `test` is zero side by side, and return the index after the last.
 
-    It compiles only where `shuffles_lanes()`.
+    It may overwrite a full vector from `start`. It compiles only where `shuffles_lanes()`.
     """
     kept = [word for word, bad in zip(lanes.words, test.words, strict=True) if not bad]
     store_lanes(array, start, Lanes((*kept, *(-1,) * (LANES - len(kept)))))

@@ -1,7 +1,7 @@
 """Lays Python objects out as the structs that machine code reads.
 
 A linked object keeps working in Python: its integers live in the struct, and its arrays are the same memory.
-So compiled and uncompiled code run the same classes, and can take turns on one object.
+So compiled and uncompiled code run the same classes, and both can work on the same object.
 """
 
 from array import array
@@ -67,7 +67,7 @@ def _linked_class(cls: type[Compiled]) -> type:
     return type(cls.__name__, (cls,), members)
 
 
-def _complaint(value: Any, kind: Kind) -> str:
+def _array_error(value: Any, kind: Kind) -> str:
     """Why a value cannot be an array or a grid."""
     if not isinstance(value, np.ndarray):
         return f"must be a NumPy array of {kind.item}, not {type(value).__name__}"
@@ -83,7 +83,7 @@ def _array_address(value: Any, kind: Kind) -> int:
         and value.ndim == kind.dimensions
         and value.flags.c_contiguous
     ):
-        raise TypeError(_complaint(value, kind))
+        raise TypeError(_array_error(value, kind))
     return data_address(value)
 
 
@@ -116,7 +116,7 @@ class Linker:
         return linked
 
     def pack(self, layout: Layout, values: dict[str, Any], owned: list[memoryview]) -> list[int]:
-        """It runs for each object and each call of a kernel, so it takes the fields kind by kind."""
+        """The words of a struct. Fields are grouped by kind for speed: this runs for every object and kernel call."""
         words, name = [0] * layout.size, ""
         try:
             for name, offset in layout.scalars:

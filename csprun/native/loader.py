@@ -12,8 +12,22 @@ from csprun.native import features
 
 ENTRY = "csprun_entry"
 NATIVE = "native"
-_USED_UNASKED = ("sse", "ssse", "avx", "bmi", "fma", "f16c", "gfni", "lzcnt", "movbe", "popcnt", "tbm", "xop", "sve")
-"""How the features start that LLVM uses in ordinary code. Virtual machines hide many others, and that is harmless."""
+_CODEGEN_FEATURES = (
+    "sse",
+    "ssse",
+    "avx",
+    "bmi",
+    "fma",
+    "f16c",
+    "gfni",
+    "lzcnt",
+    "movbe",
+    "popcnt",
+    "tbm",
+    "xop",
+    "sve",
+)
+"""Prefixes of the features that LLVM uses in ordinary code. Virtual machines hide many others, which is harmless."""
 _engines: list[Any] = []
 
 
@@ -35,10 +49,10 @@ def has_feature(feature: str) -> bool:
 
 
 def check_runs_here() -> None:
-    """Refuse a target whose code would die here of an illegal instruction."""
+    """Refuse a target whose code would crash on this CPU with an illegal instruction."""
     if (name := target_name()) != NATIVE:
         absent = [feature for feature, is_here in sorted(features.of_host().items()) if not is_here]
-        if lacking := [feature for feature in absent if feature.startswith(_USED_UNASKED) and has_feature(feature)]:
+        if lacking := [feature for feature in absent if feature.startswith(_CODEGEN_FEATURES) and has_feature(feature)]:
             raise UsageError(
                 f"CSPRUN_CPU={name} needs instructions that this CPU lacks ({', '.join(lacking)}); "
                 "unset it, or name an older CPU"
@@ -47,7 +61,7 @@ def check_runs_here() -> None:
 
 @cache
 def _cpu(name: str) -> tuple[str, str]:
-    """A CPU and its features, as LLVM takes them. A name implies its own."""
+    """A CPU and its features, as LLVM takes them. A named CPU needs no list of features."""
     if name != NATIVE:
         return name, ""
     flags = [("+" if is_here else "-") + feature for feature, is_here in sorted(features.of_host().items())]

@@ -1,4 +1,4 @@
-"""Whether code runs compiled, which is the default, or as plain Python with every index checked; and if it counts."""
+"""Whether code runs compiled (the default) or as plain Python with every index checked, and whether counters are on."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,7 +30,7 @@ def running(*, compiled: bool, counting: bool = False) -> Iterator[None]:
 
 @contextmanager
 def checking() -> Iterator[None]:
-    """Inside, linked objects show their arrays as checked views, for code that is meant to be compiled."""
+    """Within this context, linked objects return their arrays as checked views. It surrounds compilable code."""
     token = is_checking.set(True)
     try:
         yield

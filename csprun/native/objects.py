@@ -45,6 +45,6 @@ class Runnable(Compiled):
 
 
 def outlined(function: Function) -> Function:
-    """Keep a function out of line. All others are inlined, which bloats a hot loop with its rare cases."""
+    """Do not inline this function. All others are inlined, so use it to keep a rare case out of a hot loop."""
     vars(function)["outlined"] = True
     return function

@@ -1,4 +1,4 @@
-"""Operations that Python and machine code each do their own way; `compiler` has the other halves."""
+"""Low-level operations as uncompiled code runs them. `compiler.operations` has the compiled versions."""
 
 import ctypes
 from typing import Any
@@ -7,12 +7,12 @@ _word_at, _OBJECT_HEAD = ctypes.c_int64.from_address, object.__basicsize__
 
 
 def address_of(array: Any, index: int) -> int:
-    """Where a 64-bit item lives."""
+    """The address of a 64-bit item."""
     return int(array.address_of(index))
 
 
 def data_address(array: Any) -> int:
-    """Where a NumPy array's items start: the first field of its C struct, read far sooner than by any attribute."""
+    """The address of a NumPy array's data. Reading it from the C struct is much faster than `array.ctypes.data`."""
     return _word_at(id(array) + _OBJECT_HEAD).value
 
 

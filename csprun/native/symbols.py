@@ -23,8 +23,8 @@ def _functions(code: bytes) -> Iterator[tuple[str, int, int]]:
                 yield code[sections[strings][4] + name :].partition(b"\0")[0].decode(), offset, length
 
 
-def _plain(mangled: str) -> str:
-    """`Order.best`, from a name that spells out each of its parts after its length."""
+def _demangled(mangled: str) -> str:
+    """A readable name such as `Order.best`. In a mangled name, each part is preceded by its length."""
     parts: list[str] = []
     rest = mangled.removeprefix("_ZN")
     while found := re.match(r"[0-9]+", rest):
@@ -34,7 +34,7 @@ def _plain(mangled: str) -> str:
 
 
 def write_perf_map() -> None:
-    """For all that this process has loaded, if CSPRUN_PERF is set."""
+    """If CSPRUN_PERF is set, write the map of all the routines that this process has loaded."""
     if os.environ.get("CSPRUN_PERF", "0") in ("", "0"):
         return
     lines = []
@@ -42,7 +42,7 @@ def write_perf_map() -> None:
         if (code := cache.read(routine.key) or b"").startswith(b"\x7fELF"):
             functions = {name: (offset, size) for name, offset, size in _functions(code)}
             for name, (offset, size) in functions.items():
-                label = routine.name if name == ENTRY else _plain(name)
+                label = routine.name if name == ENTRY else _demangled(name)
                 lines.append(f"{address - functions[ENTRY][0] + offset:x} {size:x} {label}\n")
     path = f"/tmp/perf-{os.getpid()}.map"
     with suppress(FileNotFoundError):

@@ -11,18 +11,18 @@ _HALF = 1 << 63
 
 
 def wrapped(value: Any) -> Any:
-    """Outside code that is meant to be compiled, as in `__init__`, integers are Python's."""
+    """Wrap an integer to 64 bits, but only in compilable code. Elsewhere, as in `__init__`, it stays unbounded."""
     if type(value) is int and not -_HALF <= value < _HALF and is_checking.get():
         return (value + _HALF) % (2 * _HALF) - _HALF
     return value
 
 
-def _places(count: Any) -> Any:
+def _shift_count(count: Any) -> Any:
     """A processor looks only at the last six bits of a shift."""
     return count & 63 if type(count) is int and is_checking.get() else count
 
 
-HELPERS = {"__wrapped__": wrapped, "__places__": _places, "__operator__": operator}
+HELPERS = {"__wrapped__": wrapped, "__shift_count__": _shift_count, "__operator__": operator}
 """What the rewritten code needs among its globals."""
 _IN_PLACE = {ast.Add: "iadd", ast.Sub: "isub", ast.Mult: "imul", ast.LShift: "ilshift", ast.Pow: "ipow"}
 
@@ -32,7 +32,7 @@ def _call(name: str, value: ast.expr) -> ast.expr:
 
 
 def _is_constant(node: ast.expr) -> bool:
-    """Python works such an expression out before any compiler sees it."""
+    """Whether an expression has no names. Python folds it before Numba sees it, so it must not wrap."""
     return not any(isinstance(part, ast.Name) for part in ast.walk(node))
 
 
@@ -42,7 +42,7 @@ class _Wrapper(ast.NodeTransformer):
             return node
         self.generic_visit(node)
         if isinstance(node.op, ast.LShift | ast.RShift):
-            node.right = _call("__places__", node.right)
+            node.right = _call("__shift_count__", node.right)
         return _call("__wrapped__", node)
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
@@ -55,7 +55,7 @@ class _Wrapper(ast.NodeTransformer):
         """An item or a field wraps when it is stored, so only a local variable needs more."""
         self.generic_visit(node)
         if isinstance(node.op, ast.LShift | ast.RShift):
-            node.value = _call("__places__", node.value)
+            node.value = _call("__shift_count__", node.value)
         if not isinstance(node.target, ast.Name) or type(node.op) not in _IN_PLACE:
             return node
         function = ast.Attribute(ast.Name("__operator__", ast.Load()), _IN_PLACE[type(node.op)], ast.Load())
@@ -64,6 +64,6 @@ class _Wrapper(ast.NodeTransformer):
 
 
 def compile_wrapping(text: bytes, path: str) -> CodeType:
-    """Every line keeps its number."""
+    """Compile a module so that its integer arithmetic wraps. Line numbers are preserved."""
     tree = ast.fix_missing_locations(_Wrapper().visit(ast.parse(text, path)))
     return compile(tree, path, "exec", dont_inherit=True)

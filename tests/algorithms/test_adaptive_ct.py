@@ -1,6 +1,7 @@
-"""Each method of the default algorithm is reached, and is right."""
+"""Each propagator of the default algorithm is chosen for some table, and prunes as brute force does."""
 
 import itertools
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -8,8 +9,8 @@ import pytest
 
 from csprun.algorithms.adaptive_ct import AdaptiveCt, conflicts, lists
 from csprun.native import mode
-from csprun.posting.posting import Posting
 from csprun.propagator import Table
+from csprun.verify import reference
 from csprun.verify.replay import Replay
 from csprun.verify.scenario import Scenario, Step
 from tests.helpers import figures
@@ -42,12 +43,22 @@ def scenario(sizes, rows, forbids=False):
     return Scenario(sizes, (rows,), ((tuple(range(len(sizes))), 0),), tuple(steps), frozenset([0] * forbids))
 
 
-def method_of(case):
-    with mode.running(compiled=True):
-        return type(Posting(case.instance(), AdaptiveCt).propagators[0]).__name__
+def replayed(case, **parameters):
+    """Check adaptive-ct against brute force after every step, and return the propagator that it posted, if any."""
+    posted = []
+
+    class Recording(AdaptiveCt):
+        @classmethod
+        def post(cls, scope, table):
+            posted.append(super().post(scope, table))
+            return posted[-1]
+
+    # The guard builds the structures with compiled kernels, which is much faster. Propagation keeps the test's mode.
+    Replay(case, type("Tuned", (Recording,), parameters), guard=lambda: mode.running(compiled=True)).run()
+    return posted[0] if posted else None
 
 
-def walls(sizes, values):
+def dense_conflicts(sizes, values):
     """Conflicts that leave those values of the first variable with few supports or none."""
     others = list(itertools.product(*map(range, sizes[1:])))
     return tuple((a, *rest) for a in values for rest in others[a % 3 :])
@@ -63,23 +74,29 @@ CASES = {
     "wide binary with stars": ("WideBinary", (70, 65), (*drawn((70, 65), 90), (None, 64), (4, None))),
     "narrow diagram": ("NarrowDiagram", (9, 5, 4, 4, 12), layered((9, 5, 4, 4, 12), 3)),
     "wide diagram": ("Mddc", (70, 40, 36), tuple(itertools.product(range(1, 70), range(40), range(35)))),
-    "narrow binary conflicts": ("NarrowBinary", (5, 64), walls((5, 64), (0, 1, 2)), True),
-    "wide binary conflicts": ("WideBinary", (65, 70), walls((65, 70), (0, 1, 64)), True),
-    "conflicts as bits": ("ConflictBits", (40, 3, 4), walls((40, 3, 4), (0, 1, 2, 5)), True),
-    "conflicts as a list": ("ConflictList", (4000, 2, 3), walls((4000, 2, 3), range(0, 4000, 41)), True),
-    "sparse binary conflicts": ("ConflictBits", (1000, 3), walls((1000, 3), (0, 1, 2, 5)), True),
-    "dense conflicts": ("HalfVectorCodes", (60, 3, 4), walls((60, 3, 4), range(9)), True),
-    "conflicts with many stars": ("Conflicts", (5, 60, 200), ((1, None, None), (2, 3, None)), True),
+    "narrow binary conflicts": ("NarrowBinary", (5, 64), dense_conflicts((5, 64), (0, 1, 2)), True),
+    "wide binary conflicts": ("WideBinary", (65, 70), dense_conflicts((65, 70), (0, 1, 64)), True),
+    "conflicts as bits": ("ConflictBits", (40, 3, 4), dense_conflicts((40, 3, 4), (0, 1, 2, 5)), True),
+    "conflicts as a list": ("ConflictList", (4000, 2, 3), dense_conflicts((4000, 2, 3), range(0, 4000, 41)), True),
+    "sparse binary conflicts": ("ConflictBits", (1000, 3), dense_conflicts((1000, 3), (0, 1, 2, 5)), True),
+    "dense conflicts": ("HalfVectorCodes", (60, 3, 4), dense_conflicts((60, 3, 4), range(9)), True),
 }
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_method_for_a_table(name, compiled):
     method, *table = CASES[name]
-    case = scenario(*table)
-    assert method_of(case) == method
-    if method not in ("Mddc", "Conflicts"):  # brute force is slow on these, and they have tests of their own
-        Replay(case, AdaptiveCt).run()
+    assert type(replayed(scenario(*table))).__name__ == method
+
+
+def test_conflicts_with_many_stars_prune_without_being_expanded(monkeypatch, compiled):
+    sizes, closure = (5, 60, 200), reference.closure
+    expanded = (*itertools.product([1], range(60), range(200)), *itertools.product([2], [3], range(200)))
+    steps = (Step("decide", ((0, 2),)), Step("backtrack"), Step("decide", ((1, 3),)), Step("backtrack"))
+    starred = replace(scenario(sizes, ((1, None, None), (2, 3, None)), forbids=True), steps=steps)
+    # Brute force takes no stars in conflicts.
+    monkeypatch.setattr(reference, "closure", lambda _, given: closure(replace(starred, tables=(expanded,)), given))
+    assert replayed(starred) is None
 
 
 @pytest.mark.parametrize("stars", [0, 0.03])
@@ -93,13 +110,13 @@ def test_codes_of_one_word_on_each_kind_of_cpu(monkeypatch, cpu, sizes, stars, c
 
 
 @pytest.mark.parametrize("search", ["dom-ddeg", "dom-wdeg"])
-def test_calls_are_put_off_only_where_the_tree_stays_the_same(search):
+def test_calls_are_postponed_only_where_the_tree_stays_the_same(search):
     instance = random_tables(1, variables=12, values=9, arity=4, constraints=16, tuples=1500)
     ours, theirs = (figures(instance, alg, search, count=False) for alg in ("adaptive-ct", "ct"))
     assert ours["nodes"] == theirs["nodes"] > 100
 
 
-def test_a_variable_wakes_sparse_conflicts_at_the_most_that_a_value_of_another_has():
+def test_the_wake_size_is_the_most_conflicts_of_a_value_of_another_variable():
     # Value 0 of the first variable is in three conflicts, 1 of the second in two, and no value of the third in more than one.
     rows = np.array([[0, 1, 0], [0, 1, 1], [0, 2, 2], [1, 3, 3]], np.int32)
     assert conflicts._wake_sizes(Table(rows, [5, 5, 5], supports=False)) == [2, 3, 3]

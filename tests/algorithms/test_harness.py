@@ -16,12 +16,12 @@ from csprun.verify.scenario import Scenario, Step
 pytestmark = pytest.mark.usefixtures("compiled")
 each_algorithm = pytest.mark.parametrize("name", BUILT_IN)
 
-# Every algorithm meets the same scenarios, so brute force runs once.
+# Every algorithm gets the same scenarios, so brute force runs once.
 sample, closure, search = cache(samples.sample), cache(reference.closure), cache(reference.search)
 
 
 @pytest.fixture(autouse=True)
-def remembered_brute_force(monkeypatch):
+def cached_brute_force(monkeypatch):
     monkeypatch.setattr(reference, "closure", lambda scenario, given: closure(scenario, tuple(given)))
     monkeypatch.setattr(reference, "search", search)
 

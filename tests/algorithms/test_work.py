@@ -1,4 +1,4 @@
-"""Every algorithm prunes the same values, so only its work shows that it is still itself.
+"""Every algorithm prunes the same values, so only the amount of work shows an accidental change of method.
 
 Work is counted uncompiled, inside propagators only, and is the same on every machine. After a deliberate change to an
 algorithm or to a structure that it uses, see that the figures moved the way you meant, and then pin the new ones.

@@ -67,11 +67,11 @@ def test_uncompiled_code_checks_every_index(index):
 
 
 @pytest.mark.parametrize(
-    ("cells", "complaint"),
+    ("cells", "message"),
     [(np.zeros(2, np.int32), "int64"), (np.zeros(4, np.int64)[::2], "contiguous"), ([0], "NumPy array")],
 )
-def test_a_field_of_the_wrong_layout_is_refused(cells, complaint):
-    with pytest.raises(CompileError, match=f"Counter.cells .*{complaint}"):
+def test_a_field_of_the_wrong_layout_is_refused(cells, message):
+    with pytest.raises(CompileError, match=f"Counter.cells .*{message}"):
         start(Counter(cells))
 
 

@@ -1,10 +1,27 @@
 """AdaptiveCT, csprun's own algorithm: Compact-Table (Demeulenaere and others 2016) with the idea of Yang, Li and Li
 (2017), to take the cheaper method at each call. docs/performance.md explains it in full.
 
-While many tuples are live they are bits, in blocks of one cache line (`blocks`). Once few are, they become a list
-that each call scans (`lists`, `values`). A binary table needs no set of tuples at all (`binary`). Sparse conflicts
-stay conflicts (`conflicts`), and a table that compresses well becomes a diagram (`diagrams`).
-Proportion leaves out those last two. It is the share of calls that end on a list or a binary table, not on the bits.
+Each table gets one of 13 propagators: the first in this list that applies. The parameters are in `thresholds`.
+
+    module     class              used for
+    binary     NarrowBinary       two variables, each with at most 64 values
+               WideBinary         two variables, unless the table is too sparse (`binary_words`)
+    conflicts  ConflictBits       conflicts, with a mean domain size of at most `widest_bits`
+               ConflictList       all other conflicts
+    diagrams   NarrowDiagram      a table that compresses well, with at most 64 values and 64 arcs in each layer
+               Mddc               a table that compresses very well into a wider diagram
+    lists      WordCodes          a tuple's code (one bit for each value in the scope) fits in a word, with AVX-512
+               ShuffledWordCodes  the code fits in 63 bits, with AVX2
+               ScalarWordCodes    any other code of one word
+               HalfVectorCodes    a code of up to four words, with no domain wider than a word
+               VectorCodes        a code of up to eight words, with no domain wider than a word
+    values     PackedValues       a tuple's values fit side by side in one word
+               ValueList          all other tables
+
+The last seven are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
+switch to a list once there are few. They differ only in what the list holds.
+
+Proportion is the share of calls that end on a list or a binary table. Calls on conflicts and diagrams are not counted.
 """
 
 from collections.abc import Callable

@@ -93,7 +93,7 @@ class Binary(TablePropagator):
         self.thresholds = table.shared(Rows).thresholds
 
     def wake_sizes(self) -> list[int]:
-        """A variable with one value is always heard of, so that the constraint is found entailed."""
+        """At least 1, so that an assignment always causes a call, which can then report entailment."""
         return [max(threshold, 1) for threshold in self.thresholds.tolist()]
 
 
@@ -161,18 +161,21 @@ class WideBinary(Binary):
         return y.size and (ENTAILED if min(x.size, y.size) == 1 else True)
 
     def revise(self, x: Domain, y: Domain, own_rows: LongGrid, other_rows: LongGrid, residues: Ints) -> None:
-        """Word by word, strike out the values that those of `y` support; then seek supports for the few left."""
+        """Remove the values of `x` that have no support in `y`, one word at a time.
+
+        The rows of `y`'s values prove many supports at once. When few values remain unproven, each is tested alone.
+        """
         for w in range(len(x.words)):
-            doubtful, k = x.words[w], 0
-            while k < y.size and k < 4 * bit_count(doubtful):
-                doubtful &= ~other_rows[y.values[k], w]
+            unproven, k = x.words[w], 0
+            while k < y.size and k < 4 * bit_count(unproven):
+                unproven &= ~other_rows[y.values[k], w]
                 k += 1
             self.words_touched += k
             if k < y.size:
-                for position in ones(doubtful):
+                for position in ones(unproven):
                     if self.has_support(own_rows[64 * w + position], y.words, residues, 64 * w + position):
-                        doubtful &= ~bit(position)
-            x.keep(w, ~doubtful)
+                        unproven &= ~bit(position)
+            x.keep(w, ~unproven)
 
     def has_support(self, row: Longs, present: Longs, residues: Ints, value: int) -> bool:
         self.words_touched += 1

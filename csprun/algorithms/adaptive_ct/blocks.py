@@ -1,4 +1,4 @@
-"""The live tuples as bits, in blocks of one vector each, for as long as there are many of them."""
+"""The live tuples as a bit set in blocks of one vector each, and the switch to a list once few are left."""
 
 from functools import cache
 
@@ -32,11 +32,9 @@ from csprun.propagator import (
     word_count,
 )
 
-NEW = -1
-
 
 class Matrix(Compiled):
-    """For each literal, the tuples that hold it; then, if there are stars, for each variable those with a star."""
+    """A row of bits for each literal: the tuples that contain it. With stars, one more row for each variable."""
 
     rows: LongGrid
     offsets: Ints
@@ -49,61 +47,78 @@ class Matrix(Compiled):
 
 
 @cache
-def _no_bits() -> tuple[Matrix, Ints]:
-    """The matrix and the hints of every table that is a list from the start."""
+def _placeholders() -> tuple[Matrix, Ints]:
+    """An empty matrix and empty residues, shared by all the tables that have no matrix."""
     matrix = Matrix.__new__(Matrix)
     matrix.rows, matrix.offsets = np.zeros((0, 0), np.int64), np.zeros(0, np.int32)
     return matrix, matrix.offsets
 
 
 class Blocks(TablePropagator):
-    """The live tuples are a frame in `trail.store`, copied at most once a level and then changed in place.
+    """The live tuples are a frame in `trail.store`, which is copied at most once a level and then updated in place.
 
-    Block `k` of a frame is at `frame + 8 * k`, and the number of its first word in the table at `frame - 1 - k`.
-    Empty blocks are dropped. A subclass gives the list that takes over.
+    Along a branch the frame goes through three states, and backtracking restores the earlier ones:
+
+        state  block_count  list_length  the frame holds
+        new    0            0            nothing, since there has been no call yet
+        bits   above 0      0            the blocks that still have a live tuple
+        list   0            above 0      one entry for each live tuple, in a form that the subclass defines
+
+    Block `k` is at `frame + 8 * k`, and the index of its first word in a row of the matrix is at `frame - 1 - k`.
     """
 
     frame: Reversible
-    listed: Reversible
-    """The length of the list, once there is one."""
-    owned_in: int
-    """The trail's epoch when the frame was made."""
-    blocks: Reversible
-    """How many blocks are live; zero once the tuples are a list."""
+    list_length: Reversible
+    frame_epoch: int
+    """The trail's epoch when the frame was allocated. While the epoch is the same, the frame may be overwritten."""
+    block_count: Reversible
     starred: bool
+    has_matrix: bool
+    """False for a table that is too short or too wide for bits, and so becomes a list in the first call."""
     matrix: Matrix
     tuple_count: int
-    few: int
-    hints: Ints
+    list_threshold: int
+    """The bits become a list when at most this many tuples are live."""
+    residues: Ints
     """For each literal, where among the live blocks it last had a support."""
     words_touched: Counter
     tuples_visited: Counter
     live_tuples: Counter
     all_tuples: Counter
 
-    def __init__(self, scope: list[Domain], table: Table, few: int, thresholds: type[Thresholds] = Thresholds) -> None:
+    def __init__(
+        self, scope: list[Domain], table: Table, list_threshold: int, thresholds: type[Thresholds] = Thresholds
+    ) -> None:
         super().__init__(scope, table)
-        self.matrix, self.hints = _no_bits()
-        if len(table) > few and table.literals <= thresholds.widest_bits * table.arity:
+        self.has_matrix = len(table) > list_threshold and table.literals <= thresholds.widest_bits * table.arity
+        if self.has_matrix:
             self.matrix = table.shared(Matrix)
-            self.hints = np.zeros(len(self.matrix.rows), np.int32)
-        self.frame, self.listed, self.blocks, self.owned_in = 0, 0, NEW, 0
-        self.tuple_count, self.few, self.starred = len(table), few, table.starred
+            self.residues = np.zeros(len(self.matrix.rows), np.int32)
+        else:
+            self.matrix, self.residues = _placeholders()
+        self.frame = self.frame_epoch = self.block_count = self.list_length = 0
+        self.tuple_count, self.list_threshold, self.starred = len(table), list_threshold, table.starred
+
+    def is_list(self) -> bool:
+        return self.list_length != 0
+
+    def is_new(self) -> bool:
+        return self.block_count == 0 and not self.is_list()
 
     def propagate(self) -> int:
-        if self.blocks and self.postpone():  # lists are cheaper, and far likelier to fail
+        if not self.is_list() and self.postpone():  # lists run first: they are cheaper, and far likelier to fail
             return True
         if is_counting():
             self.count_live_tuples()
-        if not self.blocks:
+        if self.is_list():
             self.count_choices(1, 1)
-            self.tuples_visited += self.listed
+            self.tuples_visited += self.list_length
             return self.scan_list()
-        is_new = self.blocks == NEW
-        if is_new:
+        is_first_call = self.is_new()
+        if is_first_call:
             self.fill_frame()
-        live, spared = self.update_blocks() if len(self.hints) else (self.tuple_count, -1)
-        goes_to_list = live <= self.few or not len(self.hints)
+        live, only_changed = self.update_blocks() if self.has_matrix else (self.tuple_count, -1)
+        goes_to_list = live <= self.list_threshold or not self.has_matrix
         self.count_choices(1, live > 0 and goes_to_list)
         if live == 0:
             return False
@@ -112,15 +127,15 @@ class Blocks(TablePropagator):
             self.make_list(live)
             return self.start_list()
         for i in range(self.arity):
-            if (is_new or i != spared) and self.scope[i].size > 1:
+            if (is_first_call or i != only_changed) and self.scope[i].size > 1:
                 self.filter_domain(i)
             self.mark_seen(i)
         return True
 
     def count_live_tuples(self) -> None:
         self.all_tuples += self.tuple_count
-        self.live_tuples += self.tuple_count if self.blocks == NEW else 0 if self.blocks else self.listed
-        for k in range(self.blocks):
+        self.live_tuples += self.tuple_count if self.is_new() else self.list_length
+        for k in range(self.block_count):
             self.live_tuples += lane_sum(lane_bit_counts(load_lanes(self.trail.store, self.frame + LANES * k)))
 
     def fill_frame(self) -> None:
@@ -131,18 +146,18 @@ class Blocks(TablePropagator):
         for w in range(LANES * count):
             left = self.tuple_count - 64 * w
             store[frame + w] = -1 if left >= 64 else ~(-1 << max(left, 0))
-        self.blocks = count
+        self.block_count = count
 
     def new_frame(self, count: int) -> int:
         self.trail.allocate(count)
-        self.frame, self.owned_in = self.trail.allocate(LANES * count), self.trail.epoch
+        self.frame, self.frame_epoch = self.trail.allocate(LANES * count), self.trail.epoch
         return self.frame
 
     def update_blocks(self) -> tuple[int, int]:
-        """Return how many tuples are live, and the variable that changed if only one did."""
-        store, source, count = self.trail.store, self.frame, self.blocks
-        numbers = source - 1
-        frame = source if self.owned_in == self.trail.epoch else self.new_frame(count)
+        """Drop the invalid tuples. Return how many are live, and the only variable that changed, or else -1."""
+        store, source, count = self.trail.store, self.frame, self.block_count
+        word_indexes = source - 1
+        frame = source if self.frame_epoch == self.trail.epoch else self.new_frame(count)
         changed, last = 0, -1
         for i in range(self.arity):
             if self.has_changed(i):
@@ -150,30 +165,31 @@ class Blocks(TablePropagator):
                 x, removed = self.scope[i], self.removed(i)
                 clears = len(removed) < x.size
                 values = removed if clears else x.values[: x.size]
-                self.intersect(i, values, clears, numbers, source, frame, count)
+                self.intersect(i, values, clears, word_indexes, source, frame, count)
                 source = frame
         kept, totals = 0, same_lanes(0)
         for k in range(count):
             block = load_lanes(store, source + LANES * k)
             store_lanes(store, frame + LANES * kept, block)
-            store[frame - 1 - kept] = store[numbers - k]
+            store[frame - 1 - kept] = store[word_indexes - k]
             kept += nonzero_lanes(block) != 0
             totals += lane_bit_counts(block)
-        self.blocks = kept
+        self.block_count = kept
         return lane_sum(totals), last if changed == 1 else -1
 
-    def intersect(self, i: int, values: Ints, clears: bool, numbers: int, source: int, target: int, count: int) -> None:
-        """Keep the tuples that hold one of the values or a star; or, if it `clears`, none of the values."""
+    def intersect(
+        self, i: int, values: Ints, clears: bool, word_indexes: int, source: int, target: int, count: int
+    ) -> None:
+        """Keep the tuples that contain one of the values or a star. If `clears`, drop those with one of the values."""
         store, rows, offset = self.trail.store, self.matrix.rows, self.matrix.offsets[i]
         adds_stars = self.starred and not clears
         self.words_touched += LANES * count * (len(values) + adds_stars)
         first = rows[self.star_row(i) if adds_stars else offset + values[0]]
-        last, between = (
-            rows[offset + values[len(values) - 1]],
-            values[1 - adds_stars : max(len(values) - 1, 1 - adds_stars)],
-        )
+        last = rows[offset + values[len(values) - 1]]
+        start = 0 if adds_stars else 1
+        between = values[start : max(len(values) - 1, start)]
         for k in range(count):
-            w = store[numbers - k]
+            w = store[word_indexes - k]
             union = load_lanes(first, w) | load_lanes(last, w)
             for value in between:
                 union |= load_lanes(rows[offset + value], w)
@@ -191,16 +207,16 @@ class Blocks(TablePropagator):
                     x.remove(value)
 
     def has_live_tuple(self, literal: int) -> bool:
-        row, count = self.matrix.rows[literal], self.blocks
-        if self.meets(row, min(self.hints[literal], count - 1)):
+        row, count = self.matrix.rows[literal], self.block_count
+        if self.intersects_block(row, min(self.residues[literal], count - 1)):
             return True
         for k in range(count):
-            if self.meets(row, k):
-                self.hints[literal] = k
+            if self.intersects_block(row, k):
+                self.residues[literal] = k
                 return True
         return False
 
-    def meets(self, row: Longs, k: int) -> bool:
+    def intersects_block(self, row: Longs, k: int) -> bool:
         store = self.trail.store
         self.words_touched += LANES
         return (
@@ -210,22 +226,23 @@ class Blocks(TablePropagator):
     def make_list(self, live: int) -> None:
         store, frame = self.trail.store, self.frame
         start = at = self.trail.allocate(live + LANES)
-        for k in range(self.blocks):
+        for k in range(self.block_count):
             for lane in ones(nonzero_lanes(load_lanes(store, frame + LANES * k))):
                 first = 64 * (store[frame - 1 - k] + lane)
                 for position in ones(store[frame + LANES * k + lane]):
                     store[at] = self.entry(first + position)
                     at += 1
-        self.frame, self.listed, self.blocks, self.owned_in = start, live, 0, self.trail.epoch
+        self.frame, self.list_length, self.block_count = start, live, 0
+        self.frame_epoch = self.trail.epoch
 
     def list_target(self) -> int:
         """Where a scan writes the entries that it keeps."""
-        return self.frame if self.owned_in == self.trail.epoch else self.trail.used
+        return self.frame if self.frame_epoch == self.trail.epoch else self.trail.used
 
     def keep_list(self, target: int, count: int) -> None:
         if target != self.frame:
-            self.frame, self.owned_in = self.trail.allocate(count + LANES), self.trail.epoch
-        self.listed = count
+            self.frame, self.frame_epoch = self.trail.allocate(count + LANES), self.trail.epoch
+        self.list_length = count
 
     def outcome(self) -> int:
         free = 0
@@ -238,7 +255,7 @@ class Blocks(TablePropagator):
         return t
 
     def start_list(self) -> int:
-        """Filter the domains by a list that is new."""
+        """Filter the domains just after the switch to a list."""
         raise NotImplementedError
 
     def scan_list(self) -> int:

@@ -1,4 +1,4 @@
-"""Sparse conflicts, kept as they are: CT-neg or STR-N, called only once a domain is small enough to matter."""
+"""Sparse conflicts, kept as they are: CT-neg or STR-N, called only once a domain is small enough for pruning."""
 
 import numpy as np
 
@@ -13,10 +13,14 @@ def variant_for(table: Table, thresholds: type[Thresholds]) -> type[TablePropaga
 
 
 def _wake_sizes(table: Table) -> list[int]:
-    """A value goes only if it has a conflict with every value of each other variable."""
+    """For each variable, the domain size above which its changes cannot remove a value of another variable.
+
+    A value is removed only if it conflicts with all the values left to this variable, so that size is the largest
+    number of conflicts that any value of another variable has.
+    """
     most = [int(np.bincount(column, minlength=1).max()) for column in table.tuples.T]
-    second, first = sorted([0, *most])[-2:]
-    return [second if own == first else first for own in most]
+    second_largest, largest = sorted([0, *most])[-2:]
+    return [second_largest if own == largest else largest for own in most]
 
 
 class ConflictBits(CtNeg):

@@ -1,6 +1,6 @@
 """A table whose diagram is narrow: the arcs of each layer are the bits of one word.
 
-A call keeps no state. It goes down the layers, dropping the arcs of lost values and of nodes that no arc enters, and
+A call keeps no state. It goes down the layers, dropping the arcs of removed values and of nodes that no arc enters, and
 then up again, dropping those into nodes that no arc leaves. Vectors test eight values or nodes at once.
 """
 
@@ -34,7 +34,7 @@ from csprun.propagator import (
 
 
 def variant_for(table: Table, thresholds: type[Thresholds]) -> type[TablePropagator] | None:
-    """None if the table is better off as tuples."""
+    """The propagator for the table's diagram, or None if the table should stay as tuples."""
     if table.has_tuples and (table.starred or len(table) < max(thresholds.shortest_diagram, 1)):
         return None
     most_for_mddc = len(table) // max(thresholds.tuples_per_wide_arc, 1)
@@ -47,14 +47,14 @@ def variant_for(table: Table, thresholds: type[Thresholds]) -> type[TablePropaga
     return Mddc if not table.has_tuples or len(diagram.arc_values) <= most_for_mddc else None
 
 
-def _places(levels: Ints, count: int) -> Longs:
-    """For each item, how many before it are on its level."""
+def _indexes_in_level(levels: Ints, count: int) -> Longs:
+    """For each item, its index among the items of the same level."""
     order, places = levels.argsort(kind="stable"), np.empty(len(levels), np.int64)
     places[order] = np.arange(len(levels)) - levels[order].searchsorted(np.arange(count + 1))[levels[order]]
     return places
 
 
-class Masks(Compiled):
+class ArcMasks(Compiled):
     """The values of level `i` are at `value_starts[i]`, and its nodes at `node_starts[i]`, in whole vectors."""
 
     value_starts: Ints
@@ -66,13 +66,13 @@ class Masks(Compiled):
     leaving: Longs
     all_arcs: Longs
     valid: Longs
-    """For each layer, during a call."""
+    """The valid arcs of each layer. Only meaningful during a call."""
 
     def __init__(self, table: Table) -> None:
         diagram, arity = table.shared(Diagram), table.arity
         sources, children = diagram.arc_sources(), diagram.arc_children
         layers = diagram.levels[sources]
-        bits = np.left_shift(1, _places(layers, arity))
+        bits = np.left_shift(1, _indexes_in_level(layers, arity))
         widths = [0, *np.bincount(diagram.levels, minlength=arity)[1:arity], 0]
         self.value_starts = np.cumsum([0, *map(whole_vectors, table.sizes)], dtype=np.int32)
         self.node_starts = np.cumsum([0, *map(whole_vectors, widths)], dtype=np.int32)
@@ -80,7 +80,7 @@ class Masks(Compiled):
         self.entering, self.leaving = (aligned_zeros(self.node_starts[-1]) for _ in range(2))
         self.all_arcs, self.valid = np.zeros((2, arity), np.int64)
         values = self.value_starts[layers] + diagram.arc_values
-        nodes = self.node_starts[diagram.levels] + _places(diagram.levels, arity)
+        nodes = self.node_starts[diagram.levels] + _indexes_in_level(diagram.levels, arity)
         self.value_bits[values] = np.left_shift(1, diagram.arc_values, dtype=np.int64)
         np.bitwise_or.at(self.value_arcs, values, bits)
         np.bitwise_or.at(self.all_arcs, layers, bits)
@@ -89,34 +89,36 @@ class Masks(Compiled):
         read_only(self.value_bits, self.value_arcs, self.entering, self.leaving, self.all_arcs)
 
 
-def _lost(arcs: Longs, needs: Longs, starts: Ints, level: int, present: int) -> Lanes:
-    """The arcs of those values or nodes of a level whose `needs` have no bit present."""
-    lost, at = same_lanes(0), starts[level]
+def _invalid_arcs(arcs: Longs, needs: Longs, starts: Ints, level: int, present: int) -> Lanes:
+    """The arcs of each value or node of a level whose mask in `needs` has no bit in common with `present`."""
+    invalid, at = same_lanes(0), starts[level]
     while at < starts[level + 1]:
-        lost |= where_zero(load_lanes(arcs, at), load_lanes(needs, at) & same_lanes(present))
+        invalid |= where_zero(load_lanes(arcs, at), load_lanes(needs, at) & same_lanes(present))
         at += LANES
-    return lost
+    return invalid
 
 
 class NarrowDiagram(TablePropagator):
-    masks: Masks
+    masks: ArcMasks
     words_touched: Counter
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table)
-        self.masks = table.shared(Masks)
+        self.masks = table.shared(ArcMasks)
 
     def propagate(self) -> int:
         masks, arcs, free = self.masks, 0, 0
         self.words_touched += 3 * len(masks.value_arcs) + 4 * len(masks.entering)
         for i in range(self.arity):
-            lost = _lost(masks.value_arcs, masks.value_bits, masks.value_starts, i, self.scope[i].words[0])
-            lost |= _lost(masks.leaving, masks.entering, masks.node_starts, i, arcs)
-            masks.valid[i] = arcs = masks.all_arcs[i] & ~lane_union(lost)
+            invalid = _invalid_arcs(masks.value_arcs, masks.value_bits, masks.value_starts, i, self.scope[i].words[0])
+            invalid |= _invalid_arcs(masks.leaving, masks.entering, masks.node_starts, i, arcs)
+            masks.valid[i] = arcs = masks.all_arcs[i] & ~lane_union(invalid)
         if not arcs:
             return False
         for i in range(self.arity - 1, -1, -1):
-            arcs = masks.valid[i] & ~lane_union(_lost(masks.entering, masks.leaving, masks.node_starts, i + 1, arcs))
+            arcs = masks.valid[i] & ~lane_union(
+                _invalid_arcs(masks.entering, masks.leaving, masks.node_starts, i + 1, arcs)
+            )
             self.scope[i].keep(0, self.supported(i, arcs))
             free += self.scope[i].size > 1
         return ENTAILED if free <= 1 else True

@@ -1,8 +1,8 @@
 """The live tuples as a list, once there are few of them.
 
 The domains of the scope are laid side by side in a few words, and a tuple's code has the bit of each of its values.
-A tuple is valid if its code meets no removed value, and the union of the valid codes is what has a support.
-In a table with stars, each domain has one more bit just below it: a star, which is never removed and supports all.
+A tuple is valid if its code contains no removed value, and the union of the valid codes is what has a support.
+In a table with stars, each domain has one more bit just below it: the star, which supports every value.
 """
 
 from functools import lru_cache
@@ -53,14 +53,17 @@ class Fields(Compiled):
     def __init__(self, sizes: tuple[int, ...], starred: bool) -> None:
         starts, end, self.stars, self.scratch = [], 0, aligned_zeros(LANES), aligned_zeros(LANES)
         for size in sizes:
-            starts.append(starred + (end if (end & 63) + starred + size <= 64 else 64 * word_count(end)))
+            if (end & 63) + starred + size > 64:
+                end = 64 * word_count(end)
+            starts.append(end + starred)
             end = starts[-1] + size
         self.starts = np.array(starts, np.int32)
         widths = (width for width in (1, LANES // 2, LANES) if 64 * width >= end and max(sizes) + starred <= 64)
         self.width = next(widths, 0)
         """The words of a code, or 0 if it would be too long."""
-        for start in starts * (starred and self.width > 0):
-            self.stars[start >> 6] |= bit(start + STAR)
+        if starred and self.width > 0:
+            for start in starts:
+                self.stars[start >> 6] |= bit(start + STAR)
 
 
 _fields = lru_cache(maxsize=256)(Fields)
@@ -73,7 +76,9 @@ def variant_for(table: Table) -> "type[WordCodes | VectorCodes] | None":
     if width == 1:
         has_spare_bit = table.literals + table.arity * table.starred < 64
         return ShuffledWordCodes if has_spare_bit and shuffles_lanes() else ScalarWordCodes
-    return None if width == 0 else VectorCodes if width == LANES else HalfVectorCodes
+    if width == 0:
+        return None
+    return VectorCodes if width == LANES else HalfVectorCodes
 
 
 def _codes(table: Table) -> Longs:
@@ -104,12 +109,12 @@ class WordCodes(Blocks):
     stars: int
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
-        super().__init__(scope, table, self.few_for(table, thresholds), thresholds)
+        super().__init__(scope, table, self.list_threshold_for(table, thresholds), thresholds)
         fields = _fields(table.sizes, table.starred)
         self.codes, self.starts, self.stars = table.shared(_codes), fields.starts, fields.stars.item(0)
 
-    def few_for(self, table: Table, thresholds: type[Thresholds]) -> int:
-        return thresholds.few(thresholds.packed_list, 2 * word_count(len(table)))
+    def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
+        return thresholds.list_threshold(thresholds.packed_list, 2 * word_count(len(table)))
 
     def entry(self, t: int) -> int:
         return self.codes[t]
@@ -133,7 +138,7 @@ class WordCodes(Blocks):
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
         """Return how many codes are valid, and their union."""
-        store, source, count = self.trail.store, self.frame, self.listed
+        store, source, count = self.trail.store, self.frame, self.list_length
         union, kept, at = same_lanes(0), 0, 0
         while at < count:
             codes = load_lanes(store, source + at)
@@ -147,20 +152,23 @@ class WordCodes(Blocks):
 
 
 class ShuffledWordCodes(WordCodes):
-    """For AVX2, which cannot cheaply skip the lanes past the end. They hold all ones, and a spare bit fails them."""
+    """For AVX2, which cannot cheaply skip the lanes past the end of the list.
+
+    Those lanes are filled with ones. At least one bit of a code is unused and counts as removed, so they are invalid.
+    """
 
     def start_list(self) -> int:
-        store_lanes(self.trail.store, self.frame + self.listed, same_lanes(-1))
+        store_lanes(self.trail.store, self.frame + self.list_length, same_lanes(-1))
         return self.scan_list()
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
-        store, at, stop = self.trail.store, self.frame, self.frame + self.listed
+        store, at, stop = self.trail.store, self.frame, self.frame + self.list_length
         union, end = same_lanes(0), target
         while at < stop:
             codes = load_lanes(store, at)
-            clashes = codes & same_lanes(removed)
-            union |= where_zero(codes, clashes)
-            end = store_where_zero(store, end, codes, clashes)
+            removed_bits = codes & same_lanes(removed)
+            union |= where_zero(codes, removed_bits)
+            end = store_where_zero(store, end, codes, removed_bits)
             at += LANES
         store_lanes(store, end, same_lanes(-1))
         return end - target, lane_union(union)
@@ -169,12 +177,12 @@ class ShuffledWordCodes(WordCodes):
 class ScalarWordCodes(WordCodes):
     """For a CPU that cannot pack a vector in one instruction. Its scan costs more, so its list starts later."""
 
-    def few_for(self, table: Table, thresholds: type[Thresholds]) -> int:
-        return thresholds.few(thresholds.word_list, word_count(len(table)))
+    def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
+        return thresholds.list_threshold(thresholds.word_list, word_count(len(table)))
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
         store, end, union = self.trail.store, target, 0
-        for code in store[self.frame : self.frame + self.listed]:
+        for code in store[self.frame : self.frame + self.list_length]:
             store[end] = code
             end += code & removed == 0
         for code in store[target:end]:
@@ -183,13 +191,14 @@ class ScalarWordCodes(WordCodes):
 
 
 class VectorCodes(Blocks):
-    """A code is one vector, and the list holds where each starts."""
+    """A code is one vector, and the list holds the offsets of the codes."""
 
     codes: Longs
     fields: Fields
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
-        super().__init__(scope, table, thresholds.few(thresholds.vector_list, 2 * word_count(len(table))), thresholds)
+        list_threshold = thresholds.list_threshold(thresholds.vector_list, 2 * word_count(len(table)))
+        super().__init__(scope, table, list_threshold, thresholds)
         self.codes, self.fields = table.shared(_codes), _fields(table.sizes, table.starred)
 
     def entry(self, t: int) -> int:
@@ -199,14 +208,16 @@ class VectorCodes(Blocks):
         return load_lanes(words, start)
 
     def start_list(self) -> int:
-        if not len(self.hints):
+        if not self.has_matrix:
             self.drop_invalid()
-        return self.listed and self.filter_by_list()
+        return self.list_length and self.filter_by_list()
 
     def scan_list(self) -> int:
-        before = self.listed
+        before = self.list_length
         self.drop_invalid()
-        return True if self.listed == before else self.listed and self.filter_by_list()
+        if self.list_length == before:
+            return True
+        return self.list_length and self.filter_by_list()
 
     def drop_invalid(self) -> None:
         present, starts, word = self.fields.scratch, self.fields.starts, 0
@@ -216,17 +227,14 @@ class VectorCodes(Blocks):
         store, target = self.trail.store, self.list_target()
         removed = ~(self.code(present, 0) | self.code(self.fields.stars, 0))
         end = target
-        for start in store[self.frame : self.frame + self.listed]:
+        for start in store[self.frame : self.frame + self.list_length]:
             store[end] = start
             end += nonzero_lanes(self.code(self.codes, start) & removed) == 0
         self.keep_list(target, end - target)
 
     def filter_by_list(self) -> int:
-        codes, starts, entries = (
-            self.codes,
-            self.fields.starts,
-            self.trail.store[self.frame : self.frame + self.listed],
-        )
+        codes, starts = self.codes, self.fields.starts
+        entries = self.trail.store[self.frame : self.frame + self.list_length]
         union = self.code(codes, entries[0])
         for start in entries:
             union |= self.code(codes, start)

@@ -22,7 +22,7 @@ from csprun.propagator import (
 
 
 def variant_for(table: Table) -> "type[ValueList]":
-    return PackedValues if 2 * max(table.sizes) <= 1 << 64 // table.arity else ValueList
+    return PackedValues if 2 * max(table.sizes) <= 1 << (64 // table.arity) else ValueList
 
 
 def _marks(table: Table) -> Bytes:
@@ -36,25 +36,25 @@ class ValueList(Blocks):
     marks: Bytes
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
-        added = word_count(len(table)) + 2 * table.literals // table.arity
-        super().__init__(scope, table, thresholds.few(thresholds.value_list, added), thresholds)
+        growth = word_count(len(table)) + 2 * table.literals // table.arity
+        super().__init__(scope, table, thresholds.list_threshold(thresholds.value_list, growth), thresholds)
         self.columns, self.marks = table.shared(columns), table.shared(_marks)
 
     def value(self, entry: int, i: int) -> int:
         return self.columns[i, entry]
 
     def start_list(self) -> int:
-        if not len(self.hints):
+        if not self.has_matrix:
             self.drop_invalid()
-        return self.listed and self.filter_by_list(-1)
+        return self.list_length and self.filter_by_list(-1)
 
     def scan_list(self) -> int:
-        spared = self.drop_invalid()
-        return self.listed and self.filter_by_list(spared)
+        only_changed = self.drop_invalid()
+        return self.list_length and self.filter_by_list(only_changed)
 
     def drop_invalid(self) -> int:
-        """Return the variable that changed, if only one did."""
-        store, source, count, target = self.trail.store, self.frame, self.listed, self.list_target()
+        """Return the only variable that changed, or else -1."""
+        store, source, count, target = self.trail.store, self.frame, self.list_length, self.list_target()
         changed, last = 0, -1
         for i in range(self.arity):
             if self.has_changed(i):
@@ -68,11 +68,11 @@ class ValueList(Blocks):
             self.keep_list(target, count)
         return last if changed == 1 else -1
 
-    def filter_by_list(self, spared: int) -> int:
-        entries = self.trail.store[self.frame : self.frame + self.listed]
+    def filter_by_list(self, only_changed: int) -> int:
+        entries = self.trail.store[self.frame : self.frame + self.list_length]
         for i in range(self.arity):
             x = self.scope[i]
-            if i != spared and x.size > 1 and not (self.starred and self.has_star(i, entries)):
+            if i != only_changed and x.size > 1 and not (self.starred and self.has_star(i, entries)):
                 if x.capacity <= 64:
                     word = 0
                     for entry in entries:
@@ -90,7 +90,7 @@ class ValueList(Blocks):
         return False
 
     def filter_wide(self, i: int, entries: Longs) -> None:
-        """A byte for each value, since bits would make each write wait for the one before."""
+        """Mark supports in a byte for each value. With bits, each write would have to wait for the previous one."""
         x, marks = self.scope[i], self.marks
         for entry in entries:
             marks[self.value(entry, i)] = 1

@@ -10,14 +10,14 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import overload
 
 from csprun.native.compiler.functions import OPTIONS
-from csprun.native.compiler.kinds import Cursor, Grid, Sequence, long
+from csprun.native.compiler.kinds import Cursor, GridType, Sequence, long
 from csprun.native.compiler.memory import FLAG, LONG, bundle, constant, item_slot, load_item, parts, store_item
 from csprun.native.compiler.operations import is_array, is_indexed, is_int, is_pair, operation
 
 CELL = types.UniTuple(long, 2)
 
 
-@operation(len, lambda a: (is_indexed(a) or isinstance(a, Grid)) and long(a))
+@operation(len, lambda a: (is_indexed(a) or isinstance(a, GridType)) and long(a))
 def length(builder: Any, _types: Any, value: Any) -> Any:
     return parts(builder, value)[1]
 
@@ -62,7 +62,7 @@ def set_slice(array: Any, span: Any, value: Any) -> Any:
     return None
 
 
-@operation(operator.getitem, lambda g, k: isinstance(g, Grid) and is_int(k) and g.row(g, long))
+@operation(operator.getitem, lambda g, k: isinstance(g, GridType) and is_int(k) and g.row(g, long))
 def get_row(builder: Any, of: Any, grid: Any, row: Any) -> Any:
     address, _, width = parts(builder, grid)
     first = item_slot(builder, of[0].row.kind, address, builder.mul(row, width))
@@ -74,28 +74,28 @@ def cell_of(builder: Any, grid: Any, place: Any) -> tuple[Any, Any]:
     return address, builder.add(builder.mul(row, width), column)
 
 
-@operation(operator.getitem, lambda g, k: isinstance(g, Grid) and is_pair(k) and long(g, CELL))
+@operation(operator.getitem, lambda g, k: isinstance(g, GridType) and is_pair(k) and long(g, CELL))
 def get_cell(builder: Any, of: Any, grid: Any, place: Any) -> Any:
     return load_item(builder, of[0].row.kind, *cell_of(builder, grid, place))
 
 
 @operation(
-    operator.setitem, lambda g, k, v: isinstance(g, Grid) and is_pair(k) and is_int(v) and types.none(g, CELL, long)
+    operator.setitem, lambda g, k, v: isinstance(g, GridType) and is_pair(k) and is_int(v) and types.none(g, CELL, long)
 )
 def set_cell(builder: Any, of: Any, grid: Any, place: Any, value: Any) -> None:
     store_item(builder, of[0].row.kind, *cell_of(builder, grid, place), value)
 
 
 @infer_getattr
-class GridTypes(AttributeTemplate):
-    key = Grid
+class GridAttributes(AttributeTemplate):
+    key = GridType
 
-    def resolve_shape(self, _grid: Grid) -> Any:
+    def resolve_shape(self, _grid: GridType) -> Any:
         return CELL
 
 
-@lower_getattr_generic(Grid)
-def grid_shape(_context: Any, builder: Any, _grid: Grid, value: Any, _name: str) -> Any:
+@lower_getattr_generic(GridType)
+def grid_shape(_context: Any, builder: Any, _grid: GridType, value: Any, _name: str) -> Any:
     return cgutils.pack_array(builder, parts(builder, value)[1:])
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import traceback
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -15,13 +16,34 @@ from numba.extending import intrinsic
 
 from csprun.errors import CompileError
 from csprun.native import loader
-from csprun.native.compiler import arrays, attributes, vectors, words  # noqa: F401  (they register with Numba)
-from csprun.native.compiler.failures import failures
+from csprun.native.compiler import arrays, attributes, vectors  # noqa: F401  (they register with Numba)
 from csprun.native.compiler.functions import OPTIONS, register_function
 from csprun.native.compiler.kinds import long, numba_type, struct_type
 from csprun.native.compiler.memory import load_member
-from csprun.native.diagnosis import explain, home_of
+from csprun.native.diagnosis import explain, source_file_of
 from csprun.native.entry_point import NO_RESULT, EntryPoint
+
+failures: dict[Any, tuple[BaseException, int]] = {}
+"""The functions that have not compiled, innermost first, each with its error and its line."""
+_compile_function = numba.core.compiler.compile_extra
+
+
+def compile_recording_failures(typing: Any, target: Any, function: Any, *args: Any, **kwargs: Any) -> Any:
+    """Record each error where it arises, for `explain`. Numba would wrap it in another error for each caller."""
+    try:
+        result = _compile_function(typing, target, function, *args, **kwargs)
+    except Exception as error:
+        owners = [error, *(frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))]
+        places = [place for owner in owners if isinstance(place := getattr(owner, "loc", None), numba.core.ir.Loc)]
+        named = re.search(r"line (\d+)", str(error))
+        lines = [place.line for place in places if place.filename == function.__code__.co_filename]
+        failures.setdefault(function, (error, lines[0] if lines else int(named[1]) if named else 0))
+        raise
+    failures.pop(function, None)
+    return result
+
+
+numba.core.compiler.compile_extra = compile_recording_failures
 
 
 def entry_function(entry: EntryPoint) -> Callable[[int], Any]:
@@ -84,8 +106,8 @@ def optimised_module(entry: EntryPoint) -> Any:
     for symbol in [*module.functions, *module.global_variables]:
         if symbol.is_declaration and re.match(r"_?(Py|numba|NRT)", symbol.name):
             raise CompileError(
-                f"{home_of(entry.target)}: {entry.name} cannot be compiled: it uses something that needs Python at "
-                f"run time, such as print or a string ({symbol.name}); --no-compile runs it as it is"
+                f"{source_file_of(entry.target)}: {entry.name} cannot be compiled: it uses something that needs "
+                f"Python at run time, such as print or a string ({symbol.name}); --no-compile runs it as it is"
             )
     return module
 

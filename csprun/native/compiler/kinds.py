@@ -33,7 +33,8 @@ class Sequence(types.IterableType):
 
     def __init__(self, kind: Kind | None, backward: bool = False) -> None:
         self.kind, self.backward = kind, backward
-        super().__init__("bits" if kind is None else f"{'reversed ' * backward}{describe(kind)}")
+        name = "bits" if kind is None else describe(kind)
+        super().__init__(f"reversed {name}" if backward else name)
 
     @property
     def key(self) -> Any:
@@ -58,7 +59,7 @@ class Cursor(types.SimpleIteratorType):
         return self.sequence
 
 
-class Grid(types.Type):
+class GridType(types.Type):
     """(address, rows, width)"""
 
     def __init__(self, kind: Kind) -> None:
@@ -84,7 +85,7 @@ def represent(numba_class: type, representation: Any) -> None:
 
 represent(Sequence, PAIR)
 represent(Cursor, ir.LiteralStructType([LONG, LONG, LONG.as_pointer()]))
-represent(Grid, TRIPLE)
+represent(GridType, TRIPLE)
 register_model(Vector)(lambda manager, of: models.PrimitiveModel(manager, of, of.llvm))
 
 
@@ -93,7 +94,7 @@ def numba_type(kind: Kind) -> Any:
         return types.boolean if kind.shape == "bool" else long
     if kind.shape == "object":
         return struct_type(kind.item)
-    return Grid(kind) if kind.shape == "grid" else Sequence(kind)
+    return GridType(kind) if kind.shape == "grid" else Sequence(kind)
 
 
 @cache
@@ -110,7 +111,7 @@ def struct_type(cls: Any) -> Struct:
                 overload_method(numba_class, name, **overload_options(member))(provider(member))
             elif isinstance(member, property) and member.fget:
                 overload_attribute(numba_class, name, **overload_options(member.fget))(provider(member.fget))
-    for kind in cls._layout().kinds.values():  # Numba takes in new types only when it starts on a function
+    for kind in cls._layout().kinds.values():  # Numba registers new types only before it compiles a function
         numba_type(kind.item if kind.shape == "list" else kind)
     struct: Struct = numba_class(cls.__name__)
     return struct

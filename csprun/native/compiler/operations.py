@@ -1,14 +1,17 @@
-"""How a built-in function or an operator is given a meaning for our types."""
+"""Defines functions and operators for our types, and with that the compiled versions of `bits` and `primitives`."""
 
 from collections.abc import Callable
 from typing import Any
 
-from numba.core import types
+from llvmlite import ir
+from numba.core import errors, types
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
+from csprun.native import bits, mode, primitives
 from csprun.native.compiler.functions import known_functions
-from csprun.native.compiler.kinds import Sequence
+from csprun.native.compiler.kinds import Sequence, long
+from csprun.native.compiler.memory import FLAG, LONG, bundle, constant, parts, slot
 
 
 def operation(function: Any, rule: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
@@ -51,3 +54,31 @@ def is_indexed(of: Any) -> bool:
 
 def is_array(of: Any) -> bool:
     return is_indexed(of) and of.kind.shape == "array"
+
+
+def of_word(word: Any) -> Any:
+    return is_int(word) and long(long)
+
+
+operation(bits.bit, of_word)(lambda b, _, position: b.shl(constant(1), b.and_(position, constant(63))))
+operation(bits.shifted_left, lambda word, places: long(long, long))(
+    lambda b, _, word, places: b.shl(word, b.and_(places, constant(63)))
+)
+operation(bits.bit_count, of_word)(lambda b, _, word: b.ctpop(word))
+operation(bits.lowest_bit, of_word)(lambda b, _, word: b.cttz(word, ir.Constant(FLAG, 1)))
+operation(bits.highest_bit, of_word)(lambda b, _, word: b.sub(constant(63), b.ctlz(word, ir.Constant(FLAG, 1))))
+operation(bits.ones, lambda w: is_int(w) and Sequence(None)(long))(lambda b, _, word: bundle(b, word, constant(0)))
+operation(mode.is_counting, lambda: types.boolean())(lambda *_: ir.Constant(FLAG, mode.is_counting()))
+operation(primitives.require, lambda condition, text: types.none(condition, text))(lambda *_: None)
+
+
+@operation(primitives.address_of, lambda a, k: is_array(a) and is_int(k) and long(a, long))
+def item_address(builder: Any, of: Any, array: Any, index: Any) -> Any:
+    if of[0].kind.item.itemsize != 8:
+        raise errors.NumbaTypeError(f"the trail restores 64-bit items, so it takes Longs and not an {of[0]}")
+    return builder.ptrtoint(slot(builder, parts(builder, array)[0], index), LONG)
+
+
+@operation(primitives.write_at, lambda address, value: types.none(long, long))
+def write_anywhere(builder: Any, _types: Any, address: Any, value: Any) -> None:
+    builder.store(value, slot(builder, address, constant(0)))

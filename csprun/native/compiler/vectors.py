@@ -1,4 +1,4 @@
-"""The compiled halves of `lanes`."""
+"""The compiled versions of the functions in `lanes`."""
 
 import operator
 from typing import Any
