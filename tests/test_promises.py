@@ -11,7 +11,12 @@ from csprun import load_results
 from tests.helpers import ROOT, TINY, csprun, records_in, write
 
 STORED = ROOT / "tests" / "stored"
-SEALS = {"format-1": "c72e307115d485c1", "format-2": "7c4d7c3a69a77cd0", "release-1": "4465a1a250b8faf2"}
+SEALS = {
+    "format-1": "c72e307115d485c1",
+    "format-2": "7c4d7c3a69a77cd0",
+    "release-1": "4465a1a250b8faf2",
+    "release-2": "693f4345d693f8ac",
+}
 
 
 @pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda path: path.name)
