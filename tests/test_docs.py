@@ -50,10 +50,21 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+def documented_names(text):
+    """Whole names in backticks, and options anywhere. Neither `bit_count` nor the word "bit" documents `bit`."""
+    spans = re.findall(r"`([^`]+)`", BLOCK.sub("", text))
+    options = re.findall(r"--[\w-]+", text)
+    return {name for span in spans for name in re.findall(r"[\w-]+", span)} | set(options)
+
+
+def test_only_a_whole_name_in_backticks_counts_as_documented():
+    assert documented_names("a bit: `bit_count(word)`, `--no-compile`") == {"bit_count", "word", "--no-compile"}
+
+
 def test_every_public_name_option_and_key_is_in_the_manual():
-    manual = "".join(page.read_text() for page in PAGES)
+    documented = {name for page in PAGES for name in documented_names(page.read_text())}
     options = [
         option for command in main.commands.values() for p in command.params for option in p.opts if option[0] == "-"
     ]
     names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__dataclass_fields__, *options]
-    assert [name for name in names if name not in manual and name != "__version__"] == []
+    assert [name for name in names if name not in documented and name != "__version__"] == []
