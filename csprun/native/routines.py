@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from operator import attrgetter
 from typing import Any
@@ -76,7 +77,7 @@ def _compile_all(routines: list[Routine]) -> list[bytes] | str:
     try:
         from csprun.native.compiler.emit import compile_entry_point
 
-        with mode.running(compiled=True, counting=routines[0].counts):  # they come from one run, so all are alike
+        with mode.running(compiled=True, counting=routines[0].counts):  # all come from one run
             return [compile_entry_point(routine) for routine in routines]
     except CompileError as error:
         return str(error)
@@ -84,9 +85,8 @@ def _compile_all(routines: list[Routine]) -> list[bytes] | str:
         return f"the compiler failed: {type(error).__name__}: {error}"
 
 
-say: Callable[[str], None] = print_note
-"""A supervisor replaces this, so that the note reaches the campaign's display."""
-_subject, _announced = ContextVar("subject", default="the reader"), set[str]()
+_announced: set[str] = set()
+_subject = ContextVar("subject", default="the reader")
 _expected: ContextVar[Callable[[], Iterable[Routine]]] = ContextVar("expected", default=list)
 
 
@@ -94,7 +94,7 @@ _expected: ContextVar[Callable[[], Iterable[Routine]]] = ContextVar("expected", 
 def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list) -> Iterator[None]:
     """Whatever is compiled inside is announced once, under the name by which the user knows it.
 
-    A compiler is slow to start, so one that has to is given the `expected` routines too.
+    The compiler is slow to start, so once it has started, it compiles the `expected` routines too.
     """
     tokens = _subject.set(subject), _expected.set(expected)
     try:
@@ -105,41 +105,60 @@ def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list
 
 
 def _shares(routines: list[Routine]) -> list[list[Routine]]:
-    """One for each core. Classes take far longer than kernels, so they are dealt first."""
+    """One for each core. Classes take far longer than kernels, so they are assigned first."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     count = min(cores, len(routines), _MOST_COMPILERS)
     ordered = sorted(routines, key=lambda routine: not isinstance(routine.target, type))
     return [ordered[k::count] for k in range(count)]
 
 
-def compile_here(routines: list[Routine]) -> list[bytes]:
-    if (subject := _subject.get()) not in _announced:
-        _announced.add(subject)
-        say(f"compiling {subject} (once; it is kept for later runs)")
-    more = [each for each in _expected.get()() if each.counts == routines[0].counts and disk.read(each.key) is None]
-    shares, codes = _shares(list(dict.fromkeys(routines + more))), dict[Routine, bytes]()
-    for share, result in zip(shares, run_each_apart(partial(_compile_all, each) for each in shares), strict=True):
-        if result is None:
-            raise UsageError(
-                f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
-            )
-        if isinstance(result, str):
-            raise CompileError(result)
-        codes.update(zip(share, result, strict=True))
-    for routine in more:
-        disk.write(routine.key, codes[routine])
-    return [codes[routine] for routine in routines]
+@dataclass(frozen=True)
+class Compiler:
+    """Compiles the routines that are missing from the cache, in forks of this process."""
+
+    notify: Callable[[str], None] = print_note
+    """Shows the user a note that compiling has begun."""
+
+    def compile(self, routines: list[Routine]) -> list[bytes]:
+        subject = _subject.get()
+        if subject not in _announced:
+            _announced.add(subject)
+            self.notify(f"compiling {subject} (once; it is kept for later runs)")
+        expected = _expected.get()()
+        extra = [each for each in expected if each.counts == routines[0].counts and disk.read(each.key) is None]
+        shares = _shares(list(dict.fromkeys(routines + extra)))
+        codes: dict[Routine, bytes] = {}
+        for share, result in zip(shares, run_each_apart(partial(_compile_all, each) for each in shares), strict=True):
+            if result is None:
+                raise UsageError(
+                    f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
+                )
+            if isinstance(result, str):
+                raise CompileError(result)
+            codes.update(zip(share, result, strict=True))
+        for routine in extra:
+            disk.write(routine.key, codes[routine])
+        return [codes[routine] for routine in routines]
 
 
-compile_missing: Callable[[list[Routine]], list[bytes]] = compile_here
-"""A supervised run replaces this, so that its supervisor does the compiling and the run is not charged."""
+_compiler = ContextVar("compiler", default=Compiler())  # noqa: B039 (it is frozen)
+
+
+@contextmanager
+def using(compiler: Compiler) -> Iterator[None]:
+    """Inside, requests to compile go to this compiler. Any call of a kernel can make one, so it is not an argument."""
+    token = _compiler.set(compiler)
+    try:
+        yield
+    finally:
+        _compiler.reset(token)
 
 
 def machine_code(routines: list[Routine]) -> list[bytes]:
     found = {routine: disk.read(routine.key) for routine in routines}
     missing = [routine for routine, code in found.items() if code is None]
     if missing:
-        for routine, code in zip(missing, compile_missing(missing), strict=True):
+        for routine, code in zip(missing, _compiler.get().compile(missing), strict=True):
             disk.write(routine.key, code)
             found[routine] = code
     return [found[routine] or b"" for routine in routines]

@@ -1,15 +1,19 @@
 """The algorithms by name: built in, added by a package, or in a user's file. Nothing is imported until it is loaded."""
 
+import ast
 import os
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 
 from csprun.errors import UsageError, quoted
-from csprun.records.siblings import siblings_of
 
 ENTRY_POINTS = "csprun.algorithms"
+_NEVER_BESIDE = sys.stdlib_module_names | {"csprun", "numpy", "numba"}
 
 
 @dataclass(frozen=True)
@@ -108,11 +112,32 @@ def find(word: str) -> Algorithm:
     return algorithm
 
 
+def _imported(text: bytes) -> Iterator[str]:
+    with suppress(SyntaxError, ValueError):  # loading it says what is wrong
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.ImportFrom) and node.module:
+                yield node.module
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                yield from (alias.name for alias in node.names)
+
+
+def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
+    """The files beside a user's propagator that it imports. They are found by parsing it, not by running it."""
+    found: dict[str, bytes] = {}
+    waiting = list(_imported(text))
+    while waiting:
+        file = path.with_name(f"{(name := waiting.pop())}.py")
+        if name not in found and name not in _NEVER_BESIDE and file != path and file.is_file():
+            found[name] = file.read_bytes()
+            waiting += _imported(found[name])
+    return tuple(sorted(found.items()))
+
+
 def _named(name: str) -> Algorithm:
     if name.lower().endswith(".py"):
         try:
             text = Path(name).read_bytes()
-            return Algorithm(os.path.normpath(name), name, text=text, siblings=siblings_of(Path(name), text))
+            return Algorithm(os.path.normpath(name), name, text=text, siblings=_siblings_of(Path(name), text))
         except OSError as error:
             raise UsageError(f"{error.filename}: cannot be read: {error.strerror}") from None
     if found := BUILT_IN.get(name.lower()) or available().get(name.lower()):

@@ -52,16 +52,16 @@ class Limits:
 
     @property
     def wall_seconds(self) -> float:
-        """The backstop for a run that sleeps."""
+        """The limit on wall-clock time, which stops a run that sleeps."""
         return 2 * self.timeout + 10
 
     @property
     def cpu_message(self) -> str:
-        return f"passed the limit of {self.timeout:g} s of CPU time"
+        return f"exceeded the limit of {self.timeout:g} s of CPU time"
 
     @property
     def memory_message(self) -> str:
-        return f"passed the limit of {self.memory_mb:g} MB of memory"
+        return f"exceeded the limit of {self.memory_mb:g} MB of memory"
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ class _Keys:
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
-        """Keys that this version does not know are passed over."""
+        """Keys that this version does not know are ignored."""
         return cls(**{key.name: values[key.name] for key in fields(cls) if key.name in values})
 
 
@@ -74,12 +74,51 @@ class Figures(_Keys):
         return replace(self, solution=None, objective=None)
 
     def __or__(self, later: "Figures") -> Self:
-        """These figures, but for those that `later` knows."""
+        """These figures, updated with those that are set in `later`."""
         return replace(self, **{key: value for key, value in later.to_dict().items() if value not in (None, "")})
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record(Configuration, Figures):
+class _KeyOrder:
+    """The first keys of a record, in the order that scripts rely on in JSON, CSV and pandas. Other keys follow.
+
+    A dataclass takes the order of its fields from its last base, and their types and defaults from the others.
+    """
+
+    instance: Any
+    series: Any
+    alg: Any
+    search: Any
+    status: Any
+    nodes: Any
+    solutions: Any
+    proportion: Any
+    parse_seconds: Any
+    build_seconds: Any
+    search_seconds: Any
+    startup_seconds: Any
+    cpu_seconds: Any
+    wall_seconds: Any
+    peak_mb: Any
+    message: Any
+    constraints: Any
+    fallbacks: Any
+    path: Any
+    sha256: Any
+    timeout: Any
+    memory_mb: Any
+    count: Any
+    repeat: Any
+    source: Any
+    outside: Any
+    cpu: Any
+    worker: Any
+    finished: Any
+    solution: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Configuration, Figures, _KeyOrder):
     """What was run, and what came of it. A figure that the run did not reach is None."""
 
     instance: str
@@ -93,7 +132,7 @@ class Record(Configuration, Figures):
 
     @property
     def is_provisional(self) -> bool:
-        """It ended for a reason of the machine's, so the next campaign makes it again."""
+        """It failed because of the machine, so the next campaign makes it again."""
         return self.flag is not None and not self.answered
 
     @property
@@ -110,12 +149,3 @@ class Record(Configuration, Figures):
 
 
 _TIMES = {key.name for key in fields(Figures) if key.name.endswith("_seconds")}
-_FIRST_KEYS = """
-    instance series alg search status nodes solutions proportion parse_seconds build_seconds search_seconds
-    startup_seconds cpu_seconds wall_seconds peak_mb message constraints fallbacks path sha256 timeout memory_mb count
-    repeat source outside cpu worker finished solution
-""".split()
-# Scripts count on the order of the columns in CSV and in pandas, so any other key comes after these.
-Record.__dataclass_fields__ = {
-    key: Record.__dataclass_fields__[key] for key in _FIRST_KEYS
-} | Record.__dataclass_fields__

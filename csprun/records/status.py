@@ -1,4 +1,4 @@
-"""How a run can end, and what each ending means to the commands and the reports."""
+"""How a run can end, and what each status means to the commands and the reports."""
 
 from dataclasses import dataclass
 
@@ -39,4 +39,4 @@ UNSAT = _status("UNSAT", Meaning(0, "UNSATISFIABLE", is_answer=True))
 ANSWERS = tuple(name for name, meaning in STATUSES.items() if meaning.is_answer)
 FAILURES = tuple(name for name, meaning in STATUSES.items() if meaning.is_failure)
 CUT_SHORT = (UNKNOWN, MEMOUT, TIMEOUT)
-"""A run that ends so keeps the best solution that it found, if the instance has an objective."""
+"""A run with one of these keeps the best solution that it found, if the instance has an objective."""

@@ -36,10 +36,12 @@ def _pausing(network: Network) -> AbstractContextManager[None]:
 
 
 def _note_free_variables(instance: Instance) -> None:
-    """They multiply a count, and other solvers leave them out of theirs."""
+    """Variables in no constraint multiply the count of solutions, and other solvers leave them out."""
     held = set(variables_in(term for constraint in instance.constraints for term in constraint.all_terms()))
     if free := [x for x, domain in enumerate(instance.domains) if x not in held and len(domain) > 1]:
-        names = ", ".join([instance.names[x] for x in free[:3]] + ["..."] * (len(free) > 3))
+        names = ", ".join(instance.names[x] for x in free[:3])
+        if len(free) > 3:
+            names += ", ..."
         factor = math.prod(len(instance.domains[x]) for x in free[:40])
         print_note(
             f"no constraint holds {counted(len(free), 'variable')} ({names}), which multiplies the count by "
@@ -53,16 +55,16 @@ def facts_of(instance: Instance) -> Figures:
 
 
 def checked(instance: Instance, figures: Figures) -> Figures:
-    """What the checker has to say against their solution and its cost."""
+    """WRONG with the fault if the solution or its cost is invalid, and otherwise no figures."""
     claims = [] if figures.objective is None else [figures.objective]
     fault = figures.solution is not None and fault_in(instance, figures.solution, claims)
     return Figures(status=status.WRONG, message=fault) if fault else Figures()
 
 
 class Attempt:
-    """`on_progress` hears the new figures after each phase and ten times a second; it may raise to stop the run.
+    """`on_progress` gets the new figures after each phase and ten times a second; it may raise to stop the run.
 
-    `on_costs` then hears the cost of each better solution found since.
+    `on_costs` then gets the cost of each better solution found since.
     """
 
     def __init__(
@@ -161,5 +163,5 @@ class Attempt:
         return self._instance.named([int(domain[place]) for domain, place in places])
 
     def check(self) -> None:
-        """Put the solution, if there is one, to the checker."""
+        """Run the checker on the solution, if there is one."""
         self._report(checked(self._instance, self.figures))

@@ -1,4 +1,4 @@
-"""Foresees what a job and its campaign will need compiled, so that it is done in few steps."""
+"""Predicts what a job and its campaign will need compiled, so that it is done in few steps."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -29,7 +29,7 @@ def _needs_of(options: Options) -> Iterator[routines.Routine]:
 
 
 def compiling_for_job(job: Job, options: Options) -> AbstractContextManager[None]:
-    """A user's propagator is compiled before its campaign starts, and its faults are not to stop other columns."""
+    """Only built-in algorithms are compiled ahead, so that an error in a user's propagator cannot stop them."""
     ours = [each for each in dict.fromkeys([options, *job.beside]) if each.algorithm.name in BUILT_IN]
     names = list(dict.fromkeys(each.algorithm.name for each in ours))
     subject = options.algorithm.name

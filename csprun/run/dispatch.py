@@ -1,4 +1,4 @@
-"""A job to its records, which must be true of the code and the file that they name."""
+"""Runs a job, and makes sure that its records name the code and the file content that were really used."""
 
 import os
 import tempfile
@@ -53,7 +53,7 @@ def _run(job: Job, startup: float, core: int | None) -> list[RunResult]:
 
 @contextmanager
 def _scratch_space() -> Iterator[Path]:
-    """A folder for one run, and inside it the TMPDIR that the run inherits. A killed run cannot clear up itself."""
+    """A folder for one run, with the TMPDIR that it inherits. A killed run cannot clean up after itself."""
     with tempfile.TemporaryDirectory(prefix="csprun-", ignore_cleanup_errors=True) as folder:
         shared, tempfile.tempdir = tempfile.tempdir, os.path.join(folder, "tmp")
         try:

@@ -15,7 +15,7 @@ from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
 from csprun.records.options import Limits, Options
 from csprun.records.record import Configuration, Figures, Record
-from csprun.records.status import PARTIAL, WRONG
+from csprun.records.status import PARTIAL
 from csprun.run.peers.solvers import Solver
 from csprun.run.plugins import class_of, compile_now
 from csprun.run.source import source_hash
@@ -161,8 +161,6 @@ class Job:
     def result(self, figures: Figures, log: str = "") -> RunResult:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
         figures = replace(figures, message=figures.message and figures.message.replace(file.location, file.shown))
-        if figures.status == WRONG:
-            figures = replace(figures, objective=None)
         run = Record(
             instance=file.name,
             series=file.series,

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from csprun.records import status
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run.attempt import Attempt, checked
 from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Job, RunResult
-from csprun.run.process.forked import Fork, Line, untimed
+from csprun.run.outcome import settle
+from csprun.run.process.forked import Channel, Fork, untimed
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 
@@ -22,14 +23,13 @@ def run_own(
     *,
     on_costs: Callable[[list[int]], None] | None = None,
 ) -> RunResult:
-    """`on_costs` is for a lone run that someone watches. If it is interrupted, its best solution still counts."""
+    """`on_costs` displays the progress of a single run. If that is interrupted, its best solution is kept."""
 
-    def work(line: Line) -> bool:
-        attempt = Attempt(options, line.tell, line.tell_costs)
+    def work(channel: Channel) -> None:
+        attempt = Attempt(options, channel.send_figures, channel.send_costs)
         attempt.run(job.file.content())
-        line.stop_the_clock()
+        channel.stop_the_clock()
         attempt.check()
-        return True
 
     watch = Watch(job.limits, core, startup)
     with compiling_for_job(job, options), Fork(watch, work, keeps_code=on_costs is None) as fork:
@@ -37,26 +37,18 @@ def run_own(
         try:
             fork.follow()
         except KeyboardInterrupt:
-            if on_costs is None or fork.figures.objective is None:
+            if on_costs is None or fork.reported.objective is None:
                 raise
             fork.interrupt()
-    figures = replace(fork.figures, startup_seconds=startup)
-    if figures.objective is not None and figures.status in status.CUT_SHORT:
-        figures = figures if fork.result else _checked_afterwards(job, figures, core)
-    elif not figures.answered and figures.status != status.WRONG:
-        figures = figures.without_solution()
-    return job.result(figures, fork.output.text)
+    figures = settle(fork.reported, fork.termination, check=partial(check_afterwards, job, core))
+    return job.result(replace(figures, startup_seconds=startup), fork.output.text)
 
 
-def _checked_afterwards(job: Job, figures: Figures, core: int | None) -> Figures:
-    """The run was ended before it could check its best solution."""
+def check_afterwards(job: Job, core: int | None, figures: Figures) -> Figures:
+    """Check the best solution of a run that was stopped. The result has no status if the solution is valid."""
 
-    def work(_: Line) -> Figures:
+    def work(channel: Channel) -> None:
         source = job.file.content()
-        return checked(read(source) if isinstance(source, str) else source, figures)
+        channel.send_figures(checked(read(source) if isinstance(source, str) else source, figures))
 
-    verdict, failure = untimed(work, core)
-    if verdict is None:
-        message = f"{figures.message}; its best solution could not be checked: {failure.message}"
-        return replace(figures.without_solution(), message=message)
-    return figures | verdict
+    return untimed(work, core)[1]

@@ -1,23 +1,64 @@
 """Loads the class of an algorithm or a search, and says plainly what is wrong with one that is not ours."""
 
+import builtins
+import hashlib
 import importlib
+import linecache
 import os
 import sys
 from contextlib import redirect_stdout
 from functools import cache
 from operator import attrgetter
 from types import ModuleType
-from typing import ClassVar, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
 from csprun.engine.propagator import Propagator
 from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import UsageError, quoted
-from csprun.native import fingerprint, routines
+from csprun.native import fingerprint, routines, wrapping
 from csprun.native.diagnosis import described
 from csprun.records.catalogue import BUILT_IN, Algorithm
 from csprun.records.options import SEARCHES
-from csprun.run.user_modules import UserModules
+
+
+class _UserModules:
+    """Runs the text of a propagator's file as a module of its own, with the files beside it that it imports.
+
+    A module is named by a hash of its inputs, so an edit, a copy or another parameter gives another module.
+    Python's own cache is not used, and two propagators may each have a `helpers.py`.
+    """
+
+    def __init__(self, algorithm: Algorithm, path: str, text: bytes, wraps: bool) -> None:
+        self._path, self._texts, self._wraps = path, {"": text} | dict(algorithm.siblings), wraps
+        everything = repr((path, self._texts, algorithm.parameters, wraps)).encode()
+        self._prefix = f"csprun_user_{hashlib.sha256(everything).hexdigest()[:16]}"
+
+    def load(self, sibling: str = "", package: str | None = None) -> ModuleType:
+        module, text = ModuleType(f"{self._prefix}_{sibling}"), self._texts[sibling]
+        if module.__name__ not in sys.modules:
+            path = os.path.join(os.path.dirname(self._path), f"{sibling}.py") if sibling else self._path
+            source = text if sibling else b"\0".join(self._texts.values())
+            vars(module).update(wrapping.HELPERS, __file__=path, __source__=source, __package__=package)
+            vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
+            linecache.cache[path] = (len(text), None, text.decode(errors="replace").splitlines(keepends=True), path)
+            sys.modules[module.__name__] = module
+            try:
+                plain = compile(text, path, "exec", dont_inherit=True)
+                exec(wrapping.compile_wrapping(text, path) if self._wraps else plain, vars(module))
+            except BaseException:
+                del sys.modules[module.__name__]
+                raise
+        return sys.modules[module.__name__]
+
+    def _import(self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+        if name and name in self._texts and level <= 1:
+            return self.load(name)
+        if not name and level == 1 and self._texts.keys() >= set(fromlist):  # from . import helpers
+            folder = ModuleType(self._prefix)
+            vars(folder).update({sibling: self.load(sibling) for sibling in fromlist})
+            return folder
+        return builtins.__import__(name, globals, locals, fromlist, level)
 
 
 def _only_algorithm(module: ModuleType, name: str) -> object:
@@ -36,12 +77,12 @@ def _only_algorithm(module: ModuleType, name: str) -> object:
 
 def _loaded(algorithm: Algorithm, wraps: bool) -> tuple[ModuleType, object]:
     if algorithm.text is not None:
-        module = UserModules(algorithm, algorithm.location, algorithm.text, wraps).load()
+        module = _UserModules(algorithm, algorithm.location, algorithm.text, wraps).load()
         return module, _only_algorithm(module, algorithm.name)
     path, _, name = algorithm.location.partition(":")
     module = importlib.import_module(path.strip())
     if algorithm.parameters or (wraps and algorithm.name not in BUILT_IN):  # a copy, so that no other column changes
-        copies = UserModules(algorithm, module.__file__ or path, fingerprint.text_of(module), wraps)
+        copies = _UserModules(algorithm, module.__file__ or path, fingerprint.text_of(module), wraps)
         module = copies.load(package=module.__package__)
     return module, attrgetter(name.strip())(module) if name else _only_algorithm(module, algorithm.name)
 

@@ -21,7 +21,7 @@ from csprun.records.record import Figures
 from csprun.run.job import Job, RunResult
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
-_PATIENCE_SECONDS = 10
+_EXIT_SECONDS = 10
 
 
 class SlotClosedError(Exception):
@@ -36,7 +36,7 @@ class _Supervisor:
 
 
 def _start_supervisor(target: str) -> _Supervisor:
-    """It imports from where this process does, and replies apart from whatever Python prints as it starts."""
+    """It imports from where this process does, and replies on its own pipe, since Python may print as it starts."""
     paths, (reading, writing) = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])], os.pipe()
     try:
         # Its own session keeps it alive when the campaign's group is killed, so that it can end the run.
@@ -60,7 +60,7 @@ class Slot:
         self._target = "native"
         self._supervisor: _Supervisor | None = None
 
-    def run(self, job: Job, say: Callable[[str], None] = print_note) -> list[RunResult]:
+    def run(self, job: Job, notify: Callable[[str], None] = print_note) -> list[RunResult]:
         """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
         target = job.configuration.target or self._target
         if target != self._target:  # a process keeps the code that it has loaded
@@ -72,7 +72,7 @@ class Slot:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
                 while isinstance(reply := pickle.load(supervisor.replies), str):
-                    say(reply)
+                    notify(reply)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue
@@ -101,7 +101,7 @@ class Slot:
             with suppress(OSError):
                 supervisor.requests.close()
             with suppress(subprocess.TimeoutExpired):
-                process.wait(_PATIENCE_SECONDS)
+                process.wait(_EXIT_SECONDS)
             process.kill()
             if process.wait() != 0:
                 _end_session(process.pid)
@@ -141,7 +141,7 @@ def _close_idle_slots() -> None:
 
 
 def _end_session(session: int) -> None:
-    """Clear up after a supervisor that could not."""
+    """Clean up after a supervisor that could not."""
     for process in psutil.process_iter():
         with suppress(OSError, psutil.Error):
             if os.getsid(process.pid) == session:

@@ -6,7 +6,7 @@ from csprun.run.attempt import Attempt
 from csprun.run.plugins import class_of, search_class
 
 _BOOKKEEPING = ("csprun.records", "csprun.errors", "csprun.run.plugins")
-"""These choose the code and word the result, but take no part in what is measured."""
+"""These choose the code and format the result, but take no part in what is measured."""
 
 
 def source_hash(options: Options) -> str:

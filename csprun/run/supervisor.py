@@ -1,6 +1,6 @@
 """The process that supervises runs, one after another.
 
-It is apart from the campaign so that its forks inherit nothing but the solver, and so that it can clear up
+It is separate from the campaign so that its forks inherit nothing but the solver, and so that it can clean up
 after a campaign that was killed. Jobs come pickled on standard input, and notes and records leave on the
 descriptor that the first argument names.
 """
@@ -19,7 +19,7 @@ from csprun.common.clock import cpu_clock
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
-def _listen(jobs: "queue.SimpleQueue[Any]", descriptor: int) -> None:
+def _receive_jobs(jobs: "queue.SimpleQueue[Any]", descriptor: int) -> None:
     with suppress(Exception), open(descriptor, "rb") as stream:
         while True:
             jobs.put(pickle.load(stream))
@@ -39,17 +39,17 @@ def main() -> None:
         from csprun.run.dispatch import outcome_of
     startup = cpu_clock()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(jobs, requests), daemon=True).start()
+    threading.Thread(target=_receive_jobs, args=(jobs, requests), daemon=True).start()
     with open(replies, "wb") as stream:
 
         def reply(content: object) -> None:
             pickle.dump(content, stream)
             stream.flush()
 
-        routines.say = reply
-        while True:
-            job, core = jobs.get()
-            reply(outcome_of(job, startup, core))
+        with routines.using(routines.Compiler(notify=reply)):  # its notes go to the campaign's display
+            while True:
+                job, core = jobs.get()
+                reply(outcome_of(job, startup, core))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Several algorithms take turns on the same slices of one tree, so that a slow spell of the machine hits all alike.
+"""Several algorithms take turns on the same slices of one tree, so that the machine's load affects all alike.
 
 Each is in a supervised process of its own, and all are on one core. docs/measuring.md explains the method.
 """
@@ -17,35 +17,42 @@ from csprun.records.record import Figures
 from csprun.run.attempt import Attempt
 from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Job, RunResult, together
-from csprun.run.process.forked import Fork, Line
+from csprun.run.outcome import settle
+from csprun.run.own import check_afterwards
+from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
 
 _TURN_SECONDS = 0.02
-"""What the fastest should take for a turn: long beside refilling the caches, and short beside the machine's moods."""
+"""The length of a turn for the fastest column.
+
+It is long compared with refilling the caches, and short compared with changes in the machine's load.
+"""
 _LEAST_TURNS = 20
 _MOST_TURNS = 1000
 _MOST_WALKS = 10
-_LEAST_PATIENCE_SECONDS = 10
+_LEAST_TURN_TIMEOUT = 10
 
 
 @dataclass(frozen=True)
-class _Place:
-    """Where a walker stands after a turn."""
+class _Position:
+    """A walker's position in the tree after a turn."""
 
     nodes: int
     path: int
     is_at_end: bool
 
 
-def _take_turns(job: Job, options: Options, line: Line) -> None:
-    """In the walker's own process. It goes to each node that it is told, until it is told none."""
-    attempt = Attempt(options, line.tell)
+def _take_turns(job: Job, options: Options, channel: Channel) -> None:
+    """Runs in the walker's own process. It searches up to each node count that it receives, until it receives None."""
+    attempt = Attempt(options, channel.send_figures)
     attempt.prepare(job.file.content())
-    stop = line.wait(())
+    stop = channel.wait(())
     while stop is not None:
         seconds = attempt.advance(stop)
-        stop = line.wait((seconds, _Place(attempt.nodes, attempt.path, attempt.figures.answered)))
-    line.stop_the_clock()
+        stop = channel.wait((seconds, _Position(attempt.nodes, attempt.path, attempt.figures.answered)))
+    if not attempt.figures.answered:
+        channel.send_figures(Figures(status=status.PARTIAL, message=f"the budget ended at node {attempt.nodes:,}"))
+    channel.stop_the_clock()
     attempt.check()
 
 
@@ -55,30 +62,29 @@ class _Walker:
     options: Options
     fork: Fork[None]
     turns: list[float] = field(default_factory=list)
-    place: _Place | None = None
-    parting: str | None = None
+    position: _Position | None = None
+    divergence: str | None = None
+    """How its search tree differs from the trusted one, if it does."""
+    figures: Figures = field(default_factory=Figures)
+    """Set by `finish`, once its process has ended."""
 
     def is_building(self) -> bool:
         with compiling_for_job(self.job, self.options):
-            return self.fork.glance()
+            return self.fork.poll()
 
-    def go(self, stop: int, patience: float) -> None:
-        self.fork.resume(stop, patience)
+    def go(self, stop: int, turn_timeout: float) -> None:
+        self.fork.resume(stop, turn_timeout)
         if self.fork.is_waiting:
-            seconds, self.place = self.fork.message
+            seconds, self.position = self.fork.message
             self.turns.append(round(seconds, 6))
 
     @property
     def is_walking(self) -> bool:
-        return self.fork.is_waiting and self.parting is None
+        return self.fork.is_waiting and self.divergence is None
 
-    def figures(self) -> Figures:
-        figures = self.fork.figures
-        if self.parting:
-            return replace(figures, status=status.WRONG, message=self.parting)
-        if not figures.status:
-            return replace(figures, status=status.PARTIAL, message=f"the budget ended at node {figures.nodes:,}")
-        return figures if figures.answered or figures.status == status.WRONG else figures.without_solution()
+    def finish(self, core: int | None) -> None:
+        check = partial(check_afterwards, self.job, core)
+        self.figures = settle(self.fork.reported, self.fork.termination, divergence=self.divergence, check=check)
 
 
 def next_width(width: int, seconds: list[float], budget: float, left: float) -> int:
@@ -88,31 +94,33 @@ def next_width(width: int, seconds: list[float], budget: float, left: float) -> 
     return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, 2)), 1)
 
 
-def _drop_strays(walkers: list[_Walker], since: int, stop: int) -> None:
-    """Where the trees part, that of most built-in algorithms is trusted, and then the commonest. In a tie, none is."""
-    camps = {walker.place: [other for other in walkers if other.place == walker.place] for walker in walkers}
+def _mark_divergent(walkers: list[_Walker], since: int, stop: int) -> None:
+    """If the trees differ, trust the one with most built-in algorithms, then most columns. In a tie, trust none."""
+    groups = {walker.position: [other for other in walkers if other.position == walker.position] for walker in walkers}
     votes = {
-        place: (sum(w.options.algorithm.name in BUILT_IN for w in camp), len(camp)) for place, camp in camps.items()
+        position: (sum(w.options.algorithm.name in BUILT_IN for w in group), len(group))
+        for position, group in groups.items()
     }
-    leaders = [place for place in votes if votes[place] == max(votes.values())]
+    leaders = [position for position in votes if votes[position] == max(votes.values())]
     where = f"between nodes {since:,} and {stop:,}" if stop else "at the root"
-    doubt = "; add a built-in algorithm to tell which is at fault" * (len(leaders) > 1)
+    hint = "; add a built-in algorithm to tell which is at fault" if len(leaders) > 1 else ""
     for walker in walkers:
-        if others := [place for place in leaders if place != walker.place]:
-            walker.parting = f"its tree parts from that of {camps[others[0]][0].job.column.name} {where}{doubt}"
+        if others := [position for position in leaders if position != walker.position]:
+            other = groups[others[0]][0].job.column.name
+            walker.divergence = f"its search tree differs from that of {other} {where}{hint}"
 
 
 def _walk(walkers: list[_Walker], budget: float) -> None:
     """The first turn is the propagation at the root. However long that takes, half the budget is left for the rest."""
-    patience, since, stop, width, turn = max(2 * budget, _LEAST_PATIENCE_SECONDS), 0, 0, 1, 0
+    turn_timeout, since, stop, width, turn = max(2 * budget, _LEAST_TURN_TIMEOUT), 0, 0, 1, 0
     while walkers := [walker for walker in walkers if walker.is_walking]:
         for k in range(len(walkers)):  # each goes first as often as the others
-            walkers[(turn + k) % len(walkers)].go(stop, patience)
+            walkers[(turn + k) % len(walkers)].go(stop, turn_timeout)
         if not (walkers := [walker for walker in walkers if walker.is_walking]):
             return
-        _drop_strays(walkers, since, stop)
+        _mark_divergent(walkers, since, stop)
         left = budget - max(min(walker.turns[0], budget / 2) + sum(walker.turns[1:]) for walker in walkers)
-        if left <= budget / 1000 or any(w.is_walking and w.place and w.place.is_at_end for w in walkers):
+        if left <= budget / 1000 or any(w.is_walking and w.position and w.position.is_at_end for w in walkers):
             return
         if turn:
             width = next_width(width, [walker.turns[-1] for walker in walkers], budget, left)
@@ -135,6 +143,8 @@ def _one_walk(jobs: list[Job], budget: float, startup: float, core: int | None) 
         for walker in walkers:
             if walker.fork.is_waiting:
                 walker.fork.resume(None)
+    for walker in walkers:
+        walker.finish(core)
     return walkers
 
 
@@ -150,12 +160,12 @@ def run_in_turns(job: Job, startup: float, core: int | None) -> list[RunResult]:
     jobs, searched, prepared = list(walks), 0.0, 0.0
     for number in range(_MOST_WALKS):
         walkers = _one_walk(jobs[number % len(jobs) :] + jobs[: number % len(jobs)], budget, startup, core)
-        if number and any(walker.figures().status == status.PARTIAL for walker in walkers):
+        if number and any(walker.figures.status == status.PARTIAL for walker in walkers):
             break  # the machine has slowed down since the first walk
         for walker in walkers:
             walks[walker.job].append(walker)
-        done = [walker.figures() for walker in walkers if walker.figures().answered]
-        jobs = [each for each in jobs if walks[each][-1].figures().answered]
+        done = [walker.figures for walker in walkers if walker.figures.answered]
+        jobs = [each for each in jobs if walks[each][-1].figures.answered]
         if len(jobs) < 2:
             break
         slowest = max(figures.search_seconds or 0 for figures in done)
@@ -165,7 +175,7 @@ def run_in_turns(job: Job, startup: float, core: int | None) -> list[RunResult]:
             break
     results = []
     for each, own in walks.items():
-        figures = replace(own[-1].figures(), startup_seconds=startup, turns=[walker.turns for walker in own])
+        figures = replace(own[-1].figures, startup_seconds=startup, turns=[walker.turns for walker in own])
         if figures.answered:
             figures = replace(figures, search_seconds=sum(sum(walker.turns) for walker in own) / len(own))
         results.append(each.result(figures, own[-1].fork.output.text))

@@ -21,7 +21,7 @@ from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.posting import Posting
 from csprun.records.options import Limits
 from csprun.records.record import Figures
-from csprun.run.process.forked import Fork, Line
+from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
 from csprun.verify.scenario import Row, Scenario, Step
 
@@ -74,18 +74,18 @@ class _Walk:
         return outcome, self.search.depth, sizes
 
 
-def _parts(scenario: Scenario, algorithm: type[TablePropagator], line: Line) -> bool:
+def _parts(scenario: Scenario, algorithm: type[TablePropagator], channel: Channel) -> bool:
     """It tells each node before it goes there, in case it does not come back."""
-    line.tell(Figures(nodes=0))
+    channel.send_figures(Figures(nodes=0))
     theirs, ours, node = _Walk(scenario, algorithm), _Walk(scenario, Str2), 0
     while (place := ours.to(node)) == theirs.to(node):
         if place[0] == FINISHED or time.process_time() > SECONDS:
             return False
-        line.tell(Figures(nodes=(node := node + 1)))
+        channel.send_figures(Figures(nodes=(node := node + 1)))
     return True
 
 
-def _steps(scenario: Scenario, nodes: int, _line: Line) -> tuple[list[Step], list[Step]]:
+def _steps(scenario: Scenario, nodes: int, _channel: Channel) -> tuple[list[Step], list[Step]]:
     """Those of the last branch alone, and all. A failure backtracks by itself, so no step needs to."""
     walk, everything, last = _Walk(scenario, Str2), list[Step](), list[Step]()
     levels: list[list[Step]] = [[]]

@@ -12,7 +12,7 @@ from csprun.native import mode
 from csprun.native.diagnosis import described
 from csprun.records import status
 from csprun.records.options import Limits
-from csprun.run.process.forked import Fork, Line
+from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
 from csprun.verify.replay import FaultError, Replay, compare_searches
 from csprun.verify.scenario import Scenario, Step
@@ -81,7 +81,9 @@ class Trial:
             return Fault(ENDLESS if figures.status == status.TIMEOUT else DIES, figures.message or "", scenario)
         return found
 
-    def _play(self, scenario: Scenario, seconds: float, searches: bool, _line: Line) -> Fault | CompileError | None:
+    def _play(
+        self, scenario: Scenario, seconds: float, searches: bool, _channel: Channel
+    ) -> Fault | CompileError | None:
         replay = Replay(scenario, self.algorithm, nullcontext if self.compiled else partial(_within, seconds))
         try:
             with mode.running(compiled=self.compiled):

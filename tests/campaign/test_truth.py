@@ -9,6 +9,8 @@ import psutil
 import pytest
 
 from csprun.records.options import Limits
+from csprun.records.record import Figures
+from csprun.run.outcome import Termination, settle
 from csprun.run.process.watch import Watch
 from tests.helpers import TINY, csprun, records_in, write
 from tests.run.solvers import solver
@@ -31,7 +33,7 @@ def watched(body, listener):
         os.close(writing)
         watch.follow({reading: listener})
     os.close(reading)
-    return watch.figures()
+    return settle(Figures(), Termination(watch.usage, watch.stopped))
 
 
 def test_the_wall_clock_stands_while_the_supervisor_is_suspended():

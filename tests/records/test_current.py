@@ -8,13 +8,13 @@ from tests.helpers import write
 from tests.report.examples import run, stored
 
 
-def standing(tmp_path, runs, **asked):
+def reused(tmp_path, runs, **asked):
     column = replace(runs[0].configuration, **asked)
     return [run.search_seconds for run in Current.of(stored(tmp_path, runs)).runs("s/a.xml", column)]
 
 
 @pytest.mark.parametrize(
-    ("status", "asked", "stands"),
+    ("status", "asked", "is_reused"),
     [
         ("SAT", {"timeout": 1800.0, "memory_mb": 8000.0}, True),
         ("SAT", {"timeout": 11.0, "memory_mb": 60.0}, True),
@@ -30,26 +30,32 @@ def standing(tmp_path, runs, **asked):
         ("CRASH", {"timeout": 1800.0}, True),
     ],
 )
-def test_a_limit_matters_only_to_a_run_that_meets_it(tmp_path, status, asked, stands):
-    assert standing(tmp_path, [run("a", "ct", 10, status, memory_mb=4000.0)], **asked) == [10] * stands
+def test_a_limit_matters_only_to_a_run_that_reaches_it(tmp_path, status, asked, is_reused):
+    assert reused(tmp_path, [run("a", "ct", 10, status, memory_mb=4000.0)], **asked) == ([10] if is_reused else [])
+
+
+@pytest.mark.parametrize(("nodes", "expected"), [(100, [10]), (99, [])])
+def test_a_run_that_reached_its_node_limit_is_reused_under_another_timeout(tmp_path, nodes, expected):
+    stopped = run("a", "ct", 10, "TIMEOUT", node_limit=100, nodes=nodes)
+    assert reused(tmp_path, [stopped], timeout=1800.0) == expected
 
 
 def test_a_repeat_made_under_two_limits_counts_once(tmp_path):
     runs = [run("a", "ct", 1, timeout=60.0), run("a", "ct", 2, timeout=120.0), run("a", "ct", 3, repeat=2)]
-    assert standing(tmp_path, runs) == [1, 3]
-    assert standing(tmp_path, runs, timeout=500.0) == [2, 3]
+    assert reused(tmp_path, runs) == [1, 3]
+    assert reused(tmp_path, runs, timeout=500.0) == [2, 3]
 
 
-def test_again_disowns_the_earlier_runs_of_its_own_columns_and_files(tmp_path):
+def test_again_discards_the_earlier_runs_of_its_own_columns_and_files(tmp_path):
     runs = [run("a", "ct", 1), run("a", "ct", 2, repeat=3), run("b", "ct", 3), run("a", "ct", 4, search="dom-wdeg")]
     stale = {"records": 4, "columns": {"ct": runs[0].configuration.to_dict()}, "files": ["s/a.xml"]}
     write(tmp_path / "meta.json", json.dumps({"format": 2, "stale": [stale]}))
     runs += [run("a", "ct", 20, repeat=2), run("a", "ct", 10)]
-    assert (standing(tmp_path, runs), standing(tmp_path, runs, search="dom-wdeg")) == ([20, 10], [4])
+    assert (reused(tmp_path, runs), reused(tmp_path, runs, search="dom-wdeg")) == ([20, 10], [4])
     assert [run.search_seconds for run in Current.of(stored(tmp_path, runs[:3])).all_runs()] == [3]
 
 
-def test_a_provisional_run_stands_until_it_is_made_again(tmp_path):
+def test_a_provisional_run_counts_until_it_is_made_again(tmp_path):
     stopped = run("a", "ct", 1, "TIMEOUT", flag="it was suspended")
-    assert standing(tmp_path, [stopped]) == [1]
-    assert standing(tmp_path, [stopped, run("a", "ct", 2)]) == [2]
+    assert reused(tmp_path, [stopped]) == [1]
+    assert reused(tmp_path, [stopped, run("a", "ct", 2)]) == [2]

@@ -12,10 +12,10 @@ from csprun.engine import bound
 from csprun.model.checker import fault_in
 from csprun.records.catalogue import find
 from csprun.records.options import Options
-from csprun.records.record import Figures
 from csprun.run.attempt import Attempt
-from csprun.run.job import Column, InstanceFile, Job, Limits
-from csprun.run.own import _checked_afterwards
+from csprun.run.job import Column, Comparison, InstanceFile, Job, Limits
+from csprun.run.own import run_own
+from csprun.run.turns import run_in_turns
 from tests.helpers import COMMAND, TINY, csprun, figures, pigeons, records_in, write, xcsp3
 from tests.run.peers.test_solvers import installed
 from tests.run.solvers import solver
@@ -83,10 +83,34 @@ def test_a_false_cost_from_the_engine_is_wrong(tmp_path, monkeypatch):
     assert (found["status"], found["message"]) == ("WRONG", "the cost is 5, not 6 as claimed")
 
 
-def test_a_solution_that_a_limit_left_unchecked_is_checked(tmp_path):
-    job = Job(InstanceFile.at(write(tmp_path / "a.xml", BEST_OF_TWO)), Column("x", "", Options(find("ct"))), Limits())
-    told = [Figures(status="TIMEOUT", solution={"a": 1, "b": b}, objective=1 + b) for b in (2, 3)]
-    assert [_checked_afterwards(job, each, None).status for each in told] == ["TIMEOUT", "WRONG"]
+def run_alone(file):
+    job = Job(file, Column("x", "", Options(find("ct"))), Limits())
+    return [run_own(job, job.column.method, 0).record]
+
+
+def run_compared(file):
+    columns = tuple(Column(name, "", Options(find("ct"))) for name in "xy")
+    job = Job(file, columns[0], Limits(), comparison=Comparison(columns, 60))
+    return [result.record for result in run_in_turns(job, 0, None)]
+
+
+@pytest.mark.parametrize("run", [run_alone, run_compared])
+@pytest.mark.parametrize(("error", "expected"), [(0, ("MEMOUT", 14)), (1, ("WRONG", None))])
+def test_the_best_solution_is_checked_and_kept_after_a_limit(tmp_path, monkeypatch, run, error, expected):
+    take_costs = bound.Bound.take_costs
+    has_solution = False
+
+    def take_costs_then_run_out(self):
+        nonlocal has_solution
+        if has_solution:
+            raise MemoryError
+        costs = take_costs(self)
+        has_solution = bool(costs)
+        return [cost + error for cost in costs]
+
+    monkeypatch.setattr(bound.Bound, "take_costs", take_costs_then_run_out)
+    records = run(InstanceFile.at(write(tmp_path / "a.xml", HARD_TO_PROVE)))
+    assert {(record.status, record.objective) for record in records} == {expected}
 
 
 @pytest.mark.parametrize("limit", [("--nodes", 100), ("--timeout", 2)])

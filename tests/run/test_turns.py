@@ -5,6 +5,10 @@ import json
 import pytest
 
 import csprun as api
+from csprun.campaign.launch import columns_for
+from csprun.records.options import Limits
+from csprun.run import turns
+from csprun.run.job import Comparison, InstanceFile, Job
 from csprun.run.turns import next_width
 from tests.helpers import TINY, csprun, pigeons, records_in, write
 
@@ -56,7 +60,7 @@ def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     assert "1 run to make" in csprun("bench", "s/whole.xml", "--alg", "str3", "--out", "results/s", cwd=tmp_path).stderr
 
 
-def test_each_ending_is_its_own_and_the_others_go_on(tmp_path):
+def test_a_failure_ends_only_its_own_run(tmp_path):
     faults = {
         "crash.py": "os.abort()",
         "greedy.py": "block = b'x' * (400 << 20); __import__('time').sleep(9)",
@@ -70,17 +74,13 @@ def test_each_ending_is_its_own_and_the_others_go_on(tmp_path):
     )
     runs = records_in(tmp_path / "results" / "s")
     assert (done.returncode, [run["status"] for run in runs]) == (1, ["UNSAT", "CRASH", "MEMOUT", "WRONG", "UNSAT"])
-    assert "its tree parts from that of str3 between nodes" in done.stdout
+    assert "its search tree differs from that of str3 between nodes" in done.stdout
     assert "unsound.py against str3 is undecided: a run of unsound.py is WRONG" in done.stdout
 
 
 def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
-    from csprun.campaign.launch import columns_for
-    from csprun.records.options import Limits
-    from csprun.run import turns
-    from csprun.run.job import Comparison, InstanceFile, Job
 
-    monkeypatch.setattr(turns, "_LEAST_PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(turns, "_LEAST_TURN_TIMEOUT", 0.3)
     columns = columns_for([str(write(tmp_path / "endless.py", ENDLESS)), "ct"], (), "dom-ddeg")
     file = InstanceFile.at(write(tmp_path / "a.xml", TINY))
     stuck, other = turns.run_in_turns(
@@ -107,7 +107,7 @@ def test_bad_options(tmp_path, keys):
         api.compare(write(tmp_path / "a.xml", TINY), **keys)
 
 
-def test_a_node_limit_is_met_exactly_and_tells_runs_apart(tmp_path):
+def test_a_node_limit_is_exact_and_tells_runs_apart(tmp_path):
     file = write(tmp_path / "p.xml", pigeons(6))
     for limit in (118, 119):
         csprun("bench", file, "--alg", "ct", "--nodes", limit, "--search", "dom-ddeg", "--out", tmp_path / "out")
@@ -117,8 +117,51 @@ def test_a_node_limit_is_met_exactly_and_tells_runs_apart(tmp_path):
     ]
 
 
-def test_where_two_users_files_part_neither_is_trusted(tmp_path):
+def test_where_two_users_files_differ_neither_is_trusted(tmp_path):
     faults = {"empty.py": "table = Table(table.tuples[:0], table.sizes)", "right.py": "pass"}
     files = [write(tmp_path / name, FAULTY.format(fault)) for name, fault in faults.items()]
     found = api.compare(write(tmp_path / "a.xml", TINY), files, budget=0.1)
     assert ["at the root; add a built-in" in problem for problem in found["problems"]] == [True, True]
+
+
+def compare_here(tmp_path, text, algs, budget):
+    """The supervisor is this process, so the runs inherit what a test has patched."""
+    columns = columns_for(algs, (), "dom-ddeg")
+    file = InstanceFile.at(write(tmp_path / "a.xml", text))
+    job = Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), budget))
+    return [result.record for result in turns.run_in_turns(job, 0, None)]
+
+
+def test_a_partial_walk_of_another_tree_is_wrong(tmp_path):
+    # Neither tree ends within the budget, so the node counts agree and only the paths differ.
+    fault = "table = Table(table.tuples[table.tuples[:, 0] != 0], table.sizes)"
+    unsound = write(tmp_path / "unsound.py", FAULTY.format(fault))
+    runs = compare_here(tmp_path, pigeons(16), ["ct", str(unsound)], 0.1)
+    assert [run.status for run in runs] == ["PARTIAL", "WRONG"]
+
+
+def test_the_columns_go_first_in_rotation(tmp_path, monkeypatch):
+    order, go = [], turns._Walker.go
+
+    def recording_go(walker, *arguments):
+        order.append(walker.job.column.name)
+        go(walker, *arguments)
+
+    monkeypatch.setattr(turns._Walker, "go", recording_go)
+    monkeypatch.setattr(turns, "_MOST_WALKS", 1)
+    compare_here(tmp_path, pigeons(5), ["a=ct", "b=ct", "c=ct"], 5)
+    assert "".join(order[:12]) == "abc" + "bca" + "cab" + "abc"
+
+
+def test_the_search_time_of_several_walks_is_their_mean(tmp_path, monkeypatch):
+    monkeypatch.setattr(turns, "_MOST_WALKS", 3)
+    for run in compare_here(tmp_path, pigeons(6), ["a=ct", "b=ct"], 60):
+        first, second, third = map(sum, run.turns)
+        assert run.search_seconds == pytest.approx((first + second + third) / 3, abs=1e-6)
+
+
+def test_another_budget_makes_the_runs_again(tmp_path):
+    file, out = write(tmp_path / "a.xml", TINY), tmp_path / "out"
+    for budget in (0.01, 0.01, 0.02):
+        api.compare(file, "a=ct,b=ct", budget=budget, out=out)
+    assert [run["budget"] for run in records_in(out)] == [0.01, 0.01, 0.02, 0.02]

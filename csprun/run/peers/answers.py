@@ -1,4 +1,4 @@
-"""A printed solution, read and put to the checker."""
+"""A printed solution, parsed and checked."""
 
 import math
 import re

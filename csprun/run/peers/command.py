@@ -1,4 +1,4 @@
-"""A solver given as a command line, and the files that make it what it is."""
+"""A solver given as a command line, and the files that determine its version."""
 
 import hashlib
 import os
@@ -18,7 +18,7 @@ from csprun.run.peers.solvers import ADAPTERS, Solver
 
 _PROGRAM_SUFFIXES = (".py", ".jar", ".sh", ".pl", ".rb", ".js")
 _MOST_ENTRIES = 5000
-"""A folder with more is passed over: it is `/tmp` or a home, and no part of a solver."""
+"""A folder with more is skipped: it is `/tmp` or a home, and no part of a solver."""
 _QUOTED = re.compile(r"""\\.|'[^']*'|"(?:\\.|[^"\\])*\"""")
 _SHELL_WORD = re.compile(r"[0-9]?[<>|;&]+|`|\$[\w({]+|^\s*\w+=")
 
@@ -108,10 +108,11 @@ def solver_from(option: str) -> Solver:
     if not name or not words:
         raise UsageError(f"{quoted(option)} needs both a name and a command, as in mine='./solver {{}}'")
     if found := _SHELL_WORD.search(_QUOTED.sub("\0", command)):
-        wrapped = f"{name}=sh -c {shlex.quote(command.strip() + ' {}' * ('{}' not in command))}"
-        cure = '"' + re.sub(r'(["$`\\])', r"\\\1", wrapped) + '"'
+        script = command.strip() if "{}" in command else command.strip() + " {}"
+        wrapped = f"{name}=sh -c {shlex.quote(script)}"
+        suggestion = '"' + re.sub(r'(["$`\\])', r"\\\1", wrapped) + '"'
         raise UsageError(
             f"{quoted(found[0])} in the command of the solver {name} needs a shell, and csprun starts none; "
-            f"write --solver {cure}, or quote the word if it is an argument"
+            f"write --solver {suggestion}, or quote the word if it is an argument"
         )
     return Command(name, (os.path.expanduser(words[0]), *words[1:]))

@@ -12,11 +12,12 @@ from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.attempt import facts_of
 from csprun.run.job import Job, RunResult
+from csprun.run.outcome import Termination, settle
 from csprun.run.peers.answers import checked_solution
 from csprun.run.peers.solvers import Solver
 from csprun.run.peers.transcript import Transcript
 from csprun.run.peers.verdict import verdict
-from csprun.run.process.forked import Line, untimed
+from csprun.run.process.forked import Channel, untimed
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
@@ -30,7 +31,7 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Run
     """The solver gets a copy of the instance in `folder`, so that nothing it does reaches the series."""
     name = job.file.name if solver.takes_any_name else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
     copy = folder / f"{name}.xml"
-    error, prepared = untimed(lambda line: _prepare(Path(job.file.location), copy, line), core)
+    error, prepared = untimed(lambda channel: _prepare(Path(job.file.location), copy, channel), core)
     if error:
         raise OSError(error.errno, error.strerror, str(copy))
     if prepared.status:
@@ -40,14 +41,14 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Run
 
     def checked(printed: bytearray, claim: int | None = None) -> Figures:
         text = printed.decode(errors="replace")
-        return untimed(lambda line: line.tell(_check(job.file.location, text, claim)), core)[1]
+        return untimed(lambda channel: channel.send_figures(_check(job.file.location, text, claim)), core)[1]
 
     if figures.status in (status.SAT, status.OPTIMUM):
         figures |= checked(transcript.values, transcript.cost)
     elif figures.status == status.UNSAT and transcript.values.strip() and not checked(transcript.values).status:
         figures = replace(figures, status=status.WRONG, message="the solver said UNSATISFIABLE, but printed a solution")
     elif prepared.sense and figures.status in status.CUT_SHORT and transcript.last_whole_solution():
-        # It may have told of a better solution than it got to print, so its last `o` line is no claim.
+        # Its last `o` line may be for a better solution that it had no time to print, so that cost is ignored.
         figures |= checked(transcript.last_whole_solution())
     elif prepared.sense and figures.status in status.CUT_SHORT and transcript.cost is not None:
         figures = replace(figures, message=f"{figures.message}; it claimed a cost of {transcript.cost}, unchecked")
@@ -60,10 +61,10 @@ def _names_shown(instance: Instance) -> list[str]:
     return instance.names if instance.format == "XCSP3" else written_names(instance)
 
 
-def _prepare(original: Path, copy: Path, line: Line) -> OSError | None:
+def _prepare(original: Path, copy: Path, channel: Channel) -> OSError | None:
     """Plain XCSP3. A file that csprun cannot read is not run, since its answer could not be checked."""
     instance = read(original)
-    line.tell(facts_of(instance))
+    channel.send_figures(facts_of(instance))
     try:
         with copy.open("wb") as stream:
             stream.writelines(utf8_chunks(original) if instance.format == "XCSP3" else xcsp3_chunks(instance))
@@ -91,13 +92,13 @@ def _execute(command: list[str], limits: Limits, core: int | None, sense: str | 
             finally:
                 os.close(child_output)
                 os.close(child_errors)
-            watch.follow({output: transcript.hear_output, errors: transcript.hear_errors})
+            watch.follow({output: transcript.receive_output, errors: transcript.receive_errors})
     finally:
         os.close(output)
         os.close(errors)
     transcript.finish()
-    measured = watch.figures()
-    return (Figures() if measured.status else verdict(transcript, watch, sense)) | measured, transcript
+    reported = Figures() if watch.stopped else verdict(transcript, watch, sense)
+    return settle(reported, Termination(watch.usage, watch.stopped)), transcript
 
 
 def _check(location: str, printed: str, claim: int | None) -> Figures:

@@ -27,8 +27,8 @@ class Transcript:
         self._unfinished, self._skips_line = bytearray(), False
         self._output, self._errors = Excerpt(), Excerpt()
 
-    def hear_output(self, data: bytes) -> None:
-        self._output.hear(data)
+    def receive_output(self, data: bytes) -> None:
+        self._output.append(data)
         if self._skips_line:
             _, newline, data = data.partition(b"\n")
             self._skips_line = not newline
@@ -42,11 +42,11 @@ class Transcript:
         ):
             self._unfinished, self._skips_line = bytearray(), True
 
-    def hear_errors(self, data: bytes) -> None:
-        self._errors.hear(data)
+    def receive_errors(self, data: bytes) -> None:
+        self._errors.append(data)
 
     def finish(self) -> None:
-        self.hear_output(b"\n")
+        self.receive_output(b"\n")
 
     def _read_lines(self, lines: bytes) -> None:
         lines = _COLOUR.sub(b"", lines) if b"\x1b" in lines else lines
@@ -81,7 +81,7 @@ def transcript_of(saved: BinaryIO) -> Transcript:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as PowerShell redirects
         data = (data + saved.read(2 * _MOST_VALUE_BYTES)).decode("utf-16", "replace").encode()
     while data:
-        transcript.hear_output(data)
+        transcript.receive_output(data)
         beginning += data[: max(_MOST_VALUE_BYTES - len(beginning), 0)]
         data = saved.read(1 << 20)
     transcript.finish()

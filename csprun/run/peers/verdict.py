@@ -38,14 +38,20 @@ _STACK_TRACE = re.compile(
     """,
     re.VERBOSE | re.MULTILINE,
 )
-_COMPLAINT = re.compile(r"\b(error|fatal|panic(ked)?|abort(ed)?)\b|\w(Error|Exception)\b", re.IGNORECASE)
+_ERROR_WORD = re.compile(r"\b(error|fatal|panic(ked)?|abort(ed)?)\b|\w(Error|Exception)\b", re.IGNORECASE)
 _LONGEST_LINE = 500
 
 
 def _cause(streams: list[list[str]]) -> str:
-    """The last line that sounds like a complaint, or else the last that says anything."""
-    told = [line.strip() for lines in streams for line in lines if line.strip() and not line.startswith(("\t", "s "))]
-    return next(reversed([line for line in told if _COMPLAINT.search(line)] or told), "")[:200]
+    """The last line that looks like an error message, or else the last that is not blank."""
+    printed = [
+        line.strip() for lines in streams for line in lines if line.strip() and not line.startswith(("\t", "s "))
+    ]
+    return next(reversed([line for line in printed if _ERROR_WORD.search(line)] or printed), "")[:200]
+
+
+def _with_cause(message: str, cause: str) -> str:
+    return f"{message}: {cause}" if cause else message
 
 
 def _contradiction(transcript: Transcript, sense: str | None) -> str | None:
@@ -70,17 +76,22 @@ def verdict(transcript: Transcript, watch: Watch, sense: str | None = None) -> F
     if (found and not is_unproved) or "UNSATISFIABLE" in said:
         solved = Figures(status=status.OPTIMUM if has_objective else status.SAT)
         answer = solved if found else Figures(status=status.UNSAT, solutions=0)
-        how = "printed a stack trace" if has_trace else "ran out of memory" if _OUT_OF_MEMORY.search(text) else ""
-        if not (how := how if watch.exit_code in _GOOD_EXITS else watch.ending()):
+        if watch.exit_code not in _GOOD_EXITS:
+            trouble = watch.describe_exit()
+        elif has_trace:
+            trouble = "printed a stack trace"
+        elif _OUT_OF_MEMORY.search(text):
+            trouble = "ran out of memory"
+        else:
             return answer
-        return replace(answer, flag=f"it answered, but {how}" + (cause and f": {cause}"))
+        return replace(answer, flag=_with_cause(f"it answered, but {trouble}", cause))
     if _OUT_OF_MEMORY.search(text):
         return Figures(status=status.MEMOUT, message="the solver said that it ran out of memory")
     if "UNSUPPORTED" in said:
         return Figures(status=status.UNSUPPORTED, message="the solver answered UNSUPPORTED")
-    death = watch.death(cause)
-    if is_unproved and death.status == status.CRASH and watch.exit_code in _GOOD_EXITS and not has_trace:
+    exited = watch.exit_status(cause)
+    if is_unproved and exited.status == status.CRASH and watch.exit_code in _GOOD_EXITS and not has_trace:
         return Figures(status=status.UNKNOWN, message="the solver stopped without proving its solution the best")
-    if "UNKNOWN" in said and death.status == status.CRASH and watch.exit_code == 0 and not has_trace:
-        return Figures(status=status.UNKNOWN, message="the solver gave up" + (cause and f": {cause}"))
-    return death
+    if "UNKNOWN" in said and exited.status == status.CRASH and watch.exit_code == 0 and not has_trace:
+        return Figures(status=status.UNKNOWN, message=_with_cause("the solver gave up", cause))
+    return exited

@@ -13,7 +13,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
 from csprun.common.clock import cpu_clock
@@ -23,12 +23,13 @@ from csprun.native.diagnosis import described
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
+from csprun.run.outcome import Termination, settle
 from csprun.run.process.output import Excerpt
 from csprun.run.process.watch import Watch
 
 Result = TypeVar("Result")
 _LENGTH_BYTES = 8
-_GLANCE_SECONDS = 0.005
+_POLL_SECONDS = 0.005
 _UNTIMED = Limits(timeout=3600, memory_mb=math.inf)
 
 
@@ -37,7 +38,7 @@ def _names(found: list[routines.Routine]) -> list[tuple[str, str, bool]]:
 
 
 def figures_of(error: BaseException) -> Figures:
-    """How an exception ends a run."""
+    """The status and message of a run that raised this exception."""
     if isinstance(error, InputError):
         is_valid = isinstance(error, UnsupportedError)
         return Figures(status=status.UNSUPPORTED if is_valid else status.ERROR, message=str(error))
@@ -46,8 +47,8 @@ def figures_of(error: BaseException) -> Figures:
     return Figures(status=status.CRASH, message=str(error) if isinstance(error, CompileError) else described(error))
 
 
-class Line:
-    """The child's end."""
+class Channel:
+    """The child's end of the pipes to its supervisor."""
 
     def __init__(self, reading: int, writing: int) -> None:
         self._replies, self._requests = open(reading, "rb"), open(writing, "wb")  # noqa: SIM115
@@ -57,68 +58,82 @@ class Line:
         self._requests.write(len(message).to_bytes(_LENGTH_BYTES) + message)
         self._requests.flush()
 
-    def _ask(self, kind: str, content: Any) -> Any:
+    def _request(self, kind: str, content: Any) -> Any:
         self._send(kind, content)
         return pickle.load(self._replies)
 
-    def tell(self, figures: Figures) -> None:
+    def send_figures(self, figures: Figures) -> None:
         self._send("figures", figures)
 
-    def tell_costs(self, costs: list[int]) -> None:
+    def send_costs(self, costs: list[int]) -> None:
         self._send("costs", costs)
 
     def wait(self, message: Any) -> Any:
-        """Until the supervisor resumes the work; return what it says."""
-        return self._ask("wait", message)
+        """Send the message, block until the supervisor resumes the work, and return its reply."""
+        return self._request("wait", message)
 
     def stop_the_clock(self) -> None:
-        self._ask("stop", cpu_clock())
+        self._request("stop", cpu_clock())
 
-    def compile(self, missing: list[routines.Routine]) -> list[bytes]:
-        reply = self._ask("compile", _names(missing))
+    def request_code(self, missing: list[routines.Routine]) -> list[bytes] | None:
+        """Have the supervisor compile the routines. None if it cannot import them."""
+        reply = self._request("compile", _names(missing))
         if isinstance(reply, CompileError):
             raise reply
-        return reply or routines.compile_here(missing)
+        return reply
 
-    def carry_out(self, work: Callable[["Line"], object], printing: int) -> None:
+    def run(self, work: Callable[["Channel"], object], printing: int) -> None:
         gc.disable()  # a large instance is millions of objects without a cycle
         os.dup2(printing, 1)
         os.dup2(printing, 2)
-        routines.compile_missing, routines.say = self.compile, print
-        result = None
         try:
-            result = work(self)
+            with routines.using(_RemoteCompiler(notify=print, channel=self)):
+                result = work(self)
+            self._send("result", result)
         except UsageError as error:  # no fault of the run, which therefore gets no record
-            self._send("refusal", error)
+            self._send("usage error", error)
         except Exception as error:
-            self.tell(figures := figures_of(error))
+            figures = figures_of(error)
+            self.send_figures(figures)
             if figures.status == status.CRASH:
                 self._send("trace", traceback.format_exc().encode(errors="replace"))
         sys.stdout.flush()
-        self._send("finished", (result, _names(list(routines.loaded))))
+        self._send("finished", _names(list(routines.loaded)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _RemoteCompiler(routines.Compiler):
+    """Sends requests to the supervisor, so that the run is not charged for compiling."""
+
+    channel: Channel
+
+    def compile(self, missing: list[routines.Routine]) -> list[bytes]:
+        return self.channel.request_code(missing) or super().compile(missing)
 
 
 class Fork(Generic[Result]):
     """The supervisor's end. The work starts on entering, and nothing of it is left on leaving."""
 
-    def __init__(self, watch: Watch, work: Callable[[Line], Result], *, keeps_code: bool = True) -> None:
+    def __init__(self, watch: Watch, work: Callable[[Channel], Result], *, keeps_code: bool = True) -> None:
         self._watch, self._work, self._keeps_code = watch, work, keeps_code
-        self._pending, self._told, self._is_finished = bytearray(), Figures(), False
+        self._pending = bytearray()
+        self._has_returned = self._is_finished = False
         self._loaded: list[tuple[str, str, bool]] = []
+        self.reported = Figures()
         self.result: Result | None = None
         self.output = Excerpt()
         self.on_costs: Callable[[list[int]], None] = lambda _: None
         self.message: Any = None
-        """What the work said when it began to wait."""
+        """What the work sent when it began to wait."""
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack, ExitStack() as childs:
+        with ExitStack() as stack, ExitStack() as child_ends:
             (requests, writing), (reading, self._replies), (prints, printing) = os.pipe(), os.pipe(), os.pipe()
             for ours, theirs in ((requests, writing), (self._replies, reading), (prints, printing)):
                 stack.callback(os.close, ours)
-                childs.callback(os.close, theirs)
-            self._listeners = {requests: self._hear, prints: self._hear_prints}
-            stack.enter_context(self._watch).fork(lambda: Line(reading, writing).carry_out(self._work, printing))
+                child_ends.callback(os.close, theirs)
+            self._handlers = {requests: self._receive, prints: self._receive_output}
+            stack.enter_context(self._watch).fork(lambda: Channel(reading, writing).run(self._work, printing))
             self._stack = stack.pop_all()
         return self
 
@@ -128,20 +143,20 @@ class Fork(Generic[Result]):
             with suppress(AttributeError, ImportError):
                 routines.preload([routines.routine_named(*name)])
 
-    def follow(self, patience: float = math.inf) -> None:
-        """Until the work ends or waits."""
-        self._watch.follow(self._listeners, lambda: self.message is not None, patience)
+    def follow(self, cpu_allowance: float = math.inf) -> None:
+        """Handle the work's messages until it ends or waits."""
+        self._watch.follow(self._handlers, lambda: self.message is not None, cpu_allowance)
 
-    def glance(self) -> bool:
-        """Follow it for a moment, as one of several. Return whether it is still at work."""
-        until = time.monotonic() + _GLANCE_SECONDS
-        self._watch.follow(self._listeners, lambda: self.message is not None or time.monotonic() > until)
+    def poll(self) -> bool:
+        """Follow the work briefly, so that several can be followed in rotation. Return whether it is still running."""
+        until = time.monotonic() + _POLL_SECONDS
+        self._watch.follow(self._handlers, lambda: self.message is not None or time.monotonic() > until)
         return self.message is None and not self._watch.is_over
 
-    def resume(self, reply: Any, patience: float = math.inf) -> None:
+    def resume(self, reply: Any, cpu_allowance: float = math.inf) -> None:
         self.message = None
         self._reply(reply)
-        self.follow(patience)
+        self.follow(cpu_allowance)
 
     def interrupt(self) -> None:
         """End the work. A message may have been cut in two, so no more are read."""
@@ -153,35 +168,41 @@ class Fork(Generic[Result]):
         return self.message is not None and not self._watch.is_over
 
     @property
-    def figures(self) -> Figures:
-        """What the work told and used, with the status of an exception, a limit or a death."""
-        measured = self._watch.figures()
-        return self._told | (Figures() if self._is_finished or measured.status else self._watch.death()) | measured
+    def termination(self) -> Termination:
+        watch = self._watch
+        died = None if self._is_finished or watch.stopped else watch.exit_status()
+        return Termination(watch.usage, watch.stopped, died, self._has_returned)
 
-    def _hear_prints(self, data: bytes) -> None:
-        self.output.hear(data)
+    @property
+    def figures(self) -> Figures:
+        return settle(self.reported, self.termination)
+
+    def _receive_output(self, data: bytes) -> None:
+        self.output.append(data)
         with suppress(OSError), open(2, "wb", closefd=False) as stream:  # standard output is for results
             stream.write(data)
 
-    def _hear(self, data: bytes) -> None:
+    def _receive(self, data: bytes) -> None:
         self._pending += data
         while len(self._pending) >= (end := _LENGTH_BYTES + int.from_bytes(self._pending[:_LENGTH_BYTES])):
-            self._act(*pickle.loads(self._pending[_LENGTH_BYTES:end]))
+            self._handle(*pickle.loads(self._pending[_LENGTH_BYTES:end]))
             del self._pending[:end]
 
-    def _act(self, kind: str, content: Any) -> None:
+    def _handle(self, kind: str, content: Any) -> None:
         if kind == "figures":
-            self._told |= content
+            self.reported |= content
         elif kind == "costs":
             self.on_costs(content)
         elif kind == "wait":
             self.message = content
         elif kind == "trace":
-            self.output.hear(content)
-        elif kind == "refusal":
+            self.output.append(content)
+        elif kind == "usage error":
             raise content
+        elif kind == "result":
+            self.result, self._has_returned = content, True
         elif kind == "finished":
-            (self.result, self._loaded), self._is_finished = content, True
+            self._loaded, self._is_finished = content, True
         elif kind == "stop":
             self._watch.freeze(content)
             self._reply(None)
@@ -194,7 +215,7 @@ class Fork(Generic[Result]):
             pickle.dump(content, stream)
 
 
-def untimed(work: Callable[[Line], Result], core: int | None) -> tuple[Result | None, Figures]:
+def untimed(work: Callable[[Channel], Result], core: int | None) -> tuple[Result | None, Figures]:
     """Work that no run is charged for. It is done in a fork, so that the supervisor stays small."""
     with Fork(Watch(_UNTIMED, core), work) as fork:
         fork.follow()
@@ -202,7 +223,7 @@ def untimed(work: Callable[[Line], Result], core: int | None) -> tuple[Result | 
 
 
 def _compiled(names: list[tuple[str, str, bool]]) -> list[bytes] | CompileError | None:
-    """None for code that only the child can see."""
+    """None for code that only the child can import."""
     try:
         return routines.machine_code([routines.routine_named(*name) for name in names])
     except CompileError as error:

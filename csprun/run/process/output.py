@@ -7,7 +7,7 @@ class Excerpt:
     def __init__(self) -> None:
         self._head, self._tail, self._size = b"", b"", 0
 
-    def hear(self, data: bytes) -> None:
+    def append(self, data: bytes) -> None:
         room = _KEPT_BYTES - len(self._head)
         self._head, self._tail = self._head + data[:room], (self._tail + data[room:])[-_KEPT_BYTES:]
         self._size += len(data)
@@ -15,4 +15,5 @@ class Excerpt:
     @property
     def text(self) -> str:
         gap = self._size - len(self._head) - len(self._tail)
-        return (self._head + b"\n[... %d bytes left out ...]\n" % gap * bool(gap) + self._tail).decode(errors="replace")
+        marker = b"\n[... %d bytes left out ...]\n" % gap if gap else b""
+        return (self._head + marker + self._tail).decode(errors="replace")

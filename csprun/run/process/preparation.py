@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_CLEARING_SECONDS = 2.0
+_CLEANUP_SECONDS = 2.0
 
 
 def stop_on_signals() -> None:
-    """A signal raises KeyboardInterrupt. Those right after it must not cut the clearing up short.
+    """A signal raises KeyboardInterrupt. Those right after it must not cut the clean-up short.
 
     Later ones raise again, since Python discards an exception that happens to be raised inside a finaliser.
     """
@@ -21,7 +21,7 @@ def stop_on_signals() -> None:
     def stop(*_: object) -> None:
         nonlocal quiet_until
         if time.monotonic() >= quiet_until:
-            quiet_until = time.monotonic() + _CLEARING_SECONDS
+            quiet_until = time.monotonic() + _CLEANUP_SECONDS
             raise KeyboardInterrupt
 
     if threading.current_thread() is threading.main_thread():

@@ -86,30 +86,30 @@ class Tree:
 
     def __init__(self) -> None:
         _prctl(_SET_CHILD_SUBREAPER, 1)
-        self._strangers = set(_children_of(os.getpid()))
+        self._unrelated = set(_children_of(os.getpid()))
         _open_trees.add(self)
         self._known: dict[int, psutil.Process] = {}
         self._own_seconds: dict[psutil.Process, float] = {}
         self._reaped_seconds = 0.0
-        # The kernel's peak for a child starts from its parent's, so it tells something only above this.
+        # The kernel's peak for a child starts from its parent's, so it is meaningful only above this.
         self._inherited_bytes = _high_water(os.getpid()) or _MAXRSS_UNIT * resource.getrusage(0).ru_maxrss
         self.cpu_seconds, self.peak_bytes = 0.0, 0
         self.cpu_limit = inherited_cpu_limit()
-        """The lowest that the system holds any of its processes to."""
+        """The lowest `ulimit -t` of any of its processes."""
         self.ticked_seconds = 0.0
         """The most that the system has counted towards that limit for any one of them."""
         self.names: set[str] = set()
         self.is_asleep = False
-        """Whether at the last sample all its processes waited of their own accord, and none was held back."""
+        """Whether at the last sample all its processes were sleeping, and none was suspended or waiting for a CPU."""
         self.exit_codes: dict[int, int] = {}
 
     def claim(self, pid: int) -> None:
         """Other runs that are under way must leave this child alone."""
         for tree in _open_trees - {self}:
-            tree._strangers.add(pid)
+            tree._unrelated.add(pid)
 
     def _roots(self) -> list[int]:
-        return [pid for pid in _children_of(os.getpid()) if pid not in self._strangers]
+        return [pid for pid in _children_of(os.getpid()) if pid not in self._unrelated]
 
     def _members(self) -> list[psutil.Process]:
         """Parents come before their children, so that a child reaped in between is never counted twice."""
@@ -154,7 +154,7 @@ class Tree:
             self.peak_bytes = max(self.peak_bytes, _high_water(process.pid))
             self.ticked_seconds = max(self.ticked_seconds, _ticked_seconds(process.pid))
         if len(members) > 1 and resident > self.peak_bytes:
-            # A newcomer may be a vfork whose parent has not yet gone to sleep.
+            # A new process may be a vfork whose parent has not yet gone to sleep.
             counted = [process for process in members if process.pid in seen_before and not _is_vfork(process.pid)]
             resident = sum(map(_share_of_memory, counted))
         # A parent that ignores SIGCHLD never collects its children's time; the second sum still has it.

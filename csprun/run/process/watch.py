@@ -1,4 +1,4 @@
-"""Holds a run to its limits. The supervisor's measurements decide, whatever the run says of itself."""
+"""Enforces a run's limits by the supervisor's own measurements, whatever the run reports."""
 
 import math
 import os
@@ -21,27 +21,28 @@ _SUSPENSION_SECONDS = 1.0
 _TIMED_OUT = 124
 """The exit code of the `timeout` command."""
 _CHECK_SECONDS = 900
-"""The backstop for work that is not charged to the run."""
+"""The wall-clock limit for work that is not charged to the run."""
 
 
 class Watch:
     """`startup` is CPU time that the run is charged although it was spent before the fork.
 
-    With `grace`, a run that is out of time gets SIGTERM, and that many seconds for its last words, free of charge.
+    With `grace`, a run that is out of time gets SIGTERM, and that many uncharged seconds to print its answer.
     """
 
     def __init__(self, limits: Limits, core: int | None, startup: float = 0.0, grace: float = 0.0) -> None:
         self._limits, self._core, self._startup, self._grace = limits, core, startup, grace
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
-        self._sampled_at, self._held_back = self._began, 0.0
+        self._sampled_at, self._starved_seconds = self._began, 0.0
         self._waits_since: float | None = None
         self._frozen: Figures | None = None
-        self._breach: Figures | None = None
+        self.stopped: Figures | None = None
+        """The status and message, once the run has exceeded a limit or been interrupted."""
 
     def fork(self, body: Callable[[], None], *, replaces_itself: bool = False) -> None:
         """Start the run. `body` runs in the child, which never returns.
 
-        A child that `replaces_itself` with another program is not looked at until it has, since until then
+        A child that `replaces_itself` with another program is not measured until it has, since until then
         it shows the supervisor's memory.
         """
         supervisor, (closed, held) = os.getpid(), os.pipe()
@@ -75,23 +76,23 @@ class Watch:
 
     @property
     def is_over(self) -> bool:
-        return self.exit_code is not None or self._breach is not None
+        return self.exit_code is not None or self.stopped is not None
 
     def follow(
         self,
-        listeners: Mapping[int, Callable[[bytes], None]],
+        handlers: Mapping[int, Callable[[bytes], None]],
         is_waiting: Callable[[], bool] = lambda: False,
-        patience: float = math.inf,
+        cpu_allowance: float = math.inf,
     ) -> None:
-        """Pass what the run writes to each descriptor's listener, until the run ends, passes a limit, or waits.
+        """Give what the run writes to each descriptor's handler, until the run ends, exceeds a limit, or waits.
 
-        One that waits can be followed again, and each time may take `patience` seconds of CPU.
+        One that waits can be followed again, and each time may take `cpu_allowance` seconds of CPU.
         """
-        streams, due, interval = dict(listeners), 0.0, 0.001
+        streams, due, interval = dict(handlers), 0.0, 0.001
         if self._waits_since is not None:
             self._stop_the_wall_clock(time.monotonic() - self._waits_since)
             due, interval = self._sampled_at + _LONGEST_INTERVAL, _LONGEST_INTERVAL
-        deadline = self._tree.cpu_seconds + patience
+        deadline = self._tree.cpu_seconds + cpu_allowance
         while not self.is_over:
             if is_waiting():
                 self._waits_since = time.monotonic()
@@ -101,22 +102,24 @@ class Watch:
             if was_open and not streams:
                 due, interval = 0.0, 0.0005  # the run is about to exit
             if time.monotonic() >= due:
-                self._judge()
+                self._check_limits()
                 due, interval = time.monotonic() + interval, min(1.5 * interval, _LONGEST_INTERVAL)
                 if self._tree.cpu_seconds > deadline and not self.is_over:
-                    message = f"took over {patience:g} s for one turn; it loops for ever, or needs a larger --budget"
-                    self._breach = Figures(status=status.TIMEOUT, message=message)
-        if self._grace and self._breach and self._breach.status == status.TIMEOUT:
-            self._hear_last_words(streams)
+                    message = (
+                        f"took over {cpu_allowance:g} s for one turn; it loops for ever, or needs a larger --budget"
+                    )
+                    self.stopped = Figures(status=status.TIMEOUT, message=message)
+        if self._grace and self.stopped and self.stopped.status == status.TIMEOUT:
+            self._allow_grace_period(streams)
         ended = time.monotonic()
         self._tree.kill()
         if self._frozen is None:
-            self._judge(ended)
+            self._check_limits(ended)
             self._frozen = self._usage(ended)
         while _relay(streams, 0) and time.monotonic() < ended + 5:
             pass
 
-    def _hear_last_words(self, streams: dict[int, Callable[[bytes], None]]) -> None:
+    def _allow_grace_period(self, streams: dict[int, Callable[[bytes], None]]) -> None:
         self._frozen, until = self._usage(time.monotonic()), time.monotonic() + self._grace
         self._tree.terminate()
         while streams and time.monotonic() < until and self._tree.peak_bytes <= self._limits.memory_mb * (1 << 20):
@@ -124,7 +127,7 @@ class Watch:
             self._tree.sample()
 
     def interrupt(self) -> None:
-        self._breach = self._breach or Figures(status=status.UNKNOWN, message="interrupted")
+        self.stopped = self.stopped or Figures(status=status.UNKNOWN, message="interrupted")
 
     def _usage(self, now: float) -> Figures:
         return Figures(
@@ -142,31 +145,31 @@ class Watch:
         if gap > _SUSPENSION_SECONDS:
             self._began += idle
         elif not self._tree.is_asleep:
-            self._held_back += idle
+            self._starved_seconds += idle
 
-    def _judge(self, now: float | None = None) -> None:
+    def _check_limits(self, now: float | None = None) -> None:
         self._sample(now := now or time.monotonic())
         usage, limits = self._usage(now), self._limits
-        if self._breach:
+        if self.stopped:
             return
         if self._frozen is not None:
             if (usage.wall_seconds or 0) > (self._frozen.wall_seconds or 0) + _CHECK_SECONDS:
-                self._breach = Figures(status=status.CRASH, message="the check of the solution did not end")
+                self.stopped = Figures(status=status.CRASH, message="the check of the solution did not end")
         elif (usage.peak_mb or 0) > limits.memory_mb:
-            self._breach = Figures(status=status.MEMOUT, message=limits.memory_message)
+            self.stopped = Figures(status=status.MEMOUT, message=limits.memory_message)
         elif (usage.cpu_seconds or 0) > limits.timeout:
-            self._breach = Figures(status=status.TIMEOUT, message=limits.cpu_message)
+            self.stopped = Figures(status=status.TIMEOUT, message=limits.cpu_message)
         elif (usage.wall_seconds or 0) > limits.wall_seconds:
-            message = f"passed the backstop of {limits.wall_seconds:g} s of wall-clock time"
-            was_held = self._held_back > (usage.wall_seconds or 0) / 4
-            flag = f"it was stopped, or kept from the CPU, for {self._held_back:.0f} s" if was_held else None
-            self._breach = Figures(status=status.TIMEOUT, message=message, flag=flag)
+            message = f"stopped after {limits.wall_seconds:g} s of wall-clock time; is the machine overloaded?"
+            was_starved = self._starved_seconds > (usage.wall_seconds or 0) / 4
+            flag = f"it was stopped, or kept from the CPU, for {self._starved_seconds:.0f} s" if was_starved else None
+            self.stopped = Figures(status=status.TIMEOUT, message=message, flag=flag)
 
     def freeze(self, cpu_seconds: float) -> None:
         """Stop charging the run. Its own clock is finer than the one that can be sampled."""
         if self._frozen is None:
             self._tree.cpu_seconds = max(self._tree.cpu_seconds, cpu_seconds)
-            self._judge()
+            self._check_limits()
             self._frozen = self._usage(time.monotonic())
 
     @contextmanager
@@ -179,26 +182,27 @@ class Watch:
     def _stop_the_wall_clock(self, seconds: float) -> None:
         self._began, self._sampled_at = self._began + seconds, self._sampled_at + seconds
 
-    def figures(self) -> Figures:
-        """What the run used and, if it passed a limit, its status."""
-        return (self._frozen or Figures()) | (self._breach or Figures())
+    @property
+    def usage(self) -> Figures:
+        """The time and memory that the run is charged, once it has ended or its clock has been stopped."""
+        return self._frozen or Figures()
 
-    def ending(self) -> str:
+    def describe_exit(self) -> str:
         code = self.exit_code or 0
         return f"died of signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
 
-    def death(self, last_words: str = "") -> Figures:
-        """The status of a run that ended with no answer. A shell passes a signal on as its number plus 128."""
+    def exit_status(self, cause: str = "") -> Figures:
+        """The status of a run that ended with no answer. A shell reports a signal as its number plus 128."""
         code, limit = self.exit_code or 0, self._tree.cpu_limit
         number = -code if code < 0 else max(code - 128, 0)
         # The last sample of a wrapper's child was taken a little before its end.
-        is_spent = max(self._tree.cpu_seconds, self._tree.ticked_seconds) >= 0.9 * limit
-        if number == signal.SIGXCPU or (is_spent and number in (0, signal.SIGKILL)):
-            if not is_spent:
+        is_at_limit = max(self._tree.cpu_seconds, self._tree.ticked_seconds) >= 0.9 * limit
+        if number == signal.SIGXCPU or (is_at_limit and number in (0, signal.SIGKILL)):
+            if not is_at_limit:
                 return Figures(status=status.TIMEOUT, message="ended by SIGXCPU, the signal of a limit on CPU time")
             if limit < inherited_cpu_limit():
-                return Figures(status=status.TIMEOUT, message=f"met its own CPU limit of {limit:g} s (ulimit -t)")
-            message = f"met the CPU limit of {limit:g} s that csprun inherited (ulimit -t)"
+                return Figures(status=status.TIMEOUT, message=f"reached its own CPU limit of {limit:g} s (ulimit -t)")
+            message = f"reached the CPU limit of {limit:g} s that csprun inherited (ulimit -t)"
             return Figures(status=status.TIMEOUT, message=message, flag=f"it {message}")
         is_small = self._tree.peak_bytes < self._limits.memory_mb * (1 << 20) / 2
         if "timeout" in self._tree.names and (code == _TIMED_OUT or (number == signal.SIGKILL and is_small)):
@@ -206,7 +210,9 @@ class Watch:
         if number == signal.SIGKILL:
             message = "killed by SIGKILL from outside, which is how the system ends a process for lack of memory"
             return Figures(status=status.MEMOUT, message=message, flag="it was killed below its cap on memory")
-        message = f"{self.ending()} and gave no answer" + (last_words and f": {last_words}")
+        message = f"{self.describe_exit()} and gave no answer"
+        if cause:
+            message += f": {cause}"
         return Figures(status=status.CRASH, message=message)
 
 

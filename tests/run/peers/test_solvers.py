@@ -69,7 +69,7 @@ def test_a_transcript_is_bounded_and_blind_to_where_the_pipe_breaks(monkeypatch)
     monkeypatch.setattr("csprun.run.peers.transcript._MOST_VALUE_BYTES", 100)
     transcript = Transcript()
     for byte in b"v 1\n" * 500 + b"c " + b"s UNKNOWN " * 900 + b"\ns SATISFIABLE\r":
-        transcript.hear_output(bytes([byte]))
+        transcript.receive_output(bytes([byte]))
     transcript.finish()
     assert (transcript.statuses, len(transcript.values)) == ({"SATISFIABLE"}, 100)
 

@@ -9,10 +9,12 @@ from csprun.run.peers.verdict import verdict
 
 def judged(output="", errors="", code=1):
     transcript = Transcript()
-    transcript.hear_output(output.encode())
-    transcript.hear_errors(errors.encode())
+    transcript.receive_output(output.encode())
+    transcript.receive_errors(errors.encode())
     transcript.finish()
-    watch = SimpleNamespace(exit_code=code, ending=lambda: f"code {code}", death=lambda _: Figures(status="CRASH"))
+    watch = SimpleNamespace(
+        exit_code=code, describe_exit=lambda: f"code {code}", exit_status=lambda _: Figures(status="CRASH")
+    )
     return verdict(transcript, watch)
 
 

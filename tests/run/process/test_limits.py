@@ -50,17 +50,20 @@ def test_an_answer_after_the_limit_is_a_timeout(run):
 )
 def test_cpu_time_is_that_of_the_whole_tree(run, body):
     record = run(body, timeout=0.5)
-    assert (record.status, record.message) == ("TIMEOUT", "passed the limit of 0.5 s of CPU time")
+    assert (record.status, record.message) == ("TIMEOUT", "exceeded the limit of 0.5 s of CPU time")
 
 
 class Impatient(Limits):
     wall_seconds = 1
 
 
-def test_sleeping_is_free_until_the_backstop(run):
+def test_sleeping_is_free_until_the_wall_clock_limit(run):
     assert run("time.sleep(1); answer()", timeout=0.5).status == "SAT"
     record = run("time.sleep(100)", limits=Impatient)
-    assert (record.status, record.message) == ("TIMEOUT", "passed the backstop of 1 s of wall-clock time")
+    assert (record.status, record.message) == (
+        "TIMEOUT",
+        "stopped after 1 s of wall-clock time; is the machine overloaded?",
+    )
     assert Limits(900).wall_seconds == 1810
 
 
@@ -161,12 +164,12 @@ def test_a_cpu_limit_is_met_by_the_kernels_count_and_not_by_the_time_used(run, s
                 pass
     """
     record = run(body)
-    assert (record.status, record.message) == ("TIMEOUT", "met its own CPU limit of 2 s (ulimit -t)")
+    assert (record.status, record.message) == ("TIMEOUT", "reached its own CPU limit of 2 s (ulimit -t)")
 
 
 @linux_only
-@pytest.mark.parametrize(("ending", "status"), [("answer()", "SAT"), ("burn(100)", "TIMEOUT")])
-def test_nothing_outlives_its_run(run, tmp_path, ending, status):
+@pytest.mark.parametrize(("last_step", "status"), [("answer()", "SAT"), ("burn(100)", "TIMEOUT")])
+def test_nothing_outlives_its_run(run, tmp_path, last_step, status):
     body = f"""
         if os.fork() == 0:
             os.setsid()
@@ -177,7 +180,7 @@ def test_nothing_outlives_its_run(run, tmp_path, ending, status):
             os._exit(0)
         while not os.path.exists(__file__ + ".pids") or not os.path.getsize(__file__ + ".pids"):
             time.sleep(0.01)
-        {ending}
+        {last_step}
     """
     assert run(body, timeout=1).status == status
     [daemon] = signed(tmp_path)
@@ -197,8 +200,8 @@ def test_endless_output_is_a_timeout(run, text):
 def test_a_run_is_not_charged_once_its_clock_is_stopped():
     from csprun.run.process.forked import Fork
 
-    def work(line):
-        line.stop_the_clock()
+    def work(channel):
+        channel.stop_the_clock()
         block = b"x" * (700 << 20)
         return len(block)
 
@@ -214,7 +217,7 @@ def test_closing_ends_a_supervisor_that_does_not_obey(tmp_path, monkeypatch, is_
     supervisor = slot._supervisor.process
     monkeypatch.setattr(supervisor, "terminate", lambda: None)
     if is_frozen:
-        monkeypatch.setattr("csprun.run.slot._PATIENCE_SECONDS", 0.1)
+        monkeypatch.setattr("csprun.run.slot._EXIT_SECONDS", 0.1)
         supervisor.send_signal(signal.SIGSTOP)
     slot.close()
     assert supervisor.returncode == (-signal.SIGKILL if is_frozen else 0)
