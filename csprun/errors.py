@@ -2,7 +2,7 @@
 
 
 class CsprunError(Exception):
-    """A failure whose message is complete as it stands."""
+    """A failure whose message can be shown to the user as it is."""
 
 
 class UsageError(CsprunError, ValueError):
@@ -14,7 +14,7 @@ class CompileError(CsprunError):
 
 
 class InputError(CsprunError, ValueError):
-    """A broken instance. The reader fills in the file and the line as the error travels up."""
+    """A broken instance. The reader fills in the file and the line as the error propagates."""
 
     def __init__(self, cause: str, line: int | None = None, path: str | None = None) -> None:
         super().__init__(cause)
@@ -30,11 +30,11 @@ class UnsupportedError(InputError):
 
 
 def cause_of(error: Exception) -> str:
-    """Its message; for a file, the name and the system's reason, without the error's number."""
+    """The error's message. For an OSError, the file name and the system's reason, without the error number."""
     return f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else str(error)
 
 
 def quoted(text: str, limit: int = 60) -> str:
-    """Text from a file, made fit for a one-line message."""
+    """Text from a file, shortened and quoted for a one-line message."""
     text = " ".join(text[: 4 * limit].split())
     return repr(text if len(text) <= limit else text[:limit] + "...")

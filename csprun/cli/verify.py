@@ -23,9 +23,9 @@ def _note(text: str) -> None:
 
 
 def _fail(name: str, stage: str, fault: "Fault", saved: Path) -> NoReturn:
-    from csprun.verify.evidence import told
+    from csprun.verify.failure_file import describe
 
-    steps = ["propagate at the root", *map(told, fault.scenario.steps)]
+    steps = ["propagate at the root", *map(describe, fault.scenario.steps)]
     lines = [f"  {number}. {step}\n" for number, step in enumerate(steps, 1)]
     click.echo(f"{name} fails {stage}: {fault.kind}.\n")
     if len(lines) > _MAX_STEPS_SHOWN:
@@ -38,36 +38,36 @@ def _fail(name: str, stage: str, fault: "Fault", saved: Path) -> NoReturn:
 
 def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None) -> None:
     from csprun.run.plugins import class_of
-    from csprun.verify import evidence, suite
+    from csprun.verify import failure_file, suite
 
-    algorithm, saved = catalogue.find(name), replay and evidence.load(replay)
+    algorithm, saved = catalogue.find(name), replay and failure_file.load(replay)
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
         cls = class_of(algorithm, wraps=not compiled)
         cases = [(saved, True)] if saved else list(suite.cases(seed, compiled, cls.accepts_conflicts))
         if fault := suite.first_fault(cls, compiled, cases, None if replay else _note):
-            _fail(name, stage, fault, replay or evidence.save(fault.scenario, out))
+            _fail(name, stage, fault, replay or failure_file.save(fault.scenario, out))
         click.echo(f"{stage}: agrees with brute force on {counted(len(cases), 'scenario')}")
     click.echo(f"{name} passes: it is sound and complete on every scenario tried.")
 
 
 def _on_instance(name: str, out: Path, file: Path) -> None:
     from csprun.run.plugins import class_of, compile_now
-    from csprun.verify import evidence, hunt, suite
+    from csprun.verify import divergence, failure_file, suite
     from csprun.xcsp.reader import read
 
     compile_now(cls := class_of(catalogue.find(name)))
-    scenario, others = hunt.tables_of(read(file), cls)
-    message = f"searching in step with str2, for up to {hunt.SECONDS} s"
+    scenario, others = divergence.tables_of(read(file), cls)
+    message = f"searching in step with str2, for up to {divergence.SECONDS} s"
     if others:
         message += f", without {counted(others, 'other constraint')}"
     _note(message)
-    nodes, suspects = hunt.hunt(scenario, cls)
+    nodes, suspects = divergence.find_divergence(scenario, cls)
     if not suspects:
         click.echo(f"{name} passes: it has the domains of str2 at each of {counted(nodes, 'node')} of {file}.")
         return
     _note(f"their domains differ at node {nodes:,}")
     if fault := suite.first_fault(cls, True, [(each, False) for each in suspects if suite.is_affordable(each)], _note):
-        _fail(name, "compiled", fault, evidence.save(fault.scenario, out))
+        _fail(name, "compiled", fault, failure_file.save(fault.scenario, out))
     click.echo(f"{name} fails compiled: it differs from str2 at node {nodes:,}, in a state too large for brute force.")
     raise SystemExit(1)
 
@@ -85,13 +85,13 @@ def verify(name: str, instance: Path | None, seed: int, out: Path | None, replay
     """
     with single_threaded_numpy():
         from csprun.native.routines import compiling_for
-        from csprun.verify import evidence
+        from csprun.verify import failure_file
     stop_on_signals()
     file, algorithm = instance or replay, catalogue.find(name)
     out = out or Path(f"{Path(algorithm.name).stem}-failure.xml")
     try:
         with compiling_for(algorithm.name):
-            if file and not evidence.is_saved(file):
+            if file and not failure_file.is_saved(file):
                 _on_instance(name, out, file)
             else:
                 _on_scenarios(name, seed, out, file)

@@ -1,4 +1,4 @@
-"""The clock behind every time that a run reports of itself."""
+"""The CPU clock with which a run times itself."""
 
 import time
 

@@ -1,16 +1,16 @@
-"""Users' text and names on a terminal or in a report."""
+"""Helpers for showing text and names on a terminal or in a report."""
 
 import re
 import sys
 
 
 def printable(text: str) -> str:
-    """Control characters, and bytes of a file name that are not text, are spelt out."""
+    """Escape control characters, and bytes of a file name that are not valid text."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def natural(text: str) -> tuple[list[list[tuple[str, int]]], str]:

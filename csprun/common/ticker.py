@@ -1,4 +1,4 @@
-"""A thread that does a small chore while the main one is busy."""
+"""A thread that calls a function periodically while the main one is busy."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -8,13 +8,13 @@ _TICK_SECONDS = 0.1
 
 
 @contextmanager
-def ticking(chore: Callable[[], bool | None]) -> Iterator[None]:
-    """Call `chore` ten times a second, until the block ends or the chore returns true."""
+def ticking(callback: Callable[[], bool | None]) -> Iterator[None]:
+    """Call `callback` ten times a second, until the block ends or the callback returns true."""
     finished = threading.Event()
 
     def tick() -> None:
         while not finished.wait(_TICK_SECONDS):
-            if chore():
+            if callback():
                 return
 
     thread = threading.Thread(target=tick, daemon=True)

@@ -1,4 +1,4 @@
-"""What every generator does to put an instance together."""
+"""Helpers that the generators use to build an instance."""
 
 import itertools
 from collections.abc import Iterable, Sequence

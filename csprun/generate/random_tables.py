@@ -43,9 +43,11 @@ class RandomTables:
         return min(self.allowed, self.forbidden)
 
     def __str__(self) -> str:
+        shared = " in one shared table" if self.shared else ""
+        forced = ", a hidden solution" if self.forced else ""
         return (
             f"arity {self.arity}, {self.variables} variables, {self.values} values, {self.constraints} constraints, "
-            f"{self.allowed} allowed tuples{' in one shared table' * self.shared}{', a hidden solution' * self.forced}"
+            f"{self.allowed} allowed tuples{shared}{forced}"
         )
 
     def build(self, draws: Draws) -> Instance:

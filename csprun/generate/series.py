@@ -30,7 +30,8 @@ class Series:
 
     @property
     def description(self) -> str:
-        return f"{self.family}. The paper has {self.count}." + (self.chosen and f" Our own choice: {self.chosen}.")
+        choice = f" Our own choice: {self.chosen}." if self.chosen else ""
+        return f"{self.family}. The paper has {self.count}.{choice}"
 
 
 _MULTIPLE = "all but the arity"

@@ -70,7 +70,7 @@ def _cycle_from(first: int, following: Numbers) -> list[int]:
 
 
 def _cheapest_assignment(costs: Numbers, taken: Numbers) -> Numbers:
-    """Rotate the assignment along a cycle that saves something, until there is none."""
+    """Rotate the assignment along a cycle that lowers its cost, until there is none."""
     while cycle := _negative_cycle(costs[:, taken] - costs[np.arange(len(costs)), taken][:, None]):
         taken[cycle] = taken[np.roll(cycle, 1)]
     return taken

@@ -15,7 +15,7 @@ _SHOWN = 8
 
 
 def fault_in(instance: Instance, solution: Mapping[str, int | str], claims: Iterable[int] = ()) -> str | None:
-    """Why this is not a solution, at each of the costs claimed, or None. A variable in no constraint may be absent."""
+    """Why the solution or a claimed cost is wrong, or None. A variable in no constraint may be absent."""
     for name in solution:
         if name not in instance.variables:
             return f"{quoted(name)} is not a variable of the instance"
@@ -33,7 +33,9 @@ def fault_in(instance: Instance, solution: Mapping[str, int | str], claims: Iter
             if missing := [name for name in scope if name not in solution]:
                 return f"{missing[0]} has no value"
             if not holds(constraint, values):
-                shown = [f"{name} = {solution[name]}" for name in scope[:_SHOWN]] + ["..."] * (len(scope) > _SHOWN)
+                shown = [f"{name} = {solution[name]}" for name in scope[:_SHOWN]]
+                if len(scope) > _SHOWN:
+                    shown.append("...")
                 return f"{_title(constraint.origin, number)} is violated by {', '.join(shown) or 'any assignment'}"
     return _fault_in_cost(instance, solution, claims)
 
@@ -49,7 +51,7 @@ def _fault_in_cost(instance: Instance, solution: Mapping[str, int | str], claims
 
 
 def cost_of(instance: Instance, solution: Mapping[str, int | str]) -> int | None:
-    """Of a solution in which `fault_in` has found none. None if there is no objective."""
+    """The cost of a solution that `fault_in` has accepted, or None if there is no objective."""
     given = (solution.get(name, 0) for name in instance.names)
     values = [instance.symbols[value] if isinstance(value, str) else value for value in given]
     return instance.objective.cost(values) if instance.objective else None

@@ -68,7 +68,7 @@ class Condition:
     ranges: Ranges = ()
 
     def compared_with(self) -> list[Term]:
-        """Enough of its right side to tell symbols from integers."""
+        """Terms from its right side, enough to tell whether it compares symbols or integers."""
         return [low for low, _ in self.ranges] if self.operator in ("in", "notin") else [self.operand]
 
     def holds(self, left: int, value: Valuation) -> bool:
@@ -81,7 +81,7 @@ class Condition:
 class Constraint:
     """A kind also has a line in the table of `posting/posting.py`, or in that of `posting/rewriting/`.
 
-    The kinds do without generated methods that nothing calls, since making those would delay every start.
+    The dataclasses turn off generated methods that nothing calls, since generating them slows every start.
     """
 
     origin: Origin
@@ -95,12 +95,12 @@ class Constraint:
         """The terms that may not be symbols."""
         return self.all_terms()
 
-    def alike(self) -> Iterable[Iterable[Term]]:
+    def same_type_groups(self) -> Iterable[Iterable[Term]]:
         """Groups of terms, each of which must be all symbols or all integers."""
         return ()
 
     def holds(self, value: Valuation) -> bool:
-        """The plain definition. Only the checker calls it, so that it can catch the mistakes of all the rest."""
+        """The plain definition. Only the checker calls it, so that it is independent of the solver."""
         raise NotImplementedError(f"no check for {type(self).__name__}")
 
 
@@ -131,7 +131,7 @@ class Membership(Constraint):
     def integers(self) -> Iterable[Term]:
         return ()
 
-    def alike(self) -> Iterable[Iterable[Term]]:
+    def same_type_groups(self) -> Iterable[Iterable[Term]]:
         return [(*self.terms, *(low for low, _ in self.ranges))]
 
     def holds(self, value: Valuation) -> bool:
@@ -168,7 +168,7 @@ class AllDifferent(Constraint):
     def integers(self) -> Iterable[Term]:
         return ()
 
-    def alike(self) -> Iterable[Iterable[Term]]:
+    def same_type_groups(self) -> Iterable[Iterable[Term]]:
         return [(*self.terms, *self.excepted)]
 
     def holds(self, value: Valuation) -> bool:
@@ -178,7 +178,7 @@ class AllDifferent(Constraint):
 
 @dataclass(slots=True, eq=False, repr=False)
 class DistinctVectors(Constraint):
-    """The terms, cut into vectors of `width`, differ two by two, unless they equal an excepted one."""
+    """The terms, cut into vectors of `width`, are pairwise different, unless they equal an excepted one."""
 
     width: int
     excepted: tuple[tuple[int, ...], ...] = ()
@@ -189,7 +189,7 @@ class DistinctVectors(Constraint):
     def integers(self) -> Iterable[Term]:
         return ()
 
-    def alike(self) -> Iterable[Iterable[Term]]:
+    def same_type_groups(self) -> Iterable[Iterable[Term]]:
         return zip(*self.vectors(), *self.excepted, strict=False)
 
     def holds(self, value: Valuation) -> bool:
@@ -216,7 +216,7 @@ class Sum(Constraint):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Element(Constraint):
-    """`terms[index - start]` meets the condition."""
+    """`terms[index - start]` satisfies the condition."""
 
     index: Term
     start: int
@@ -228,7 +228,7 @@ class Element(Constraint):
     def integers(self) -> Iterable[Term]:
         return [self.index]
 
-    def alike(self) -> Iterable[Iterable[Term]]:
+    def same_type_groups(self) -> Iterable[Iterable[Term]]:
         return [(*self.terms, *self.condition.compared_with())]
 
     def holds(self, value: Valuation) -> bool:

@@ -1,7 +1,7 @@
 """The meaning of expressions, in exact Python integers.
 
 None is the value of a division by zero or a negative power. It makes the nearest comparison around it false, and
-does no harm in the branch that `if` does not take. Any integer but zero is true.
+is ignored in the branch that `if` does not take. Any integer but zero is true.
 """
 
 import math

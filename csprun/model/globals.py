@@ -91,7 +91,7 @@ class AllEqual(Constraint):
 
 @dataclass(eq=False, repr=False)
 class Member(Constraint):
-    """An `element` without an index: some term meets the condition."""
+    """An `element` without an index: some term satisfies the condition."""
 
     condition: Condition
 
@@ -134,15 +134,15 @@ class Lex(Constraint):
 
 @dataclass(eq=False, repr=False)
 class Precedence(Constraint):
-    """The values, which are distinct, first occur in their order, and none without those before it."""
+    """The values are distinct, and each may occur only after the previous one has occurred."""
 
     values: tuple[int, ...]
     is_covered: bool
 
     def holds(self, value: Valuation) -> bool:
         listed = set(self.values)
-        met = tuple(v for v in dict.fromkeys(map(value, self.terms)) if v in listed)
-        return met == (self.values if self.is_covered else self.values[: len(met)])
+        seen = tuple(v for v in dict.fromkeys(map(value, self.terms)) if v in listed)
+        return seen == (self.values if self.is_covered else self.values[: len(seen)])
 
 
 @dataclass(eq=False, repr=False)
@@ -190,7 +190,7 @@ class ChannelValue(Constraint):
 
 @dataclass(eq=False, repr=False)
 class Circuit(Constraint):
-    """The terms are successors. Those that are not their own form one cycle, whose length meets the condition."""
+    """The terms are successors. Apart from self-loops they form one cycle, whose length satisfies `size`."""
 
     start: int
     size: Condition
@@ -229,7 +229,7 @@ class NoOverlap(Constraint):
 
 @dataclass(eq=False, repr=False)
 class Cumulative(Constraint):
-    """The terms are the origins of tasks. The load meets the condition at all times, also when no task runs."""
+    """The terms are the origins of tasks. The load satisfies the condition at all times, also when no task runs."""
 
     lengths: tuple[Term, ...]
     heights: tuple[Term, ...]

@@ -53,25 +53,25 @@ class Instance:
                     f"the domain of {quoted(owner)} has {size:,} values; the limit is {limits.DOMAIN_SIZE:,}"
                 )
             if max(-ranges[0][0], ranges[-1][1]) > limits.LARGEST_VALUE:
-                raise InputError(f"the domain of {quoted(owner)} has a value beyond 64 bits")
+                raise InputError(f"the domain of {quoted(owner)} has a value that does not fit in 64 bits")
             if size + self._expanded > limits.VALUES:
-                raise InputError(f"with {quoted(owner)}, the domains pass the limit of {limits.VALUES:,} values")
+                raise InputError(f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values")
             self._expanded += size
             values = np.concatenate([low + np.arange(high - low + 1, dtype=np.int64) for low, high in ranges])
             values.flags.writeable = False
             self._known_domains[ranges] = values
         return self._known_domains[ranges]
 
-    def make_room(self, owner: str, variables: int, values: int) -> None:
+    def check_size(self, owner: str, variables: int, values: int) -> None:
         if len(self.names) + variables > limits.VARIABLES:
-            raise InputError(f"with {quoted(owner)}, the instance passes the limit of {limits.VARIABLES:,} variables")
+            raise InputError(f"with {quoted(owner)}, the instance exceeds the limit of {limits.VARIABLES:,} variables")
         if self._values + values > limits.VALUES:
-            raise InputError(f"with {quoted(owner)}, the domains pass the limit of {limits.VALUES:,} values")
+            raise InputError(f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values")
 
     def declare(self, name: str, domain: Values, symbolic: bool = False) -> Variable:
         if name in self.variables:
             raise InputError(f"{quoted(name)} is declared twice")
-        self.make_room(name, 1, len(domain))
+        self.check_size(name, 1, len(domain))
         variable = self.variables[name] = Variable(len(self.names))
         self.names.append(name)
         self.domains.append(domain)

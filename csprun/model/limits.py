@@ -1,7 +1,7 @@
 """How large an instance may be. docs/input.md says which limits are checked before anything is expanded."""
 
 FILE_BYTES = 1_000_000_000
-"""No more than libxml2 takes in one text node, so that this limit is met first."""
+"""No more than libxml2 takes in one text node, so that this limit is reached before libxml2's."""
 VARIABLES = 2_000_000
 ARRAY_CELLS = 4_000_000
 """Summed over all arrays, with the cells that have no domain."""
@@ -13,7 +13,7 @@ LIST_ITEMS = 50_000_000
 VECTOR_PAIRS = 1_000_000
 """Pairs of vectors that must differ, each of which is a propagator."""
 REWRITTEN_PARTS = 1_000_000
-"""The small constraints, and the terms of sums, that stand for the kinds which are rewritten."""
+"""The small constraints, and the terms of sums, that rewriting produces from global constraints."""
 ELEMENT_DEPTH = 200
 EXPRESSION_DEPTH = 10_000
 LARGEST_VALUE = (1 << 63) - 1

@@ -1,4 +1,4 @@
-"""What a constraint speaks of: integers, variables, and expressions over both."""
+"""The terms of a constraint: integers, variables, and expressions over both."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ OPERATORS: dict[str, tuple[int, int]] = {
     **dict.fromkeys(["lt", "le", "ge", "gt", "eq", "ne", "iff"], (2, MANY)),
     "if": (3, 3),
 }
-"""The least and the most operands of each. `in` and `notin` take a value, then the members of the set."""
+"""The minimum and maximum number of operands. `in` and `notin` take a value, then the members of the set."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,5 +48,5 @@ def apply(name: str, *operands: Term) -> Expression:
 
 
 def variables_in(terms: Iterable[Term]) -> list[int]:
-    """Each once, in order of appearance."""
+    """The indexes of the variables in the terms, each once, in order of appearance."""
     return list(dict.fromkeys(node.index for term in terms for node in nodes_of(term) if isinstance(node, Variable)))

@@ -20,7 +20,7 @@ WRONG_TREE = "its search walks a different tree"
 MOST_NODES = 150
 
 Guard = Callable[[], AbstractContextManager[object]]
-"""Surrounds each stretch of the propagator's own work."""
+"""A context manager that wraps each run of the propagator's own code."""
 
 
 @dataclass

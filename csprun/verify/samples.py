@@ -42,13 +42,13 @@ EDGES = (
     Shape(66, 3, 90, 1, 0.01),
 )
 LARGE = (Shape(3, 300, 70_000), Shape(2, 80_000, 600))
-"""Past what 8 and 16 bits can number: tuples, their words, and values. Too slow uncompiled."""
+"""More tuples, words and values than 8 or 16 bits can index. These are too slow to run uncompiled."""
 CONFLICTS = (
     *(Shape(*sizes, conflicts=True) for sizes in ((2, 3, 5, 1), (3, 3, 19, 4), (4, 3, 55, 2), (2, 6, 24, 4))),
     *(Shape(3, 5, tuples, conflicts=True) for tuples in (0, 1, 63, 64, 65, 125)),
     Shape(4, 5, 500, 2, conflicts=True),
     Shape(2, 70, 4600, conflicts=True),
-    # A product of these domains passes 64 bits.
+    # A product of these domains exceeds 64 bits.
     Shape(65, 2, 12, conflicts=True),
     Shape(34, 4, 70, conflicts=True),
     Shape(45, 3, 30, conflicts=True),
@@ -89,7 +89,7 @@ def _steps(draw: Random, scenario: Scenario, count: int) -> tuple[Step, ...]:
 
 
 def sample(shape: Shape, seed: int, steps: int = 30) -> Scenario:
-    """Constraints often share a table, which shows up state that should not be shared."""
+    """Constraints often share a table, which exposes state that should not be shared."""
     draw = Random(seed)
     variables = shape.arity + shape.constraints // 2
     is_uniform = shape not in SMALL or draw.random() < 0.6
@@ -101,6 +101,6 @@ def sample(shape: Shape, seed: int, steps: int = 30) -> Scenario:
         if not tables or draw.random() < 0.5:
             tables.append(_table(draw, [sizes[x] for x in scope], shape))
         constraints.append((scope, len(tables) - 1))
-    conflicts = frozenset(range(len(tables) * shape.conflicts))
+    conflicts = frozenset(range(len(tables)) if shape.conflicts else ())
     scenario = Scenario(tuple(sizes), tuple(tables), tuple(constraints), conflicts=conflicts)
     return replace(scenario, steps=_steps(draw, scenario, steps))

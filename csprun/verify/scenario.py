@@ -17,7 +17,7 @@ Row = tuple[int | None, ...]
 class Step:
     """`decide` opens a level and assigns; `restrict` opens one and removes; `remove` stays on the current level.
 
-    A step that would empty a domain, or that names no present value, is passed over. One whose propagation
+    A step that would empty a domain, or that names no present value, is skipped. One whose propagation
     fails is followed by a backtrack.
     """
 

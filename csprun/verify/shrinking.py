@@ -10,12 +10,12 @@ from csprun.verify.scenario import Row, Scenario
 from csprun.verify.trial import Fault, Trial
 
 _SECONDS = 40
-_NEWS_SECONDS = 2
+_PROGRESS_SECONDS = 2
 Item = TypeVar("Item")
 
 
 def _shorter(items: tuple[Item, ...]) -> Iterator[tuple[Item, ...]]:
-    """Without a half, then without a quarter, and so on down to single items."""
+    """Copies of the items with a half removed, then a quarter, and so on down to single items."""
     width = len(items)
     while width:
         yield from (items[:start] + items[start + width :] for start in range(0, len(items), width))
@@ -71,7 +71,7 @@ def shrunk(fault: Fault, trial: Trial, say: Callable[[str], None]) -> Fault:
             tried.add(key)
             if (found := trial.fault_in(candidate)) and found.kind == fault.kind:
                 fault, candidates = found, _smaller(found.scenario)
-        if time.monotonic() > said_at + _NEWS_SECONDS:
+        if time.monotonic() > said_at + _PROGRESS_SECONDS:
             said_at = time.monotonic()
             say(f"  shrinking: {_size(fault.scenario)} after {len(tried)} tries")
     return fault

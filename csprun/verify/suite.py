@@ -16,30 +16,32 @@ Case = tuple[Scenario, bool]
 
 
 def cases(seed: int, compiled: bool, with_conflicts: bool) -> Iterator[Case]:
-    """Compiled code is fast, so it gets all that uncompiled code got, and more."""
+    """Compiled code is fast, so it runs all the cases of uncompiled code, a second round, and the large ones."""
     for round_number in range(2 if compiled else 1):
         first = 1000 * (2 * seed + round_number)
         yield from ((sample(shape, first + k), k >= 2 * len(SMALL)) for k, shape in enumerate(SMALL * 3))
-        for k, shape in enumerate(CONFLICTS * 2 * with_conflicts):
-            yield sample(shape, first + k), shape.arity * shape.values <= 12
+        if with_conflicts:
+            for k, shape in enumerate(CONFLICTS * 2):
+                yield sample(shape, first + k), shape.arity * shape.values <= 12
         yield from ((sample(shape, first + k), False) for k, shape in enumerate(EDGES))
-    yield from ((sample(shape, seed, steps=12), False) for shape in LARGE * compiled)
+    if compiled:
+        yield from ((sample(shape, seed, steps=12), False) for shape in LARGE)
 
 
 def is_affordable(scenario: Scenario) -> bool:
-    """For brute force, in about a minute."""
+    """Whether brute force can check the scenario in about a minute."""
     return scenario.cells * (1 + len(scenario.steps)) <= _MOST_CELLS_READ
 
 
 def first_fault(
     algorithm: type[TablePropagator], compiled: bool, to_try: Iterable[Case], say: Callable[[str], None] | None
 ) -> Fault | None:
-    """With a way to `say` how that goes, the fault is shrunk."""
+    """The first fault in the cases. If `say` is given, the fault is shrunk, and `say` receives progress messages."""
     for scenario, searches in to_try:
         trial = Trial(algorithm, compiled, searches)
         fault = trial.fault_in(scenario)
         if fault and fault.kind == ENDLESS:  # it may only be slow
-            fault = replace(trial, patience=5).fault_in(scenario)
+            fault = replace(trial, time_factor=5).fault_in(scenario)
         if fault:
             return shrunk(fault, trial, say) if say else fault
     return None

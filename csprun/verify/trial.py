@@ -22,7 +22,7 @@ SHARES = "it keeps one constraint's state in what `table.shared` gives to severa
 OUT_OF_RANGE = "it uses an index out of range"
 ENDLESS = "it runs into an endless loop"
 RAISES = "it raises an exception"
-DIES = "it crashes, or takes too much memory"
+CRASHES = "it crashes, or takes too much memory"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class StillRunningError(BaseException):
 
 
 @contextmanager
-def _within(seconds: float) -> Iterator[None]:
+def _time_limit(seconds: float) -> Iterator[None]:
     def interrupt(*_: object) -> None:
         raise StillRunningError(f"one call has taken {seconds:.1f} s of CPU time")
 
@@ -55,36 +55,40 @@ class Trial:
     algorithm: type[TablePropagator]
     compiled: bool
     searches: bool
-    patience: float = 1.0
+    time_factor: float = 1.0
 
     def fault_in(self, scenario: Scenario) -> Fault | None:
-        """A fault that vanishes without the sharing of tables, or without the undone steps, lies in those."""
+        """Run the scenario, and classify any fault.
+
+        One that disappears when tables are not shared is blamed on shared state. One that disappears when the
+        undone steps are left out is blamed on backtracking.
+        """
         if fault := self._attempt(scenario):
             is_shared = len({number for _, number in scenario.constraints}) < len(scenario.constraints)
             if is_shared and not self._attempt(fault.scenario.unshared()):
                 return replace(fault, kind=SHARES)
-            direct = _without_detours(fault.scenario)
+            direct = _without_undone_steps(fault.scenario)
             return fault if direct == fault.scenario or self._attempt(direct) else replace(fault, kind=NOT_RESTORED)
         return self._attempt(scenario, searches=True) if self.searches else None
 
     def _attempt(self, scenario: Scenario, searches: bool = False) -> Fault | None:
         # Enough for an uncompiled call that reads the whole table for every value, several times over.
-        seconds = self.patience * (0.2 + 1e-5 * scenario.cells * sum(scenario.sizes))
+        seconds = self.time_factor * (0.2 + 1e-5 * scenario.cells * sum(scenario.sizes))
         brute_force = 2e-6 * scenario.cells * (1 + len(scenario.steps))
-        limits = Limits(brute_force + (self.patience * 10 if self.compiled else 20 + 100 * seconds))
+        limits = Limits(brute_force + (self.time_factor * 10 if self.compiled else 20 + 100 * seconds))
         with Fork(Watch(limits, None), partial(self._play, scenario, seconds, searches)) as fork:
             fork.follow()
         found, figures = fork.result, fork.figures
         if isinstance(found, CompileError):
             raise found
         if figures.status:
-            return Fault(ENDLESS if figures.status == status.TIMEOUT else DIES, figures.message or "", scenario)
+            return Fault(ENDLESS if figures.status == status.TIMEOUT else CRASHES, figures.message or "", scenario)
         return found
 
     def _play(
         self, scenario: Scenario, seconds: float, searches: bool, _channel: Channel
     ) -> Fault | CompileError | None:
-        replay = Replay(scenario, self.algorithm, nullcontext if self.compiled else partial(_within, seconds))
+        replay = Replay(scenario, self.algorithm, nullcontext if self.compiled else partial(_time_limit, seconds))
         try:
             with mode.running(compiled=self.compiled):
                 if searches:
@@ -102,7 +106,7 @@ class Trial:
         return Fault(kind, detail, replace(scenario, steps=tuple(replay.taken)))
 
 
-def _without_detours(scenario: Scenario) -> Scenario:
+def _without_undone_steps(scenario: Scenario) -> Scenario:
     steps: list[Step] = []
     for step in scenario.steps:
         if step.action != "backtrack":

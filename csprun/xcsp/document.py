@@ -21,13 +21,13 @@ _COMMENTS = (etree.Comment, etree.ProcessingInstruction)
 
 
 class _Element(etree.ElementBase):  # type: ignore[misc]
-    """What is noted here lasts only while Python holds the element, so its parent does."""
+    """lxml keeps these attributes only while Python holds a reference to the element, so its parent holds one."""
 
     sourceline = 0
     held: list[Element]
     has_comments = False
     skipped: Sequence[tuple[int, int]] = ()
-    """The place in the text of each comment that was taken out, and the line breaks that went with it."""
+    """For each removed comment, its position in the text and its number of line breaks."""
 
 
 def _refuse_dropped_entities(parser: Any) -> None:
@@ -55,7 +55,7 @@ def _parse(path: Path, lines: TagLines) -> Iterator[Iterator[tuple[str, Element]
             lines.follow(chunk)
             try:
                 parser.feed(chunk)
-            finally:  # a fault earlier in the file than the XML's own is reported first
+            finally:  # an error earlier in the file is reported before the XML syntax error
                 _refuse_dropped_entities(parser)
                 yield parser.read_events()
         if is_blank:
@@ -68,7 +68,7 @@ def _parse(path: Path, lines: TagLines) -> Iterator[Iterator[tuple[str, Element]
         cause = re.sub(r",? line \d+, column \d+$", "", " ".join(str(error.msg).split()))
         if "memory" in cause.lower():
             raise MemoryError from None
-        kind = "the XML is cut short" if is_at_end and "Start tag" not in cause else "not well-formed XML"
+        kind = "the XML is truncated" if is_at_end and "Start tag" not in cause else "not well-formed XML"
         raise InputError(f"{kind}: {cause[:200]}", line=max(error.lineno or 1, 1)) from None
 
 
@@ -104,7 +104,7 @@ def _refuse_declared_entities(root: Element) -> None:
 
 
 def _drop_comments(element: Element) -> None:
-    """Processing instructions too. The pieces of text around them become one."""
+    """Remove comments and processing instructions, and join the text around them."""
     place, element.skipped = len(element.text or ""), []
     for comment in element.iterchildren(*_COMMENTS):
         element.skipped.append((place, (comment.text or "").count("\n")))
@@ -113,7 +113,7 @@ def _drop_comments(element: Element) -> None:
 
 
 def line_at(element: Element, place: int) -> int:
-    """The line of a place in the element's text."""
+    """The line number of a position in the element's text."""
     in_comments = sum(breaks for start, breaks in element.skipped if start <= place)
     return element.sourceline + element.text.count("\n", 0, place) + in_comments
 
@@ -176,19 +176,19 @@ def text_of(element: Element) -> str:
 def attribute(element: Element, name: str) -> str:
     value: str | None = element.get(name)
     if value is None or not (value := value.strip()):
-        raise InputError(f"<{element.tag}> lacks the attribute '{name}'", element.sourceline)
+        raise InputError(f"<{element.tag}> is missing the attribute '{name}'", element.sourceline)
     return value
 
 
 def refuse_attributes(element: Element, understood: Collection[str] = ()) -> None:
-    """Reification and softness are mere attributes, so one that is not understood must not be passed over."""
+    """Refuse unknown attributes: one can make a constraint reified or soft, so ignoring it is not safe."""
     for name, value in element.items():
         if name not in ("id", "note", "class") and name not in understood:
             raise UnsupportedError(f"{name}={quoted(value)} on <{element.tag}> is not supported", element.sourceline)
 
 
 class At:
-    """Gives an element's line to any error raised inside that has none."""
+    """A context manager that adds the element's line number to any input error that has none."""
 
     __slots__ = ("_element",)
 

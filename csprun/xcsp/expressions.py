@@ -18,7 +18,7 @@ _PUNCTUATION = ("(", ")", ",", "")
 def parse(text: str) -> Template:
     tokens = [*_TOKEN.findall(text), ""]
     nodes: list[str | Operator] = []
-    calls: list[Operator] = []  # those still open, with their operands so far
+    calls: list[Operator] = []  # the calls not yet closed, with their operands so far
     at, set_ends_at, wants_operand = 0, 0, True
     while wants_operand or calls or tokens[at]:
         token = tokens[at]

@@ -8,19 +8,22 @@ import numpy as np
 _HIDDEN = re.compile(
     rb"(<!--)(?:[^-]++|-(?!->))*+(-->)?|(<!\[CDATA\[)(?:[^\]]++|\](?!\]>))*+(\]\]>)?|(<\?)(?:[^?]++|\?(?!>))*+(\?>)?"
 )
-"""Where `<` opens no tag. The last group that matches is an opener, and odd, if the text ends before the closer."""
+"""Comments, CDATA and processing instructions, in which `<` opens no tag.
+
+Odd groups match the opening marks, so the last matched group is odd if the text ends before the closing mark.
+"""
 _LONGEST_OPENER = len(b"<![CDATA[")
 _LESS, _GREATER, _NEWLINE, _SLASH, _BANG = b"<>\n/!"
 
 
 class TagLines:
-    """Follows XML chunk by chunk, and queues the line on which each start tag ends, and so its text begins."""
+    """Scans XML chunk by chunk, and queues the line on which each start tag ends, which is where its text begins."""
 
     def __init__(self) -> None:
         self.queue: deque[int] = deque()
         self._line = 1
         self._unfinished = b""
-        """Enough of the markup in which the last chunk ended to tell what it is, and where it ends."""
+        """If the last chunk ended inside markup, enough of that markup to recognise it and find its end."""
 
     def follow(self, chunk: bytes) -> None:
         data = self._unfinished + chunk

@@ -1,4 +1,4 @@
-"""What a file's name says. Its content, never its name, decides how it is read."""
+"""The instance name and series name of a path. The format and compression come from the content instead."""
 
 import re
 from pathlib import Path

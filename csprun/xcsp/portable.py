@@ -1,4 +1,4 @@
-"""The same problem in the few forms of XCSP3 that other solvers all read rightly.
+"""The same problem in the few forms of XCSP3 that other solvers all read correctly.
 
 XCSP 2 allows much that they crash on or misread: empty tables, a variable twice in a scope, integers among
 variables, an index that starts at 1. A constraint that has none of these keeps its form, so that it is timed as it is.
@@ -21,14 +21,14 @@ from csprun.model.terms import Expression, Operator, Term, Variable, apply, node
 from csprun.xcsp.portable_expressions import portable_test
 
 _MOST_TUPLES = 100_000
-"""In a table that stands for an expression, or for stars."""
+"""The largest table that is written in place of an expression or a starred table."""
 _ORIGIN = kinds.Origin("extension")
 Constraints = Iterator[kinds.Constraint]
 Rows = np.typing.NDArray[Any]
 
 
 def portable(instance: Instance) -> Instance:
-    """Of the kinds that XCSP 2 has. Variables may be added after the instance's own, which determine their values."""
+    """Rewrite an XCSP 2 instance. Any new variables come last, and the original ones determine their values."""
     return _Rewriter(instance).rewritten()
 
 
@@ -36,8 +36,8 @@ def _constrained(instance: Instance) -> set[int]:
     return set(variables_in(term for constraint in instance.constraints for term in constraint.all_terms()))
 
 
-def _fitting(relation: kinds.Relation, rows: Rows, domains: Sequence[Values]) -> Rows:
-    """Those of the rows that lie within the domains."""
+def _within_domains(relation: kinds.Relation, rows: Rows, domains: Sequence[Values]) -> Rows:
+    """The rows that lie within the domains."""
     fits = [np.isin(column, domain) | (column == relation.star) for column, domain in zip(rows.T, domains, strict=True)]
     return rows[np.logical_and.reduce(fits)]
 
@@ -92,8 +92,8 @@ class _Rewriter:
         ranges = merged(tuple((value, value) for value in self._copy.domains[x].tolist()))
         return kinds.Membership(_ORIGIN, (Variable(x),), ranges, supports)
 
-    def _unless(self, is_true: object, constraint: kinds.Constraint) -> Constraints:
-        """For a constraint whose truth is known."""
+    def _fail_unless(self, is_true: object, constraint: kinds.Constraint) -> Constraints:
+        """Replace a constraint whose truth is known: by nothing if true, and by an unsatisfiable one if false."""
         if not is_true:
             yield self._whole_domain(next(iter(variables_in(constraint.all_terms())), 0), supports=False)
 
@@ -106,7 +106,7 @@ class _Rewriter:
         if len(relation.tuples) or not relation.supports:
             yield kinds.Extension(constraint.origin, scope, relation)
         else:
-            yield from self._unless(False, constraint)
+            yield from self._fail_unless(False, constraint)
 
     def _intension(self, constraint: kinds.Intension) -> Constraints:
         *operands, root = nodes_of(constraint.terms[0])
@@ -118,7 +118,7 @@ class _Rewriter:
         scope = tuple(map(Variable, variables_in([term])))
         domains = self._domains(scope)
         if not scope:
-            yield from self._unless(term, constraint)
+            yield from self._fail_unless(term, constraint)
         elif term == constraint.terms[0] or math.prod(map(len, domains)) > _MOST_TUPLES:
             yield kinds.Intension(constraint.origin, (term,))
         else:
@@ -128,7 +128,7 @@ class _Rewriter:
             yield from self._extension(kinds.Extension(constraint.origin, scope, relation))
 
     def _all_different(self, constraint: kinds.AllDifferent) -> Constraints:
-        yield from self._unless(len(set(constraint.terms)) == len(constraint.terms), constraint)
+        yield from self._fail_unless(len(set(constraint.terms)) == len(constraint.terms), constraint)
         scope = tuple(map(Variable, variables_in(constraint.terms)))
         if taken := merged(tuple((term, term) for term in constraint.terms if isinstance(term, int))):
             yield from (kinds.Membership(_ORIGIN, (x,), taken, supports=False) for x in scope)
@@ -159,7 +159,7 @@ class _Rewriter:
                 constraint.origin, terms, tuple(weights[x] for x in terms), kinds.Condition(operator, limit)
             )
         else:
-            yield from self._unless(COMPARISONS[operator](0, limit), constraint)
+            yield from self._fail_unless(COMPARISONS[operator](0, limit), constraint)
 
     def _element(self, constraint: kinds.Element) -> Constraints:
         """Its index becomes a new variable with just the list's positions, and each term a variable of its own."""
@@ -176,7 +176,7 @@ class _Rewriter:
         yield kinds.Element(constraint.origin, tuple(items), index, 0, kinds.Condition("eq", value))
 
     def _cumulative(self, constraint: Cumulative) -> Constraints:
-        """A list is all integers or all variables, and no variable comes twice. The ends get constraints apart."""
+        """Make each list all integers or all variables, with no variable twice. Ends become separate constraints."""
         origin, lists, used = constraint.origin, list[tuple[Term, ...]](), set[Term]()
         for start, length, end in zip(constraint.terms, constraint.lengths, constraint.ends, strict=False):
             yield from self._intension(kinds.Intension(origin, (apply("eq", apply("add", start, length), end),)))
@@ -192,7 +192,8 @@ class _Rewriter:
                     used.add(term)
             lists.append(tuple(plain))
         origins = lists[0]
-        if (first := min(int(domain[0]) for domain in self._domains(origins))) < 0:  # they take time to start at 0
+        first = min(int(domain[0]) for domain in self._domains(origins))
+        if first < 0:  # other solvers assume that time starts at 0
             origins = tuple(self._new_variable(domain - first) for domain in self._domains(origins))
             for x, y in zip(origins, lists[0], strict=True):
                 yield kinds.Intension(origin, (apply("eq", x, apply("add", y, -first)),))
@@ -207,13 +208,17 @@ class _Rewriter:
 
 
 def _cleaned(relation: kinds.Relation, columns: Sequence[int], domains: Sequence[Values]) -> kinds.Relation:
-    """With one column for each variable and no stars. Supports that are all strays go. A plain one stays shared."""
+    """The relation with one column for each variable and no stars.
+
+    Supports that all lie outside the domains are dropped. A relation that needs no change is returned as it is,
+    so that it stays shared.
+    """
     rows, firsts = relation.tuples, np.unique(columns, return_index=True)[1]
     is_narrow = rows.itemsize < 8 or np.abs(rows).max(initial=0) < 1 << 31
     is_plain = is_narrow and not relation.starred and len(firsts) == len(columns)
-    if is_plain and len(_fitting(relation, rows[:100], domains)):
+    if is_plain and len(_within_domains(relation, rows[:100], domains)):
         return relation
-    rows = _fitting(relation, rows, domains)
+    rows = _within_domains(relation, rows, domains)
     if is_plain and (len(rows) or not relation.supports):
         return relation
     if relation.starred:

@@ -1,4 +1,4 @@
-"""An expression in terms on which all solvers agree.
+"""Rewrites an expression into forms that all solvers evaluate alike.
 
 They crash or differ on constant parts, integers as truth values, chains, powers, and any division of a negative
 number or by one that is not positive.
@@ -22,11 +22,11 @@ _TRUTHS = {*COMPARISONS, *LOGIC}
 class _Part(NamedTuple):
     term: Term
     least: float
-    """No more than any of its values."""
+    """A lower bound on its values."""
     guard: Term = 1
-    """True where the original has a value."""
+    """True where the original expression is defined."""
     greatest: float = math.inf
-    """Known only for a variable or an integer."""
+    """An upper bound, known only for a variable or an integer."""
 
 
 def _root(term: Term) -> str | None:
@@ -35,7 +35,7 @@ def _root(term: Term) -> str | None:
 
 
 def _call(name: str, *operands: Term) -> Term:
-    """Like `apply`, but what is known beforehand is worked out."""
+    """Like `apply`, but with constant parts simplified."""
     if name in ("and", "or"):
         decisive, operands = int(name == "or"), tuple(dict.fromkeys(operands))
         if decisive in operands:
@@ -47,7 +47,7 @@ def _call(name: str, *operands: Term) -> Term:
         return operands[0]
     if name == "mul" and 0 in operands:
         return 0
-    # cosoco takes an `iff` or a `ne` inside another for one long one.
+    # cosoco misreads a nested `iff` or `ne` as a single one with more operands.
     if name == "iff" and "iff" in map(_root, operands):
         name = "eq"
     if name == "ne" and any(_root(term) in _TRUTHS for term in operands):
@@ -78,7 +78,7 @@ def _logic(name: str, truths: list[Term]) -> Term:
     return _in_pairs(name, truths) if name == "iff" else _call(name, *truths)
 
 
-def _size(part: _Part) -> Term:
+def _magnitude(part: _Part) -> Term:
     return part.term if part.least >= 0 else _call("abs", part.term)
 
 
@@ -89,8 +89,8 @@ def _is_negative(part: _Part) -> Term:
 def _division(name: str, a: _Part, b: _Part, guard: Term) -> _Part:
     divisor = b.term
     if b.least <= 0:
-        divisor, guard = _call("max", _size(b), 1), _call("and", guard, _call("ne", b.term, 0))
-    size = _call(name, _size(a), divisor)
+        divisor, guard = _call("max", _magnitude(b), 1), _call("and", guard, _call("ne", b.term, 0))
+    size = _call(name, _magnitude(a), divisor)
     flips = _is_negative(a) if name == "mod" else _call("xor", _is_negative(a), _is_negative(b))
     return _Part(_call("if", flips, _call("neg", size), size), 0 if flips == 0 else -math.inf, guard)
 
@@ -110,7 +110,7 @@ def _applied(name: str, parts: list[_Part]) -> _Part:
     if name in ("lt", "le", "ge", "gt") and len(parts) == 2:
         a, b = parts
         outcomes = {COMPARISONS[name](a.least, b.greatest), COMPARISONS[name](a.greatest, b.least)}
-        if len(outcomes) == 1 and any(isinstance(term, int) for term in terms):  # the domain settles it
+        if len(outcomes) == 1 and any(isinstance(term, int) for term in terms):  # the bounds decide it
             return _Part(_call("and", guard, int(outcomes.pop())), 0)
     if name in COMPARISONS:
         return _Part(_call("and", guard, _in_pairs(name, terms)), 0)
@@ -123,13 +123,14 @@ def _applied(name: str, parts: list[_Part]) -> _Part:
     least = _least(name, [part.least for part in parts])
     if name == "pow":
         if isinstance(terms[1], int) and 0 <= terms[1] <= _MOST_FACTORS:
-            return _Part(_call("mul", *[terms[0]] * terms[1] or [1]), least, guard)
+            factors = [terms[0]] * terms[1]
+            return _Part(_call("mul", *factors) if factors else 1, least, guard)
         guard, terms[1] = _call("and", guard, _call("ge", terms[1], 0)), _call("max", terms[1], 0)
     return _Part(_call(name, *terms), least, guard)
 
 
 def portable_test(term: Term, domains: Sequence[Values]) -> Term:
-    """A truth value that is true where the term is. It equals the term if that had nothing to mend."""
+    """A portable Boolean expression that is true where the term is. A term that is portable stays unchanged."""
     stack: list[_Part] = []
     for node in nodes_of(term):
         if isinstance(node, Operator):

@@ -27,7 +27,7 @@ def read(path: str | os.PathLike[str]) -> Instance:
             raise UnsupportedError(f"the format {quoted(version)} is not supported", line)
         instance.format = version
         (Version3 if version == "XCSP3" else Version2)(stream, instance).read(root)
-        for _ in stream:  # a fault after the last element still counts
+        for _ in stream:  # report XML errors after the last element too
             pass
         if not instance.names:
             raise InputError("the instance has no variables", line)

@@ -28,7 +28,7 @@ _DECLARED_ENCODING = re.compile(rb"""encoding\s*=\s*["']([\w.:-]+)["']""")
 
 
 def _as_latin1(error: UnicodeError) -> tuple[str, int]:
-    """Accents stand only in notes and comments, so a stray Latin-1 byte cannot change the problem."""
+    """Accents occur only in notes and comments, so a stray Latin-1 byte cannot change the problem."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("latin-1"), error.end
 
@@ -56,12 +56,12 @@ def _decompressed(path: Path) -> Iterator[IO[bytes]]:
         except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
             if compression is None:
                 raise
-            raise InputError(f"the {compression} data is damaged or cut short: {error}") from None
+            raise InputError(f"the {compression} data is damaged or truncated: {error}") from None
 
 
 def _check_size(size: int) -> None:
     if size > limits.FILE_BYTES:
-        raise InputError(f"the file holds more than the limit of {limits.FILE_BYTES // 10**6:,} MB of XML")
+        raise InputError(f"the file exceeds the limit of {limits.FILE_BYTES // 10**6:,} MB of XML")
 
 
 def _raw_chunks(path: Path) -> Iterator[bytes]:

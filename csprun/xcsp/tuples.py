@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from csprun.common.text import counted
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.constraints import Relation, narrowest_type
 from csprun.model.limits import LARGEST_VALUE
@@ -40,7 +41,7 @@ class Relations:
         return relation
 
     def from_words(self, text: str, symbolic: Sequence[bool], symbols: Mapping[str, int], supports: bool) -> Relation:
-        """The slow way, for a table with symbolic columns. A word that no domain has is a stray value."""
+        """The slow way, for a table with symbolic columns. A tuple with a word that is in no domain is dropped."""
 
         def value(word: str, is_symbolic: bool) -> int | None:
             if word == "*":
@@ -113,7 +114,7 @@ def _fault(text: str, place: int, fault: int, arity: int, closer: str) -> InputE
     rest = text[place : place + 1000]
     if fault == scanner.WRONG_LENGTH:
         shown = rest.partition(closer)[0] + closer.strip("|")
-        return InputError(f"the tuple {quoted(shown)} does not have {arity} value{'s' * (arity > 1)}")
+        return InputError(f"the tuple {quoted(shown)} does not have {counted(arity, 'value')}")
     token = re.split(r"[\s,()|]" if closer == ")" else r"[\s|]", rest)[0]
     if token.startswith("{"):
         return UnsupportedError(f"sets in tuples, as in {quoted(rest, 20)}, are not supported")

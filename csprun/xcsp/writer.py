@@ -70,7 +70,7 @@ def _values(values: Values) -> str:
 
 
 def _numbered(rows: np.typing.NDArray[Any]) -> tuple[np.typing.NDArray[Any], np.typing.NDArray[Any]]:
-    """Some values, and the place of each cell's among them. Bytes need no sorting for that."""
+    """A list of values, and each cell's index in that list. One-byte cells need no sorting."""
     if rows.itemsize > 1:
         return np.unique(rows, return_inverse=True)
     return np.arange(int(rows.min()), int(rows.max()) + 1), rows.astype(np.int16) - int(rows.min())
@@ -140,8 +140,10 @@ class _Writer:
         opening, scope = ("<group> <extension>", "%...") if is_group else ("<extension>", scopes[0])
         yield f"    {opening} <list> {scope} </list> <{tag}> ".encode()
         yield from _tuples(relation)
-        arguments = "".join(f"      <args> {scope} </args>\n" for scope in scopes) + "    </group>\n"
-        yield f" </{tag}> </extension>\n{arguments * is_group}".encode()
+        yield f" </{tag}> </extension>\n".encode()
+        if is_group:
+            arguments = "".join(f"      <args> {scope} </args>\n" for scope in scopes)
+            yield f"{arguments}    </group>\n".encode()
 
     def _condition(self, condition: kinds.Condition) -> tuple[str, str]:
         operand = self.term(condition.operand)
@@ -175,11 +177,15 @@ class _Writer:
         return f"<intension> {self.terms(c.terms)} </intension>"
 
     def all_different(self, c: kinds.AllDifferent) -> str:
-        return _tags("allDifferent", self._list(c.terms), *[("except", self.terms(c.excepted))] * bool(c.excepted))
+        parts = [self._list(c.terms)]
+        if c.excepted:
+            parts.append(("except", self.terms(c.excepted)))
+        return _tags("allDifferent", *parts)
 
     def distinct_vectors(self, c: kinds.DistinctVectors) -> str:
         lists = map(self._list, c.vectors())
-        return _tags("allDifferent", *lists, *[("except", _bracketed(c.excepted))] * bool(c.excepted))
+        excepted = [("except", _bracketed(c.excepted))] if c.excepted else []
+        return _tags("allDifferent", *lists, *excepted)
 
     def sum(self, c: kinds.Sum) -> str:
         return _tags("sum", self._list(c.terms), ("coeffs", self.terms(c.coefficients)), self._condition(c.condition))
@@ -207,4 +213,4 @@ FORMS: dict[type[kinds.Constraint], Callable[[_Writer, Any], str]] = {
     kinds.Element: _Writer.element,
     Cumulative: _Writer.cumulative,
 }
-"""Only what is generated or read from XCSP 2 is ever written, so the other kinds that are rewritten have none."""
+"""Only generated and XCSP 2 instances are ever written, so the kinds that only XCSP3 has need no entry."""

@@ -3,7 +3,7 @@
 from csprun.algorithms.ct import CompactTable
 from csprun.algorithms.str_n import StrN
 from csprun.engine.structures.table import Table
-from csprun.verify import evidence, hunt, suite
+from csprun.verify import divergence, failure_file, suite
 from csprun.verify.replay import UNSOUND
 from csprun.verify.samples import CONFLICTS, LARGE, SMALL, sample
 from csprun.verify.trial import SHARES
@@ -48,14 +48,14 @@ def test_a_fault_on_conflicts_is_found_shrunk_and_saved_as_conflicts(tmp_path):
     notes = []
     fault = suite.first_fault(forgetful, True, [(sample(shape, 0), False) for shape in CONFLICTS], notes.append)
     assert notes[0].startswith("found a fault; shrinking ")
-    assert evidence.load(evidence.save(fault.scenario, tmp_path / "f.xml")).conflicts == {0}
+    assert failure_file.load(failure_file.save(fault.scenario, tmp_path / "f.xml")).conflicts == {0}
 
 
 def test_a_fault_deep_in_an_ordinary_instance_becomes_steps():
     instance = random_tables(0, variables=14, values=5, arity=3, constraints=26, tuples=80)
-    scenario, others = hunt.tables_of(instance, CompactTable)
-    assert (others, hunt.hunt(scenario, CompactTable)[1]) == (0, [])
+    scenario, others = divergence.tables_of(instance, CompactTable)
+    assert (others, divergence.find_divergence(scenario, CompactTable)[1]) == (0, [])
     thin = posting(lambda scope, table: CompactTable(scope, Table(table.tuples[1:], table.sizes)))
-    nodes, suspects = hunt.hunt(scenario, thin)
+    nodes, suspects = divergence.find_divergence(scenario, thin)
     assert nodes > 0
     assert suite.first_fault(thin, True, [(suspects[0], False)], None).kind == UNSOUND

@@ -8,7 +8,7 @@ import pytest
 from csprun.native import routines
 from csprun.records.catalogue import find
 from csprun.run.plugins import class_of
-from csprun.verify import evidence
+from csprun.verify import failure_file
 from csprun.verify.replay import Replay
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write
 
@@ -67,7 +67,7 @@ def test_verify_tells_faults_apart_and_shrinks_them(tmp_path, old, new, words):
     done = csprun("verify", "bad.py", cwd=tmp_path)
     assert done.returncode == 1
     assert words in done.stdout
-    scenario = evidence.load(tmp_path / "bad-failure.xml")
+    scenario = failure_file.load(tmp_path / "bad-failure.xml")
     assert sum(map(len, scenario.tables)) <= 5
     assert len(scenario.steps) <= 4
     assert words in csprun("verify", "bad.py", "--replay", "bad-failure.xml", cwd=tmp_path).stdout

@@ -30,7 +30,7 @@ def test_compression_is_told_by_content(tmp_path, compress):
 
 @pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
 def test_cut_archives_are_errors(tmp_path, compress):
-    with pytest.raises(InputError, match="damaged or cut short"):
+    with pytest.raises(InputError, match="damaged or truncated"):
         read_text(tmp_path, compress(TINY.encode())[:-9])
 
 
@@ -76,7 +76,7 @@ def test_values_are_exact_up_to_64_bits_and_strays_beyond(tmp_path):
         (table("%0 b", ""), 4, "outside a group"),
         ("<extension><list>a</list></extension>", 4, "either <supports> or <conflicts>"),
         (f"<group>{table('%0 %1', '')}\n<args>a</args></group>", 5, "uses %1"),
-        ("<group/>", 4, "lacks its template"),
+        ("<group/>", 4, "has no template"),
         ("a b", 3, "unexpected text 'a b'"),
         ("<extension>", 5, "not well-formed"),
     ],

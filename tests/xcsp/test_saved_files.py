@@ -64,7 +64,7 @@ def test_lines_are_right_after_a_blanked_declaration_and_far_down(tmp_path):
         ('<array id="x" size="[100000][100000]">0 1</array>', "", "limit of 2,000,000 variables"),
         ('<array id="x" size="[1000]">1..9000000</array>', "", "limit of 100,000,000 values"),
         ('<var id="x">0..99999999999999999999</var>', "", "the limit is 10,000,000"),
-        ('<var id="x">99999999999999999999</var>', "", "beyond 64 bits"),
+        ('<var id="x">99999999999999999999</var>', "", "not fit in 64 bits"),
         ('<var id="x">0</var>', "<block>" * 300 + "</block>" * 300, "nested deeper"),
         ('<var id="x">0</var>', f"<intension>{'not(' * 20_000}x{')' * 20_000}</intension>", "nested deeper"),
         (

@@ -42,7 +42,7 @@ def _role(token: str) -> str:
 
 
 def _cumulative(origin: kinds.Origin, cells: list[Term | None], limit: Term) -> Cumulative:
-    """Of a task's origin, length and end, one may be left to follow from the others."""
+    """Of a task's origin, length and end, one may be omitted, and is then derived from the others."""
     tasks = []
     for k in range(0, len(cells), 4):
         start, length, end, height = cast(list[Term], cells[k : k + 4])

@@ -85,7 +85,8 @@ class Version2:
         parameters, functional = element.find("parameters"), element.find("expression/functional")
         if functional is None:
             forms = "".join(f" <{form.tag}>" for form in element.iterfind("expression/*"))
-            raise UnsupportedError(f"the predicate {quoted(name)} has no <functional> form{forms and ', only' + forms}")
+            others = f", only{forms}" if forms else ""
+            raise UnsupportedError(f"the predicate {quoted(name)} has no <functional> form{others}")
         words = [] if parameters is None else text_of(parameters).split()
         if other := set(words[::2]) - {"int"}:
             raise UnsupportedError(f"parameters of type {quoted(min(other))} are not supported")
@@ -128,7 +129,7 @@ class Version2:
             raise InputError(f"{quoted(name)} takes {len(formals)} parameters, not {len(actuals)}")
         self._expanded += len(template)
         if self._expanded > limits.LIST_ITEMS:
-            raise InputError(f"written out, the predicates pass the limit of {limits.LIST_ITEMS:,} items")
+            raise InputError(f"the expanded predicates exceed the limit of {limits.LIST_ITEMS:,} items")
         bound: dict[str, Term] = {"false": 0, "true": 1} | dict(zip(formals, actuals, strict=True))
 
         def meaning(word: str) -> list[Term]:

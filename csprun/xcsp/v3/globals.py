@@ -60,7 +60,7 @@ def _n_values(terms: Terms, element: Element, origin: Origin) -> Constraints:
 
 def _cardinality(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = named_parts(element, "list values occurs", values=("closed",))
-    values, occurs = terms.with_ranges(parts["values"]), terms.amounts(parts["occurs"])
+    values, occurs = terms.with_ranges(parts["values"]), terms.terms_as_conditions(parts["occurs"])
     if len(values) != len(occurs):
         raise InputError(f"<cardinality> has {len(values)} values but {len(occurs)} in <occurs>")
     yield kinds.Cardinality(origin, terms.scope(parts["list"]), values, occurs, truth_of(parts["values"], "closed"))
@@ -113,7 +113,7 @@ def _precedence(terms: Terms, element: Element, origin: Origin) -> Constraints:
         raise UnsupportedError("<precedence> on expressions is not supported without <values>")
     domains = [terms.instance.domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in items]
     union = np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
-    terms.spend(len(union))
+    terms.count_items(len(union))
     yield kinds.Precedence(origin, items, tuple(union.tolist()), is_covered=False)
 
 

@@ -1,16 +1,18 @@
-"""The outline of an XCSP3 file: its sections, blocks, groups and slides."""
+"""The outline of an XCSP3 file: its sections, blocks, groups, slides and objective."""
 
 from collections.abc import Iterator, Sequence
 
 from csprun.common.text import counted
 from csprun.errors import InputError, UnsupportedError, quoted
+from csprun.model.constraints import Intension, Origin
 from csprun.model.instance import Instance
-from csprun.model.terms import Term
+from csprun.model.objective import AGGREGATES, Objective
+from csprun.model.terms import Term, apply
 from csprun.xcsp import numbers
-from csprun.xcsp.document import At, Element, Events, children, completed, parts_of, refuse_attributes
+from csprun.xcsp.document import At, Element, Events, children, completed, parts_of, refuse_attributes, text_of
 from csprun.xcsp.v3.constraints import ConstraintReader
-from csprun.xcsp.v3.objective import read_objective
-from csprun.xcsp.v3.parts import truth_of
+from csprun.xcsp.v3.parts import listed_parts, named_parts, truth_of
+from csprun.xcsp.v3.symbols import check_types
 from csprun.xcsp.v3.terms import Argument, Terms, parameters_of
 from csprun.xcsp.v3.variables import Declarations
 
@@ -35,7 +37,7 @@ class Version3:
                 self._read_block(section)
             elif section.tag == "objectives":
                 with At(section):
-                    self._instance.objective = read_objective(completed(self._stream, section), self._terms)
+                    self._instance.objective = _read_objective(completed(self._stream, section), self._terms)
             elif section.tag == "annotations":
                 completed(self._stream, section)
             else:
@@ -61,12 +63,12 @@ class Version3:
         refuse_attributes(group)
         template, *argument_lists = parts_of(completed(self._stream, group)) or [None]
         if template is None or template.tag == "args":
-            raise InputError("<group> lacks its template")
+            raise InputError("<group> has no template")
         self._begin_template(template)
         for number, element in enumerate(argument_lists):
             with At(element):
                 if element.tag != "args":
-                    raise InputError(f"<{element.tag}> stands in a group where <args> is expected")
+                    raise InputError(f"<{element.tag}> appears in a group where <args> is expected")
                 refuse_attributes(element)
                 name = group.get("id") and f"{group.get('id')}[{number}]"
                 self._add_instance_of(template, self._terms.arguments_in(element), element.sourceline, name)
@@ -103,7 +105,7 @@ class Version3:
             self._add_instance_of(template, [term for piece in pieces for term in piece], slide.sourceline, name)
 
     def _windows(self, element: Element, width: int | None, circular: bool) -> tuple[int, Iterator[list[Term]]]:
-        """How many there are, and the terms of each."""
+        """The number of windows of a slide's list, and the terms of each."""
         refuse_attributes(element, ("offset", "collect"))
         terms = self._terms.several(element)
         offset, collect = (numbers.integer(element.get(name, "1").strip()) for name in ("offset", "collect"))
@@ -114,5 +116,32 @@ class Version3:
             raise UnsupportedError(cause, element.sourceline)
         width = width or collect
         starts = range(0, len(terms) if circular else max(len(terms) - width + 1, 0), offset)
-        self._terms.spend(len(starts) * width)
+        self._terms.count_items(len(starts) * width)
         return len(starts), ([terms[(start + k) % len(terms)] for k in range(width)] for start in starts)
+
+
+def _read_objective(section: Element, terms: Terms) -> Objective:
+    refuse_attributes(section, ("combination",))
+    goals = listed_parts(section, "minimize maximize", minimize=("type",), maximize=("type",))
+    if not goals:
+        raise InputError("<objectives> is empty")
+    if len(goals) > 1 or terms.instance.objective:
+        raise UnsupportedError("several objectives are not supported", goals[-1].sourceline)
+    with At(goal := goals[0]):
+        objective = _read_goal(goal, terms)
+        check_types(Intension(objective.origin, objective.terms), terms.instance)
+    return objective
+
+
+def _read_goal(goal: Element, terms: Terms) -> Objective:
+    origin, aggregate = Origin(goal.tag, goal.sourceline), goal.get("type", "expression").strip()
+    if aggregate == "expression":
+        return Objective(origin, "sum", (terms.expression(text_of(goal)),))
+    if aggregate not in AGGREGATES:
+        raise UnsupportedError(f"objectives of type {quoted(aggregate)} are not supported")
+    parts = named_parts(goal, "list", "coeffs")
+    items = terms.scope(parts["list"])
+    if "coeffs" in parts:
+        factors = terms.exactly(len(items), parts["coeffs"])
+        items = tuple(x if a == 1 else apply("mul", a, x) for a, x in zip(factors, items, strict=True))
+    return Objective(origin, aggregate, items)

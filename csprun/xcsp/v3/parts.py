@@ -18,7 +18,7 @@ def listed_parts(element: Element, allowed: str, **attributes: tuple[str, ...]) 
 def named_parts(
     element: Element, required: str, optional: str = "", **attributes: tuple[str, ...]
 ) -> dict[str, Element]:
-    """The children by tag. Where a list is all that is needed, the element may be that list itself."""
+    """The children by tag. If only a list is required, the element's own text may be that list."""
     if required == "list" and not len(element):
         return {"list": element}
     parts: dict[str, Element] = {}
@@ -28,7 +28,7 @@ def named_parts(
         parts[part.tag] = part
     for tag in required.split():
         if tag not in parts:
-            raise InputError(f"<{element.tag}> lacks <{tag}>", element.sourceline)
+            raise InputError(f"<{element.tag}> is missing <{tag}>", element.sourceline)
     return parts
 
 

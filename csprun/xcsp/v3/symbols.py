@@ -48,12 +48,12 @@ def is_symbolic(term: Term, instance: Instance) -> bool:
 
 
 def are_symbolic(terms: Iterable[Term], instance: Instance, tag: str) -> bool:
-    """Of terms that must be all symbols or all integers."""
+    """Whether the terms are symbols. A mixture of symbols and integers is an error."""
     return _common((is_symbolic(term, instance) for term in terms), f"<{tag}>")
 
 
 def check_types(constraint: Constraint, instance: Instance) -> None:
     tag = constraint.origin.kind
     _require_integers((is_symbolic(term, instance) for term in constraint.integers()), f"<{tag}>")
-    for group in constraint.alike():
+    for group in constraint.same_type_groups():
         are_symbolic(group, instance, tag)

@@ -25,7 +25,7 @@ _parse = lru_cache(maxsize=64)(expressions.parse)
 
 
 Argument = Term | str
-"""A set or a range stays text, its members apart by commas, until the template says what it is for."""
+"""A set or a range stays text, with commas between its members, until the template shows how it is used."""
 
 
 def _items(text: str) -> list[str]:
@@ -82,12 +82,13 @@ class Terms:
         self._arrays = Arrays(instance)
         self._has_sets = False
         """Whether some argument so far was a set. Most files have none, and skip the search for them."""
-        self._spent = 0
+        self._item_count = 0
 
-    def spend(self, items: int) -> None:
-        self._spent += items
-        if self._spent > limits.LIST_ITEMS:
-            raise InputError(f"written out, the lists pass the limit of {limits.LIST_ITEMS:,} items")
+    def count_items(self, items: int) -> None:
+        """Add to the total size of the expanded lists, which is limited."""
+        self._item_count += items
+        if self._item_count > limits.LIST_ITEMS:
+            raise InputError(f"the expanded lists exceed the limit of {limits.LIST_ITEMS:,} items")
 
     def meaning(self, word: str) -> Sequence[Term]:
         if variable := self.instance.variables.get(word):
@@ -96,11 +97,11 @@ class Terms:
             terms = self._parameter(word)
             if self._has_sets and any(isinstance(term, str) for term in terms):
                 raise InputError(f"{quoted(word)} stands for a set where a value is needed")
-            self.spend(sum(map(len, map(nodes_of, terms))))
+            self.count_items(sum(map(len, map(nodes_of, terms))))
             return terms
         if "[" in word:
             cells = self._arrays.cells(word)
-            self.spend(cells.size)
+            self.count_items(cells.size)
             found = [cell for cell in cells.ravel().tolist() if cell is not None]
             if not found and "[]" not in word and ".." not in word:  # only a compact list skips holes
                 raise InputError(f"{quoted(word)} has no domain, so it is not a variable")
@@ -108,7 +109,7 @@ class Terms:
         if self._is_symbol(word):
             return [Symbol(self.instance.symbols[word])]
         if repeated := _REPEATED.fullmatch(word):
-            self.spend(int(repeated[2]))
+            self.count_items(int(repeated[2]))
             return [numbers.machine_integer(repeated[1])] * int(repeated[2])
         if word[0] in "+-.0123456789":
             return [numbers.machine_integer(word)]
@@ -124,7 +125,7 @@ class Terms:
 
     def _parameter(self, word: str) -> Sequence[Any]:
         if self.arguments is None:
-            raise InputError(f"{quoted(word)} stands outside a group or a slide")
+            raise InputError(f"{quoted(word)} appears outside a group or a slide")
         if word == "%...":
             return self.arguments[self.numbered :]
         if not _PARAMETER.fullmatch(word):
@@ -143,14 +144,14 @@ class Terms:
                 arguments += [self.expression(item)] if "(" in item else self.meaning(item)
         return arguments
 
-    def _with_sets(self, text: str, spelt: Callable[[str], str]) -> str:
-        """The text with each parameter that stands for a set replaced by `spelt` of its members."""
+    def _with_sets(self, text: str, format_set: Callable[[str], str]) -> str:
+        """The text with each parameter that stands for a set replaced by `format_set(members)`."""
         if not self._has_sets or (arguments := self.arguments) is None:
             return text
 
         def replacement(match: re.Match[str]) -> str:
             argument = arguments[int(match[1])]
-            return spelt(argument) if isinstance(argument, str) else match[0]
+            return format_set(argument) if isinstance(argument, str) else match[0]
 
         if "%..." in text and any(isinstance(argument, str) for argument in arguments[self.numbered :]):
             rest = (f"%{k}" for k in range(self.numbered, len(arguments)))
@@ -158,12 +159,12 @@ class Terms:
         return _PARAMETER.sub(replacement, text)
 
     def _words(self, members: str) -> list[str]:
-        """Those of a set or a list, with each range written out."""
+        """The members of a set or a list, with each range expanded."""
         words: list[str] = []
         for word in _SPACED_DOTS.sub("..", " ".join(members.replace(",", " ").split())).split():
             if _RANGE.fullmatch(word):
                 [(low, high)] = numbers.ranges(word)
-                self.spend(high - low + 1)
+                self.count_items(high - low + 1)
                 words += map(str, range(low, high + 1))
             else:
                 words.append(word)
@@ -173,7 +174,7 @@ class Terms:
         if self._has_sets:
             text = self._with_sets(text, lambda members: f"set({','.join(self._words(members))})")
         template = _parse(text)
-        self.spend(len(template))
+        self.count_items(len(template))
         return expressions.bind(template, self.meaning)
 
     def from_text(self, text: str) -> tuple[Term, ...]:
@@ -202,30 +203,30 @@ class Terms:
             raise InputError(f"<{element.tag}> holds {len(terms)} values where one is needed", element.sourceline)
         return terms[0]
 
-    def _spelt_out(self, text: str) -> tuple[Term, ...]:
+    def _expanded(self, text: str) -> tuple[Term, ...]:
         listed = self._with_sets(text, lambda members: members.replace(",", " "))
         return self.from_text(" ".join(self._words(listed)) if ".." in listed and "(" not in listed else listed)
 
     def with_ranges(self, element: Element) -> tuple[Term, ...]:
-        """Terms, among which a range stands for its values."""
+        """A list of terms, with each range expanded to its values."""
         with At(element):
-            return self._spelt_out(text_of(element))
+            return self._expanded(text_of(element))
 
-    def amounts(self, element: Element) -> tuple[Condition, ...]:
-        """Terms and ranges, as the conditions of being equal to them or within them."""
+    def terms_as_conditions(self, element: Element) -> tuple[Condition, ...]:
+        """A list of terms and ranges as conditions: `eq` for a term, and `in` for a range."""
         found: list[Condition] = []
         with At(element):
             for item in _items(self._with_sets(text_of(element), str)):
                 span, _, times = item.partition("x")
                 if ".." in span and "[" not in span and span != "%...":
-                    self.spend(count := numbers.machine_integer(times or "1"))
+                    self.count_items(count := numbers.machine_integer(times or "1"))
                     found += [Condition("in", ranges=self._members(span))] * count
                 else:
                     found += (Condition("eq", term) for term in self.from_text(item))
         return tuple(found)
 
     def constants(self, text: str) -> tuple[int, ...]:
-        terms = self._spelt_out(text)
+        terms = self._expanded(text)
         values = tuple(term for term in terms if isinstance(term, int))
         if len(values) != len(terms):
             raise InputError(f"{quoted(text)} must be values, not variables or expressions")
@@ -248,7 +249,7 @@ class Terms:
         if len(axes) != 2 or len(token.split()) != 1:
             raise InputError(f"{quoted(token)} is not a matrix")
         cells = self._arrays.cells(token)
-        self.spend(cells.size)
+        self.count_items(cells.size)
         return cells.reshape(cells.shape[axes[0]], -1).tolist()
 
     def condition(self, element: Element) -> Condition:

@@ -100,7 +100,7 @@ class Declarations:
         if len(domains) != cells:
             raise InputError(f"{quoted(name)} borrows the domains of an array of another size")
         sizes = [len(domain) for domain in domains if domain is not None]
-        self._instance.make_room(name, len(sizes), sum(sizes))
+        self._instance.check_size(name, len(sizes), sum(sizes))
         names = cell_names(name + "[]" * len(shape), self._instance.arrays) if shape else [name]
         for cell, domain in zip(names, domains, strict=True):
             if domain is not None:
@@ -114,10 +114,10 @@ class Declarations:
         if 0 in shape or len(shape) > 32:
             raise InputError(f"{quoted(size)} is not a size for the array {quoted(name)}")
         if not len(element) and element.get("as") is None:  # it has no holes
-            self._instance.make_room(name, math.prod(shape), 0)
+            self._instance.check_size(name, math.prod(shape), 0)
         self._array_cells += math.prod(shape)
         if self._array_cells > limits.ARRAY_CELLS:
-            raise InputError(f"with {quoted(name)}, the arrays pass the limit of {limits.ARRAY_CELLS:,} cells")
+            raise InputError(f"with {quoted(name)}, the arrays exceed the limit of {limits.ARRAY_CELLS:,} cells")
         self._instance.arrays[name] = shape
         return shape
 
@@ -146,7 +146,7 @@ class Declarations:
     def _domains_by_cell(self, array: Element, name: str, symbolic: bool) -> _Domains:
         arrays = {name: self._instance.arrays[name]}
         given: list[Values | None] = [None]
-        places = np.zeros(arrays[name], np.int32)  # in `given`; the first is for the others
+        places = np.zeros(arrays[name], np.int32)  # indexes into `given`; 0 is the domain for "others"
         types = {True} if symbolic else set()
         for part in parts_of(array):
             with At(part):

@@ -1,4 +1,4 @@
-"""An ordinary instance as scenarios: its tables, and the steps to where a propagator's search first goes astray."""
+"""Turns an instance into scenarios: its tables, and the steps to where a propagator first differs from STR2."""
 
 import time
 from collections.abc import Callable
@@ -66,33 +66,34 @@ class _Walk:
         self.search = Search(Network(posting.variables, posting.propagators), False)
         self._resume: Callable[[], int] = start(self.search)
 
-    def to(self, node: int) -> tuple[int, int, list[int]]:
-        """How it stands just before the next decision."""
+    def advance_to(self, node: int) -> tuple[int, int, list[int]]:
+        """Search up to that node, and return the outcome, the depth and the domain sizes there."""
         self.search.stop = node
         outcome = self._resume()
         sizes = [x.size for x in self.search.network.domains] if outcome != FINISHED else [self.search.solutions]
         return outcome, self.search.depth, sizes
 
 
-def _parts(scenario: Scenario, algorithm: type[TablePropagator], channel: Channel) -> bool:
-    """It tells each node before it goes there, in case it does not come back."""
+def _diverges(scenario: Scenario, algorithm: type[TablePropagator], channel: Channel) -> bool:
+    """Whether the tree differs from STR2's. Each node number is sent first, in case the propagator crashes or hangs."""
     channel.send_figures(Figures(nodes=0))
-    theirs, ours, node = _Walk(scenario, algorithm), _Walk(scenario, Str2), 0
-    while (place := ours.to(node)) == theirs.to(node):
+    tested, reference, node = _Walk(scenario, algorithm), _Walk(scenario, Str2), 0
+    while (place := reference.advance_to(node)) == tested.advance_to(node):
         if place[0] == FINISHED or time.process_time() > SECONDS:
             return False
-        channel.send_figures(Figures(nodes=(node := node + 1)))
+        node += 1
+        channel.send_figures(Figures(nodes=node))
     return True
 
 
 def _steps(scenario: Scenario, nodes: int, _channel: Channel) -> tuple[list[Step], list[Step]]:
-    """Those of the last branch alone, and all. A failure backtracks by itself, so no step needs to."""
+    """The steps of the last branch, and those of the whole walk. A failed step backtracks implicitly."""
     walk, everything, last = _Walk(scenario, Str2), list[Step](), list[Step]()
     levels: list[list[Step]] = [[]]
-    walk.to(0)
+    walk.advance_to(0)
     for node in range(1, nodes + 1):
         search, depth = walk.search, walk.search.depth
-        walk.to(node)
+        walk.advance_to(node)
         literals = [((int(search.variables[k]), int(search.values[k])),) for k in range(depth + 1)]
         refuted = [Step("remove", literals[k]) for k in range(depth, search.depth - 1, -1)]
         taken = [Step("decide", literals[depth]), *refuted]
@@ -105,9 +106,9 @@ def _steps(scenario: Scenario, nodes: int, _channel: Channel) -> tuple[list[Step
     return last, everything
 
 
-def hunt(scenario: Scenario, algorithm: type[TablePropagator]) -> tuple[int, list[Scenario]]:
-    """The nodes walked beside STR2; and, if the two parted there, the scenarios that may show why, shortest first."""
-    with Fork(Watch(_LIMITS, None), partial(_parts, scenario, algorithm)) as fork:
+def find_divergence(scenario: Scenario, algorithm: type[TablePropagator]) -> tuple[int, list[Scenario]]:
+    """The number of nodes compared with STR2 and, if the trees differ, scenarios that may show why, shortest first."""
+    with Fork(Watch(_LIMITS, None), partial(_diverges, scenario, algorithm)) as fork:
         fork.follow()
     nodes = fork.figures.nodes or 0
     if fork.result is False:

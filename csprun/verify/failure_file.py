@@ -15,15 +15,15 @@ _MARK = "Steps for csprun verify:"
 _STEP = re.compile(r"(decide|restrict|remove|backtrack)((?: x\d+=\d+)*)")
 
 
-def told(step: Step) -> str:
-    """For people."""
+def describe(step: Step) -> str:
+    """The step as a phrase for the user."""
     literals = ", ".join(f"x{x} {'=' if step.action == 'decide' else '!='} {value}" for x, value in step.literals)
     phrases = {"decide": "on a new level, set", "restrict": "on a new level, post", "remove": "on the same level, post"}
     return f"{phrases[step.action]} {literals}, and propagate" if literals else "backtrack one level"
 
 
 def save(scenario: Scenario, path: Path) -> Path:
-    """Only an earlier file of this kind is overwritten."""
+    """Write the scenario, and return its path. If `path` is not a saved failure, a numbered name is used instead."""
     first, number = path, 1
     while path.exists() and _MARK.encode() not in path.read_bytes():
         number += 1
