@@ -5,11 +5,14 @@ import numpy as np
 from csprun.engine.domain import Domain
 from csprun.native import Compiled, Longs, outlined
 
-_KEPT = 4096
+_BUFFER_SIZE = 4096
 
 
 class Bound(Compiled):
-    """A weighted sum to minimise. Propagator number `constraint` keeps it at or below `limit[0]`."""
+    """A weighted sum to minimise.
+
+    Propagator number `constraint` shares the array `limit`, and keeps the sum at or below `limit[0]`.
+    """
 
     constraint: int
     scope: list[Domain]
@@ -18,7 +21,7 @@ class Bound(Compiled):
     limit: Longs
     sums: Longs
     count: int
-    """The sums of the solutions found since `take_costs`, and how many they are."""
+    """The first `count` items of `sums` belong to the solutions found since the last `take_costs`."""
 
     def __init__(
         self,
@@ -31,7 +34,7 @@ class Bound(Compiled):
         constant: int,
     ) -> None:
         self.constraint, self.scope, self.values, self.weights, self.limit = constraint, scope, values, weights, limit
-        self.sums, self.count = np.zeros(_KEPT, np.int64), 0
+        self.sums, self.count = np.zeros(_BUFFER_SIZE, np.int64), 0
         self._sign, self._constant = sign, constant
 
     @classmethod
@@ -44,7 +47,7 @@ class Bound(Compiled):
 
     @outlined
     def tighten(self) -> None:
-        """Call this at a solution."""
+        """Record the current solution, and require the next one to be cheaper."""
         total = 0
         for i in range(len(self.weights)):
             total += self.weights[i] * self.values[i][self.scope[i].values[0]]
@@ -52,9 +55,9 @@ class Bound(Compiled):
         self.count += 1
 
     def is_full(self) -> bool:
-        return self.count == _KEPT
+        return self.count == _BUFFER_SIZE
 
     def take_costs(self) -> list[int]:
-        """As the file states them. Not compiled."""
+        """Return and clear the recorded costs, with the sign and constant of the file's objective. Not compiled."""
         sums, self.count = self.sums[: self.count].tolist(), 0
         return [self._sign * (total + self._constant) for total in sums]

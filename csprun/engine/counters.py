@@ -15,7 +15,7 @@ _NAMES = {"_engine_calls": "calls", "calls": "own_calls"}
 
 
 def _parts(propagators: Sequence[Propagator]) -> Iterator[Any]:
-    """Each object and array that their compiled code can reach, once, without the engine's own."""
+    """Yield once each object and array that the propagators' compiled code can reach, except the engine's."""
     waiting: list[Any] = list(propagators)
     seen: set[int] = set()
     while waiting:

@@ -26,12 +26,12 @@ _FEW_WORDS = 16
 
 
 class Changes(Compiled):
-    """The variables changed since the engine last looked, in order, and the tally behind Proportion."""
+    """The variables changed by the current call, in order, and the two totals of Proportion."""
 
     variables: Ints
     count: int
     may_postpone: bool
-    """Whether the propagator that runs may put its work off until the others are at a fixpoint."""
+    """Whether the running propagator may postpone its work until the others reach a fixpoint."""
     is_postponed: bool
     choices: int
     alternatives: int

@@ -1,4 +1,4 @@
-"""Which constraints hold which variables."""
+"""The variables of each constraint, and the constraints on each variable."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -14,7 +14,7 @@ class Graph(Compiled):
     watcher_starts: Ints
     watchers: Ints
     wake_sizes: Ints
-    """Beside each watcher, the largest domain whose change it wants to hear of."""
+    """For each item of `watchers`, the largest domain size at which a change wakes that constraint."""
 
     def __init__(self, variables: int, scopes: list[list[int]], wake_sizes: Iterable[list[int]]) -> None:
         arities = [len(scope) for scope in scopes]

@@ -1,4 +1,4 @@
-"""What every propagator is."""
+"""The base class of all propagators."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from csprun.engine.trail import Trail
 from csprun.native import Counter, Ints, Longs, Runnable, is_counting, require
 
 FAILED, CONSISTENT, ENTAILED = 0, 1, 2
-"""What `propagate` returns; False and True stand for the first two. ENTAILED spares it calls until a backtrack."""
+"""Results of `propagate`. False and True mean the first two. After ENTAILED, calls stop until a backtrack."""
 
 
 class Propagator(Runnable):
@@ -47,7 +47,10 @@ class Propagator(Runnable):
         return int(outcome)
 
     def postpone(self) -> bool:
-        """Ask to be called again once the others have nothing to do. If so, return at once, with nothing changed."""
+        """Ask to be called again when no other propagator is waiting, and return whether the engine agreed.
+
+        If it did, `propagate` must return True at once, without changing anything.
+        """
         self.changes.is_postponed = self.changes.may_postpone
         return self.changes.may_postpone
 
@@ -65,6 +68,6 @@ class Propagator(Runnable):
             self.trail.set(self.seen, i, self.scope[i].size)
 
     def count_choices(self, choices: int, alternatives: int) -> None:
-        """Feed Proportion, which is `alternatives` as a share of `choices`, over the whole run."""
+        """Add to the totals of Proportion, which is `alternatives` as a share of `choices` over the whole run."""
         self.changes.choices += choices
         self.changes.alternatives += alternatives

@@ -5,7 +5,8 @@ import numpy as np
 from csprun.native import Compiled, Ints, Longs
 
 _SIZE_SHIFT = 38
-"""A key is the domain's size, then a ticket. Tickets start again whenever the queue is empty."""
+"""A key holds the domain's size in its high bits and a sequence number, the ticket, in its low bits.
+Tickets restart from 1 whenever the queue is empty."""
 
 
 class Queue(Compiled):
@@ -60,7 +61,7 @@ class Queue(Compiled):
 
 
 class FifoQueue(Compiled):
-    """First in, first out, in a ring."""
+    """A first-in, first-out queue in a ring buffer."""
 
     count: int
     first: int

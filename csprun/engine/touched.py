@@ -1,4 +1,4 @@
-"""Which variables have changed, kept so that a search need look again only at those."""
+"""Tracks which variables have changed, so that variable selection rescans only those."""
 
 import numpy as np
 

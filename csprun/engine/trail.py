@@ -1,4 +1,4 @@
-"""What backtracking has to undo."""
+"""The record of changes that backtracking undoes."""
 
 import mmap
 import os
@@ -52,9 +52,9 @@ class Trail(Compiled):
         array[index] = value
 
     def allocate(self, words: int) -> int:
-        """The index in `store` of that many words, which are the caller's until the search backtracks.
+        """Reserve that many words of `store` until the search backtracks, and return the index of the first.
 
-        They start at `used`, on a cache line. So a caller may write there first, and allocate what it needed.
+        They start at `used`, on a cache line, so a caller may write there first and then allocate what it used.
         """
         start = self.used
         self.used = start + whole_vectors(words)

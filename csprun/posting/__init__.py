@@ -1,1 +1,1 @@
-"""The constraints of an instance to propagators."""
+"""Turns the constraints of an instance into propagators."""

@@ -1,4 +1,4 @@
-"""What can be told of an expression without evaluating it: its shape, its bounds, and its weights if it is linear."""
+"""Analyses an expression without evaluating it: its shape, its bounds, and its weights if it is linear."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ Interval = tuple[int, int]
 
 
 def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
-    """The expression over variables 0, 1, 2..., which a whole group has in common, and the real variables."""
+    """Return the expression with its variables renumbered from 0, so a group can share it, and the original scope."""
     places: dict[int, Variable] = {}
     nodes = tuple(
         places.get(node.index) or places.setdefault(node.index, Variable(len(places)))
@@ -49,7 +49,7 @@ def _size(interval: Interval) -> int:
 
 
 def _interval(name: str, operands: list[Interval]) -> list[Interval]:
-    """The result last, after any partial results that could be larger."""
+    """The intervals of any partial results, which may be larger, followed by that of the result."""
     (low, high), (first, last) = operands[0], operands[-1]
     match name:
         case "add":
@@ -78,7 +78,7 @@ def _interval(name: str, operands: list[Interval]) -> list[Interval]:
 
 def _check_bits(bits: int) -> None:
     if bits > _LARGEST_BITS:
-        raise UnsupportedError(f"an expression whose values may pass {_LARGEST_BITS} bits is not supported")
+        raise UnsupportedError(f"an expression whose values may exceed {_LARGEST_BITS} bits is not supported")
 
 
 def bounds_of(nodes: Sequence[Node], domains: Sequence[Values]) -> tuple[Interval, bool]:

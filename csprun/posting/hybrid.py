@@ -1,4 +1,4 @@
-"""A hybrid table to one with stars if that is small enough, and to an expression if not."""
+"""Converts a hybrid table to a starred table if that is small enough, and otherwise to an expression."""
 
 import operator
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from csprun.model.instance import Values
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
 from csprun.native import LongGrid
 from csprun.posting import algebra, tabulation
-from csprun.posting.post_globals import meets
+from csprun.posting.post_globals import satisfies
 from csprun.posting.table_rule import Budget
 
 Row = Sequence[Condition | None]
@@ -26,7 +26,7 @@ class _TooLargeError(Exception):
 def as_expression(relation: HybridRelation, terms: Sequence[Variable]) -> Term:
     def test(x: Variable, cell: Condition) -> Term:
         nodes = (terms[node.index] if isinstance(node, Variable) else node for node in nodes_of(cell.operand))
-        return meets(x, replace(cell, operand=Expression(tuple(nodes))))
+        return satisfies(x, replace(cell, operand=Expression(tuple(nodes))))
 
     rows = ((test(x, cell) for x, cell in zip(terms, row, strict=True) if cell) for row in relation.rows)
     matches = apply("or", 0, *(apply("and", 1, *tests) for tests in rows))
@@ -41,7 +41,7 @@ def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budg
     except _TooLargeError:
         return None
     tuples = np.concatenate([np.empty((0, len(domains)), np.int64), *pieces])
-    budget.writes_out(tuples.size - written)
+    budget.spend_if_allowed(tuples.size - written)
     return Relation(tuples, relation.supports, bool((tuples == _STAR).any()))
 
 
@@ -51,11 +51,11 @@ class _Expansion:
         self._choices: dict[tuple[int, Condition | None], Values] = {}
 
     def _values(self, k: int, cell: Condition | None) -> Values:
-        """Those of column `k` that the cell may allow. A reference to a column is tested later."""
+        """The values of column `k` that the cell may allow. A cell that refers to another column is tested later."""
         if (k, cell) not in self._choices:
             values = self._domains[k]
             if cell and isinstance(cell.operand, int):
-                values = values[tabulation.truth_of(nodes_of(meets(Variable(0), cell)), [values])]
+                values = values[tabulation.truth_of(nodes_of(satisfies(Variable(0), cell)), [values])]
             self._choices[k, cell] = values
         return self._choices[k, cell]
 

@@ -1,4 +1,4 @@
-"""Expressions to propagators: a table for the chosen algorithm if it is small, and bounds reasoning if not."""
+"""Posts expressions: small ones as tables for the chosen algorithm, and large ones with bounds reasoning."""
 
 from collections.abc import Callable, Iterable
 
@@ -25,7 +25,7 @@ COMPARISONS: dict[str, Ranges] = {
     "eq": ((0, 0),),
     "ne": ((-_INFINITY, -1), (1, _INFINITY)),
 }
-"""Where a sum lies that compares so with zero."""
+"""For each operator, the values of a sum that satisfy `sum <operator> 0`."""
 _INEQUALITIES = ("lt", "le", "ge", "gt", "ne")
 _TOO_LARGE = 1 << 61
 
@@ -41,7 +41,7 @@ class ExpressionPoster:
         self._tables: dict[object, Table] = {}
         self._counts: dict[object, int] = {}
         self._evaluators: dict[object, Evaluator] = {}
-        self._stand_ins: dict[Term, int] = {}
+        self._auxiliaries: dict[Term, int] = {}
         self._domains: dict[bytes, Values] = {}
 
     def post(self, term: Term, *, is_global: bool = False) -> None:
@@ -50,8 +50,8 @@ class ExpressionPoster:
         if not scope:
             if not tabulation.truth_of(nodes, domains)[0]:
                 builder.post_false()
-        elif self.may_spare(scope, len(nodes), is_global=is_global) and self._spares_comparison(term, scope):
-            pass
+        elif inequality := self._inequality_to_keep(term, scope, len(nodes), is_global):
+            self.post_instead_of_table(scope, *inequality, lambda: term)
         elif builder.budget.tabulates(domains, len(nodes), is_global=is_global):
             self._post_table(nodes, scope, domains)
         elif linear := algebra.linear_comparison(nodes_of(term)):
@@ -60,7 +60,7 @@ class ExpressionPoster:
             evaluator = self._evaluators.get(nodes) or self._evaluators.setdefault(nodes, Evaluator(nodes))
             builder.post_fallback(Intension(builder.domains(scope), domains, evaluator))
         else:
-            raise UnsupportedError("a large expression whose values may pass 62 bits is not supported")
+            raise UnsupportedError("a large expression whose values may exceed 62 bits is not supported")
 
     def _post_table(self, nodes: tuple[Node, ...], scope: list[int], domains: list[Values]) -> None:
         if len(scope) == 1:
@@ -72,27 +72,38 @@ class ExpressionPoster:
         self._builder.budget.charge(tabulation.combinations(table.sizes), table.__len__)
         self._builder.post_table(scope, table)
 
-    def may_spare(self, scope: list[int], length: int, *, is_global: bool = False) -> bool:
-        """Whether an inequality on these variables would be a table for others, and is better without for this one."""
+    def _inequality_to_keep(
+        self, term: Term, scope: list[int], length: int, is_global: bool
+    ) -> tuple[algebra.Weights, str] | None:
+        """The term's weights and operator, if it should be posted as `Linear` where other algorithms get a table."""
+        if not self.prefers_linear(scope, length, is_global=is_global):
+            return None
+        linear = algebra.linear_comparison(nodes_of(term))
+        return linear if linear and self.linear_matches_table(scope, *linear) else None
+
+    def prefers_linear(self, scope: list[int], length: int, *, is_global: bool) -> bool:
+        """Whether an inequality of this size is small enough to tabulate, but faster as `Linear` for this algorithm."""
         builder = self._builder
-        if not builder.algorithm.accepts_best_form or (
-            builder.fixed_call_order and len(scope) == 2
-        ):  # the table would set its calls
+        if not builder.algorithm.accepts_best_form or builder.schedule.depends_on_tuples(len(scope)):
             return False
         sizes = [len(builder.values[x]) for x in scope]
         is_tabulated = table_rule.may_be_tabulated(tabulation.combinations(sizes), length, is_global)
         return is_tabulated and table_rule.is_better_as_inequality(sizes)
 
-    def _spares_comparison(self, term: Term, scope: list[int]) -> bool:
-        linear = algebra.linear_comparison(nodes_of(term))
-        return linear is not None and self.spares(scope, *linear, lambda: term)
-
-    def spares(self, scope: list[int], weights: algebra.Weights, operator: str, term: Callable[[], Term]) -> bool:
-        """Post a comparison with zero in place of the table of `term`, if the search then walks the same tree."""
-        builder, weighted = self._builder, [x for x, weight in weights.items() if x is not None and weight]
-        is_alike = weighted == scope if builder.fixed_call_order else len(weighted) == len(scope)
-        if operator not in _INEQUALITIES or not is_alike or self._largest_sum(weights) >= _TOO_LARGE:
+    def linear_matches_table(self, scope: list[int], weights: algebra.Weights, operator: str) -> bool:
+        """Whether `Linear` gives the same search tree as the table of this comparison with zero."""
+        if operator not in _INEQUALITIES or self._largest_sum(weights) >= _TOO_LARGE:
             return False
+        linear_scope = [x for x, weight in weights.items() if x is not None and weight]
+        if self._builder.schedule.fixed_call_order:
+            return linear_scope == scope  # changed variables are queued in this order
+        return len(linear_scope) == len(scope)
+
+    def post_instead_of_table(
+        self, scope: list[int], weights: algebra.Weights, operator: str, term: Callable[[], Term]
+    ) -> None:
+        """Post `Linear`, but charge the budget for the table of `term()`, as every other algorithm does."""
+        builder = self._builder
         domains = builder.values_of(scope)
 
         def count() -> int:
@@ -102,19 +113,18 @@ class ExpressionPoster:
             return self._counts[key]
 
         builder.budget.charge(tabulation.combinations(list(map(len, domains))), count)
-        self.post_sum(
-            weights, COMPARISONS[operator], wakes_when_fixed=operator == "ne" and not builder.fixed_call_order
-        )
-        return True
+        # `ne` prunes only after a variable is fixed, but skipping the other calls would change the call order.
+        wakes_when_fixed = operator == "ne" and not builder.schedule.fixed_call_order
+        self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=wakes_when_fixed)
 
     def _largest_sum(self, weights: algebra.Weights) -> int:
         values = self._builder.values
         return sum(abs(w) * max(-values[x].item(0), values[x].item(-1), 1) for x, w in weights.items() if x is not None)
 
     def largest_sum(self, weights: algebra.Weights) -> int:
-        """Without the constant, and of either sign."""
+        """An upper bound on the absolute value of the sum, not including its constant."""
         if (most := self._largest_sum(weights)) >= _TOO_LARGE:
-            raise UnsupportedError("a large sum whose terms may pass 61 bits is not supported")
+            raise UnsupportedError("a large sum whose terms may exceed 61 bits is not supported")
         return most
 
     def post_sum(self, weights: algebra.Weights, allowed: Ranges, *, wakes_when_fixed: bool = False) -> None:
@@ -125,40 +135,41 @@ class ExpressionPoster:
             builder.post_false()
         elif terms:
             scope, factors = list(terms), list(terms.values())
+            lows, highs = np.array(allowed, np.int64).T.copy()
             builder.post_fallback(
-                Linear(builder.domains(scope), builder.values_of(scope), factors, allowed, wakes_when_fixed)
+                Linear(builder.domains(scope), builder.values_of(scope), factors, lows, highs, wakes_when_fixed)
             )
 
     def has_room_for(self, terms: Iterable[Term]) -> bool:
-        """Whether the variables that would stand for these terms are narrow enough to be worth making."""
+        """Whether auxiliary variables for these terms would have few enough values to be worth creating."""
         total = 0
-        for term in {term for term in terms if isinstance(term, Expression) and term not in self._stand_ins}:
+        for term in {term for term in terms if isinstance(term, Expression) and term not in self._auxiliaries}:
             nodes, scope = algebra.renumbered(term)
             domains = self._builder.values_of(scope)
             (low, high), _ = algebra.bounds_of(nodes, domains)
             size = tabulation.combinations(list(map(len, domains)))
             total += min(size, high - low + 1) if table_rule.is_enumerable(size, len(nodes)) else high - low + 1
-        return table_rule.has_room_to_hide(total, self._builder.added_values)
+        return table_rule.has_room_for_auxiliary(total, self._builder.added_values)
 
     def variable_for(self, term: Term) -> int:
-        """The variable itself, or one that equals the term. The search never branches on the latter."""
+        """The term's own variable, or an auxiliary one that equals it. The search never branches on auxiliaries."""
         if isinstance(term, Variable):
             return term.index
-        if term not in self._stand_ins:
-            self._stand_ins[term] = self.add_variable(self._values_taken_by(term))
+        if term not in self._auxiliaries:
+            self._auxiliaries[term] = self.add_variable(self._values_taken_by(term))
             if not isinstance(term, int):
-                self.post(apply("eq", term, Variable(self._stand_ins[term])))
-        return self._stand_ins[term]
+                self.post(apply("eq", term, Variable(self._auxiliaries[term])))
+        return self._auxiliaries[term]
 
     def flag_for(self, test: Term) -> int:
-        """The same for a term that is 0 or 1, without trying its combinations."""
-        if test not in self._stand_ins:
-            self._stand_ins[test] = self.add_variable(np.arange(2))
-            self.post(apply("eq", test, Variable(self._stand_ins[test])), is_global=True)
-        return self._stand_ins[test]
+        """Like `variable_for`, for a term that is known to be 0 or 1, so its values need not be enumerated."""
+        if test not in self._auxiliaries:
+            self._auxiliaries[test] = self.add_variable(np.arange(2))
+            self.post(apply("eq", test, Variable(self._auxiliaries[test])), is_global=True)
+        return self._auxiliaries[test]
 
     def weights_for(self, addends: Iterable[tuple[int, Term]]) -> algebra.Weights:
-        """Of a sum of terms with coefficients. One that is not linear gets a variable."""
+        """The weights of a sum of (coefficient, term) pairs. A nonlinear term gets an auxiliary variable."""
         total = algebra.Weights()
         for coefficient, term in addends:
             weights = algebra.weights_of(nodes_of(term)) or {self.variable_for(term): 1}
@@ -177,7 +188,7 @@ class ExpressionPoster:
         domains = self._builder.values_of(scope)
         (low, high), _ = algebra.bounds_of(nodes, domains)
         if max(-low, high) > limits.LARGEST_VALUE:
-            raise UnsupportedError("an expression whose values may pass 64 bits is not supported in a list or a cost")
+            raise UnsupportedError("an expression whose values may exceed 64 bits is not supported in a list or a cost")
         size = tabulation.combinations(list(map(len, domains)))
         if table_rule.is_enumerable(size, len(nodes)):
             values, defined = tabulation.evaluated(nodes, domains)

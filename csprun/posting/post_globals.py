@@ -1,4 +1,4 @@
-"""Global constraints to propagators: as an expression if that is better, and otherwise to one of their own."""
+"""Posts global constraints, either as an expression or with a dedicated propagator."""
 
 import itertools
 from collections import Counter
@@ -24,7 +24,7 @@ def _within(term: Term, ranges: kinds.Ranges) -> Term:
     return apply("or", apply("in", term, *singles), *spans)
 
 
-def meets(term: Term, condition: kinds.Condition) -> Term:
+def satisfies(term: Term, condition: kinds.Condition) -> Term:
     if condition.operator == "in":
         return _within(term, condition.ranges)
     if condition.operator == "notin":
@@ -34,7 +34,7 @@ def meets(term: Term, condition: kinds.Condition) -> Term:
 
 def _sum_as_expression(constraint: kinds.Sum) -> Term:
     products = map(apply, itertools.repeat("mul"), constraint.coefficients, constraint.terms)
-    return meets(apply("add", 0, *products), constraint.condition)
+    return satisfies(apply("add", 0, *products), constraint.condition)
 
 
 def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
@@ -49,19 +49,21 @@ class GlobalPoster:
     def _is_small(self, scope: list[int], length: int) -> bool:
         return self._builder.budget.tabulates(self._builder.values_of(scope), length, is_global=True)
 
-    def _is_better_as_expression(self, constraint: kinds.Constraint, hidden: Iterable[Term], copies: int = 1) -> bool:
-        """Small enough to tabulate, or with `hidden` terms too wide to become variables.
+    def _is_better_as_expression(
+        self, constraint: kinds.Constraint, auxiliary: Iterable[Term], copies: int = 1
+    ) -> bool:
+        """Whether it is small enough to tabulate, or its `auxiliary` terms have too many values to become variables.
 
-        The expression would hold about that many `copies` of each term.
+        The expression would contain about `copies` copies of each term.
         """
         terms = constraint.all_terms()
         length = copies * sum(len(nodes_of(term)) for term in terms)
         if length <= table_rule.LONGEST_TABULATED_GLOBAL and self._is_small(variables_in(terms), length):
             return True
-        return length <= table_rule.LONGEST_GLOBAL_EXPRESSION and not self._expressions.has_room_for(hidden)
+        return length <= table_rule.LONGEST_GLOBAL_EXPRESSION and not self._expressions.has_room_for(auxiliary)
 
     def _post_as_expression(self, constraint: kinds.Constraint, *parts: Term) -> None:
-        """Like the constraint, it is false where one of the terms has no value."""
+        """Post the conjunction of the parts. Like the constraint, it is false if a term is undefined."""
         defined = [apply("eq", term, term) for term in constraint.all_terms() if isinstance(term, Expression)]
         self._expressions.post(apply("and", 1, *parts, *defined))
 
@@ -96,8 +98,8 @@ class GlobalPoster:
                 positions = [(places[a.index], places[b.index]) for a, b in pairs]
                 builder.post_fallback(VectorsDiffer(builder.domains(scope), builder.values_of(scope), positions))
 
-    def _spares_sum(self, constraint: kinds.Sum) -> bool:
-        """Post a plain inequality as it is, if the algorithm is better off without its table."""
+    def _try_sum_as_linear(self, constraint: kinds.Sum) -> bool:
+        """Post a linear inequality as `Linear` if the algorithm prefers that to a table. Return whether it did."""
         weights, (operator, operand) = algebra.Weights(), (constraint.condition.operator, constraint.condition.operand)
         for a, x in (*zip(constraint.coefficients, constraint.terms, strict=True), (-1, operand)):
             if not isinstance(a, int) or isinstance(x, Expression):
@@ -105,11 +107,16 @@ class GlobalPoster:
             key, weight = (None, a * x) if isinstance(x, int) else (x.index, a)
             weights[key] = weights.get(key, 0) + weight
         scope, expressions = [x for x in weights if x is not None], self._expressions
-        may_spare = expressions.may_spare(scope, 3 * len(constraint.terms) + 6, is_global=True)
-        return may_spare and expressions.spares(scope, weights, operator, lambda: _sum_as_expression(constraint))
+        length = 3 * len(constraint.terms) + 6  # about the nodes of the sum as an expression
+        if not expressions.prefers_linear(scope, length, is_global=True):
+            return False
+        if not expressions.linear_matches_table(scope, weights, operator):
+            return False
+        expressions.post_instead_of_table(scope, weights, operator, lambda: _sum_as_expression(constraint))
+        return True
 
     def post_sum(self, constraint: kinds.Sum) -> None:
-        if self._spares_sum(constraint):
+        if self._try_sum_as_linear(constraint):
             return
         condition, products = constraint.condition, zip(constraint.coefficients, constraint.terms, strict=True)
         # Constant coefficients and their terms, with the operand moved to the left.
@@ -126,7 +133,7 @@ class GlobalPoster:
         builder, condition, start = self._builder, constraint.condition, constraint.start
         if self._is_better_as_expression(constraint, constraint.all_terms()):
             numbered = enumerate(constraint.terms, start)
-            cases = (apply("and", apply("eq", constraint.index, k), meets(item, condition)) for k, item in numbered)
+            cases = (apply("and", apply("eq", constraint.index, k), satisfies(item, condition)) for k, item in numbered)
             self._post_as_expression(constraint, apply("or", *cases))
             return
         index, *items = self._expressions.variables_for((constraint.index, *constraint.terms))
@@ -135,7 +142,7 @@ class GlobalPoster:
         else:
             distinct = {id(values): values for values in builder.values_of(items)}
             result = self._expressions.add_variable(np.unique(np.concatenate(list(distinct.values()))))
-            self._expressions.post(meets(Variable(result), condition))
+            self._expressions.post(satisfies(Variable(result), condition))
         places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
         indexes = builder.values[index]
         is_inside = (start <= indexes) & (indexes < start + len(items))

@@ -1,6 +1,8 @@
-"""An objective to a weighted sum, whose upper bound the search lowers."""
+"""Posts an objective as a weighted sum, whose upper bound the search lowers after each solution."""
 
 from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from csprun.engine.bound import Bound
 from csprun.model.objective import Objective
@@ -13,7 +15,7 @@ from csprun.posting.rewriting.rewriter import Rewriter
 
 
 def _addends(terms: Sequence[Term], sign: int) -> Iterator[tuple[int, Term]]:
-    """Sums inside are opened up, since one variable for a whole sum would be wide and prune less."""
+    """Flatten nested sums, because one variable for a whole sum would have many values and prune less."""
     waiting = [(sign, term) for term in reversed(terms)]
     while waiting:
         factor, term = waiting.pop()
@@ -44,7 +46,9 @@ def post_objective(r: Rewriter, objective: Objective) -> Bound:
     terms = {x: weight for x, weight in weights.items() if x is not None and weight}
     terms = terms or {r.expressions.variable_for(0): 1}
     most, scope = r.expressions.largest_sum(weights), list(terms)
-    total = Linear(builder.domains(scope), builder.values_of(scope), list(terms.values()), ((-most, most),))
+    # The propagator and the bound share `upper_limit`: `Bound.tighten` writes it, and `Linear` enforces it.
+    lower_limit, upper_limit = np.array([-most], np.int64), np.array([most], np.int64)
+    total = Linear(builder.domains(scope), builder.values_of(scope), list(terms.values()), lower_limit, upper_limit)
+    index = len(builder.propagators)
     builder.propagators.append(total)
-    index, constant = len(builder.propagators) - 1, weights.get(None, 0)
-    return Bound(index, total.scope, total.values, total.weights, total.highs, sign, constant)
+    return Bound(index, total.scope, total.values, total.weights, upper_limit, sign, constant=weights.get(None, 0))

@@ -1,10 +1,11 @@
-"""The constraints of an instance to propagators: who posts which kind."""
+"""Posts each constraint of an instance with the function for its kind."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from csprun.engine.bound import Bound
+from csprun.engine.schedule import Schedule
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import InputError, UnsupportedError
 from csprun.model import constraints as kinds
@@ -49,9 +50,13 @@ def posters(builder: NetworkBuilder, instance: Instance) -> tuple[Posters, Rewri
 
 class Posting:
     def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool = False) -> None:
-        builder = NetworkBuilder(instance, algorithm, fixed_call_order)
-        self.variables, self.propagators, self.schedule = builder.variables, builder.propagators, builder.schedule
-        self.bound, self.values, self.own, self.fallbacks = Bound.absent(), builder.values, builder.own, 0
+        self.schedule = Schedule(fixed_call_order)
+        builder = NetworkBuilder(instance, algorithm, self.schedule)
+        self.variables, self.values, self.propagators = builder.variables, builder.values, builder.propagators
+        self.own = builder.algorithm_propagators
+        """The propagators that belong to the chosen algorithm."""
+        self.bound = Bound.absent()
+        self.fallbacks = 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
         table, rewriter = posters(builder, instance)
         try:
@@ -59,7 +64,8 @@ class Posting:
             for constraint in instance.constraints:
                 self._origin, before = constraint.origin, builder.fallbacks
                 _post(table, constraint)
-                self.fallbacks += builder.fallbacks > before
+                if builder.fallbacks > before:
+                    self.fallbacks += 1
             if instance.objective:
                 self._origin = instance.objective.origin
                 self.bound = post_objective(rewriter, instance.objective)
@@ -67,7 +73,8 @@ class Posting:
             error.path, error.line = instance.path, self._origin.line
             error.cause = f"in <{self._origin.kind}>, {error.cause}"
             raise
-        table.clear()  # a run collects no cycles, and this one holds all that only building needs
+        # Garbage collection is off during a run, so break the reference cycle that keeps the posters' caches alive.
+        table.clear()
 
     def _refuse_if_too_large(self, instance: Instance, rewriter: Rewriter) -> None:
         parts = 0

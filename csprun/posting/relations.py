@@ -1,4 +1,4 @@
-"""Relations as written to tables of allowed tuples over value numbers."""
+"""Converts a file's relations into tables, whose values are indexes into the domains."""
 
 import math
 from collections.abc import Sequence
@@ -12,11 +12,11 @@ from csprun.native import IntGrid, Ints, LongGrid, Longs, kernel
 from csprun.posting.constraints.values import number_of
 
 _CELLS_AT_ONCE = 1 << 15
-_STRAY = -2
+_INVALID = -2
 
 
 def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Values]) -> Table:
-    """The relation's own tuples, whether supports or conflicts, without strays and repeats.
+    """The relation's own tuples, whether supports or conflicts, without duplicates and invalid tuples.
 
     `columns[j]` is the variable of the relation's column `j`, as an index into `domains`, which are in order of
     first appearance.
@@ -35,23 +35,23 @@ def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Value
 def _number_rows(source: LongGrid, star: int, columns: Ints, domains: list[Longs], rows: IntGrid, first: int) -> int:
     """Write rows from `first` on, and return where they end, negated if they are out of order.
 
-    It goes column by column, marking a stray tuple in its first cell, and then drops those that are marked.
+    It goes column by column, marking each invalid tuple in its first cell, and then drops the marked tuples.
     """
-    strays = met = 0
+    invalid = variables_seen = 0
     for j, i in enumerate(columns):
-        domain, is_repeated = domains[i], i < met
-        met = max(met, i + 1)
+        domain, is_repeated = domains[i], i < variables_seen
+        variables_seen = max(variables_seen, i + 1)
         for t in range(len(source)):
             known = rows[first + t, i] if is_repeated else STAR
             number = known if source[t, j] == star else number_of(source[t, j], domain)
             if source[t, j] == star or (number >= 0 and (known == STAR or known == number)):
                 rows[first + t, i] = number
             else:
-                rows[first + t, 0], strays = _STRAY, strays + 1
-    end = first if strays else first + len(source)
+                rows[first + t, 0], invalid = _INVALID, invalid + 1
+    end = first if invalid else first + len(source)
     for t in range(end, first + len(source)):
         rows[end][:] = rows[t]
-        end += rows[t, 0] != _STRAY
+        end += rows[t, 0] != _INVALID
     return end if _is_increasing(rows, first, end) else -end
 
 
@@ -114,14 +114,14 @@ def complement(conflicts: Table) -> Table:
 
 @kernel
 def _list_others(conflicts: IntGrid, sizes: Ints, current: Ints, rows: IntGrid) -> None:
-    count = passed = 0
+    count = next_conflict = 0
     while count < len(rows):
-        is_conflict, i = passed < len(conflicts), len(sizes) - 1
+        is_conflict, i = next_conflict < len(conflicts), len(sizes) - 1
         while is_conflict and i >= 0:
-            is_conflict = conflicts[passed, i] == current[i]
+            is_conflict = conflicts[next_conflict, i] == current[i]
             i -= 1
         if is_conflict:
-            passed += 1
+            next_conflict += 1
         else:
             rows[count][:] = current
             count += 1

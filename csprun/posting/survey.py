@@ -15,10 +15,10 @@ from csprun.posting.table_rule import Budget, Listing
 
 @dataclass(frozen=True)
 class TableSurvey:
-    """What is None would take writing out a table that is too large."""
+    """A field is None if computing it would need a table that is too large to expand."""
 
     tuples: int
-    """As written, less strays and repeats."""
+    """The tuples of the file, without duplicates and those with a value outside its domain."""
     tightness: float | None = None
     cells: int | None = None
     nodes: int | None = None
@@ -41,7 +41,9 @@ def survey(instance: Instance) -> Survey:
         found.arities[len(scope)] += 1
         if isinstance(constraint, kinds.Extension):
             relation, places = constraint.relation, {x: i for i, x in enumerate(scope)}
-            kind = f"{'starred ' * relation.starred}{'supports' if relation.supports else 'conflicts'}"
+            kind = "supports" if relation.supports else "conflicts"
+            if relation.starred:
+                kind = f"starred {kind}"
             columns = tuple(places[term.index] for term in constraint.terms if isinstance(term, Variable))
             if len(columns) == len(constraint.terms):
                 domains = [instance.domains[x] for x in scope]
@@ -61,7 +63,7 @@ def _survey_table(listing: Listing) -> TableSurvey:
 
     def fits(tuples: float) -> bool:
         """Each table is judged alone, since none is kept."""
-        return Budget().writes_out(tuples * written.arity, written.tuples.size)
+        return Budget().allows(tuples * written.arity, written.tuples.size)
 
     if not fits(relations.size_without_stars(written)):
         return TableSurvey(len(written))

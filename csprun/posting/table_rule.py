@@ -1,6 +1,6 @@
-"""When a constraint is written out as a table, and so runs on the chosen algorithm.
+"""The size limits that decide whether a constraint is expanded into a table for the chosen algorithm.
 
-The answer depends on the algorithm only where the pruning does not, so all algorithms prune alike.
+A decision depends on the algorithm only if both outcomes prune equally, so all algorithms explore the same tree.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,59 +16,61 @@ from csprun.posting.tabulation import combinations
 
 # Stars, conflicts and automata. A cell is one value of one tuple.
 MODEST_GROWTH = 8
-"""A table that grows less than this when written out is no larger than the file deserves."""
+"""A table that expands to at most this many times its size in the file is always expanded."""
 MOST_CELLS = 1 << 22
 MOST_CELLS_IN_ALL = 1 << 27
 FEW_CELLS = 1 << 13
-"""What is this small is still written out when a total has been reached."""
+"""A table this small is expanded even after the total budget is used up."""
 MOST_SUBSET_STEPS = 1_000_000
-"""To make an automaton deterministic."""
+"""The limit on the work to make an automaton deterministic."""
 MOST_CHILD_SLOTS = 1 << 26
-"""The nodes of its diagram times the size of its largest domain."""
+"""The limit on an automaton's diagram: its nodes times the size of the largest domain."""
 
 # Expressions, and global constraints put as expressions.
 MOST_COMBINATIONS = 250_000
 MOST_GLOBAL_COMBINATIONS = 20_000
 """A global constraint's own propagator is good, so it is tabulated less readily than an expression."""
 MOST_STEPS = 1 << 28
-"""Combinations times the length of the expression."""
+"""The limit on combinations times the length of the expression."""
 MOST_TUPLES_IN_ALL = 20_000_000
 LONGEST_TABULATED_GLOBAL = 100_000
 LONGEST_GLOBAL_EXPRESSION = 1_000_000
-"""For a global constraint whose terms are too wide to become variables."""
-MOST_HIDDEN_VALUES = 20_000_000
-"""Past this many, only narrow expressions still get a variable of their own."""
+"""The longest expression to post for a global constraint whose terms have too many values to become variables."""
+MOST_AUXILIARY_VALUES = 20_000_000
+"""Once auxiliary variables have this many values in all, only expressions with few values get one."""
 
-# For the default algorithm, which keeps a constraint as it is where a table would be far larger and prune no more.
+# For algorithms with `accepts_best_form`, which skip a table that would be far larger and prune no more.
 MOST_TUPLES_PER_CONFLICT = 8
 MOST_TUPLES_PER_ARC = 200
 MOST_GROWTH_OF_STARS = 100
-"""Of the stars in a table of conflicts."""
+"""Conflicts keep their stars if expanding them would multiply the size by more than this."""
 MOST_INEQUALITY_COMBINATIONS = 256
 WIDEST_BINARY_INEQUALITY = 64
 
 # One table over many lists of domains.
 FEW_COPIES = 4
 MOST_COPIED_CELLS = 1 << 22
-"""Past both, its variables are numbered alike, so that it is stored once."""
+"""When both limits are exceeded, the table's variables share one numbering of values, so it is stored once."""
 MOST_WIDENING = 4
-"""A domain is numbered within one at most this many times as large."""
+"""The shared numbering may have at most this many times the values of a domain."""
 
 
 class Listing:
-    """One relation over one list of domains: as it is written, and as the tuples that it allows."""
+    """One relation over one list of domains. Each form is built when a constraint first needs it."""
 
     def __init__(self, relation: Relation, columns: Sequence[int], domains: Sequence[Values]) -> None:
         self.written, self.supports = relations.numbered(relation, columns, domains), relation.supports
+        self.cells_in_file = relation.tuples.size
 
     @cached_property
     def cells(self) -> float:
-        """The size of `allowed`, or of what it is made from."""
+        """An upper bound on the size of `allowed`, and of the tables built on the way to it."""
         listed = relations.size_without_stars(self.written)
         return self.written.arity * (listed if self.supports else max(listed, combinations(self.written.sizes)))
 
     @cached_property
     def listed_cells(self) -> float:
+        """The size of the supports or conflicts of the file, once their stars are expanded."""
         return self.written.arity * relations.size_without_stars(self.written)
 
     @cached_property
@@ -80,21 +82,25 @@ class Listing:
         listed = relations.without_stars(self.written)
         return listed if self.supports else relations.complement(listed)
 
+    @property
+    def is_better_in_compact_form(self) -> bool:
+        return is_better_as_conflicts(self.conflicts)
+
 
 class Budget:
-    """What the constraints of one instance have used of the totals."""
+    """How much of the limits on total size one instance's tables have used."""
 
     def __init__(self) -> None:
         self._cells = 0
         self._tuples = 0
-        """Those of the tabulated expressions, apart from the charges that wait."""
+        """The tuples of tabulated expressions, not including the charges that are still to be counted."""
         self._charges: list[tuple[int, Callable[[], int]]] = []
         self._most_charged = 0
 
     def charge(self, most: int, count: Callable[[], int]) -> None:
-        """For an expression with `most` combinations, which is tabulated if there is room.
+        """Charge for the table of an expression that has `most` combinations and `count()` tuples.
 
-        Tuples are counted only once the total might be reached, since the default does not list them all.
+        `count` is called only when the total might be exceeded, because it is slow if the table was never built.
         """
         self._charges.append((most, count))
         self._most_charged += most
@@ -111,17 +117,17 @@ class Budget:
         """The most cells that one more table may have."""
         return max(min(MOST_CELLS, MOST_CELLS_IN_ALL - self._cells), FEW_CELLS)
 
-    def writes_out(self, cells: float, cells_in_file: int = 0) -> bool:
-        """A yes counts towards the total, unless the growth is modest."""
-        if cells <= MODEST_GROWTH * cells_in_file:
-            return True
-        if cells > self.room:
-            return False
-        self._cells += int(cells)
-        return True
+    def allows(self, cells: float, cells_in_file: int = 0) -> bool:
+        """Whether a table may be expanded to this many cells."""
+        return cells <= max(MODEST_GROWTH * cells_in_file, self.room)
+
+    def spend_if_allowed(self, cells: float, cells_in_file: int = 0) -> None:
+        """Count an expansion towards the total. Modest growth is free."""
+        if MODEST_GROWTH * cells_in_file < cells <= self.room:
+            self._cells += int(cells)
 
     def tabulates(self, domains: Sequence[Values], length: int, *, is_global: bool = False) -> bool:
-        """Of an expression with that many nodes."""
+        """Whether an expression with `length` nodes over these domains should become a table."""
         size = combinations(list(map(len, domains)))
         if len(domains) == 1:
             return size * length <= MOST_STEPS
@@ -133,14 +139,14 @@ def may_be_tabulated(size: int, length: int, is_global: bool) -> bool:
 
 
 def is_better_as_inequality(sizes: Sequence[int]) -> bool:
-    """Bounds prune a linear inequality as well as its table does."""
+    """Whether the table would be slower than bounds reasoning, which prunes a linear inequality equally."""
     if len(sizes) == 2:
         return max(sizes) > WIDEST_BINARY_INEQUALITY
     return len(sizes) > 2 and combinations(sizes) > MOST_INEQUALITY_COMBINATIONS
 
 
 def is_better_as_conflicts(conflicts: Table) -> bool:
-    """A narrow binary table becomes the same rows of bits either way, and sooner from its conflicts."""
+    """A small binary table becomes the same bit matrix either way, and is built faster from its conflicts."""
     allowed = combinations(conflicts.sizes) - len(conflicts)
     return conflicts.arity == 2 or allowed > MOST_TUPLES_PER_CONFLICT * len(conflicts)
 
@@ -159,5 +165,5 @@ def is_enumerable(size: int, length: int) -> bool:
     return size <= limits.DOMAIN_SIZE and size * length <= MOST_STEPS
 
 
-def has_room_to_hide(values: int, already_hidden: int) -> bool:
-    return values <= FEW_CELLS or (values <= limits.DOMAIN_SIZE and already_hidden <= MOST_HIDDEN_VALUES)
+def has_room_for_auxiliary(values: int, already_added: int) -> bool:
+    return values <= FEW_CELLS or (values <= limits.DOMAIN_SIZE and already_added <= MOST_AUXILIARY_VALUES)

@@ -40,7 +40,7 @@ _ARITHMETIC: dict[str, Callable[..., Array]] = {
     "sub": np.subtract,
     "dist": lambda a, b: abs(a - b),
     "div": _quotient,
-    "mod": lambda a, b: (a - b * _quotient(a, b)) * (b != 0),
+    "mod": lambda a, b: np.where(b == 0, 0, a - b * _quotient(a, b)),
     "pow": lambda a, b: a ** np.maximum(b, 0),
     "add": _folding(np.add),
     "mul": _folding(np.multiply),
@@ -83,7 +83,10 @@ def _apply(name: str, values: Sequence[Array], defined: Sequence[Array]) -> tupl
 
 
 def evaluated(nodes: Sequence[Node], domains: Sequence[Values]) -> tuple[Array, Array]:
-    """The value of each combination in row-major order, and whether it has one. Past 62 bits, Python's integers."""
+    """The value of each combination in row-major order, and whether it is defined.
+
+    Values that may exceed 62 bits are computed with Python's integers.
+    """
     dtype = np.int64 if bounds_of(nodes, domains)[1] else object
     shape = [len(domain) for domain in domains if len(domain) > 1]
     axes = iter(range(len(shape)))
@@ -118,5 +121,5 @@ def tabulated(nodes: Sequence[Node], domains: Sequence[Values]) -> Table:
 
 
 def combinations(sizes: Sequence[int]) -> int:
-    """The product of the sizes; only that it is huge, if it is."""
+    """The product of the sizes. It stops after 40 factors above 1, when it already exceeds every limit."""
     return math.prod([size for size in sizes if size > 1][:40])

@@ -1,16 +1,58 @@
-"""An automaton or an `mdd` to a reduced diagram, without passing through tuples."""
+"""Unrolls an automaton or an `mdd` into a reduced diagram, without listing its tuples."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from csprun.engine.structures.diagram import TRUE, Diagram, DiagramBuilder, spans
+from csprun.engine.structures.diagram import TRUE, Diagram, DiagramBuilder, paths, spans
+from csprun.engine.structures.table import Table
 from csprun.errors import InputError
 from csprun.model import limits
 from csprun.model.constraints import Machine
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Ints, Longs, kernel
 from csprun.posting import table_rule
+
+
+class UnrolledAutomaton:
+    """One automaton over one list of domains. Each form is built when a constraint first needs it."""
+
+    cells_in_file = 0
+    """The file lists no tuples."""
+
+    def __init__(self, machine: Machine, domains: list[Values]) -> None:
+        self._sizes, self._layers = [len(domain) for domain in domains], unrolled(machine, domains)
+        self.is_empty = not len(self._layers[0])
+        self._deterministic = None if self.is_empty else determinised(self._layers)
+
+    @cached_property
+    def cells(self) -> float:
+        """The size of `allowed`."""
+        return len(self._sizes) * path_count(self._deterministic) if self._deterministic else float("inf")
+
+    @cached_property
+    def allowed(self) -> Table:
+        return Table(paths(self._deterministic or [], 0), self._sizes)
+
+    @cached_property
+    def diagram(self) -> Table | None:
+        """None if the diagram would be too large."""
+        if not self._deterministic:
+            return None
+        diagram = diagram_of(self._deterministic)
+        if diagram.nodes * max(self._sizes) > table_rule.MOST_CHILD_SLOTS:
+            return None
+        return Table.known_as(Diagram, diagram, self._sizes)
+
+    @property
+    def is_better_in_compact_form(self) -> bool:
+        tuples = self.cells / len(self._sizes)
+        return self.diagram is not None and table_rule.is_better_as_diagram(self.diagram.shared(Diagram), tuples)
+
+    @cached_property
+    def arcs(self) -> tuple[IntGrid, Longs]:
+        return joined(self._layers)
 
 
 def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
@@ -24,7 +66,7 @@ def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
     for domain in domains:
         taken, _ = spans(sources.searchsorted(states), sources.searchsorted(states, "right"))
         if (total := total + len(taken)) > limits.LIST_ITEMS:
-            raise InputError(f"unrolled, the automaton passes the limit of {limits.LIST_ITEMS:,} transitions")
+            raise InputError(f"the unrolled automaton exceeds the limit of {limits.LIST_ITEMS:,} transitions")
         numbers = np.minimum(domain.searchsorted(labels[taken]), len(domain) - 1)
         arcs = np.column_stack([sources[taken], numbers, targets[taken]])[domain[numbers] == labels[taken]]
         layers.append(arcs.astype(np.int32))
@@ -43,7 +85,7 @@ def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
 
 
 def determinised(layers: list[IntGrid]) -> list[IntGrid] | None:
-    """By the subset construction, or None if that takes too many steps."""
+    """The layers made deterministic by the subset construction, or None if that takes too many steps."""
     if not any((arcs[1:, :2] == arcs[:-1, :2]).all(axis=1).any() for arcs in layers):
         return layers
     subsets, count, steps, result = {frozenset([0]): 0}, 1, 0, []

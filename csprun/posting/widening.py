@@ -1,6 +1,6 @@
-"""Numbers variables alike, so that a table that they share is stored once and not for each list of domains.
+"""Gives similar domains one numbering of values, so that a table over them is stored once.
 
-A variable's values are then numbered within a wider domain, and those that it lacks go before the search.
+Each such variable gets the union of the domains, and its extra values are removed before the search.
 """
 
 from collections import defaultdict
@@ -30,16 +30,16 @@ def _scopes_of_copied_tables(instance: Instance) -> list[list[list[int]]]:
     return found
 
 
-def _is_indifferent(constraint: Constraint, is_free: Callable[[Extension], bool]) -> bool:
-    """Whether it is posted and pruned alike over wider domains. Most kinds are not: size decides their form."""
-    is_table = isinstance(constraint, Membership) or (isinstance(constraint, Extension) and is_free(constraint))
+def _allows_widening(constraint: Constraint, can_be_widened: Callable[[Extension], bool]) -> bool:
+    """Whether wider domains leave its pruning unchanged. For most kinds they do not, since size decides the form."""
+    is_table = isinstance(constraint, Membership) or (isinstance(constraint, Extension) and can_be_widened(constraint))
     return is_table and all(isinstance(term, Variable) for term in constraint.terms)
 
 
-def wider_domains(instance: Instance, is_free: Callable[[Extension], bool]) -> dict[int, Values]:
-    """By variable. `is_free` says of a table whether its form is the same whatever the domains."""
+def wider_domains(instance: Instance, can_be_widened: Callable[[Extension], bool]) -> dict[int, Values]:
+    """The wider domain of each variable that gets one. `can_be_widened` says whether a table allows that."""
     tables = _scopes_of_copied_tables(instance)
-    others = (c for c in instance.constraints if tables and not _is_indifferent(c, is_free))
+    others = (c for c in instance.constraints if tables and not _allows_widening(c, can_be_widened))
     fixed = set(variables_in(term for constraint in others for term in constraint.all_terms()))
     fixed.update(variables_in(instance.objective.terms if instance.objective else ()))
     groups: list[set[int]] = []
@@ -50,8 +50,8 @@ def wider_domains(instance: Instance, is_free: Callable[[Extension], bool]) -> d
     for group in filter(None, groups):
         domains = {id(instance.domains[x]): instance.domains[x] for x in group}
         usual = np.median([len(instance.domains[x]) for x in group])
-        alike = [domain for domain in domains.values() if len(domain) <= table_rule.MOST_WIDENING * usual]
-        union, members = np.unique(np.concatenate(alike)), set(map(id, alike))
+        similar = [domain for domain in domains.values() if len(domain) <= table_rule.MOST_WIDENING * usual]
+        union, members = np.unique(np.concatenate(similar)), set(map(id, similar))
         for x in sorted(group):
             own = instance.domains[x]
             if id(own) in members and len(union) <= table_rule.MOST_WIDENING * len(own):

@@ -7,6 +7,7 @@ import pytest
 
 import csprun.model
 from csprun.algorithms.ct import CompactTable
+from csprun.engine.schedule import Schedule
 from csprun.model.checker import fault_in
 from csprun.model.constraints import Constraint, Origin
 from csprun.model.terms import Variable
@@ -162,7 +163,7 @@ def test_every_kind_has_a_wrong_solution_above(instance_of):
 
 def test_every_kind_is_known_to_every_layer(instance_of):
     instance = instance_of("")
-    assert set(posting.posters(NetworkBuilder(instance, CompactTable, False), instance)[0]) == KINDS >= set(FORMS)
+    assert set(posting.posters(NetworkBuilder(instance, CompactTable, Schedule()), instance)[0]) == KINDS >= set(FORMS)
     assert all("holds" in vars(kind) for kind in KINDS)
 
 

@@ -1,4 +1,4 @@
-"""Many sparse sets in one: each item has one bucket, and is in it or not."""
+"""Many sparse sets in one array. Each item belongs to one bucket, and is either present or removed."""
 
 import numpy as np
 

@@ -36,12 +36,12 @@ class DiagramBuilder(Compiled):
         self.nodes, self.arcs = 2, 0
 
     def add_arc(self, value: int, child: int) -> None:
-        """Add an arc to the node in the making. Values come in increasing order."""
+        """Add an arc to the node being built. Values must come in increasing order."""
         self.arc_values[self.arcs], self.arc_children[self.arcs] = value, child
         self.arcs += 1
 
     def finish_node(self, level: int) -> int:
-        """The node with the arcs just added."""
+        """Return the node with the arcs just added, reusing an equal node if there is one."""
         node = self.nodes
         if self.arcs == self.arc_starts[node]:
             return FALSE
@@ -122,8 +122,8 @@ class Diagram(Compiled):
 
 
 def _merged(table: Table, most_arcs: int) -> tuple[DiagramBuilder, int]:
-    """The nodes, and the root."""
-    builder = DiagramBuilder(most_arcs + table.literals, table.arity)  # with room for what one tuple can finish
+    """Return the builder and the root, which is _TOO_LARGE if the diagram exceeds `most_arcs`."""
+    builder = DiagramBuilder(most_arcs + table.literals, table.arity)  # one tuple can overshoot the limit
     pending, ends = np.empty((table.literals, 2), np.int32), table.offsets[:-1].astype(np.int64)
     return builder, _merge_tuples(table.tuples, table.offsets, pending, ends, builder, most_arcs)
 
@@ -132,7 +132,7 @@ def _merged(table: Table, most_arcs: int) -> tuple[DiagramBuilder, int]:
 def _merge_tuples(
     tuples: IntGrid, offsets: Ints, pending: IntGrid, ends: Longs, builder: DiagramBuilder, most_arcs: int
 ) -> int:
-    """Walk the sorted tuples as the paths of a trie, finishing each node when the last tuple through it is past.
+    """Walk the sorted tuples as the paths of a trie, finishing each node after the last tuple that goes through it.
 
     `pending[offsets[i] : ends[i]]` are the arcs so far of the open node on level `i`.
     """
@@ -158,7 +158,7 @@ def _merge_tuples(
 
 
 def spans(starts: NDArray[Any], ends: NDArray[Any]) -> tuple[Longs, Longs]:
-    """The numbers of all the ranges, one range after another, and beside each the index of its range."""
+    """Return the concatenation of the ranges, and for each number the index of its range."""
     lengths = ends - starts
     owners = np.repeat(np.arange(len(lengths)), lengths)
     return (starts - lengths.cumsum() + lengths)[owners] + np.arange(len(owners)), owners

@@ -42,7 +42,7 @@ class Products(Compiled):
         return False
 
     def literals(self, offsets: Ints) -> tuple[Ints, Ints]:
-        """Every literal of every product, and beside each its product. Not compiled."""
+        """Return every literal of every product, and the product of each. Not compiled."""
         numbers, arity = self.rows.ravel(), self.rows.shape[1]
         places, cells = spans(self.starts[numbers], self.starts[numbers + 1])
         return offsets[cells % arity] + self.values[places], (cells // arity).astype(np.int32)

@@ -39,6 +39,7 @@ class Table:
         read_only(self.tuples)
         self._shared: dict[Any, Any] = {}
         self.has_tuples = True
+        """False if the table exists only as `shared(Diagram)`. `tuples` is then empty."""
 
     @classmethod
     def known_as(cls, build: Callable[["Table"], Structure], structure: Structure, sizes: Sequence[int]) -> "Table":
@@ -59,7 +60,7 @@ class Table:
 
 
 def read_only(*arrays: np.ndarray[Any, Any]) -> None:
-    """Uncompiled runs then catch a write to what other constraints share."""
+    """Make the arrays read-only in place, so that uncompiled runs catch a write to shared data."""
     for array in arrays:
         array.setflags(write=False)
 
@@ -75,13 +76,16 @@ class TablePropagator(Propagator):
     """An algorithm for table constraints. `__init__` takes the scope and the table."""
 
     accepts_stars: ClassVar[bool] = False
-    """Otherwise stars are written out before the table arrives."""
+    """Whether tuples may contain STAR. If not, stars are expanded before the table arrives."""
     accepts_conflicts: ClassVar[bool] = False
-    """Otherwise a table of conflicts arrives as the tuples that it allows. Conflicts never arrive with stars."""
+    """Whether the tuples may be conflicts, which never contain stars. If not, the allowed tuples arrive instead."""
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
     accepts_best_form: ClassVar[bool] = False
-    """Whether each constraint comes in the form that suits it, by `posting.table_rule`, and not as the flags say."""
+    """Whether to get the accepted form that is expected to be fastest, which `posting.forms` chooses.
+
+    Large inequalities and heavily starred conflicts then go to built-in propagators, and count as fallbacks.
+    """
 
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope)

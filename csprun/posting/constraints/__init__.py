@@ -1,4 +1,4 @@
-"""Propagators for what does not go to the chosen algorithm: other constraints, and tables too large for it.
+"""Propagators for constraints that are not tables, and for tables too large for the chosen algorithm.
 
-Each is monotone and blind to the order inside a domain, so every table algorithm walks the same tree with them.
+Each is monotone and ignores the order of values inside a domain, so every table algorithm explores the same tree.
 """

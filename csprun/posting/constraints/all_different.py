@@ -1,7 +1,7 @@
 """allDifferent: Régin, "A filtering algorithm for constraints of difference in CSPs", AAAI 1994.
 
 Only tight variables are matched: those with fewer values than there are variables, none of them excepted. Any other
-can always find a value, so a wide domain is never walked.
+can always find a value, so a wide domain is never scanned.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ class AllDifferent(Propagator):
     stack: Ints
     components: Ints
     is_open: Ints
-    """Whether a variable can give up its value, by a chain of swaps that ends on a value that nobody has."""
+    """Whether a variable can give up its value, through an alternating path that ends at an unmatched value."""
 
     def __init__(self, scope: list[Domain], values: list[Longs], excepted: tuple[int, ...]) -> None:
         super().__init__(scope)
@@ -69,7 +69,7 @@ class AllDifferent(Propagator):
         return self.owners[self.numbers[i][self.scope[i].values[place]]]
 
     def augment(self, start: int) -> bool:
-        """Search breadth first for a value that nobody has; then each variable on the way takes the next one's."""
+        """Find an augmenting path by breadth-first search, and flip the matching along it."""
         marks, queue, head, end = self.marks, self.stack, 0, 1
         marks[:] = NONE
         queue[0] = marks[start] = start
@@ -119,17 +119,17 @@ class AllDifferent(Propagator):
                     lowest[i] = min(lowest[i], lowest[owner])
 
     def prune(self, i: int, tight: int) -> None:
-        """A value is lost to `i` if its owner cannot give it up, unless the two can swap within their component."""
+        """Remove each value whose matched variable cannot give it up and is in another component."""
         x = self.scope[i]
         if x.size > 4 * tight:
             for owner in self.tight[:tight]:
-                if self.shuts_out(owner, i):
+                if self.blocks_value(owner, i):
                     discard_value(x, self.values[i], self.values[owner][self.matched[owner]])
         elif x.size > 1 or self.components[i] == NONE:
             for value in x.present():
                 owner = self.owners[self.numbers[i][value]]
-                if owner != NONE and self.shuts_out(owner, i):
+                if owner != NONE and self.blocks_value(owner, i):
                     x.remove(value)
 
-    def shuts_out(self, owner: int, i: int) -> bool:
+    def blocks_value(self, owner: int, i: int) -> bool:
         return not self.is_open[owner] and self.components[owner] != self.components[i]

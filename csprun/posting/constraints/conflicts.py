@@ -1,8 +1,8 @@
-"""Conflicts, starred or not, whose complement is too large to write out. Arc consistent.
+"""Arc consistency for conflicts, with or without stars, whose allowed tuples are too many to list.
 
-A value is safe if the conflicts that match it cannot add up to all its tuples. Starred conflicts may overlap, so
-failing that test proves nothing, and a search for a tuple outside every conflict decides. With stars that problem is
-NP-complete, so a single call can take long on a table built for the purpose.
+A value has a support if the conflicts that match it cover fewer tuples than it has. Starred conflicts may overlap,
+so otherwise a search looks for a tuple outside every conflict. With stars that problem is NP-complete, so a single
+call can be slow in the worst case.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ from csprun.propagator import (
 )
 
 _WHOLE = 1 << 36
-"""All the tuples of the current domains, in the fixed-point shares that conflicts are weighed in."""
+"""The fixed-point number 1. A conflict's share is the fraction of the current domains' tuples that it covers."""
 _UNSET = -2
 
 
@@ -45,12 +45,12 @@ class Conflicts(Propagator):
     tuples: IntGrid
     offsets: Ints
     valid: SparseSet
-    scratch: ConflictWorkspace
+    workspace: ConflictWorkspace
 
     def __init__(self, scope: list[Domain], conflicts: Table) -> None:
         super().__init__(scope)
         self.tuples, self.offsets = conflicts.tuples, conflicts.offsets
-        self.valid, self.scratch = SparseSet(len(conflicts), self.trail), conflicts.shared(ConflictWorkspace)
+        self.valid, self.workspace = SparseSet(len(conflicts), self.trail), conflicts.shared(ConflictWorkspace)
 
     def propagate(self) -> int:
         self.drop_invalid()
@@ -62,11 +62,11 @@ class Conflicts(Propagator):
                 is_alive = is_alive and self.filter_domain(i)
         for t in self.valid.items[: self.valid.size]:
             for i, value in enumerate(self.tuples[t]):
-                self.scratch.shares[self.offsets[i] + max(value, 0)] = 0
+                self.workspace.shares[self.offsets[i] + max(value, 0)] = 0
         return is_alive
 
     def drop_invalid(self) -> None:
-        """What this propagator removes counts as unseen, so the next call drops those conflicts too."""
+        """Drop conflicts with a removed value. This propagator's own removals are handled by its next call."""
         for i in range(self.arity):
             if self.has_changed(i):
                 for t in reversed(self.valid.items[: self.valid.size]):
@@ -81,9 +81,9 @@ class Conflicts(Propagator):
         return largest
 
     def weigh(self) -> int:
-        """Shares are rounded up, so that the test errs towards searching. Return their total."""
-        scratch, total = self.scratch, 0
-        scratch.starred_shares[:] = 0
+        """Compute the shares and return their total. They are rounded up, so rounding can only cause a search."""
+        workspace, total = self.workspace, 0
+        workspace.starred_shares[:] = 0
         for t in self.valid.items[: self.valid.size]:
             parts = 1
             for i, value in enumerate(self.tuples[t]):
@@ -91,17 +91,19 @@ class Conflicts(Propagator):
             share = (_WHOLE + parts - 1) // parts
             total = min(total + share, _WHOLE)
             for i, value in enumerate(self.tuples[t]):
-                shares, k = (scratch.starred_shares, i) if value == STAR else (scratch.shares, self.offsets[i] + value)
+                shares, k = (
+                    (workspace.starred_shares, i) if value == STAR else (workspace.shares, self.offsets[i] + value)
+                )
                 shares[k] = min(shares[k] + share, _WHOLE)
         return total
 
     def filter_domain(self, i: int) -> bool:
-        x, scratch = self.scope[i], self.scratch
+        x, workspace = self.scope[i], self.workspace
         size, has_tried_unnamed = x.size, False
         for value in x.present():
-            share = scratch.shares[self.offsets[i] + value]
-            # Values that no conflict names have one fate, and any other value's is no better.
-            if share * size + scratch.starred_shares[i] >= _WHOLE and not (share == 0 and has_tried_unnamed):
+            share = workspace.shares[self.offsets[i] + value]
+            # Values in no conflict are interchangeable, and if they have no support then no value has.
+            if share * size + workspace.starred_shares[i] >= _WHOLE and not (share == 0 and has_tried_unnamed):
                 has_tried_unnamed |= share == 0
                 if not self.has_support(i, value):
                     if share == 0:
@@ -111,9 +113,9 @@ class Conflicts(Propagator):
 
     def has_support(self, i: int, value: int) -> bool:
         """Fix variables one by one; `work[: ends[depth]]` are the conflicts that still match."""
-        scratch = self.scratch
-        chosen, variables, cursors, ends = scratch.chosen, scratch.variables, scratch.cursors, scratch.ends
-        scratch.work[: self.valid.size] = self.valid.items[: self.valid.size]
+        workspace = self.workspace
+        chosen, variables, cursors, ends = workspace.chosen, workspace.variables, workspace.cursors, workspace.ends
+        workspace.work[: self.valid.size] = self.valid.items[: self.valid.size]
         chosen[:] = _UNSET
         depth = 0
         ends[0], _ = self.choose(i, value, self.valid.size)
@@ -133,8 +135,8 @@ class Conflicts(Propagator):
 
     def choose(self, i: int, value: int, end: int) -> tuple[int, bool]:
         """Move the conflicts that match to the front. Return how many they are, and whether one names the value."""
-        work, kept, is_named = self.scratch.work, 0, False
-        self.scratch.chosen[i] = value
+        work, kept, is_named = self.workspace.work, 0, False
+        self.workspace.chosen[i] = value
         for place in range(end):
             t = work[place]
             if self.tuples[t, i] == value or self.tuples[t, i] == STAR:
@@ -144,12 +146,12 @@ class Conflicts(Propagator):
         return kept, is_named
 
     def next_variable(self, end: int) -> int:
-        """One that the conflict nearest to completion needs, or -1 if that conflict is complete."""
+        """An unset variable of the conflict with the fewest of them, or -1 if some conflict is fully matched."""
         best, fewest = -1, self.arity + 1
-        for t in self.scratch.work[:end]:
+        for t in self.workspace.work[:end]:
             needed, count = -1, 0
             for i, value in enumerate(self.tuples[t]):
-                if value != STAR and self.scratch.chosen[i] == _UNSET:
+                if value != STAR and self.workspace.chosen[i] == _UNSET:
                     needed, count = i, count + 1
             if count < fewest:
                 best, fewest = needed, count

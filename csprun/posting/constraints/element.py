@@ -9,7 +9,7 @@ _WIDE = 4096
 
 
 class Element(Propagator):
-    """Variables are places in the scope, and one may fill several roles."""
+    """`index`, `result` and `items` are positions in the scope. One variable may have several of these roles."""
 
     values: list[Longs]
     index: int

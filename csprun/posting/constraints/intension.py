@@ -1,7 +1,7 @@
 """An expression too large to tabulate.
 
-A value goes if the expression cannot be true with it and with the other variables within their bounds. Every value
-of a small domain, or of the last free variable, is tested; of any other, only the ends. Whole ranges go at once.
+A value is removed if interval evaluation shows that the expression cannot be true with it. Every value is tested in
+a small domain and in the last unfixed variable. In other domains, only ranges at the two ends are tested.
 """
 
 import numpy as np
@@ -61,12 +61,12 @@ class Intension(Propagator):
             self.sweep(i)
 
     def verdict(self, i: int, one: int, other: int) -> tuple[bool, bool]:
-        """With variable `i` between the values that have these two numbers."""
+        """Whether the expression can be false, and can be true, with variable `i` between these two value numbers."""
         self.least[i], self.greatest[i] = self.values[i][min(one, other)], self.values[i][max(one, other)]
         return self.evaluator.verdict(self.least, self.greatest)
 
     def shave_end(self, i: int, direction: int) -> None:
-        """Strides double while they succeed, and halve when they do not."""
+        """Remove ranges from one end. The stride doubles after a removal, and halves otherwise."""
         x, stride = self.scope[i], 1
         while stride and x.size:
             end = x.smallest() if direction > 0 else x.largest()
@@ -78,7 +78,7 @@ class Intension(Propagator):
                 stride *= 2
 
     def sweep(self, i: int) -> None:
-        """The others are fixed, so a single value always has a sure verdict."""
+        """Filter the last unfixed variable exactly. Evaluation is exact for a single value, so the loop ends."""
         x, stride = self.scope[i], 1
         at, last = x.smallest(), x.largest()
         while at <= last:

@@ -88,13 +88,13 @@ def _combine(code: int, low: int, high: int, first: int, last: int) -> tuple[int
 
 
 class Evaluator(Compiled):
-    """No part of the expression may leave 62 bits."""
+    """Every subexpression must fit in 62 bits."""
 
     program: LongGrid
     """In postfix order: a code, and a value, a variable's number or a count of operands."""
     lows: Longs
     highs: Longs
-    doubts: Longs
+    maybe_undefined: Longs
 
     def __init__(self, nodes: Sequence[Node]) -> None:
         def instruction(node: Node) -> tuple[int, int]:
@@ -103,7 +103,7 @@ class Evaluator(Compiled):
             return (VARIABLE, node.index) if isinstance(node, Variable) else (CONSTANT, node)
 
         self.program = np.array(list(map(instruction, nodes)), np.int64)
-        self.lows, self.highs, self.doubts = np.zeros((3, len(nodes)), np.int64)
+        self.lows, self.highs, self.maybe_undefined = np.zeros((3, len(nodes)), np.int64)
 
     @outlined
     def verdict(self, least: Longs, greatest: Longs) -> tuple[bool, bool]:
@@ -120,19 +120,19 @@ class Evaluator(Compiled):
             top += 1
         return self.can_be_false(0), self.can_be_true(0)
 
-    def put(self, k: int, low: int, high: int, doubt: bool) -> None:
-        self.lows[k], self.highs[k], self.doubts[k] = low, high, doubt
+    def put(self, k: int, low: int, high: int, is_partial: bool) -> None:
+        self.lows[k], self.highs[k], self.maybe_undefined[k] = low, high, is_partial
 
     def can_be_false(self, k: int) -> bool:
-        return self.doubts[k] != 0 or self.lows[k] <= 0 <= self.highs[k]
+        return self.maybe_undefined[k] != 0 or self.lows[k] <= 0 <= self.highs[k]
 
     def can_be_true(self, k: int) -> bool:
         return self.lows[k] <= self.highs[k] and (self.lows[k] != 0 or self.highs[k] != 0)
 
     def apply(self, code: int, start: int, end: int) -> None:
-        doubt = never = False
+        is_partial = never = False
         for k in range(start, end):
-            doubt, never = doubt or self.doubts[k] != 0, never or self.lows[k] > self.highs[k]
+            is_partial, never = is_partial or self.maybe_undefined[k] != 0, never or self.lows[k] > self.highs[k]
         if code == IF:
             self.select(start)
         elif code in (NOT, IMP, AND, OR, XOR, IFF):
@@ -140,22 +140,22 @@ class Evaluator(Compiled):
             self.put(start, not can_be_false, can_be_true, False)
         elif code in (LT, LE, GE, GT, EQ, NE, IN, NOTIN):
             can_be_false, can_be_true = self.compare(code, start, end)
-            self.put(start, not (can_be_false or doubt), can_be_true and not never, False)
+            self.put(start, not (can_be_false or is_partial), can_be_true and not never, False)
         elif never:
             self.put(start, 1, 0, True)
         else:
-            self.calculate(code, start, end, doubt)
+            self.calculate(code, start, end, is_partial)
 
     def select(self, k: int) -> None:
         takes_first, takes_second = self.can_be_true(k), self.can_be_false(k)
-        low, high, doubt = 1, 0, False
+        low, high, is_partial = 1, 0, False
         for branch in range(k + 1 + (not takes_first), k + 2 + takes_second):
-            doubt = doubt or self.doubts[branch] != 0
+            is_partial = is_partial or self.maybe_undefined[branch] != 0
             if low > high:
                 low, high = self.lows[branch], self.highs[branch]
             elif self.lows[branch] <= self.highs[branch]:
                 low, high = min(low, self.lows[branch]), max(high, self.highs[branch])
-        self.put(k, low, high, doubt)
+        self.put(k, low, high, is_partial)
 
     def connect(self, code: int, start: int, end: int) -> tuple[bool, bool]:
         if code == NOT:
@@ -184,17 +184,17 @@ class Evaluator(Compiled):
                 can_be_false = can_be_false or highs[a] + gap > lows[b]
                 can_be_true = can_be_true and lows[a] + gap <= highs[b]
             return can_be_false, can_be_true
-        pairs = meeting = equal = 0  # of operands: in all; that can be equal; that must be
+        pairs = overlapping = equal = 0  # pairs of operands: all, possibly equal, certainly equal
         for a in range(start, start + 1 if code in (IN, NOTIN) else end):
             for b in range(a + 1, end):
                 pairs += 1
-                meeting += lows[a] <= highs[b] and lows[b] <= highs[a]
+                overlapping += lows[a] <= highs[b] and lows[b] <= highs[a]
                 equal += lows[a] == highs[b] and lows[b] == highs[a]
         if code == EQ:
-            return equal < pairs, meeting == pairs
-        return (equal == 0, meeting > 0) if code == IN else (meeting > 0, equal == 0)
+            return equal < pairs, overlapping == pairs
+        return (equal == 0, overlapping > 0) if code == IN else (overlapping > 0, equal == 0)
 
-    def calculate(self, code: int, start: int, end: int, doubt: bool) -> None:
+    def calculate(self, code: int, start: int, end: int, is_partial: bool) -> None:
         low, high = self.lows[start], self.highs[start]
         if code == NEG:
             low, high = -high, -low
@@ -203,6 +203,6 @@ class Evaluator(Compiled):
             low, high = (low * low, high * high) if code == SQR else (low, high)
         for k in range(start + 1, end):
             first, last = self.lows[k], self.highs[k]
-            doubt = doubt or (code in (DIV, MOD) and first <= 0 <= last) or (code == POW and first < 0)
+            is_partial = is_partial or (code in (DIV, MOD) and first <= 0 <= last) or (code == POW and first < 0)
             low, high = _combine(code, low, high, first, last)
-        self.put(start, low, high, doubt)
+        self.put(start, low, high, is_partial)

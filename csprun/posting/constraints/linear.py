@@ -1,14 +1,16 @@
-"""A weighted sum that must lie in some ranges. Bounds are made consistent, and the last free variable exactly."""
+"""A weighted sum that must lie in given ranges. Bounds consistent, and arc consistent once one variable is unfixed."""
 
 import numpy as np
 
-from csprun.model.constraints import Ranges
 from csprun.posting.constraints.values import first_at_least, keep_between
 from csprun.propagator import ENTAILED, Domain, Longs, Propagator
 
 
 class Linear(Propagator):
-    """The ranges are sorted and apart, no weight is zero, and no partial sum leaves 61 bits."""
+    """Range `k` is `lows[k]` to `highs[k]`. The arrays are not copied, so their owner can tighten them between calls.
+
+    The ranges must be sorted and disjoint, no weight may be zero, and every partial sum must fit in 61 bits.
+    """
 
     values: list[Longs]
     weights: Longs
@@ -23,12 +25,13 @@ class Linear(Propagator):
         scope: list[Domain],
         values: list[Longs],
         weights: list[int],
-        allowed: Ranges,
+        lows: Longs,
+        highs: Longs,
         wakes_when_fixed: bool = False,
     ) -> None:
         super().__init__(scope)
         self.values, self.weights = values, np.array(weights, np.int64)
-        self.lows, self.highs = np.array(allowed, np.int64).T.copy()
+        self.lows, self.highs = lows, highs
         self.least, self.greatest = np.zeros((2, len(scope)), np.int64)
         self._wakes_when_fixed = wakes_when_fixed
 

@@ -1,4 +1,4 @@
-"""A constraint on one variable, which is settled before the first decision."""
+"""A unary constraint, which is enforced once, before the first decision."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,6 +1,6 @@
-"""circuit, beside an allDifferent: no cycle may leave out a node that cannot be its own successor.
+"""circuit, posted with an allDifferent: no cycle may leave out a node that cannot be its own successor.
 
-After Caseau and Laburthe, "Solving small TSPs with constraints", ICLP 1997, whose text was not at hand.
+After Caseau and Laburthe, "Solving small TSPs with constraints", ICLP 1997 (not checked against its text).
 """
 
 import numpy as np
@@ -38,7 +38,7 @@ class Subtours(Propagator):
         return total
 
     def find_successors(self) -> bool:
-        """False if two nodes share one, or every node is its own."""
+        """Return False if two nodes have the same successor, or every node is its own successor."""
         self.successors[:], self.is_entered[:], loops = NONE, False, 0
         for i in range(self.arity):
             if self.scope[i].size == 0:
@@ -55,25 +55,25 @@ class Subtours(Propagator):
         return not has_value(self.scope[i], self.values[i], self.start + i)
 
     def cut_subtours(self) -> bool:
-        """Each path is followed and struck out. What is left then is closed."""
+        """Follow and clear each path of fixed successors. The successors that remain form cycles."""
         needed = 0
         for i in range(self.arity):
             needed += self.must_visit(i)
         for first in range(self.arity):
             if not self.is_entered[first] and self.successors[first] != NONE:
-                last, length = self.strike_out(first)
+                last, length = self.clear_path(first)
                 if length + self.must_visit(last) < needed:
                     discard_value(self.scope[last], self.values[last], self.start + first)
         for first in range(self.arity):
             if self.successors[first] != NONE:
-                if self.strike_out(first)[1] < needed:
+                if self.clear_path(first)[1] < needed:
                     return False
                 for i in range(self.arity):
                     if not self.must_visit(i):
                         keep_between(self.scope[i], self.values[i], self.start + i, self.start + i)
         return True
 
-    def strike_out(self, at: int) -> tuple[int, int]:
+    def clear_path(self, at: int) -> tuple[int, int]:
         """The node at which the fixed successors end, and how many they are."""
         length = 0
         while self.successors[at] != NONE:

@@ -1,4 +1,4 @@
-"""A domain seen through the values of the file, which are a sorted array indexed by the domain's numbers."""
+"""Domain operations by the file's values. `values` is the sorted array that maps a domain's numbers to them."""
 
 from csprun.propagator import Domain, Longs
 

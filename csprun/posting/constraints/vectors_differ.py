@@ -1,4 +1,4 @@
-"""Two vectors differ somewhere. Nothing can be removed until one position alone is left to differ."""
+"""Two vectors must differ in some position. It prunes only when a single position is undecided."""
 
 import numpy as np
 

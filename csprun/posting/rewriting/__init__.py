@@ -44,7 +44,7 @@ SIZES: dict[type[Constraint | Objective], Callable[[Rewriter, Any], int]] = {
     kinds.BinPacking: lambda r, c: len(c.terms) * (r.spread(c.terms) if c.start is None else len(c.conditions)),
     Objective: lambda r, c: counting.firsts_size(r, c.terms) if c.aggregate == "nValues" else 0,
 }
-"""About how many parts a rule makes, if not one for each term."""
+"""An estimate of how many constraints each rule posts. A kind that is not listed posts one for each term."""
 
 
 def size_of(r: Rewriter, constraint: Constraint | Objective) -> int:
@@ -54,5 +54,5 @@ def size_of(r: Rewriter, constraint: Constraint | Objective) -> int:
 
 
 def rewrite(r: Rewriter, constraint: Constraint) -> None:
-    """A rule is given only variables and integers, but for a clause, which keeps its negations."""
+    """Rules receive only variables and integers as terms, except that a clause keeps its negations."""
     RULES[type(constraint)](r, constraint if isinstance(constraint, kinds.Clause) else r.plain(constraint))

@@ -1,4 +1,4 @@
-"""Constraints that count, as sums of tests."""
+"""Rewrites counting constraints as sums of 0/1 terms."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 from csprun.model import globals as kinds
 from csprun.model.constraints import Condition, Membership
 from csprun.model.terms import Operator, Term, Variable, apply, nodes_of
-from csprun.posting.post_globals import meets
+from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 
@@ -30,7 +30,7 @@ def cardinality(r: Rewriter, c: kinds.Cardinality) -> None:
             r.post(Membership(PART, (x,), tuple((value, value) for value in constants), supports=True))
         else:
             r.sum([r.equals(x, value) for value in c.values], Condition("ge", 1))
-    if are_constant and all(occurs.operator == "eq" for occurs in c.occurs):  # implied, and it prunes more
+    if are_constant and all(occurs.operator == "eq" for occurs in c.occurs):  # redundant, but prunes more
         is_whole = c.is_closed or constants.issuperset(r.union(c.terms).tolist())
         r.sum([occurs.operand for occurs in c.occurs], Condition("eq" if is_whole else "le", len(c.terms)))
 
@@ -61,7 +61,7 @@ def all_equal(r: Rewriter, c: kinds.AllEqual) -> None:
 
 
 def member(r: Rewriter, c: kinds.Member) -> None:
-    r.sum([meets(x, c.condition) for x in c.terms], Condition("ge", 1))
+    r.sum([satisfies(x, c.condition) for x in c.terms], Condition("ge", 1))
 
 
 def clause(r: Rewriter, c: kinds.Clause) -> None:

@@ -1,4 +1,4 @@
-"""Constraints that compare, as chains and trees of small ones."""
+"""Rewrites ordering constraints as chains and trees of small constraints."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 from csprun.model import globals as kinds
 from csprun.model.constraints import Extension, Relation
 from csprun.model.terms import Term, apply
-from csprun.posting.post_globals import meets
+from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 
@@ -28,7 +28,10 @@ def lex(r: Rewriter, c: kinds.Lex) -> None:
 
 
 def precedence(r: Rewriter, c: kinds.Precedence) -> None:
-    """A value's rank is its place in the list, from 1, or 0 outside it. No rank passes those before by more than 1."""
+    """Each term's rank may exceed the highest rank before it by at most 1.
+
+    The rank of a value is its position in `c.values`, counted from 1, or 0 if it is not there.
+    """
     ranks, relations = {value: rank for rank, value in enumerate(c.values, 1)}, dict[bytes, Relation]()
     possible = np.arange(min(len(c.values), len(c.terms)) + 1)
     highest: Term = 0
@@ -57,4 +60,4 @@ def extremum(r: Rewriter, c: kinds.Extremum) -> None:
         for x in c.terms:
             r.require(c.condition.operator, x, c.condition.operand)
     else:
-        r.expressions.post(meets(extreme_of(r, c.operator, c.terms), c.condition), is_global=True)
+        r.expressions.post(satisfies(extreme_of(r, c.operator, c.terms), c.condition), is_global=True)

@@ -1,4 +1,4 @@
-"""Constraints whose terms are indexes."""
+"""Rewrites channel and circuit, whose values are indexes into a list."""
 
 from csprun.model import globals as kinds
 from csprun.model.constraints import AllDifferent, Condition, Element
@@ -8,10 +8,11 @@ from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 
 def channel(r: Rewriter, c: kinds.Channel) -> None:
-    r.post(AllDifferent(PART, c.terms))  # implied, and it prunes more
+    r.post(AllDifferent(PART, c.terms))  # redundant, but prunes more
     for i, x in enumerate(c.terms, c.start):
         r.post(Element(PART, c.others, x, c.others_start, Condition("eq", i)))
-    if len(c.terms) == len(c.others) and (c.terms, c.start) != (c.others, c.others_start):  # so is the way back
+    if len(c.terms) == len(c.others) and (c.terms, c.start) != (c.others, c.others_start):
+        # The reverse direction is redundant too.
         for j, y in enumerate(c.others, c.others_start):
             r.post(Element(PART, c.terms, y, c.start, Condition("eq", j)))
 

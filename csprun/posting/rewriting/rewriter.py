@@ -1,4 +1,4 @@
-"""What the rules are written with."""
+"""The helper methods that rewriting rules use to post simpler constraints."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, replace
@@ -26,7 +26,7 @@ class Rewriter:
         self.builder, self.expressions, self.post = builder, expressions, post
 
     def plain(self, value: Any) -> Any:
-        """With a variable in place of each expression. That also rules out what leaves one without a value."""
+        """A copy with each expression replaced by a variable, which also forbids values that leave it undefined."""
         if isinstance(value, Expression):
             return Variable(self.expressions.variable_for(value))
         if isinstance(value, Constraint | Condition):
@@ -34,7 +34,7 @@ class Rewriter:
         return tuple(map(self.plain, value)) if isinstance(value, tuple) else value
 
     def values(self, term: Term) -> Values:
-        """Of a variable or an integer."""
+        """The possible values of a variable or an integer."""
         return self.builder.values[term.index] if isinstance(term, Variable) else np.array([term])
 
     def union(self, terms: Iterable[Term]) -> Values:
@@ -44,7 +44,7 @@ class Rewriter:
         return algebra.bounds_of(nodes_of(term), self.builder.values)[0]
 
     def spread(self, terms: Sequence[Term]) -> int:
-        """At most how many values the terms can take between them."""
+        """An upper bound on the number of values in the union of the terms."""
         lows, highs = zip(*map(self.bounds, terms), strict=True)
         if any(isinstance(term, Expression) for term in terms):
             return max(highs) - min(lows) + 1
