@@ -114,3 +114,18 @@ def test_a_count_starts_by_naming_the_variables_in_no_constraint(tmp_path):
     assert "no constraint holds 2 variables (x[2], x[3]), which multiplies the count by 9;" in done.stderr
     assert "d FOUND SOLUTIONS 9" in done.stdout
     assert "no constraint" not in csprun("solve", path).stderr
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_disequalities_are_called_in_the_same_order_as_their_tables(instance_of, seed):
+    draw, constraints = Random(seed), []
+    for _ in range(12):
+        scope = " ".join(f"x[{x}]" for x in draw.sample(range(7), 3))
+        rows = draw.sample(list(itertools.product(range(7), repeat=3)), 220)
+        constraints.append(table(scope, "".join(f"({a},{b},{c})" for a, b, c in rows)))
+        for _ in range(3):
+            scope = " ".join(f"x[{x}]" for x in draw.sample(range(7), 3))
+            constraints.append(tags("sum", list=scope, coeffs="1 1 -1", condition=f"(ne,{draw.randint(1, 5)})"))
+    instance = instance_of('<array id="x" size="[7]">0..6</array>', "".join(constraints))
+    assert methods(instance, AdaptiveCt).count("Linear") == 36
+    assert tree(instance, "adaptive-ct", "dom-wdeg") == tree(instance, "ct", "dom-wdeg")

@@ -114,3 +114,15 @@ def test_bad_forms_are_named(tmp_path, body, kind, cause):
 def test_a_lost_objective_is_an_error(tmp_path):
     with pytest.raises(InputError, match="no objective"):
         read(write(tmp_path / "a.xml", TINY.replace('"CSP"', '"COP"')))
+
+
+def test_the_load_is_checked_where_a_task_of_negative_height_ends(tmp_path):
+    # The load is 0 while both tasks run, and 2 after the shorter one ends. The long horizon selects event times.
+    constraint = tags("cumulative", origins="a a", lengths="50000 10", heights="2 -2", condition="(le,1)")
+    assert solved(tmp_path, '<var id="a">0..1</var>', constraint)["status"] == "UNSAT"
+
+
+def test_a_channel_with_too_few_values_fails_without_search(tmp_path):
+    variables = '<array id="x" size="[6]">0..4</array><array id="y" size="[7]">0..5</array>'
+    found = solved(tmp_path, variables, "<channel><list>x[]</list><list>y[]</list></channel>")
+    assert (found["status"], found["nodes"]) == ("UNSAT", 0)
