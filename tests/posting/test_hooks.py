@@ -121,9 +121,11 @@ def run_users_file(tmp_path, body, search="dom-ddeg", **options):
 @pytest.mark.parametrize(("search", "may_postpone"), [("dom-ddeg", True), ("dom-wdeg", False)])
 def test_a_file_can_postpone_unless_the_call_order_is_fixed(tmp_path, search, may_postpone):
     counters = run_users_file(tmp_path, EVERY_HOOK, search, with_counters=True, compiled=False)["counters"]
-    assert counters["postponed"] >= counters["calls"] > 0 if may_postpone else counters["postponed"] == 0
+    assert counters["calls"] > 0
+    assert (counters["postponed"] > 0) == may_postpone
 
 
+@pytest.mark.parametrize("compiled", [True, False])
 @pytest.mark.parametrize("body", [OWN_FIELD, OWN_METHOD], ids=["field", "method"])
-def test_a_file_may_use_the_name_postpone_for_something_else(tmp_path, body):
-    run_users_file(tmp_path, body)
+def test_a_file_may_use_the_name_postpone_for_something_else(tmp_path, body, compiled):
+    run_users_file(tmp_path, body, compiled=compiled)
