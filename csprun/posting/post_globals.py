@@ -86,7 +86,7 @@ class GlobalPoster:
         builder, count = self._builder, len(constraint.terms) // constraint.width
         self._pairs += count * (count - 1) // 2
         if self._pairs > limits.VECTOR_PAIRS:
-            raise InputError(f"the vectors pass the limit of {limits.VECTOR_PAIRS:,} pairs")
+            raise InputError(f"the vectors exceed the limit of {limits.VECTOR_PAIRS:,} pairs")
         vectors = [tuple(map(Variable, self._expressions.variables_for(vector))) for vector in constraint.vectors()]
         for first, second in itertools.combinations(vectors, 2):
             pairs = list(dict.fromkeys((a, b) for a, b in zip(first, second, strict=True) if a != b))

@@ -84,7 +84,7 @@ def test_a_member_over_the_limit_is_refused_unread(tmp_path, find, monkeypatch):
         archive.writestr("big.xml", TINY + " " * 50_000)
     [file] = find(tmp_path / "a.zip")
     assert Path(file.location).stat().st_size == 1001
-    with pytest.raises(InputError, match="more than the limit"):
+    with pytest.raises(InputError, match="exceeds the limit"):
         read(file.location)
 
 
