@@ -20,6 +20,7 @@ from csprun.records.options import (
     DEFAULT_MEMORY,
     DEFAULT_SEARCH,
     DEFAULT_TIMEOUT,
+    WALKS,
     Limits,
     Options,
     megabytes,
@@ -76,6 +77,8 @@ def compare(
     out: Place | None = None,
     scheduler: str | None = None,
     again: bool = False,
+    walk: str = WALKS[0],
+    repeat: int = 1,
 ) -> dict[str, Any]:
     """Let algorithms take turns as `csprun compare` does, and return what its `--json` prints.
 
@@ -89,7 +92,8 @@ def compare(
     names = [name.strip() for name in alg.split(",")] if isinstance(alg, str) else [os.fspath(a) for a in alg]
     if not places or (jobs is not None and jobs < 1):
         raise UsageError(f"jobs must be at least 1, not {jobs}" if places else "there is no path to compare on")
-    plan = comparison_of(names, search, Limits(_seconds(timeout), megabytes(str(memory))), _seconds(budget), again)
+    limits = Limits(_seconds(timeout), megabytes(str(memory)))
+    plan = comparison_of(names, search, limits, _seconds(budget), again, walk, repeat)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         return comparison_as_data(launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True)))
 
@@ -105,5 +109,5 @@ def load_results(folder: Place, *, latest: bool = True) -> list[Record]:
         return list(results.records)
     shown, evidence = set(map(id, Current.of(results).all_runs())), Evidence([results])
     for current in (Current.of(results, comparison) for comparison in comparisons_in(results)):
-        shown |= {id(run) for path in current.files for run in current.made_together(path).values()}
+        shown |= {id(run) for path in current.files for runs in current.made_together(path) for run in runs.values()}
     return [evidence.judged(run) for run in results.records if id(run) in shown]

@@ -13,6 +13,10 @@ class CompileError(CsprunError):
     """Code that cannot be turned into machine code."""
 
 
+class PluginError(CsprunError):
+    """A user's search or encoding has broken the rules of its interface during a run."""
+
+
 class InputError(CsprunError, ValueError):
     """A broken instance. The reader fills in the file and the line as the error propagates."""
 

@@ -27,7 +27,7 @@ def pytest_sessionstart(session):
     if session.config.getoption("numprocesses", None):
         found = {}
         for module in pkgutil.walk_packages(csprun.__path__, "csprun."):
-            if module.name.split(".")[1] in ("engine", "algorithms", "posting", "xcsp"):
+            if module.name.split(".")[1] in ("engine", "algorithms", "searches", "posting", "xcsp"):
                 for name, value in vars(importlib.import_module(module.name)).items():
                     if getattr(value, "__module__", None) == module.name and is_entry_point(value):
                         found[routines.routine_named(module.name, name)] = None

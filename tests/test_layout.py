@@ -6,13 +6,15 @@ import graphlib
 from tests.helpers import ROOT
 
 FOR_ANYONE = {"common", "errors", "version"}
-SOLVER = {"model", "native", "records", "xcsp", "engine", "algorithms", "posting"}
+SOLVER = {"model", "native", "records", "xcsp", "engine", "algorithms", "searches", "posting"}
 MAY_IMPORT = {
     "xcsp": {"model", "native"},
     "generate": {"xcsp", "model"},
     "engine": {"native"},
     "propagator": {"engine", "native"},
+    "heuristic": {"engine", "native"},
     "algorithms": {"propagator"},
+    "searches": {"heuristic"},
     "propagators": {"algorithms"},
     "posting": {"algorithms", "propagator", "engine", "native", "model"},
     "run": SOLVER,
@@ -67,5 +69,5 @@ def test_numba_stays_in_the_compiler_and_numpy_out_of_the_records():
 
 def test_only_the_public_face_is_loose_and_no_module_is_long():
     loose = {path.stem for path in (ROOT / "csprun").glob("*.py")}
-    assert loose == {"__init__", "__main__", "api", "errors", "propagator", "propagators", "version"}
+    assert loose == {"__init__", "__main__", "api", "errors", "heuristic", "propagator", "propagators", "version"}
     assert [name for name, path in MODULES.items() if len(path.read_text().splitlines()) > 350] == []

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 
 from csprun.campaign.campaign import Executor, run_campaign
@@ -19,7 +19,7 @@ from csprun.errors import UsageError, quoted
 from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.folder import Results
-from csprun.records.options import Limits, Options
+from csprun.records.options import WALKS, Limits, Options
 from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
@@ -67,7 +67,14 @@ def launch(
         return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
 
 
-def comparison_of(algs: Sequence[str], search: str, limits: Limits, budget: float, again: bool) -> Plan:
+def comparison_of(
+    algs: Sequence[str], search: str, limits: Limits, budget: float, again: bool, walk: str = WALKS[0], repeat: int = 1
+) -> Plan:
+    """A budget is at most half the timeout. It is stored so, and a longer timeout then makes the runs again."""
+    if walk not in WALKS:
+        raise UsageError(f"unknown walk {quoted(str(walk))}; choose from {', '.join(WALKS)}")
+    if not (isinstance(repeat, Integral) and repeat >= 1):
+        raise UsageError(f"repeat must be a whole number, at least 1, not {repeat!r}")
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
     columns = columns_for(algs, (), search)
@@ -75,4 +82,5 @@ def comparison_of(algs: Sequence[str], search: str, limits: Limits, budget: floa
         raise UsageError("compare needs two columns or more, as in --alg str3,adaptive-str or --alg a=ct,b=ct")
     if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
-    return Plan(columns, search, limits, again=again, comparison=Comparison(tuple(columns), float(budget)))
+    comparison = Comparison(tuple(columns), min(float(budget), limits.timeout / 2), walk)
+    return Plan(columns, search, limits, int(repeat), again, comparison=comparison)

@@ -69,7 +69,12 @@ class Plan:
         return [Job(file, column, self.limits, repeat, beside=beside) for column in self.columns]
 
     def jobs(self) -> list[Job]:
-        """The columns follow each other on each instance, so that changes in the machine's load affect all alike."""
+        """The columns follow each other on each instance, so that changes in the machine's load affect all alike.
+
+        The repeats of a comparison are as far apart as can be, since they are there to measure those changes.
+        """
+        if self.comparison:
+            return [job for k in range(self.repeats) for file in self.files for job in self._jobs_on(file, k + 1)]
         return [job for file in self.files for k in range(self.repeats) for job in self._jobs_on(file, k + 1)]
 
     def missing(self, results: Results) -> list[Job]:
@@ -77,7 +82,10 @@ class Plan:
 
         def is_stored(job: Job) -> bool:
             path = job.file.path or ""
-            runs = current.made_together(path).values() if job.comparison else current.runs(path, job.configuration)
+            if job.comparison:
+                runs = [run for group in current.made_together(path) for run in group.values()]
+            else:
+                runs = current.runs(path, job.configuration)
             own = [run for run in runs if run.repeat == job.repeat]
             return bool(own) and not any(run.is_provisional for run in own)
 

@@ -7,7 +7,7 @@ import click
 
 from csprun.cli.common import campaign_options, listed
 from csprun.common.text import printable
-from csprun.records.options import DEFAULT_BUDGET, Limits, megabytes, seconds
+from csprun.records.options import DEFAULT_BUDGET, WALKS, Limits, megabytes, seconds
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
@@ -22,12 +22,28 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     metavar="TIME",
     help="CPU time of search that the slowest may spend on an instance.",
 )
+@click.option(
+    "--walk",
+    type=click.Choice(WALKS, case_sensitive=False),
+    default=WALKS[0],
+    help="`start` walks each tree until it or the budget ends. `sample` estimates the whole tree from a random part. "
+    "`auto` does the first, and spends a second budget on a sample if the tree is unfinished.",
+)
+@click.option(
+    "--repeat",
+    type=click.IntRange(1),
+    default=1,
+    metavar="N",
+    help="Measure each instance N times, in new processes. Their spread enters the interval.",
+)
 @campaign_options
 @click.option("--json", "as_json", is_flag=True, help="Print one object in place of the tables.")
 def compare(
     paths: tuple[Path, ...],
     alg: tuple[str, ...],
     budget: float,
+    walk: str,
+    repeat: int,
     search: str,
     timeout: float,
     memory: str,
@@ -49,7 +65,7 @@ def compare(
         from csprun.report.formats.text import render
         from csprun.report.tables import COMPARE_TABLES
     stop_on_signals()
-    plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again)
+    plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again, walk, repeat)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
     report = build_report([results], only=list(COMPARE_TABLES))
     if as_json:

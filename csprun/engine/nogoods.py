@@ -10,7 +10,8 @@ from csprun.engine.domain import Domain
 from csprun.engine.trail import Trail
 from csprun.native import Compiled, Longs
 
-MOST_BRANCHES = 512
+MOST_BRANCHES = 1 << 16
+"""A search that has restarted this often goes on without restarts."""
 
 
 def step_of(x: int, value: int, is_decision: bool) -> int:
@@ -35,6 +36,9 @@ class Nogoods(Compiled):
         self.trail.store[start : start + len(steps)] = steps
         self.cursors[self.branches], self.ends[self.branches] = start, start + len(steps)
         self.branches += 1
+
+    def is_full(self) -> bool:
+        return self.branches == MOST_BRANCHES
 
     def prune(self) -> bool:
         """Whether a value was removed. It stops there, since the domain may be empty now."""

@@ -1,6 +1,7 @@
 """Low-level operations as uncompiled code runs them. `compiler.operations` has the compiled versions."""
 
 import ctypes
+import time
 from typing import Any
 
 _word_at, _OBJECT_HEAD = ctypes.c_int64.from_address, object.__basicsize__
@@ -24,3 +25,8 @@ def require(condition: object, complaint: str) -> None:
     """An assertion that is checked in uncompiled runs and costs nothing in compiled ones."""
     if not condition:
         raise AssertionError(complaint)
+
+
+def clock_nanoseconds(clock: int) -> int:
+    """The time on one of the system's clocks, such as `time.CLOCK_THREAD_CPUTIME_ID`."""
+    return time.clock_gettime_ns(clock)

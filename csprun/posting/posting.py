@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from csprun.engine.bound import Bound
+from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import Schedule
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import InputError, UnsupportedError
@@ -58,6 +59,8 @@ class Posting:
         self.bound = Bound.absent()
         self.fallbacks = 0
         """How many of the instance's constraints did not run wholly on the algorithm."""
+        self.file_tables: list[Propagator] = []
+        """Those of `own` that run the file's own tables. The others run tables that were made by rewriting."""
         table, rewriter = posters(builder, instance)
         try:
             self._refuse_if_too_large(instance, rewriter)
@@ -66,6 +69,9 @@ class Posting:
                 _post(table, constraint)
                 if builder.fallbacks > before:
                     self.fallbacks += 1
+                is_on_algorithm = self.own and self.own[-1] is self.propagators[-1]
+                if is_on_algorithm and isinstance(constraint, kinds.Extension | Hybrid):
+                    self.file_tables.append(self.own[-1])
             if instance.objective:
                 self._origin = instance.objective.origin
                 self.bound = post_objective(rewriter, instance.objective)

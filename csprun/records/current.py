@@ -74,10 +74,13 @@ class Current:
         exact = {number: [run for run in runs if run.configuration == column] for number, runs in repeats.items()}
         return [run for number, runs in repeats.items() for run in exact[number] or runs[-1:]]
 
-    def made_together(self, path: str) -> dict[str, Record]:
-        """Of a comparison, the latest runs on a file that took turns with each other, if there are any."""
-        groups = groups_run_together(run for column in self.columns.values() for run in self.runs(path, column))
-        return next((runs for runs in reversed(groups) if len(runs) == len(self.columns)), {})
+    def made_together(self, path: str) -> list[dict[str, Record]]:
+        """For each repeat of a comparison on a file, the latest runs that took turns with each other, by column."""
+        latest: dict[int, dict[str, Record]] = {}
+        for group in groups_run_together(run for column in self.columns.values() for run in self.runs(path, column)):
+            if len(group) == len(self.columns):
+                latest[next(iter(group.values())).repeat] = group
+        return [latest[repeat] for repeat in sorted(latest)]
 
     def all_runs(self) -> Iterator[Record]:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))

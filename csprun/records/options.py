@@ -9,10 +9,10 @@ from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import Algorithm
 
 SEARCHES = {
-    "dom-ddeg": ("csprun.engine.search:Search", "walks the paper's tree"),
-    "dom-wdeg": ("csprun.engine.weighted_search:WeightedSearch", "is better at finding an answer"),
-    "lex": ("csprun.engine.plain_searches:FirstVariable", "takes the first unfixed variable"),
-    "dom": ("csprun.engine.plain_searches:SmallestDomain", "takes the smallest domain"),
+    "dom-ddeg": ("csprun.searches.dom_ddeg:DomDdeg", "walks the paper's tree"),
+    "dom-wdeg": ("csprun.searches.dom_wdeg:DomWdeg", "is better at finding an answer"),
+    "lex": ("csprun.searches.lex:Lex", "takes the first unfixed variable"),
+    "dom": ("csprun.searches.dom:Dom", "takes the smallest domain"),
 }
 """Each with its class, and what the help says of it."""
 DEFAULT_SEARCH = next(iter(SEARCHES))
@@ -20,6 +20,8 @@ DEFAULT_ALGORITHM = "adaptive-ct"
 DEFAULT_TIMEOUT = 900.0
 DEFAULT_BUDGET = 5.0
 DEFAULT_MEMORY = "4G"
+WALKS = ("auto", "sample", "start")
+"""What `compare` does with a tree that is longer than the budget. The first is the default."""
 
 
 def megabytes(size: str) -> float:

@@ -38,6 +38,7 @@ class Configuration(_Keys):
     budget: float | None = None
     compared: str | None = None
     compared_source: str | None = None
+    walk_option: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +66,9 @@ class Figures(_Keys):
     turns: list[list[float]] | None = None
     objective: int | None = None
     sense: str | None = None
+    failures: int | None = None
+    sample: dict[str, Any] | None = None
+    shares: dict[str, float] | None = None
 
     @property
     def answered(self) -> bool:
@@ -115,6 +119,20 @@ class _KeyOrder:
     worker: Any
     finished: Any
     solution: Any
+    flag: Any
+    log: Any
+    counters: Any
+    turns: Any
+    objective: Any
+    sense: Any
+    algorithm: Any
+    target: Any
+    node_limit: Any
+    parameters: Any
+    counting: Any
+    budget: Any
+    compared: Any
+    compared_source: Any
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import OPTIMUM, UNSAT, WRONG
+from csprun.records.vote import leading_trees
 from csprun.report.columns import built_in
-from csprun.report.vote import leading_trees
 
 Tree = tuple[str | None, bool]
 """The search, and whether it counts all solutions."""

@@ -9,9 +9,10 @@ from csprun.common.clock import cpu_clock
 from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
+from csprun.engine.heuristic import NEVER, Heuristic, Problem, watches_failures
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
-from csprun.engine.search import FINISHED, NEVER
-from csprun.errors import UsageError
+from csprun.engine.search import FINISHED, MISTAKEN, Search
+from csprun.errors import PluginError, UsageError
 from csprun.model.checker import fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.model.terms import variables_in
@@ -79,7 +80,7 @@ class Attempt:
     def run(self, source: str | Instance) -> None:
         self.prepare(source)
         limit = self._options.node_limit
-        with _pausing(self._search.network):
+        with _pausing(self.search.network):
             self.advance(NEVER if limit is None else limit)
         if not self.figures.answered:
             self._report(Figures(status=status.TIMEOUT, message=f"reached the node limit of {limit}"))
@@ -109,28 +110,49 @@ class Attempt:
         posting = Posting(
             self._instance,
             class_of(self._options.algorithm, wraps=not self._options.compiled),
-            fixed_call_order=kind.fixed_call_order,
+            fixed_call_order=watches_failures(kind),
         )
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound)
-        search = kind(network, self._options.all_solutions)
+        heuristic = kind(Problem(network, posting.values))
+        search = Search(network, heuristic, self._options.all_solutions)
+        parts = [search, heuristic, *posting.propagators]
         if self._options.compiled:
-            routines.preload(map(routines.method_routine, dict.fromkeys(map(type, [search, *posting.propagators]))))
+            routines.preload(map(routines.method_routine, dict.fromkeys(map(type, parts))))
         self._counters = Counters(posting.own, search.network.trail) if self._options.with_counters else None
-        self._search, self._resume, self._values = search, start(search), posting.values
+        self.search, self._resume, self._values = search, start(search), posting.values
+        self._posting = posting
         write_perf_map()
 
     @property
+    def can_be_sampled(self) -> bool:
+        """Only if each subtree is the same whatever was searched before it."""
+        kind = search_class(self._options.search)
+        return kind.memoryless and kind.cutoff is Heuristic.cutoff and not self._instance.objective
+
+    @property
+    def has_only_own_tables(self) -> bool:
+        posting = self._posting
+        return len(posting.own) == len(posting.file_tables) and not posting.fallbacks and not self._instance.objective
+
+    @property
+    def table_origins(self) -> dict[int, str]:
+        """By number, each constraint on the algorithm: "tables" if it is the file's own, or else "rewritten"."""
+        origins = {id(propagator): "rewritten" for propagator in self._posting.own}
+        origins |= {id(propagator): "tables" for propagator in self._posting.file_tables}
+        return {k: origins[id(each)] for k, each in enumerate(self._posting.propagators) if id(each) in origins}
+
+    @property
     def nodes(self) -> int:
-        return self._search.nodes
+        return self.search.nodes
 
     @property
     def path(self) -> int:
-        return self._search.path
+        return self.search.path
 
     def advance(self, stop: int) -> float:
         """Search on, to that node or to the end. Return the CPU seconds that it took."""
-        search, network, outcome = self._search, self._search.network, INTERRUPTED
+        search, network, outcome = self.search, self.search.network, INTERRUPTED
         search.stop, before, seconds = stop, self.figures.search_seconds or 0, 0.0
         while outcome == INTERRUPTED:
             network.must_pause = False
@@ -140,16 +162,13 @@ class Attempt:
                 seconds += cpu_clock() - began
             tally = network.changes
             share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
-            counts = Figures(nodes=search.nodes, solutions=search.solutions, proportion=share)
+            counts = Figures(nodes=search.nodes, failures=search.failures, solutions=search.solutions, proportion=share)
             counters = self._counters.read() if self._counters else None
             self._report(replace(counts, search_seconds=before + seconds, counters=counters))
             if costs := network.bound.take_costs():
                 self._report(Figures(objective=costs[-1], solution=self._solution()))
                 self._on_costs(costs)
-        if outcome == OUT_OF_MEMORY:
-            raise MemoryError
-        if outcome == RAISED:
-            raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
+        self.raise_if_failed(outcome)
         if outcome == FINISHED and not search.solutions:
             self._report(Figures(status=status.UNSAT))
         elif outcome == FINISHED:
@@ -158,8 +177,16 @@ class Attempt:
             )
         return seconds
 
+    def raise_if_failed(self, outcome: int) -> None:
+        if outcome == OUT_OF_MEMORY:
+            raise MemoryError
+        if outcome == RAISED:
+            raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
+        if outcome == MISTAKEN:
+            raise PluginError(f"the search {self._options.search} is at fault: {self.search.described_mistake()}")
+
     def _solution(self) -> Solution:
-        places = zip(self._values[: len(self._instance.names)], self._search.solution.tolist(), strict=False)
+        places = zip(self._values[: len(self._instance.names)], self.search.solution.tolist(), strict=False)
         return self._instance.named([int(domain[place]) for domain, place in places])
 
     def check(self) -> None:

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 
 from csprun.common.text import counted
 from csprun.engine.propagator import Propagator
+from csprun.engine.search import Search
 from csprun.native import mode, routines
 from csprun.native.fingerprint import modules_behind
 from csprun.posting.relations import _number_rows
@@ -24,7 +25,7 @@ def _needs_of(options: Options) -> Iterator[routines.Routine]:
             yield routines.function_routine(value.kernel)
     if cls.propagate is not Propagator.propagate:
         with mode.running(compiled=True, counting=options.with_counters):
-            classes = list(map(routines.method_routine, (search_class(options.search), cls)))
+            classes = [routines.method_routine(each) for each in (Search, search_class(options.search), cls)]
         yield from classes
 
 

@@ -15,7 +15,7 @@ from csprun.run.job import Job, RunResult, content_hash
 from csprun.run.own import run_own
 from csprun.run.peers.run import run_outside
 from csprun.run.source import source_hash
-from csprun.run.turns import run_in_turns
+from csprun.run.turns.comparison import run_in_turns
 
 
 def outcome_of(job: Job, startup: float, core: int | None) -> list[RunResult] | CsprunError:

@@ -13,7 +13,7 @@ from csprun.native.routines import compiling_for
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
-from csprun.records.options import Limits, Options
+from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record
 from csprun.records.status import PARTIAL
 from csprun.run.peers.solvers import Solver
@@ -91,6 +91,7 @@ class Comparison:
     """The baseline is first."""
     budget: float
     """The seconds of search that each column gets on each instance."""
+    walk: str = WALKS[0]
 
     @property
     def id(self) -> ComparisonId:
@@ -142,9 +143,8 @@ class Job:
             alg=column.name, source=column.source, timeout=limits.timeout, memory_mb=limits.memory_mb
         )
         if comparison := self.comparison:
-            common = replace(
-                common, budget=comparison.budget, compared=comparison.id.key, compared_source=comparison.source
-            )
+            common = replace(common, compared=comparison.id.key, compared_source=comparison.source)
+            common = replace(common, budget=comparison.budget, walk_option=comparison.walk)
         if isinstance(method := column.method, Solver):
             return replace(common, outside=True)
         return replace(

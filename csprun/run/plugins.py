@@ -12,8 +12,8 @@ from operator import attrgetter
 from types import ModuleType
 from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
+from csprun.engine.heuristic import Heuristic
 from csprun.engine.propagator import Propagator
-from csprun.engine.search import Search
 from csprun.engine.structures.table import TablePropagator
 from csprun.errors import UsageError, quoted
 from csprun.native import fingerprint, routines, wrapping
@@ -133,7 +133,7 @@ def _class_of(algorithm: Algorithm, wraps: bool) -> type[TablePropagator]:
     return _tuned(found, module, algorithm) if algorithm.parameters else found
 
 
-def search_class(name: str) -> type[Search]:
+def search_class(name: str) -> type[Heuristic]:
     module, _, class_name = SEARCHES[name][0].partition(":")
     return getattr(importlib.import_module(module), class_name)
 

@@ -10,9 +10,8 @@ import numpy as np
 
 from csprun.algorithms.str2 import Str2
 from csprun.engine.domain import Domain
-from csprun.engine.network import Network
 from csprun.engine.propagator import Propagator
-from csprun.engine.search import FINISHED, Search
+from csprun.engine.search import FINISHED
 from csprun.engine.structures.table import STAR, Table, TablePropagator
 from csprun.errors import UsageError
 from csprun.model.instance import Instance
@@ -23,6 +22,7 @@ from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
+from csprun.verify.replay import default_search
 from csprun.verify.scenario import Row, Scenario, Step
 
 SECONDS = 30
@@ -62,8 +62,7 @@ def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Sce
 
 class _Walk:
     def __init__(self, scenario: Scenario, algorithm: type[TablePropagator]) -> None:
-        posting = Posting(scenario.instance(), algorithm)
-        self.search = Search(Network(posting.variables, posting.propagators), False)
+        self.search = default_search(scenario, algorithm, all_solutions=False)
         self._resume: Callable[[], int] = start(self.search)
 
     def advance_to(self, node: int) -> tuple[int, int, list[int]]:

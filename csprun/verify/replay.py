@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
+from csprun.engine.heuristic import Problem
 from csprun.engine.network import RAISED, Network
 from csprun.engine.propagator import CONSISTENT
 from csprun.engine.search import Search
@@ -11,6 +12,7 @@ from csprun.engine.structures.table import TablePropagator
 from csprun.native import Runnable, mode, ones
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
+from csprun.searches.dom_ddeg import DomDdeg
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario, Step
 
@@ -42,6 +44,12 @@ class _Fixpoint(Runnable):
 def _network(scenario: Scenario, algorithm: type[TablePropagator]) -> Network:
     posting = Posting(scenario.instance(), algorithm)
     return Network(posting.variables, posting.propagators)
+
+
+def default_search(scenario: Scenario, algorithm: type[TablePropagator], all_solutions: bool) -> Search:
+    posting = Posting(scenario.instance(), algorithm)
+    network = Network(posting.variables, posting.propagators)
+    return Search(network, DomDdeg(Problem(network, posting.values)), all_solutions)
 
 
 @dataclass
@@ -127,7 +135,7 @@ def compare_searches(scenario: Scenario, algorithm: type[TablePropagator]) -> No
     """Solution and node counts, to the first solution and over the whole tree, where the tree is small."""
     for all_solutions in (False, True):
         if expected := reference.search(scenario, all_solutions, MOST_NODES):
-            search = Search(_network(scenario, algorithm), all_solutions)
+            search = default_search(scenario, algorithm, all_solutions)
             start(search)()
             if (search.solutions, search.nodes) != expected:
                 found = f"{search.solutions} solutions in {search.nodes} nodes, not {expected[0]} in {expected[1]}"

@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from csprun.engine.heuristic import Problem
 from csprun.engine.network import INTERRUPTED, Network
 from csprun.engine.queue import Queue
 from csprun.engine.search import Search
@@ -10,6 +11,7 @@ from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.records.catalogue import BUILT_IN
 from csprun.run.plugins import class_of
+from csprun.searches.dom_ddeg import DomDdeg
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario
 from csprun.xcsp.reader import read
@@ -53,7 +55,7 @@ def test_variables_in_no_constraint_are_counted(tmp_path):
 def test_a_pause_after_every_call_changes_nothing(tmp_path):
     posting = Posting(read(write(tmp_path / "p.xml", pigeons(5))), class_of(BUILT_IN["adaptive-str"]))
     network = Network(posting.variables, posting.propagators)
-    search = Search(network, False)
+    search = Search(network, DomDdeg(Problem(network, posting.values)), False)
     resume, pauses = start(search), 0
     network.must_pause = True
     while network.propagate() == INTERRUPTED:

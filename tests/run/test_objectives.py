@@ -15,7 +15,7 @@ from csprun.records.options import Options
 from csprun.run.attempt import Attempt
 from csprun.run.job import Column, Comparison, InstanceFile, Job, Limits
 from csprun.run.own import run_own
-from csprun.run.turns import run_in_turns
+from csprun.run.turns.comparison import run_in_turns
 from tests.helpers import COMMAND, TINY, csprun, figures, pigeons, records_in, write, xcsp3
 from tests.run.peers.test_solvers import installed
 from tests.run.solvers import solver

@@ -7,10 +7,10 @@ import pytest
 import csprun as api
 from csprun.campaign.launch import columns_for
 from csprun.records.options import Limits
-from csprun.run import turns
 from csprun.run.job import Comparison, InstanceFile, Job
-from csprun.run.turns import next_width
-from tests.helpers import TINY, csprun, pigeons, records_in, write
+from csprun.run.turns import comparison, walkers
+from csprun.run.turns.walkers import next_width
+from tests.helpers import TINY, csprun, pigeons, records_in, write, xcsp3
 
 # It runs as ct, but for what `post` does first. So nothing is compiled for it.
 FAULTY = """
@@ -45,7 +45,7 @@ class Endless(TablePropagator):
 def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     write(tmp_path / "s" / "whole.xml", pigeons(7))
     write(tmp_path / "s" / "part.xml", pigeons(16))
-    command = ["compare", "s", "--alg", "A=ct,a=ct,str3", "--budget", "0.2"]
+    command = ["compare", "s", "--alg", "A=ct,a=ct,str3", "--budget", "0.2", "--walk", "start"]
     done = csprun(*command, "--json", "--jobs", "2", "--memory", "1G", cwd=tmp_path)
     found, runs = json.loads(done.stdout), records_in(tmp_path / "results" / "s")
     assert (done.returncode, found["baseline"], [row["alg"] for row in found["overall"]]) == (0, "A", ["a", "str3"])
@@ -56,7 +56,9 @@ def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     assert "0 runs to make, 6 already" in again.stderr
     assert again.stdout.splitlines()[-1].startswith("str3 ")
     assert csprun("report", "results/s", cwd=tmp_path).stdout.endswith(again.stdout)
-    assert api.compare(tmp_path / "s", "A=ct,a=ct,str3", budget=0.2, out=tmp_path / "results" / "s") == found
+    assert (
+        api.compare(tmp_path / "s", "A=ct,a=ct,str3", budget=0.2, walk="start", out=tmp_path / "results" / "s") == found
+    )
     assert "1 run to make" in csprun("bench", "s/whole.xml", "--alg", "str3", "--out", "results/s", cwd=tmp_path).stderr
 
 
@@ -80,10 +82,10 @@ def test_a_failure_ends_only_its_own_run(tmp_path):
 
 def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
 
-    monkeypatch.setattr(turns, "_LEAST_TURN_TIMEOUT", 0.3)
+    monkeypatch.setattr(walkers, "_LEAST_TURN_TIMEOUT", 0.3)
     columns = columns_for([str(write(tmp_path / "endless.py", ENDLESS)), "ct"], (), "dom-ddeg")
     file = InstanceFile.at(write(tmp_path / "a.xml", TINY))
-    stuck, other = turns.run_in_turns(
+    stuck, other = comparison.run_in_turns(
         Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), 0.1)), 0, None
     )
     assert (stuck.record.status, other.record.status) == ("TIMEOUT", "SAT")
@@ -100,7 +102,15 @@ def test_the_width_of_a_turn(seconds, left, width):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"alg": "ct"}, {"alg": "ct,CT"}, {"alg": "=ct,str2"}, {"alg": "ct,str2", "budget": 0}]
+    "keys",
+    [
+        {"alg": "ct"},
+        {"alg": "ct,CT"},
+        {"alg": "=ct,str2"},
+        {"alg": "ct,str2", "budget": 0},
+        {"alg": "ct,str2", "walk": "all"},
+        {"alg": "ct,str2", "repeat": 0},
+    ],
 )
 def test_bad_options(tmp_path, keys):
     with pytest.raises(api.UsageError):
@@ -124,37 +134,38 @@ def test_where_two_users_files_differ_neither_is_trusted(tmp_path):
     assert ["at the root; add a built-in" in problem for problem in found["problems"]] == [True, True]
 
 
-def compare_here(tmp_path, text, algs, budget):
+def compare_here(tmp_path, text, algs, budget, walk="start", search="dom-ddeg"):
     """The supervisor is this process, so the runs inherit what a test has patched."""
-    columns = columns_for(algs, (), "dom-ddeg")
+    columns = columns_for(algs, (), search)
     file = InstanceFile.at(write(tmp_path / "a.xml", text))
-    job = Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), budget))
-    return [result.record for result in turns.run_in_turns(job, 0, None)]
+    job = Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), budget, walk))
+    return [result.record for result in comparison.run_in_turns(job, 0, None)]
 
 
-def test_a_partial_walk_of_another_tree_is_wrong(tmp_path):
+@pytest.mark.parametrize("walk", ["start", "sample"])
+def test_a_partial_walk_of_another_tree_is_wrong(tmp_path, walk):
     # Neither tree ends within the budget, so the node counts agree and only the paths differ.
     fault = "table = Table(table.tuples[table.tuples[:, 0] != 0], table.sizes)"
     unsound = write(tmp_path / "unsound.py", FAULTY.format(fault))
-    runs = compare_here(tmp_path, pigeons(16), ["ct", str(unsound)], 0.1)
+    runs = compare_here(tmp_path, pigeons(16), ["ct", str(unsound)], 0.1, walk)
     assert [run.status for run in runs] == ["PARTIAL", "WRONG"]
 
 
 def test_the_columns_go_first_in_rotation(tmp_path, monkeypatch):
-    order, go = [], turns._Walker.go
+    order, request = [], walkers.Walker.request
 
-    def recording_go(walker, *arguments):
+    def recording(walker, *arguments):
         order.append(walker.job.column.name)
-        go(walker, *arguments)
+        return request(walker, *arguments)
 
-    monkeypatch.setattr(turns._Walker, "go", recording_go)
-    monkeypatch.setattr(turns, "_MOST_WALKS", 1)
+    monkeypatch.setattr(walkers.Walker, "request", recording)
+    monkeypatch.setattr(comparison, "_MOST_WALKS", 1)
     compare_here(tmp_path, pigeons(5), ["a=ct", "b=ct", "c=ct"], 5)
     assert "".join(order[:12]) == "abc" + "bca" + "cab" + "abc"
 
 
 def test_the_search_time_of_several_walks_is_their_mean(tmp_path, monkeypatch):
-    monkeypatch.setattr(turns, "_MOST_WALKS", 3)
+    monkeypatch.setattr(comparison, "_MOST_WALKS", 3)
     for run in compare_here(tmp_path, pigeons(6), ["a=ct", "b=ct"], 60):
         first, second, third = map(sum, run.turns)
         assert run.search_seconds == pytest.approx((first + second + third) / 3, abs=1e-6)
@@ -165,3 +176,58 @@ def test_another_budget_makes_the_runs_again(tmp_path):
     for budget in (0.01, 0.01, 0.02):
         api.compare(file, "a=ct,b=ct", budget=budget, out=out)
     assert [run["budget"] for run in records_in(out)] == [0.01, 0.01, 0.02, 0.02]
+
+
+def test_a_budget_that_the_timeout_cut_is_not_reused_under_a_longer_one(tmp_path):
+    file, out = write(tmp_path / "a.xml", TINY), tmp_path / "out"
+    for timeout in (8, 900, 600):
+        api.compare(file, "a=ct,b=ct", budget=5, timeout=timeout, out=out)
+    assert [run["budget"] for run in records_in(out)] == [4, 4, 5, 5]
+
+
+def test_repeats_are_made_apart_and_resumed(tmp_path):
+    for name in "pq":
+        write(tmp_path / "s" / f"{name}.xml", TINY)
+    for repeat in (2, 3):
+        api.compare(tmp_path / "s", "a=ct,b=ct", budget=0.001, repeat=repeat, out=tmp_path / "out")
+    made = [f"{run['instance']}{run['repeat']}" for run in records_in(tmp_path / "out")[::2]]
+    assert made == ["p1", "q1", "p2", "q2", "p3", "q3"]
+
+
+def test_a_tree_longer_than_the_budget_is_sampled(tmp_path):
+    first, second = compare_here(tmp_path, pigeons(13), ["ct", "str2"], 0.2, "auto")
+    assert (first.status, first.nodes, first.shares) == ("PARTIAL", second.nodes, None)
+    assert [first.sample[key] == second.sample[key] for key in ("seed", "nodes", "draws")] == [True] * 3
+    assert len(first.sample["terms"]) == first.sample["draws"] > 0
+    assert first.sample["nodes"] > 10 * first.nodes
+
+
+OPTIMISED = (
+    pigeons(14)
+    .replace('"CSP"', '"COP"')
+    .replace("</instance>", "<objectives><minimize>x[0]</minimize></objectives></instance>")
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "search", "walk", "status"),
+    [
+        (pigeons(6), "dom-ddeg", "auto", "UNSAT"),
+        (pigeons(14), "dom-wdeg", "auto", "PARTIAL"),
+        (OPTIMISED, "dom-ddeg", "sample", "PARTIAL"),
+    ],
+    ids=["fits the budget", "has a history", "has an objective"],
+)
+def test_what_is_not_sampled(tmp_path, text, search, walk, status):
+    runs = compare_here(tmp_path, text, ["a=ct", "b=ct"], 0.1, walk, search)
+    assert [(run.status, run.sample) for run in runs] == [(status, None)] * 2
+
+
+@pytest.mark.parametrize("walk", ["start", "sample"])
+def test_time_on_rewritten_tables_is_not_counted_as_the_files(tmp_path, walk):
+    pairs = "".join(f"<intension>ne(x[{i}],x[{j}])</intension>" for i in range(13) for j in range(i))
+    baseline, _ = compare_here(
+        tmp_path, xcsp3('<array id="x" size="[13]">0..11</array>', pairs), ["str2", "ct"], 0.5, walk
+    )
+    assert baseline.shares["tables"] == 0 < baseline.shares["rewritten"]
+    assert sum(baseline.shares.values()) == pytest.approx(1)

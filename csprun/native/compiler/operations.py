@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import errors, types
+from numba.core import cgutils, errors, types
 from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from csprun.native import bits, mode, primitives
 from csprun.native.compiler.functions import known_functions
 from csprun.native.compiler.kinds import Sequence, long
-from csprun.native.compiler.memory import FLAG, LONG, bundle, constant, parts, slot
+from csprun.native.compiler.memory import FLAG, LONG, PAIR, bundle, constant, parts, slot
 
 
 def operation(function: Any, rule: Callable[..., Any]) -> Callable[[Callable[..., Any]], None]:
@@ -82,3 +82,13 @@ def item_address(builder: Any, of: Any, array: Any, index: Any) -> Any:
 @operation(primitives.write_at, lambda address, value: types.none(long, long))
 def write_anywhere(builder: Any, _types: Any, address: Any, value: Any) -> None:
     builder.store(value, slot(builder, address, constant(0)))
+
+
+@operation(primitives.clock_nanoseconds, lambda clock: long(long))
+def read_clock(builder: Any, _types: Any, clock: Any) -> Any:
+    c_int, timespec = ir.IntType(32), cgutils.alloca_once(builder, PAIR)
+    kind = ir.FunctionType(c_int, [c_int, timespec.type])
+    function = cgutils.get_or_insert_function(builder.module, kind, "clock_gettime")
+    builder.call(function, [builder.trunc(clock, c_int), timespec])
+    seconds, nanoseconds = parts(builder, builder.load(timespec))
+    return builder.add(builder.mul(seconds, constant(10**9)), nanoseconds)

@@ -133,7 +133,7 @@ def paired_comparisons(
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
         current, names = Current.of(results, compared), list(compared.names)
         rows = sorted(rows_of(current).items(), key=lambda item: (natural(item[1].series), natural(item[1].name)))
-        runs = [(row, current.made_together(path)) for path, row in rows]
+        runs = [(row, (current.made_together(path) or [{}])[-1]) for path, row in rows]
         [first, *_] = [*names_called([baseline] if baseline else [], names), names[0]]
         where = f" ({os.path.normpath(results.folder)})" if len(distinct) > 1 else ""
         for name in (name for name in (names_called(algs, names) if algs else names) if name != first):

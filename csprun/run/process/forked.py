@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, Self, TypeVar
 
 from csprun.common.clock import cpu_clock
-from csprun.errors import CompileError, InputError, UnsupportedError, UsageError
+from csprun.errors import CompileError, InputError, PluginError, UnsupportedError, UsageError
 from csprun.native import routines
 from csprun.native.diagnosis import described
 from csprun.records import status
@@ -44,7 +44,8 @@ def figures_of(error: BaseException) -> Figures:
         return Figures(status=status.UNSUPPORTED if is_valid else status.ERROR, message=str(error))
     if isinstance(error, MemoryError):
         return Figures(status=status.MEMOUT, message="the system refused to give more memory")
-    return Figures(status=status.CRASH, message=str(error) if isinstance(error, CompileError) else described(error))
+    is_explained = isinstance(error, CompileError | PluginError)
+    return Figures(status=status.CRASH, message=str(error) if is_explained else described(error))
 
 
 class Channel:

@@ -1,0 +1,168 @@
+"""The part of a search that its author writes: which decision comes next, and when to restart."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from csprun.engine.domain import Domain
+from csprun.engine.network import Network
+from csprun.engine.random_numbers import RandomNumbers
+from csprun.engine.trail import Trail
+from csprun.native import Compiled, Ints, Longs, Runnable
+
+NONE = -1
+"""What `variable` returns when every domain has one value."""
+NEVER = 1 << 62
+"""A cutoff or a limit that is never reached."""
+
+VARIABLE, VALUE, ON_DECISION, ON_BACKTRACK, ON_FAILURE, ON_SOLUTION, ON_RESTART, CUTOFF = range(8)
+
+
+class ConstraintGraph(Compiled):
+    """Which constraints hold which of the variables that may be branched on."""
+
+    scope_starts: Ints
+    scopes: Ints
+    constraint_starts: Ints
+    constraints: Ints
+    arities: Ints
+
+    def __init__(self, variables: int, arities: Ints, scopes: Ints) -> None:
+        """`scopes` holds each scope in turn. Variables numbered `variables` or more are hidden, and are left out."""
+        self.arities = arities
+        owners = np.repeat(np.arange(len(arities), dtype=np.int32), arities)
+        is_visible = scopes < variables
+        self.scopes, owners = scopes[is_visible], owners[is_visible]
+        self.scope_starts = _starts(np.bincount(owners, minlength=len(arities)))
+        self.constraints = owners[self.scopes.argsort(kind="stable")]
+        self.constraint_starts = _starts(np.bincount(self.scopes, minlength=variables))
+
+    def scope(self, constraint: int) -> Ints:
+        return self.scopes[self.scope_starts[constraint] : self.scope_starts[constraint + 1]]
+
+    def constraints_on(self, x: int) -> Ints:
+        return self.constraints[self.constraint_starts[x] : self.constraint_starts[x + 1]]
+
+    def arity(self, constraint: int) -> int:
+        return self.arities[constraint]
+
+
+def _starts(lengths: Longs) -> Ints:
+    return np.concatenate([[0], lengths.cumsum()]).astype(np.int32)
+
+
+class Problem:
+    """What a heuristic is built from."""
+
+    def __init__(self, network: Network, values: Sequence[Longs]) -> None:
+        self._network = network
+        self.domains = network.domains[: network.declared]
+        self.values = list(values[: network.declared])
+        """`values[x][a]` is the file's value for value number `a` of variable `x`."""
+        self.objective = network.bound.exists()
+        self.graph = ConstraintGraph(network.declared, np.diff(network.graph.scope_starts), network.graph.scopes)
+
+    @cached_property
+    def scopes(self) -> list[list[int]]:
+        return [self.graph.scope(constraint).tolist() for constraint in range(len(self.graph.arities))]
+
+
+class MethodCall(Compiled):
+    """The engine is compiled once for all heuristics, so it names the method that it wants here and calls `run`."""
+
+    method: int
+    first: int
+    second: int
+
+    def __init__(self) -> None:
+        self.method = self.first = self.second = 0
+
+
+class Heuristic(Runnable):
+    """Chooses the decisions of a search. The engine keeps the branch, the nogoods and the bound."""
+
+    memoryless: ClassVar[bool] = False
+    """Whether its choices depend on the present node alone, so that `compare` may sample its tree."""
+    seed: ClassVar[int] = 0
+
+    domains: list[Domain]
+    trail: Trail
+    _graph: ConstraintGraph
+    _call: MethodCall
+    _random_numbers: RandomNumbers
+
+    def __init__(self, problem: Problem) -> None:
+        self.domains, self.trail, self._graph = problem.domains, problem._network.trail, problem.graph
+        self._call, self._random_numbers = MethodCall(), RandomNumbers(self.seed)
+
+    def variable(self) -> int:
+        """The variable to branch on, or NONE if every domain has one value. By default, the smallest domain."""
+        best, best_size = NONE, NEVER
+        for x in range(len(self.domains)):
+            size = self.domains[x].size
+            if 1 < size < best_size:
+                best, best_size = x, size
+        return best
+
+    def value(self, x: int) -> int:
+        return self.domains[x].smallest()
+
+    def on_decision(self, x: int, a: int) -> None:
+        """Called just before x = a is posted."""
+
+    def on_backtrack(self, x: int, failed: bool) -> None:
+        """Called when the decision on `x` has been undone. `failed` is False after a solution, and for a restart."""
+
+    def on_failure(self, constraint: int) -> None:
+        """Called when a constraint has failed. The domains are as they were before the failing call."""
+
+    def on_solution(self) -> None:
+        """Called when every domain has one value, and those values are a solution."""
+
+    def on_restart(self) -> None:
+        """Called when a restart has undone every decision."""
+
+    def cutoff(self, restart: int) -> int:
+        """The failures allowed before restart number `restart`, from 0."""
+        return NEVER
+
+    def scope(self, constraint: int) -> Ints:
+        return self._graph.scope(constraint)
+
+    def constraints_on(self, x: int) -> Ints:
+        return self._graph.constraints_on(x)
+
+    def arity(self, constraint: int) -> int:
+        """Unlike `scope`, this counts hidden variables too."""
+        return self._graph.arity(constraint)
+
+    def random(self, n: int) -> int:
+        """An integer from 0 to `n` - 1."""
+        return self._random_numbers.below(n)
+
+    def run(self) -> int:
+        method, first, second = self._call.method, self._call.first, self._call.second
+        if method == VARIABLE:
+            return self.variable()
+        if method == VALUE:
+            return self.value(first)
+        if method == CUTOFF:
+            return self.cutoff(first)
+        if method == ON_DECISION:
+            self.on_decision(first, second)
+        elif method == ON_BACKTRACK:
+            self.on_backtrack(first, second != 0)
+        elif method == ON_FAILURE:
+            self.on_failure(first)
+        elif method == ON_SOLUTION:
+            self.on_solution()
+        else:
+            self.on_restart()
+        return 0
+
+
+def watches_failures(heuristic: type[Heuristic]) -> bool:
+    """If so, its tree depends on which constraint fails first, and all algorithms need one order of calls."""
+    return heuristic.on_failure is not Heuristic.on_failure

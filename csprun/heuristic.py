@@ -1,0 +1,41 @@
+"""The interface that searches are written against."""
+
+from csprun.engine.domain import Domain
+from csprun.engine.heuristic import NEVER, NONE, ConstraintGraph, Heuristic, Problem
+from csprun.engine.ranking import Ranking
+from csprun.engine.trail import Trail
+from csprun.native import (
+    Bytes,
+    Compiled,
+    Counter,
+    IntGrid,
+    Ints,
+    LongGrid,
+    Longs,
+    Reversible,
+    is_counting,
+    outlined,
+    require,
+)
+
+__all__ = [
+    "NEVER",
+    "NONE",
+    "Bytes",
+    "Compiled",
+    "ConstraintGraph",
+    "Counter",
+    "Domain",
+    "Heuristic",
+    "IntGrid",
+    "Ints",
+    "LongGrid",
+    "Longs",
+    "Problem",
+    "Ranking",
+    "Reversible",
+    "Trail",
+    "is_counting",
+    "outlined",
+    "require",
+]

@@ -1,0 +1,77 @@
+"""What one pass of the sampler says about the whole tree: estimates of its cost, and data to plan the next pass."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csprun.engine import sampler as columns
+from csprun.engine.sampler import Sampler
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class BinCosts:
+    """For each bin, estimates over the whole tree. Several passes are pooled by a weighted mean."""
+
+    decisions: Floats
+    own_seconds: Floats
+    """The time of the bin's decisions and of the skips just below them, without the decisions of deeper bins."""
+    subtree_seconds: Floats
+    """The time of the bin's decisions with all that lies below them."""
+
+
+class Pass:
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler, self._rows = sampler, sampler.rows[: sampler.row_count]
+        self._parents = self._rows[:, columns.PARENT]
+        self._weights = 2.0 ** self._rows[:, columns.LEVEL]
+        self._seconds = self._weighted(columns.NANOSECONDS) / 1e9
+
+    def _weighted(self, column: int) -> Floats:
+        return self._weights * self._rows[:, column]
+
+    def _with_subtrees(self, amounts: Floats) -> Floats:
+        """Each row's amount plus those of the rows below it. A row always comes after its parent."""
+        totals, parents = amounts.tolist(), self._parents.tolist()
+        for row in range(len(totals) - 1, 0, -1):
+            totals[parents[row]] += totals[row]
+        return np.array(totals)
+
+    def bin_costs(self) -> BinCosts:
+        """The root is bin 0, and the bins of decisions start at 1."""
+        own = self._seconds + self._weighted(columns.OVERHEAD) / 1e9
+        amounts = self._weights, own, self._with_subtrees(self._seconds)
+        bins, length = self._rows[:, columns.BIN], len(self._sampler.targets)
+        return BinCosts(*(np.bincount(bins, amount, length).astype(np.float64) for amount in amounts))
+
+    def _error_terms(self, amounts: Floats, total: float) -> Floats:
+        """A term for each draw, whose squares add up to the variance of the logarithm of the total.
+
+        A draw is a decision that was entered by winning coins. This is the usual estimate of the variance of a
+        sample with unequal probabilities, taken at each stage.
+        """
+        chances = 1 / self._weights
+        lost_chances = chances[self._parents] - chances
+        terms = np.sqrt(lost_chances) * self._with_subtrees(amounts) / total
+        return terms[lost_chances > 0]
+
+    def estimate(self, root_seconds: float) -> dict[str, Any]:
+        """The `sample` of a record, which docs/results.md describes, without its seed."""
+        nodes, seconds = self._weighted(columns.NODES), root_seconds + float(self._seconds.sum())
+        node_squares = self._error_terms(nodes, float(nodes.sum())) ** 2
+        variance, fourth_powers = float(node_squares.sum()), float((node_squares**2).sum())
+        choices = float(self._weighted(columns.CHOICES).sum())
+        alternatives = float(self._weighted(columns.ALTERNATIVES).sum())
+        return {
+            "draws": 0 if self._sampler.is_full() else len(node_squares),
+            "skips": self._sampler.skips,
+            "nodes": round(float(nodes.sum())),
+            "nodes_variance": round(variance, 9),
+            "nodes_freedom": round(variance**2 / fourth_powers, 2) if fourth_powers else None,
+            "seconds": round(seconds, 6),
+            "terms": [round(1e6 * term) for term in self._error_terms(self._seconds, seconds).tolist()],
+            "proportion": round(100 * alternatives / choices, 3) if choices else None,
+        }

@@ -1,0 +1,96 @@
+"""A column's own process. It builds the instance, and then carries out the supervisor's requests one at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from csprun.common.clock import cpu_clock
+from csprun.engine.sampler import Sampler
+from csprun.engine.search import FINISHED
+from csprun.native import Longs
+from csprun.native.kernel import start
+from csprun.records import status
+from csprun.records.options import Options
+from csprun.records.record import Figures
+from csprun.run.attempt import Attempt
+from csprun.run.job import Job
+from csprun.run.process.forked import Channel
+from csprun.run.turns.passes import BinCosts, Pass
+from csprun.run.turns.profile import Profile, Tally
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a column is in the tree after a turn. Columns that share a tree must agree on it."""
+
+    steps: int
+    """The nodes so far or, in a pass of the sampler, the propagations."""
+    path: int
+    is_at_end: bool
+
+
+@dataclass(frozen=True)
+class Built:
+    can_be_sampled: bool
+    has_only_own_tables: bool
+
+
+class ColumnProcess:
+    """Each public method is a request. Those that take a turn return its CPU seconds and the position after it."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self._attempt, self._profile = attempt, Profile(attempt)
+
+    def walk_to(self, node: int) -> tuple[float, Position]:
+        with self._profile.watching():
+            seconds = self._attempt.advance(node)
+        return seconds, Position(self._attempt.nodes, self._attempt.path, self._attempt.figures.answered)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        sampler = Sampler(self._attempt.search)
+        self._resume_sampler = start(sampler)
+        return sampler
+
+    def begin_pass(self, seed: int, targets: Longs, pilot: int) -> None:
+        self._sampler.begin_pass(seed, targets, pilot)
+        self._profile.begin_pass(self._sampler)
+
+    def sample_to(self, step: int, brake: int) -> tuple[float, Position]:
+        sampler = self._sampler
+        sampler.stop, sampler.brake = step, brake
+        with self._profile.watching():
+            began = cpu_clock()
+            outcome = self._resume_sampler()
+            seconds = cpu_clock() - began
+        self._attempt.raise_if_failed(outcome)
+        return seconds, Position(sampler.steps, self._attempt.path, outcome == FINISHED)
+
+    def pilot_costs(self) -> tuple[BinCosts, int, int]:
+        """With the number of rows and of skips."""
+        return Pass(self._sampler).bin_costs(), self._sampler.row_count, self._sampler.skips
+
+    def estimate(self) -> dict[str, Any]:
+        root_seconds = self._attempt.figures.search_seconds or 0
+        found = Pass(self._sampler).estimate(root_seconds)
+        return found | {"entered": self._sampler.entered, "is_satisfiable": self._attempt.search.solutions > 0}
+
+    def start_profiling(self) -> None:
+        self._profile.start()
+
+    def profile(self) -> Tally:
+        return self._profile.tally
+
+
+def serve(job: Job, options: Options, channel: Channel) -> None:
+    attempt = Attempt(options, channel.send_figures)
+    attempt.prepare(job.file.content())
+    process = ColumnProcess(attempt)
+    request = channel.wait(Built(attempt.can_be_sampled, attempt.has_only_own_tables))
+    while request is not None:
+        method, arguments = request
+        request = channel.wait([getattr(process, method)(*arguments)])
+    if not attempt.figures.answered:
+        channel.send_figures(Figures(status=status.PARTIAL, message=f"the budget ended at node {attempt.nodes:,}"))
+    channel.stop_the_clock()
+    attempt.check()

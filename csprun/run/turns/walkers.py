@@ -1,0 +1,128 @@
+"""The supervisor's end of the columns' processes, and one turn of them all on the same part of a tree."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from csprun.records.catalogue import BUILT_IN
+from csprun.records.options import Options
+from csprun.records.record import Figures
+from csprun.records.vote import leading_trees
+from csprun.run.compiling import compiling_for_job
+from csprun.run.job import Job
+from csprun.run.outcome import settle
+from csprun.run.own import check_afterwards
+from csprun.run.process.forked import Fork
+from csprun.run.process.watch import Watch
+from csprun.run.turns.process import Built, Position, serve
+
+TURN_SECONDS = 0.02
+"""The length of a turn for the fastest column.
+
+It is long compared with refilling the caches, and short compared with changes in the machine's load.
+"""
+_LEAST_TURNS = 20
+_MOST_TURNS = 1000
+_LEAST_TURN_TIMEOUT = 10
+
+
+@dataclass(eq=False)
+class Walker:
+    job: Job
+    options: Options
+    fork: Fork[None]
+    built: Built | None = None
+    turns: list[float] = field(default_factory=list)
+    position: Position | None = None
+    divergence: str | None = None
+    """How its search tree differs from the trusted one, if it does."""
+    sample: dict[str, Any] | None = None
+    figures: Figures = field(default_factory=Figures)
+    """Set once its process has ended."""
+
+    @property
+    def is_walking(self) -> bool:
+        return self.fork.is_waiting and self.divergence is None
+
+    @property
+    def built_in(self) -> str | None:
+        return self.options.algorithm.name if self.options.algorithm.name in BUILT_IN else None
+
+    def is_building(self) -> bool:
+        with compiling_for_job(self.job, self.options):
+            is_busy = self.fork.poll()
+        self.built = self.fork.message
+        return is_busy
+
+    def request(self, method: str, *arguments: Any) -> Any:
+        """Call a method of its `ColumnProcess`. None if the process ends first."""
+        assert self.job.comparison
+        with compiling_for_job(self.job, self.options):
+            self.fork.resume((method, arguments), max(2 * self.job.comparison.budget, _LEAST_TURN_TIMEOUT))
+        return self.fork.message[0] if self.fork.is_waiting else None
+
+
+def still_walking(walkers: Sequence[Walker]) -> list[Walker]:
+    return [walker for walker in walkers if walker.is_walking]
+
+
+def have_reached_the_end(walkers: Sequence[Walker]) -> bool:
+    """Also true if none is left."""
+    return all(walker.position and walker.position.is_at_end for walker in still_walking(walkers))
+
+
+@contextmanager
+def started(jobs: Sequence[Job], startup: float, core: int | None) -> Iterator[list[Walker]]:
+    """Each column, built in a new process. On leaving, the processes end and the walkers get their figures."""
+    with ExitStack() as stack:
+        walkers = []
+        for job in jobs:
+            options = job.column.method
+            assert isinstance(options, Options)
+            fork = stack.enter_context(Fork(Watch(job.limits, core, startup), partial(serve, job, options)))
+            walkers.append(Walker(job, options, fork))
+        # They build at the same time. One that built first would get other pages of memory, and be some percent slower.
+        building = walkers
+        while building:
+            building = [walker for walker in building if walker.is_building()]
+        yield walkers
+        for walker in walkers:
+            if walker.fork.is_waiting:
+                walker.fork.resume(None)
+    for walker in walkers:
+        check = partial(check_afterwards, walker.job, core)
+        walker.figures = settle(
+            walker.fork.reported, walker.fork.termination, divergence=walker.divergence, check=check
+        )
+
+
+def take_turn(walkers: Sequence[Walker], where: str, method: str, *arguments: int) -> list[Walker]:
+    """Make the same request of each, and return those that can go on. `where` names this part of the tree."""
+    walkers = still_walking(walkers)
+    first = len(walkers[0].turns) % len(walkers) if walkers else 0
+    for walker in walkers[first:] + walkers[:first]:  # each goes first as often as the others
+        if answer := walker.request(method, *arguments):
+            seconds, walker.position = answer
+            walker.turns.append(round(seconds, 6))
+    _mark_divergent(still_walking(walkers), where)
+    return still_walking(walkers)
+
+
+def next_width(width: int, seconds: list[float], budget: float, left: float) -> int:
+    """The steps of the next turn, from the times of the last. It grows slowly, since nodes differ much in cost."""
+    fastest, slowest = max(min(seconds), 1e-6), max(*seconds, 1e-6)
+    wanted = max(TURN_SECONDS / fastest, budget / _MOST_TURNS / slowest)
+    return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, 2)), 1)
+
+
+def _mark_divergent(walkers: list[Walker], where: str) -> None:
+    """If the trees differ, mark the columns that leave the trusted one. In a tie, none is trusted."""
+    if len({walker.position for walker in walkers}) < 2:
+        return
+    leaders = leading_trees((walker.position, walker.job.column.name, walker.built_in) for walker in walkers)
+    hint = "; add a built-in algorithm to tell which is at fault" if len(leaders) > 1 else ""
+    for walker in walkers:
+        if others := [other for other in walkers if other.position in leaders and other.position != walker.position]:
+            walker.divergence = f"its search tree differs from that of {others[0].job.column.name} {where}{hint}"

@@ -1,0 +1,21 @@
+"""A plain walk: the columns go through the tree from its start, a slice of nodes at a time."""
+
+from csprun.engine.heuristic import NEVER
+from csprun.run.turns.walkers import Walker, have_reached_the_end, next_width, still_walking, take_turn
+
+
+def propagate_root(walkers: list[Walker], budget: float) -> float:
+    """Take the first turn, and return the budget that is left. However long the root takes, half is left."""
+    walkers = take_turn(walkers, "at the root", "walk_to", 0)
+    return budget - min(max((walker.turns[0] for walker in walkers), default=0), budget / 2)
+
+
+def walk(walkers: list[Walker], budget: float, last_node: int = NEVER) -> None:
+    """From the root until the tree ends, or the slowest column has spent the budget."""
+    node, width, left = 0, 1, budget
+    while not have_reached_the_end(walkers) and left > budget / 1000 and node < last_node:
+        stop = min(node + width, last_node)
+        take_turn(walkers, f"between nodes {node:,} and {stop:,}", "walk_to", stop)
+        if walkers := still_walking(walkers):
+            left = budget - max(sum(walker.turns[1:]) for walker in walkers)
+            node, width = stop, next_width(width, [walker.turns[-1] for walker in walkers], budget, left)

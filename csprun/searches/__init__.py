@@ -1,0 +1,1 @@
+"""The searches that `--search` names, a module each. They use only `csprun.heuristic`."""
