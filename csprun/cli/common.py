@@ -1,11 +1,14 @@
 """Options that several commands share."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from csprun.errors import quoted
 from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, SEARCHES, seconds
 
 search_option = click.option(
@@ -38,6 +41,18 @@ time_option = click.option(
 )
 baseline_option = click.option(
     "--baseline", metavar="NAME", help="The column that ratios, speed-ups and scatter plots are taken against."
+)
+
+
+def _percentage(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (percent := float(text.removesuffix("%"))) < math.inf:
+            return percent
+    raise ValueError(f"{quoted(text)} is not a percentage of 0 or more, such as 10")
+
+
+fail_slower_option = click.option(
+    "--fail-slower", type=_percentage, metavar="PERCENT", help="Exit 1 if a column is surely slower by more than this."
 )
 
 

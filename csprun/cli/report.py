@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import baseline_option, listed, time_option
+from csprun.cli.common import baseline_option, fail_slower_option, listed, time_option
 from csprun.errors import UsageError
 
 _FORMATS = {
@@ -59,6 +59,7 @@ def _format_of(output: Path | None) -> str:
 @time_option
 @baseline_option
 @click.option("--against", type=_PATH, metavar="DIR", help="Compare with older results; exit 1 if an answer differs.")
+@fail_slower_option
 def report(
     folders: tuple[Path, ...],
     alg: tuple[str, ...],
@@ -69,6 +70,7 @@ def report(
     time: str,
     baseline: str | None,
     against: Path | None,
+    fail_slower: float | None,
 ) -> None:
     """Draw the tables, the summary and the plots of results folders, finished or not."""
     from csprun.records.folder import META, RUNS, read_results
@@ -85,9 +87,9 @@ def report(
     form = form or _format_of(output)
     results = [read_results(folder) for folder in folders]
     if against:
-        built = build_comparison(results, read_results(against), time, listed(alg))
+        built = build_comparison(results, read_results(against), time, listed(alg), fail_slower)
     else:
-        built = build_report(results, time, [table] if table else None, listed(alg), baseline)
+        built = build_report(results, time, [table] if table else None, listed(alg), baseline, fail_slower)
     built.destination = output
     text = importlib.import_module(f"csprun.report.formats.{form}").render(built)
     if output:

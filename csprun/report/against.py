@@ -11,6 +11,7 @@ from csprun.report.comparisons import FLOOR_NOTE, ratio, solved_alone
 from csprun.report.evidence import tree_of
 from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.marks import with_marks
+from csprun.report.statistics import Estimate, geometric_mean_of
 from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
 from csprun.report.times import clock_name
 
@@ -56,6 +57,13 @@ class Against:
                 if was != now:
                     was_text, now_text = (" or ".join(sorted(map(str, values))) for values in (was, now))
                     yield f"{self._name(match)}: {key} changed from {was_text} to {now_text}"
+
+    def slowdowns(self, percent: float) -> Iterator[str]:
+        for column in self._grid.columns:
+            ratios = [match.ratio for match in self._matches if match.column == column and match.ratio]
+            mean = geometric_mean_of([Estimate(1 / each) for each in ratios])
+            if mean and mean.is_slower_by(percent):
+                yield f"{column.label} is slower than before by more than {percent:g}%"
 
     def warnings(self) -> Iterator[str]:
         for match in self._matches:

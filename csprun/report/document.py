@@ -152,10 +152,13 @@ def build_report(
     only: Sequence[str] | None = None,
     algs: Sequence[str] = (),
     baseline: str | None = None,
+    fail_slower: float | None = None,
 ) -> Report:
     """The tables whose keys are in `only`, or else all that apply."""
     evidence = Evidence(folders)
     grid, pairs = _selected(folders, evidence, time, only, algs, baseline)
+    if fail_slower is not None:
+        raise UsageError("--fail-slower has nothing to judge here; give older results with --against")
     report = _report(folders, evidence, grid, pairs, _tables(folders, grid, pairs, only or TABLE_KEYS))
     if not only:
         report.is_whole = True
@@ -170,7 +173,11 @@ def comparison_as_data(results: Results) -> dict[str, Any]:
 
 
 def build_comparison(
-    folders: Sequence[Results], old: Results, time: str = "search", algs: Sequence[str] = ()
+    folders: Sequence[Results],
+    old: Results,
+    time: str = "search",
+    algs: Sequence[str] = (),
+    fail_slower: float | None = None,
 ) -> Report:
     """The report of `--against`."""
     evidence = Evidence([*folders, old])
@@ -178,5 +185,7 @@ def build_comparison(
     against = Against(grid, _grid([old], evidence, time))
     report = _report(folders, evidence, grid, [], against.tables())
     report.problems[:0] = against.problems()
+    if fail_slower is not None:
+        report.problems += against.slowdowns(fail_slower)
     report.warnings[:0] = against.warnings()
     return report
