@@ -161,7 +161,8 @@ def test_a_moved_results_folder_still_knows_its_runs(tmp_path, bench):
 def test_a_full_disk_and_the_line_that_it_tears(tmp_path, bench):
     option = solver(tmp_path, "answer()")
     bench("--solver", option, "--repeat", "2")
-    room = (tmp_path / "out" / "runs.jsonl").stat().st_size + 1000
+    six_records = (tmp_path / "out" / "runs.jsonl").stat().st_size
+    room = six_records + six_records // 4
     done = bench(
         "--solver", option, "--repeat", "3", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
     )

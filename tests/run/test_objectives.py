@@ -68,7 +68,7 @@ def test_no_cost_is_lost_when_solutions_come_faster_than_they_are_reported(tmp_p
 def test_the_weighted_search_restarts_after_a_solution_and_returns_to_its_values(tmp_path):
     attempt = Attempt(Options(find("ct"), "dom-wdeg", node_limit=3000), lambda _: None)
     attempt.run(str(write(tmp_path / "a.xml", HARD_TO_PROVE)))
-    assert (attempt.figures.solutions, attempt._search.nogoods.branches > 5) == (1, True)
+    assert (attempt.figures.solutions, attempt.search.nogoods.branches > 5) == (1, True)
     # With b fixed at 1 by the first solution, the second keeps it, though 0 has become possible.
     variables = '<var id="a">0 1</var><var id="b">0 1</var>'
     text = with_goal(xcsp3(variables, "<intension>or(a,b)</intension>"), "<maximize>a</maximize>")

@@ -125,4 +125,4 @@ def test_perf_is_told_the_names_of_compiled_functions(tmp_path, monkeypatch):
     starts = {line.split()[2]: int(line.split()[0], 16) for line in names.read_text().splitlines()}
     names.unlink()
     assert starts["Str2ByColumns"] == routines.method_routine(class_of(find("str2"))).address
-    assert "Order.best" in starts
+    assert "Ranking.best" in starts

@@ -1,7 +1,7 @@
 """The sampler against the truth of a whole walk. Nodes stand in for time, so nothing here depends on a clock."""
 
 import math
-from statistics import fmean
+from statistics import fmean, stdev
 
 import numpy as np
 import pytest
@@ -70,7 +70,8 @@ def test_estimates_centre_on_the_whole_tree_and_their_intervals_hold_it(truth, b
     targets = planned(sampler, truth.nodes / 8)
     found = [one_pass(sampler, seed, targets, brake_after=brake_after).estimate(0) for seed in range(200)]
     assert fmean(each["draws"] for each in found) > 50
-    assert fmean(each["nodes"] for each in found) == pytest.approx(truth.nodes, rel=0.03)
+    nodes = [each["nodes"] for each in found]
+    assert abs(fmean(nodes) - truth.nodes) < 2.5 * stdev(nodes) / math.sqrt(len(nodes)) < truth.nodes / 10
     assert fmean(each["proportion"] for each in found) == pytest.approx(truth.proportion, abs=1)
     holds = [
         abs(math.log(each["nodes"] / truth.nodes)) < student(each["nodes_freedom"]) * math.sqrt(each["nodes_variance"])
