@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from csprun.errors import UsageError
+from csprun.errors import UsageError, quoted
 from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
@@ -20,6 +20,7 @@ from csprun.records.options import (
     DEFAULT_MEMORY,
     DEFAULT_SEARCH,
     DEFAULT_TIMEOUT,
+    TIMES,
     WALKS,
     Limits,
     Options,
@@ -79,6 +80,7 @@ def compare(
     again: bool = False,
     walk: str = WALKS[0],
     repeat: int = 1,
+    time: str = TIMES[0],
 ) -> dict[str, Any]:
     """Let algorithms take turns as `csprun compare` does, and return what its `--json` prints.
 
@@ -92,10 +94,13 @@ def compare(
     names = [name.strip() for name in alg.split(",")] if isinstance(alg, str) else [os.fspath(a) for a in alg]
     if not places or (jobs is not None and jobs < 1):
         raise UsageError(f"jobs must be at least 1, not {jobs}" if places else "there is no path to compare on")
+    if time not in TIMES:
+        raise UsageError(f"unknown time {quoted(str(time))}; choose from {', '.join(TIMES)}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     plan = comparison_of(names, search, limits, _seconds(budget), again, walk, repeat)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        return comparison_as_data(launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True)))
+        results = launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True))
+        return comparison_as_data(results, time)
 
 
 def load_results(folder: Place, *, latest: bool = True) -> list[Record]:

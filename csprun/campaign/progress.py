@@ -13,7 +13,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from csprun.common.text import printable
+from csprun.common.text import counted, printable
 from csprun.records.record import Record
 from csprun.records.status import PARTIAL
 from csprun.run.job import Job
@@ -41,10 +41,16 @@ def _outcome(run: Record) -> str:
     return text
 
 
+def _extent(run: Record) -> str:
+    if run.sample:
+        return f"sampled {run.nodes:,} nodes in {counted(run.sample['draws'], 'draw')}"
+    return f"{run.status} at {run.nodes:,} nodes"
+
+
 def _outcome_of_turns(runs: Sequence[Record]) -> str:
     timed = [run for run in runs if run.answered or run.status == PARTIAL]
     times = ", ".join(f"{run.search_seconds:.3f}" for run in timed)
-    parts = [f"{run.status} at {run.nodes:,} nodes, {times} s search" for run in timed[:1]]
+    parts = [f"{_extent(run)}, {times} s search" for run in timed[:1]]
     return "; ".join(parts + [f"{run.alg}: {_outcome(run)}" for run in runs if run not in timed])
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from csprun.cli.common import campaign_options, listed
+from csprun.cli.common import campaign_options, fail_slower_option, listed
 from csprun.common.text import printable
-from csprun.records.options import DEFAULT_BUDGET, WALKS, Limits, megabytes, seconds
+from csprun.records.options import DEFAULT_BUDGET, TIMES, WALKS, Limits, megabytes, seconds
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
@@ -36,6 +36,13 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     metavar="N",
     help="Measure each instance N times, in new processes. Their spread enters the interval.",
 )
+@click.option(
+    "--time",
+    type=click.Choice(TIMES, case_sensitive=False),
+    default=TIMES[0],
+    help="The CPU time that is compared: that of the search, or `total` to add building the propagators.",
+)
+@fail_slower_option
 @campaign_options
 @click.option("--json", "as_json", is_flag=True, help="Print one object in place of the tables.")
 def compare(
@@ -44,6 +51,8 @@ def compare(
     budget: float,
     walk: str,
     repeat: int,
+    time: str,
+    fail_slower: float | None,
     search: str,
     timeout: float,
     memory: str,
@@ -56,7 +65,7 @@ def compare(
     """Measure which of several algorithms is faster, with a 95% interval.
 
     The algorithms take turns: each searches the same few nodes before any continues, so that changes in the machine's
-    load affect all equally. The exit code is 1 if their search trees differ, or one crashes.
+    load affect all equally. The exit code is 1 if their search trees differ, if one crashes, or as --fail-slower says.
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch
@@ -67,9 +76,9 @@ def compare(
     stop_on_signals()
     plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again, walk, repeat)
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], only=list(COMPARE_TABLES))
+    report = build_report([results], time, list(COMPARE_TABLES), fail_slower=fail_slower)
     if as_json:
-        click.echo(json.dumps(comparison_as_data(results)))
+        click.echo(json.dumps(comparison_as_data(results, time, fail_slower)))
         click.echo("".join(f"{printable(alert)}\n" for alert in report.alerts), err=True, nl=False)
     else:
         click.echo(render(report), nl=False)

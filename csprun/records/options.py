@@ -22,6 +22,8 @@ DEFAULT_BUDGET = 5.0
 DEFAULT_MEMORY = "4G"
 WALKS = ("auto", "sample", "start")
 """What `compare` does with a tree that is longer than the budget. The first is the default."""
+TIMES = ("search", "total")
+"""The values of `--time`. The first is the default."""
 
 
 def megabytes(size: str) -> float:

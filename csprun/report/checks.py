@@ -12,7 +12,8 @@ from csprun.records.status import FAILURES, TIMEOUT, UNSUPPORTED, WRONG
 from csprun.report.columns import built_in
 from csprun.report.evidence import Evidence
 from csprun.report.grid import ResultGrid
-from csprun.report.turns.paired import PairedComparison, is_timed
+from csprun.report.turns.instance import is_timed
+from csprun.report.turns.paired import PairedComparison
 
 
 def problems(grid: ResultGrid | None, pairs: Sequence[PairedComparison]) -> Iterator[str]:

@@ -20,8 +20,9 @@ from csprun.report.grid import ResultGrid
 from csprun.report.summary import setup_table
 from csprun.report.table import ReportTable
 from csprun.report.tables import BENCH_TABLES, COMPARE_TABLES, SETUP, TABLE_KEYS
+from csprun.report.turns import verdicts
+from csprun.report.turns.data import as_data
 from csprun.report.turns.paired import PairedComparison, paired_comparisons
-from csprun.report.turns.tables import as_data
 
 if TYPE_CHECKING:
     from csprun.report.drawing import Plot
@@ -106,12 +107,14 @@ def _tables(
             configurations = dict.fromkeys(run.configuration for run in runs)
             tables.append(setup_table([ReportColumn(**each.to_dict()) for each in configurations], runs, folders))
         elif key in COMPARE_TABLES:
-            if pairs:
-                tables.append(COMPARE_TABLES[key](pairs))
+            if pairs and (table := COMPARE_TABLES[key].build(pairs)):
+                tables.append(table)
         elif grid and key not in omitted and (table := BENCH_TABLES[key].build(grid)):
             tables.append(table)
     if tables:
         return tables
+    if keys[0] in COMPARE_TABLES:
+        raise UsageError(f"table {keys[0]} needs {COMPARE_TABLES[keys[0]].needs}, which these results lack")
     if grid:
         raise UsageError(f"table {keys[0]} needs {BENCH_TABLES[keys[0]].needs}, which these results lack")
     names = ", ".join(COMPARE_TABLES)
@@ -127,7 +130,7 @@ def _selected(
     baseline: str | None,
 ) -> tuple[ResultGrid | None, list[PairedComparison]]:
     """The runs of `bench` and of `compare` that the options select."""
-    pairs = paired_comparisons(folders, evidence, algs, baseline)
+    pairs = paired_comparisons(folders, evidence, algs, baseline, time)
     benched = [name for results in folders for name in Current.of(results).columns]
     compared = [name for results in folders for each in comparisons_in(results) for name in each.names]
     if compared and not pairs and names_called(algs, compared) and not names_called(algs, benched):
@@ -157,18 +160,22 @@ def build_report(
     """The tables whose keys are in `only`, or else all that apply."""
     evidence = Evidence(folders)
     grid, pairs = _selected(folders, evidence, time, only, algs, baseline)
-    if fail_slower is not None:
-        raise UsageError("--fail-slower has nothing to judge here; give older results with --against")
+    judged = [] if fail_slower is None else pairs or paired_comparisons(folders, evidence, algs, baseline, time)
+    if fail_slower is not None and not judged:
+        raise UsageError("--fail-slower needs the runs of csprun compare, or older results given with --against")
     report = _report(folders, evidence, grid, pairs, _tables(folders, grid, pairs, only or TABLE_KEYS))
+    if fail_slower is not None:
+        report.problems += verdicts.slowdowns(judged, fail_slower)
+        report.warnings += verdicts.unjudged(judged)
     if not only:
         report.is_whole = True
         report.runs = (_bench_runs(grid) if grid else []) + _compare_runs(pairs)
     return report
 
 
-def comparison_as_data(results: Results) -> dict[str, Any]:
-    report = build_report([results], only=list(COMPARE_TABLES))
-    pairs = paired_comparisons([results], Evidence([results]), (), None)
+def comparison_as_data(results: Results, time: str = "search", fail_slower: float | None = None) -> dict[str, Any]:
+    report = build_report([results], time, list(COMPARE_TABLES), fail_slower=fail_slower)
+    pairs = paired_comparisons([results], Evidence([results]), (), None, time)
     return as_data(pairs) | {"problems": report.problems, "warnings": report.warnings}
 
 

@@ -17,6 +17,12 @@ class BenchTable:
     """What the results lack when `build` returns None."""
 
 
+@dataclass(frozen=True)
+class CompareTable:
+    build: Callable[[Sequence[PairedComparison]], ReportTable | None]
+    needs: str = ""
+
+
 BENCH_TABLES = {
     "1": BenchTable(times.series_table),
     "2": BenchTable(lambda grid: times.pair_table(grid, 2), "mddc or adaptive-mddc"),
@@ -32,10 +38,12 @@ BENCH_TABLES = {
 }
 SETUP = "setup"
 """The key of the one table that the results of both `bench` and `compare` have."""
-COMPARE_TABLES: dict[str, Callable[[Sequence[PairedComparison]], ReportTable]] = {
-    "turns": turns.instance_table,
-    "turns-series": turns.series_table,
-    "verdict": turns.verdict_table,
+COMPARE_TABLES = {
+    "turns": CompareTable(turns.instance_table),
+    "estimates": CompareTable(turns.estimate_table, "a tree that compare sampled"),
+    "shares": CompareTable(turns.share_table, "an instance with more than tables, profiled for this baseline"),
+    "turns-series": CompareTable(turns.series_table),
+    "verdict": CompareTable(turns.verdict_table),
 }
 TABLE_KEYS = (*BENCH_TABLES, SETUP, *COMPARE_TABLES)
 

@@ -21,7 +21,7 @@ def _field(value: object) -> object:
 
 def _rows(report: Report) -> Iterator[list[object]]:
     if report.runs is not None:
-        keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns")]
+        keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample")]
         yield [*keys]
         yield from ([getattr(run, key) for key in keys] for run in report.runs)
     else:

@@ -9,11 +9,19 @@ from matplotlib.figure import Figure
 
 from csprun.common.text import printable
 from csprun.report.drawing import GREY, Plot, logarithmic, look, styled
+from csprun.report.turns.instance import SAMPLE, START
 from csprun.report.turns.paired import MeanRatio, PairedComparison
+from csprun.report.turns.verdicts import TIMED
 
 _MOST_INSTANCES = 40
 """With more instances than this, the plot has one line for each series."""
 _PANELS_ACROSS = 3
+_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
+    "sample": ("Hollow: sampled.", {"markerfacecolor": "white", "markeredgewidth": 1}),
+    "start": ("Triangle: only the start of the tree.", {"marker": ">"}),
+    "no verdict": ("Grey: gives no verdict.", {"color": GREY}),
+}
+"""Each with its words in the caption, and its style."""
 
 
 def _lines(pair: PairedComparison, by_series: bool) -> dict[str, MeanRatio]:
@@ -22,22 +30,43 @@ def _lines(pair: PairedComparison, by_series: bool) -> dict[str, MeanRatio]:
     return {f"{ratio.row.series}/{ratio.row.name}": MeanRatio([ratio]) for ratio in pair.ratios}
 
 
-def _panel(axes: Axes, pair: PairedComparison, lines: list[MeanRatio | None]) -> None:
+def _marks(mean: MeanRatio) -> list[str]:
+    """The keys of `_MARKS` that apply to a line."""
+    shown = mean.counted or mean.ratios
+    applies = {
+        "sample": any(ratio.walk == SAMPLE for ratio in shown),
+        "start": all(ratio.walk == START for ratio in shown),
+        "no verdict": bool(mean.undecided_reason),
+    }
+    return [mark for mark in applies if applies[mark]]
+
+
+def _line(axes: Axes, place: int, mean: MeanRatio, is_mean: bool, is_overall: bool) -> list[str]:
+    """Draw it, and return its marks. A line for one instance shows its figure even if the means leave it out."""
+    estimate = mean.estimate if is_mean else mean.ratios[0].estimate
+    if estimate is None:
+        axes.annotate("no ratio", (1, place), (3, 0), textcoords="offset points", va="center", color=GREY)
+        return []
+    marks = _marks(mean)
+    style: dict[str, Any] = look(0) | ({"marker": "D", "color": "black"} if is_overall else {})
+    for mark in marks:
+        style |= _MARKS[mark][1]
+    if estimate.low and estimate.high:
+        axes.plot([estimate.low, estimate.high], [place] * 2, color=style["color"], linewidth=1.1)
+    axes.plot(estimate.value, place, **style)
+    return marks
+
+
+def _panel(axes: Axes, pair: PairedComparison, lines: list[MeanRatio | None], by_series: bool) -> set[str]:
+    """Draw it, and return the marks that it uses."""
+    marks = set(_line(axes, len(lines), pair.overall, is_mean=True, is_overall=True))
     for place, mean in enumerate(lines):
-        if mean and (estimate := mean.estimate):
-            is_partial = not all(ratio.is_complete for ratio in mean.counted)
-            style: dict[str, Any] = look(0, is_hollow=is_partial) | (
-                {"marker": "D", "color": "black"} if mean is pair.overall else {}
-            )
-            style |= {"markerfacecolor": "white"} if is_partial else {}
-            style |= {"color": GREY} if mean.undecided_reason else {}
-            axes.plot([estimate.low, estimate.high], [place] * 2, color=style["color"], linewidth=1.1)
-            axes.plot(estimate.speedup, place, **style)
-        elif mean:
-            axes.annotate("no ratio", (1, place), (3, 0), textcoords="offset points", va="center", color=GREY)
+        if mean:
+            marks.update(_line(axes, place, mean, is_mean=by_series, is_overall=False))
     axes.axvline(1, color=GREY, linewidth=0.8, zorder=1)
     axes.set(xscale="log", title=printable(pair.alg), xlabel=printable(f"speed-up over {pair.baseline}"))
     logarithmic(axes.xaxis)
+    return marks
 
 
 def forest(pairs: Sequence[PairedComparison]) -> Plot:
@@ -46,13 +75,15 @@ def forest(pairs: Sequence[PairedComparison]) -> Plot:
     labels = list(dict.fromkeys(label for own in lines for label in own))
     across, down = min(len(pairs), _PANELS_ACROSS), math.ceil(len(pairs) / _PANELS_ACROSS)
     size = 1 + 0.07 * max(map(len, labels)) + max(3 * across, 4), down * (1.3 + 0.19 * len(labels))
+    marks: set[str] = set()
     with styled():
         figure = Figure(size, layout="constrained")
         for k, (pair, own) in enumerate(zip(pairs, lines, strict=True)):
             axes = figure.add_subplot(down, across, k + 1, ylim=(len(labels) + 0.7, -0.7))
-            _panel(axes, pair, [*map(own.get, labels), pair.overall])
+            marks |= _panel(axes, pair, list(map(own.get, labels)), by_series)
             shown = [*map(printable, labels), "overall"] if k % across == 0 else []
             axes.set_yticks(range(len(labels) + 1), shown)
-        figure.supxlabel("Lines are 95% intervals. Hollow: partial walks. Grey: too short, or wrong.", fontsize=8)
+        legend = " ".join(words for mark, (words, _) in _MARKS.items() if mark in marks)
+        figure.supxlabel(f"Of the {TIMED[pairs[0].time]}. Lines are 95% intervals.\n{legend}".strip(), fontsize=8)
     note = "To the right of 1, the column is faster than its baseline. Means are geometric."
     return Plot("forest", f"Speed-ups in turns, by {'series' if by_series else 'instance'}", note, figure)

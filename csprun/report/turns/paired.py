@@ -1,8 +1,8 @@
-"""Each compared algorithm against its baseline, instance by instance."""
+"""Each compared algorithm against its baseline, over a series or over all the instances."""
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,96 +10,83 @@ from csprun.common.text import natural
 from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.records.record import Record
-from csprun.records.status import PARTIAL, STATUSES, WRONG
+from csprun.records.status import WRONG
 from csprun.report.columns import names_called
 from csprun.report.evidence import Evidence
-from csprun.report.grid import NOT_RUN, Row, rows_of
-from csprun.report.turns.estimate import Estimate, of_instance, of_instances
-
-SHORT_SECONDS = 0.05
-"""If the slower side takes less than this over all its walks, the ratio mostly measures start-up costs."""
-
-
-def is_timed(run: Record) -> bool:
-    """Whether the run searched to the end of the tree or of the budget, and so has usable times."""
-    return run.answered or run.status == PARTIAL
-
-
-@dataclass(frozen=True)
-class InstanceRatio:
-    """The speed-up on one instance. `runs` is the baseline's run and then the other's, or empty if not yet run."""
-
-    row: Row
-    runs: tuple[Record, ...]
-
-    @property
-    def is_timed(self) -> bool:
-        return bool(self.runs) and all(map(is_timed, self.runs))
-
-    @property
-    def is_complete(self) -> bool:
-        return bool(self.runs) and all(run.answered for run in self.runs)
-
-    @property
-    def is_short(self) -> bool:
-        return self.is_complete and max(sum(map(sum, run.turns or ())) for run in self.runs) < SHORT_SECONDS
-
-    @property
-    def is_diluted(self) -> bool:
-        return any(run.fallbacks for run in self.runs)
-
-    @property
-    def nodes(self) -> int | None:
-        return next((run.nodes for run in reversed(self.runs) if is_timed(run)), None)
-
-    @cached_property
-    def estimate(self) -> Estimate | None:
-        if not self.is_timed:
-            return None
-        return of_instance(self.runs[0].turns or (), self.runs[1].turns or (), self.is_complete)
-
-    @property
-    def remarks(self) -> list[str]:
-        if not self.is_timed:
-            ended = (run for run in self.runs if not is_timed(run))
-            return [f"{run.alg} {STATUSES[run.status].short or run.status}" for run in ended] or [NOT_RUN]
-        marks = {"partial": not self.is_complete, "diluted": self.is_diluted, "too short": self.is_short}
-        return [word for word, applies in marks.items() if applies]
+from csprun.report.grid import Row, rows_of
+from csprun.report.statistics import Estimate, geometric_mean_of
+from csprun.report.turns.instance import BASELINE, COLUMN, START, InstanceRatio
 
 
 @dataclass(frozen=True)
 class MeanRatio:
-    """The mean speed-up. Instances too short to time count only if there are no others, and give no verdict."""
+    """The mean speed-up of those instances that have an interval for their whole tree."""
 
     ratios: Sequence[InstanceRatio]
 
     @cached_property
     def counted(self) -> list[InstanceRatio]:
-        measured = [ratio for ratio in self.ratios if ratio.estimate]
-        return [ratio for ratio in measured if not ratio.is_short] or measured
+        return [ratio for ratio in self.ratios if ratio.is_counted]
 
     @cached_property
     def estimate(self) -> Estimate | None:
-        return of_instances([ratio.estimate for ratio in self.counted if ratio.estimate])
+        return geometric_mean_of([ratio.estimate for ratio in self.counted if ratio.estimate])
+
+    @property
+    def partial(self) -> int:
+        return sum(ratio.walk == START for ratio in self.ratios)
 
     @property
     def undecided_reason(self) -> str | None:
         """Why there is no verdict, whatever the interval."""
         if wrong := dict.fromkeys(run.alg for ratio in self.ratios for run in ratio.runs if run.status == WRONG):
             return f"a run of {' and of '.join(wrong)} is WRONG"
-        if not any(ratio.is_timed for ratio in self.ratios):
+        timed = [ratio for ratio in self.ratios if ratio.walk]
+        if not timed:
             return "there is no instance on which both were timed"
-        if all(ratio.is_short for ratio in self.counted):
-            return "every tree is too short to time"
-        ahead = {"slower": 0, "faster": 1}.get(self.estimate.verdict if self.estimate else "")
-        for ratio in self.ratios:
-            if ahead is not None and ratio.runs and is_timed(ratio.runs[1 - ahead]) and not ratio.is_timed:
-                return f"{ratio.runs[ahead].alg} is ahead where both ran, but fails on {ratio.row.name}"
+        if unlike := [ratio for ratio in self.counted or timed if ratio.has_different_propagators]:
+            return _different_propagators(unlike)
+        if not self.estimate:
+            return _why_none_counts(timed)
+        if (ahead := {"slower": BASELINE, "faster": COLUMN}.get(self.estimate.verdict)) is not None:
+            for ratio in self.ratios:
+                if ratio.has_failed_alone(ahead):
+                    return f"{ratio.repeats[0][ahead].alg} is ahead where both ran, but fails on {ratio.row.name}"
         return None
 
     @property
     def verdict(self) -> str:
         return "undecided" if self.undecided_reason or not self.estimate else self.estimate.verdict
+
+    @property
+    def unanimous_verdict(self) -> str:
+        """What each instance says by itself, if all say the same. The mean of two or three may still be undecided."""
+        verdicts = {MeanRatio([ratio]).verdict for ratio in self.counted}
+        return verdicts.pop() if len(verdicts) == 1 and not self.undecided_reason else "undecided"
+
+    def timed_by(self, time: str) -> "MeanRatio":
+        return MeanRatio([replace(ratio, time=time) for ratio in self.ratios])
+
+
+def _different_propagators(ratios: Sequence[InstanceRatio]) -> str:
+    baseline, other = ratios[0].used[0]
+    more = f" and {len(ratios) - 1} more" if len(ratios) > 1 else ""
+    total = f" of the {other.constraints:,}" if other.constraints else ""
+    return (
+        f"different propagators ran on {ratios[0].row.name}{more}. There, {other.fallbacks or 0:,}{total} constraints"
+        f" did not run on {other.alg} but on propagators of their own, against {baseline.fallbacks or 0:,} with"
+        f" {baseline.alg}"
+    )
+
+
+def _why_none_counts(ratios: Sequence[InstanceRatio]) -> str:
+    causes = {
+        "is too short to time": any(ratio.is_short for ratio in ratios),
+        "has a sample with too few draws": any(ratio.has_few_draws for ratio in ratios),
+        "was walked only at its start, which may not stand for the rest": any(r.walk == START for r in ratios),
+    }
+    found = " or ".join(cause for cause, applies in causes.items() if applies) or "lacks the times of its turns"
+    return f"{'every' if len(ratios) > 1 else 'the'} tree {found}"
 
 
 @dataclass(frozen=True)
@@ -110,6 +97,7 @@ class PairedComparison:
     baseline: str
     folder: Path
     ratios: list[InstanceRatio]
+    time: str
 
     @cached_property
     def overall(self) -> MeanRatio:
@@ -125,7 +113,7 @@ class PairedComparison:
 
 
 def paired_comparisons(
-    folders: Sequence[Results], evidence: Evidence, algs: Sequence[str], baseline: str | None
+    folders: Sequence[Results], evidence: Evidence, algs: Sequence[str], baseline: str | None, time: str = "search"
 ) -> list[PairedComparison]:
     """The columns of a comparison all took turns with each other, so any of them can be the baseline."""
     pairs: list[PairedComparison] = []
@@ -133,16 +121,16 @@ def paired_comparisons(
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
         current, names = Current.of(results, compared), list(compared.names)
         rows = sorted(rows_of(current).items(), key=lambda item: (natural(item[1].series), natural(item[1].name)))
-        runs = [(row, (current.made_together(path) or [{}])[-1]) for path, row in rows]
+        runs = [(row, current.made_together(path)) for path, row in rows]
         [first, *_] = [*names_called([baseline] if baseline else [], names), names[0]]
         where = f" ({os.path.normpath(results.folder)})" if len(distinct) > 1 else ""
         for name in (name for name in (names_called(algs, names) if algs else names) if name != first):
             ratios = []
-            for row, own in runs:
-                both = (evidence.judged(own[first]), evidence.judged(own[name])) if own else ()
-                ratios.append(InstanceRatio(row, both))
+            for row, groups in runs:
+                repeats = [(evidence.judged(group[first]), evidence.judged(group[name])) for group in groups]
+                ratios.append(InstanceRatio(row, repeats, time))
             label = name + where
             if any((pair.alg, pair.baseline) == (label, first) for pair in pairs):
                 label += f" (among {compared.key})"
-            pairs.append(PairedComparison(label, first, results.folder, ratios))
+            pairs.append(PairedComparison(label, first, results.folder, ratios, time))
     return pairs

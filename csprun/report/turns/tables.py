@@ -1,33 +1,40 @@
-"""The tables of a comparison, its verdicts, and the same as plain data."""
+"""The tables of a comparison."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
 
-from csprun.common.text import counted
-from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.turns.estimate import Estimate
-from csprun.report.turns.paired import SHORT_SECONDS, InstanceRatio, MeanRatio, PairedComparison
+from csprun.report.statistics import Estimate
+from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
+from csprun.report.turns.instance import BASELINE, COLUMN, ONLY_START, SAMPLE, InstanceRatio
+from csprun.report.turns.notes import remark_notes
+from csprun.report.turns.paired import MeanRatio, PairedComparison
+from csprun.report.turns.verdicts import TIMED, in_words
 
 _FIGURES = ["speed-up", "low", "high"]
-_RATIO_NOTE = "A speed-up is the baseline's CPU time of search over the column's; low and high bound its 95% interval."
-_REMARKS = {
-    "partial": "partial: the budget ended first. The ratio is of these nodes, less the root, and the rest may differ.",
-    "diluted": "diluted: some constraints did not run on the compared algorithms, which draws the ratio towards 1.",
-    "too short": f"too short: under {SHORT_SECONDS:g} s in all. It is left out of the means, unless there is no other.",
-}
+_MEAN_NOTE = "A speed-up is the geometric mean over # instances, in {}."
+_PARTS = ("tables", "rewritten", "other")
+
+
+def _values(estimate: Estimate | None) -> tuple[float | None, ...]:
+    return (estimate.value, estimate.low, estimate.high) if estimate else (None,) * 3
 
 
 def _figures(estimate: Estimate | None) -> list[Cell]:
-    values = (estimate.speedup, estimate.low, estimate.high) if estimate else (None,) * 3
-    return [decimal_cell(value, 3) for value in values]
+    return [decimal_cell(value, 3) for value in _values(estimate)]
 
 
-def _remark_notes(pairs: Sequence[PairedComparison]) -> list[str]:
-    used = {remark for pair in pairs for ratio in pair.ratios for remark in ratio.remarks}
-    return [note for remark, note in _REMARKS.items() if remark in used]
+def _rough_cell(value: float | None) -> Cell:
+    """Three digits, which is all that an estimate of a size can claim."""
+    if value is None:
+        return BLANK
+    text = f"{value:.3g}"
+    return Cell(f"{float(text):,.0f}" if 100 <= value < 1e9 else text, value)
+
+
+def _remarks(ratio: InstanceRatio) -> str:
+    start = f"{ONLY_START}: over the first {ratio.nodes(COLUMN) or 0:,} nodes"
+    return ", ".join(start if remark == ONLY_START else remark for remark in ratio.remarks)
 
 
 def _tally(mean: MeanRatio) -> str:
@@ -36,22 +43,67 @@ def _tally(mean: MeanRatio) -> str:
 
 
 def _proportion(ratios: Sequence[InstanceRatio]) -> float | None:
-    shares = [share for ratio in ratios if ratio.is_timed and (share := ratio.runs[1].proportion) is not None]
+    shares = [share for ratio in ratios if (share := ratio.used[0][COLUMN].proportion) is not None]
     return fmean(shares) if shares else None
 
 
 def instance_table(pairs: Sequence[PairedComparison]) -> ReportTable:
     headers = ["column", "against", "series", "instance", "nodes", *_FIGURES, "remarks"]
-    table = ReportTable(
-        "turns", "Speed-ups in turns, by instance", headers, notes=[_RATIO_NOTE, *_remark_notes(pairs)], names=4
-    )
+    table = ReportTable("turns", "Speed-ups in turns, by instance", headers, names=4)
     for pair in pairs:
         for ratio in pair.ratios:
             names = map(Cell, (pair.alg, pair.baseline, ratio.row.series, ratio.row.name))
-            table.rows.append(
-                [*names, integer_cell(ratio.nodes), *_figures(ratio.estimate), Cell(", ".join(ratio.remarks))]
-            )
+            figures = [integer_cell(ratio.nodes(COLUMN)), *_figures(ratio.estimate)]
+            table.rows.append([*names, *figures, Cell(_remarks(ratio))])
+    ratios = [ratio for pair in pairs for ratio in pair.ratios]
+    table.notes.append(
+        f"A speed-up is the baseline's {TIMED[pairs[0].time]} over the column's, in CPU seconds; low and high bound"
+        " its 95% interval."
+    )
+    if (repeats := max((len(ratio.repeats) for ratio in ratios), default=0)) > 1:
+        is_even = all(len(ratio.used) == repeats for ratio in ratios)
+        table.notes.append(f"It is the geometric mean of {'' if is_even else 'up to '}{repeats} repeats.")
+    table.notes += remark_notes(ratios)
     return table
+
+
+def estimate_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
+    headers = ["series", "instance", "column", "draws", "nodes", "nodes low", "nodes high"]
+    headers += ["seconds", "seconds low", "seconds high", "satisfiable"]
+    table = ReportTable("estimates", "Estimates of the exhaustive tree, from samples", headers, names=3)
+    rows: dict[tuple[object, ...], dict[str, list[Cell]]] = {}  # a baseline is in several pairs, and is listed once
+    for pair in pairs:
+        for ratio in (ratio for ratio in pair.ratios if ratio.walk == SAMPLE):
+            is_satisfiable = any(sample.is_satisfiable for sample in ratio.samples(COLUMN))
+            own = rows.setdefault((pair.folder, ratio.used[0][COLUMN].compared, ratio.row), {})
+            for side, name in ((BASELINE, pair.baseline), (COLUMN, pair.alg)):
+                sizes = *_values(ratio.estimated_nodes(side)), *_values(ratio.estimated_seconds(side))
+                own[name] = [*map(Cell, (ratio.row.series, ratio.row.name, name)), integer_cell(ratio.draws)]
+                own[name] += [*map(_rough_cell, sizes), Cell("yes" if is_satisfiable else "maybe")]
+    table.rows = [row for own in rows.values() for row in own.values()]
+    table.notes = [
+        "These are estimates, with 95% intervals, of the nodes and the CPU seconds of a search through the whole tree.",
+        "A search for one solution stops sooner, so they are upper bounds if the instance is satisfiable.",
+        "A draw is a subtree that was chosen at random.",
+    ]
+    return table if table.rows else None
+
+
+def share_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
+    headers = ["baseline", "series", "instance", *(f"{part} (%)" for part in _PARTS)]
+    table = ReportTable("shares", "Shares of the baseline's search time", headers, names=3)
+    for pair in pairs:
+        for ratio in pair.ratios:
+            if shares := ratio.shares:
+                row = [*map(Cell, (pair.baseline, ratio.row.series, ratio.row.name))]
+                row += [decimal_cell(100 * shares[part], 0) for part in _PARTS]
+                if row not in table.rows:
+                    table.rows.append(row)
+    table.notes = [
+        "The compared algorithms run on the file's own tables, and on tables rewritten from its other constraints."
+        " The other time is that of the remaining propagators and of the search itself."
+    ]
+    return table if table.rows else None
 
 
 def series_table(pairs: Sequence[PairedComparison]) -> ReportTable:
@@ -62,63 +114,20 @@ def series_table(pairs: Sequence[PairedComparison]) -> ReportTable:
             cells = [*map(Cell, (pair.alg, pair.baseline, series)), integer_cell(len(mean.counted))]
             cells += [decimal_cell(_proportion(mean.counted), 1), *_figures(mean.estimate)]
             table.rows.append([*cells, Cell(mean.verdict), Cell(_tally(mean))])
-    table.notes = [
-        "A speed-up is the geometric mean over # instances, and Proportion the arithmetic mean over the nodes walked.",
-        "With fewer than five instances, an interval applies only to those instances, and not to others like them.",
-    ]
+    means = [mean for pair in pairs for mean in pair.series.values()]
+    table.notes.append(_MEAN_NOTE.format(TIMED[pairs[0].time]))
+    if any(_proportion(mean.counted) is not None for mean in means):
+        table.notes.append("Proportion is how often the column took the second of its two methods, on average.")
+    if any(len(mean.counted) == 1 for mean in means):
+        table.notes.append("The interval of a single instance speaks of that instance only, and not of its series.")
     return table
-
-
-def sentence(pair: PairedComparison) -> str:
-    mean, estimate = pair.overall, pair.overall.estimate
-    if mean.undecided_reason or not estimate:
-        return f"{pair.alg} against {pair.baseline} is undecided: {mean.undecided_reason}."
-    claim = (
-        f"against {pair.baseline} is undecided"
-        if mean.verdict == "undecided"
-        else f"is {mean.verdict} than {pair.baseline}"
-    )
-    extent = counted(len(pair.ratios), "instance")
-    if len(mean.counted) < len(pair.ratios):
-        extent = f"{len(mean.counted)} of {extent}"
-    if remarks := _tally(mean):
-        extent += f" ({remarks})"
-    figures = f"{estimate.speedup:.3f} times as fast (95% interval {estimate.low:.3f} to {estimate.high:.3f})"
-    return f"{pair.alg} {claim}: {figures}, on {extent}."
 
 
 def verdict_table(pairs: Sequence[PairedComparison]) -> ReportTable:
-    table = ReportTable(
-        "verdict", "Speed-ups in turns, overall", ["column", "against", "#", *_FIGURES, "verdict"], names=2
-    )
+    headers = ["column", "against", "#", *_FIGURES, "verdict"]
+    table = ReportTable("verdict", "Speed-ups in turns, overall", headers, names=2)
     for pair in pairs:
         cells = [Cell(pair.alg), Cell(pair.baseline), integer_cell(len(pair.overall.counted))]
         table.rows.append([*cells, *_figures(pair.overall.estimate), Cell(pair.overall.verdict)])
-    table.notes = ["A speed-up is the geometric mean over # instances.", *map(sentence, pairs)]
+    table.notes = [_MEAN_NOTE.format(TIMED[pairs[0].time]), *map(in_words, pairs)]
     return table
-
-
-def _keys(estimate: Estimate | None) -> dict[str, float | None]:
-    values = asdict(estimate) if estimate else {}
-    return {key: round(values[key], 4) if values else None for key in ("speedup", "low", "high")}
-
-
-def _instances(pair: PairedComparison) -> Iterator[dict[str, Any]]:
-    for ratio in pair.ratios:
-        names = {"series": ratio.row.series, "instance": ratio.row.name, "alg": pair.alg}
-        walk = {"nodes": ratio.nodes, "complete": ratio.is_complete, **_keys(ratio.estimate)}
-        yield names | walk | {"status": ratio.runs[1].status if ratio.runs else None, "remarks": ratio.remarks}
-
-
-def as_data(pairs: Sequence[PairedComparison]) -> dict[str, Any]:
-    """The figures of one comparison, as `--json` prints it."""
-
-    def summed(pair: PairedComparison, mean: MeanRatio) -> dict[str, Any]:
-        return {"alg": pair.alg, **_keys(mean.estimate), "verdict": mean.verdict, "instances": len(mean.counted)}
-
-    return {
-        "baseline": pairs[0].baseline,
-        "instances": [entry for pair in pairs for entry in _instances(pair)],
-        "series": [{"series": name} | summed(pair, mean) for pair in pairs for name, mean in pair.series.items()],
-        "overall": [summed(pair, pair.overall) for pair in pairs],
-    }

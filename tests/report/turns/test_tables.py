@@ -1,29 +1,21 @@
 import importlib
-from dataclasses import replace
 
 import pytest
 
 from csprun import load_results
 from csprun.errors import UsageError
 from csprun.report.document import build_report, comparison_as_data
-from tests.report.examples import run, stored, texts
+from tests.report.examples import notes, run, stored, table_for, texts
+from tests.report.turns.examples import data_of, in_turns, sampled, start
 
-
-def in_turns(instance, *paces, status="SAT", last=None, finished="1", **more):
-    names = ["str3", "<mine>.py", "ct"][: len(paces)]
-    keys = {"compared": ",".join(names), "budget": 5.0, "finished": finished, "sha256": instance} | more
-    statuses = [status] * (len(paces) - 1) + [last or status]
-    return [
-        run(instance, name, status=own, turns=[[0] + [pace] * 22], **keys)
-        for name, pace, own in zip(names, paces, statuses, strict=True)
-    ]
-
-
+SHARES = {"shares": [{"tables": 0.1, "rewritten": 0.25, "other": 0.65}, None]}
 RUNS = [
-    *in_turns("a", 2, 1),
-    *in_turns("b", 8, 1, status="PARTIAL", fallbacks=3),
+    *in_turns("a", 2, 1, fallbacks=3, each=SHARES),
+    *start("b", 8, 1),
     *in_turns("c", 0.001, 0.002),
     *in_turns("d", 1, 1, status="MEMOUT", last="PARTIAL"),
+    *sampled("e", 200, 100),
+    *sampled("f", 900, 100, draws=99),
 ]
 
 
@@ -31,15 +23,50 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
     instances, series, verdict = build_report(
         [stored(tmp_path, RUNS)], only=["turns", "turns-series", "verdict"]
     ).tables
-    assert [(row[3], row[5], row[8]) for row in texts(instances)] == [
-        ("a", "2.000", ""),
-        ("b", "8.000", "partial, diluted"),
-        ("c", "0.500", "too short"),
-        ("d", "-", "str3 M/O"),
+    assert [(row[3], row[5], row[6] != "-", row[8]) for row in texts(instances)] == [
+        ("a", "2.000", True, "other constraints"),
+        ("b", "8.000", True, "partial: over the first 1,234 nodes"),
+        ("c", "0.500", True, "too short"),
+        ("d", "-", False, "str3 M/O"),
+        ("e", "2.000", True, "sampled"),
+        ("f", "9.000", False, "sampled, too few draws"),
     ]
-    assert texts(series)[0][3:9] == ["2", "-", "4.000", "1.965", "8.144", "faster"]
-    assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 4.000 times as fast (95% interval 1.965 to")
-    assert "on 2 of 4 instances (1 partial, 1 diluted, 1 too short, 1 str3 M/O)" in verdict.notes[-1]
+    assert [texts(series)[0][k] for k in (3, 5, 8)] == ["2", "2.000", "faster"]
+    assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.9")
+    assert verdict.notes[-1].endswith(
+        " in search time, on 2 of 6 instances (1 sampled). This speaks of the series s only. It leaves out 1 with only"
+        " the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few draws."
+    )
+
+
+def test_a_whole_walk_of_tables_needs_no_further_note_or_table(tmp_path):
+    results = stored(tmp_path, in_turns("a", 2, 1) + in_turns("b", 2, 1))
+    tables = build_report([results]).tables
+    assert {table.key: len(table.notes) for table in tables} == {
+        "setup": 1,
+        "turns": 1,
+        "turns-series": 1,
+        "verdict": 2,
+    }
+    with pytest.raises(UsageError, match="needs a tree that compare sampled"):
+        build_report([results], only=["estimates"])
+
+
+def test_the_table_of_estimates_has_each_column_once(tmp_path):
+    table = table_for(tmp_path, sampled("a", 1234.5, 0.5, 3e15), "estimates")
+    assert [(row[2], row[4], row[7]) for row in texts(table)] == [
+        ("str3", "50,000", "1,230"),
+        ("<mine>.py", "50,000", "0.5"),
+        ("ct", "50,000", "3e+15"),
+    ]
+    assert "upper bounds" in notes(table)
+
+
+def test_shares_are_those_of_the_baseline_alone(tmp_path):
+    assert texts(table_for(tmp_path, RUNS, "shares")) == [["str3", "s", "a", "10", "25", "65"]]
+    assert [row["shares"] for row in data_of(tmp_path, RUNS)["instances"]][:2] == SHARES["shares"]
+    with pytest.raises(UsageError, match="profiled for this baseline"):
+        table_for(tmp_path, RUNS, "shares", baseline="<mine>.py")
 
 
 @pytest.mark.parametrize(
@@ -75,8 +102,9 @@ def test_every_format_draws_comparisons_beside_other_runs(tmp_path, form):
     report = build_report([stored(tmp_path, [*RUNS, run("e", "str3", 7.125)])])
     text = importlib.import_module(f"csprun.report.formats.{form}").render(report)
     assert "7.125" in text
-    assert ("PARTIAL" if form == "csv" else "1.965") in text
-    assert "Unfinished:" not in text
+    assert ("PARTIAL" if form == "csv" else "50,000") in text
+    assert "nodes_freedom" not in text
+    assert (report.problems, len(report.warnings)) == ([], 1)  # of the MEMOUT
     assert form != "html" or ("plot-forest" in text and "<mine>" not in text)
 
 
@@ -91,10 +119,3 @@ def test_a_large_win_is_not_too_short_if_the_slower_side_took_long_enough(tmp_pa
     data = comparison_as_data(stored(tmp_path, in_turns("a", 1, 0.001)))
     assert data["instances"][0]["remarks"] == []
     assert data["overall"][0]["verdict"] == "faster"
-
-
-@pytest.mark.parametrize("side", [0, 1])
-def test_a_ratio_is_diluted_if_either_side_has_fallbacks(tmp_path, side):
-    runs = in_turns("a", 2, 1)
-    runs[side] = replace(runs[side], fallbacks=3)
-    assert comparison_as_data(stored(tmp_path, runs))["instances"][0]["remarks"] == ["diluted"]

@@ -1,0 +1,78 @@
+"""What the remarks on instances mean, and what to do about them. Only those that occur are explained."""
+
+import math
+from collections.abc import Sequence
+
+from csprun.report.statistics import SHORT_SECONDS
+from csprun.report.turns import instance
+from csprun.report.turns.estimate import LEAST_DRAWS
+from csprun.report.turns.instance import COLUMN, InstanceRatio
+
+_LEAST_GROWTH, _MOST_GROWTH = 2, 20
+
+
+def _round_up(seconds: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(seconds))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= 0.999 * seconds)
+
+
+def budget_to_try(ratio: InstanceRatio) -> float | None:
+    """Draws grow about as the budget does. They vary much between samples, so this aims at twice the least."""
+    if not ratio.has_few_draws or not (budget := ratio.used[0][COLUMN].budget):
+        return None
+    growth = 2 * LEAST_DRAWS / max(ratio.draws or 0, 1)
+    return _round_up(budget * min(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
+
+
+def _few_draws(ratios: Sequence[InstanceRatio]) -> str:
+    note = f"a sample needs {LEAST_DRAWS} random subtrees for an interval. Without one, it is left out of the means."
+    if not (budget := max(budget_to_try(ratio) or 0 for ratio in ratios)):
+        return note
+    runs = [run for ratio in ratios for run in ratio.runs]
+    note += f" Try --budget {budget:g}"
+    if any(run.timeout and budget > run.timeout / 2 for run in runs):
+        preparing = max((run.parse_seconds or 0) + (run.build_seconds or 0) for run in runs)
+        note += f" --timeout {_round_up(3 * budget + preparing):g}"
+    return f"{note}."
+
+
+def _why_not_sampled(ratio: InstanceRatio) -> str:
+    run = ratio.used[0][COLUMN]
+    if run.sense:
+        return "An instance with an objective cannot be sampled, so it needs a --budget that finishes its tree."
+    if run.walk_option is None:
+        return "The runs were stored by an older release, which did not sample; make them again."
+    if run.walk_option == "start":
+        return "No sample was taken because of --walk start."
+    return f"The search {run.search} cannot be sampled, since its choices depend on its history."
+
+
+def _only_start(ratios: Sequence[InstanceRatio]) -> str:
+    root = ", less the root" if ratios[0].time == "search" else ""
+    note = (
+        f"the budget ended before the tree did. The figures are of those nodes{root}, and the rest of the tree may"
+        " differ widely, so they are left out of the means."
+    )
+    return " ".join([note, *dict.fromkeys(map(_why_not_sampled, ratios))])
+
+
+def _other_constraints(ratios: Sequence[InstanceRatio]) -> str:
+    note = "the search does not run on the file's own tables alone, so on those the speed-up may be quite different."
+    return note + (" The table of shares divides the time." if any(ratio.shares for ratio in ratios) else "")
+
+
+def remark_notes(ratios: Sequence[InstanceRatio]) -> list[str]:
+    explanations = {
+        instance.SAMPLED: lambda _: "the speed-up is estimated for the whole tree from these nodes, chosen at random.",
+        instance.FEW_DRAWS: _few_draws,
+        instance.ONLY_START: _only_start,
+        instance.TOO_SHORT: lambda _: f"under {SHORT_SECONDS:g} s in all, so it is left out of the means.",
+        instance.DIFFERENT_PROPAGATORS: lambda _: (
+            "one column left more constraints to propagators of their own than the other did, so the figures are not"
+            " those of two algorithms on the same tables."
+        ),
+        instance.OTHER_CONSTRAINTS: _other_constraints,
+    }
+    marked = {remark: [ratio for ratio in ratios if remark in ratio.remarks] for remark in explanations}
+    return [f"{remark}: {explanations[remark](own)}" for remark, own in marked.items() if own]

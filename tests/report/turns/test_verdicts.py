@@ -1,0 +1,148 @@
+import math
+
+import pytest
+
+import csprun
+from csprun.report.turns import estimate
+from tests.report.examples import invoke, notes, stored, table_for
+from tests.report.turns.examples import data_of, in_turns, sampled, start
+
+
+def test_a_sample_gives_estimates_of_the_whole_tree(tmp_path):
+    data = data_of(tmp_path, sampled("a", 200, 100))
+    [row], [overall] = data["instances"], data["overall"]
+    assert [row[key] for key in ("walk", "complete", "draws", "nodes", "baseline_nodes")] == [
+        "sample",
+        False,
+        100,
+        1234,
+        1234,
+    ]
+    assert (row["estimated_nodes"], row["estimated_seconds"], row["baseline_estimated_seconds"]) == (50_000, 100, 200)
+    allowance = 1.96 * math.hypot(estimate.PROCESS_SPREAD, estimate.COLD_SPREAD, estimate.LOAD_SPREAD)
+    assert math.log(row["high"] / 2) == pytest.approx(math.hypot(1.984 * 0.02, allowance), rel=0.002)
+    assert math.log(row["estimated_nodes_high"] / 50_000) == pytest.approx(2.086 * 0.1, rel=0.002)
+    margin = math.hypot(1.984 * 0.03, 1.96 * estimate.SECONDS_SPREAD)
+    assert math.log(100 / row["estimated_seconds_low"]) == pytest.approx(margin, rel=0.002)
+    assert (overall["verdict"], overall["partial"], overall["high"]) == ("faster", 0, row["high"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "speedup", "advice"),
+    [
+        ({"draws": 99}, 2, "Try --budget 20."),
+        ({"draws": 20, "timeout": 60.0}, 2, "Try --budget 50 --timeout 200."),
+        ({"draws": 0}, None, "Try --budget 100."),
+    ],
+)
+def test_too_few_draws_give_no_interval_but_a_budget_to_try(tmp_path, keys, speedup, advice):
+    runs = sampled("a", 200, 100, **keys)
+    data = data_of(tmp_path, runs)
+    [row], [overall] = data["instances"], data["overall"]
+    assert (row["speedup"], row["low"], row["high"], row["estimated_nodes_low"]) == (speedup, None, None, None)
+    assert (overall["speedup"], overall["verdict"], overall["instances"]) == (None, "undecided", 0)
+    assert notes(table_for(tmp_path, runs, "turns")).endswith(advice)
+
+
+@pytest.mark.parametrize(("draws", "speedup"), [(0, 2), (1, 1)])
+def test_a_sample_that_skipped_nothing_needs_no_draws_and_no_weights(tmp_path, draws, speedup):
+    [row] = data_of(tmp_path, sampled("a", 200, 100, draws=draws, skips=0))["instances"]
+    assert row["low"] < row["speedup"] == speedup < row["high"]
+    assert row["estimated_nodes_low"] == row["estimated_nodes_high"] == 1234
+
+
+@pytest.mark.parametrize(
+    ("keys", "why"),
+    [
+        ({"sense": "minimize"}, "with an objective"),
+        ({"search": "dom-wdeg"}, "dom-wdeg cannot be sampled"),
+        ({"walk_option": "start"}, "because of --walk start"),
+        ({"walk_option": None}, "older release"),
+    ],
+)
+def test_the_start_of_a_tree_has_a_figure_and_never_a_verdict(tmp_path, keys, why):
+    runs = [run for name in "abcde" for run in start(name, 7, 1, **keys)]
+    data = data_of(tmp_path, runs)
+    row, [overall] = data["instances"][0], data["overall"]
+    assert (row["walk"], row["estimated_nodes"]) == ("start", None)
+    assert 1 < row["low"] < row["speedup"] == 7
+    assert [overall[key] for key in ("speedup", "verdict", "partial")] == [None, "undecided", 5]
+    assert why in notes(table_for(tmp_path, runs, "turns"))
+    [overall] = data_of(tmp_path, runs + in_turns("f", 0.62, 1, **keys))["overall"]
+    assert (overall["speedup"], overall["verdict"]) == (0.62, "slower")
+
+
+def test_repeats_of_the_best_kind_are_used(tmp_path):
+    kinds = [(start, 50, {}), (sampled, 30, {"draws": 5}), (sampled, 20, {}), (in_turns, 2, {}), (in_turns, 8, {})]
+    runs, found = [], []
+    for number, (kind, speedup, keys) in enumerate(kinds, 1):
+        runs += kind("a", speedup, 1, repeat=number, finished=str(number), **keys)
+        [row] = data_of(tmp_path, runs)["instances"]
+        found.append((row["walk"], row["speedup"], row["repeats"]))
+    assert found == [("start", 50, 1), ("sample", 30, 1), ("sample", 20, 1), ("whole", 2, 1), ("whole", 4, 2)]
+    assert row["low"] < 2 < 8 < row["high"]
+
+
+def test_a_wrong_run_in_any_repeat_is_a_problem_and_bars_the_verdict(tmp_path):
+    data = data_of(tmp_path, in_turns("a", 2, 1, last="WRONG") + in_turns("a", 2, 1, repeat=2, finished="2"))
+    assert (data["overall"][0]["verdict"], len(data["problems"])) == ("undecided", 1)
+
+
+@pytest.mark.parametrize(
+    "runs",
+    [in_turns("a", 2, 1, each={"build_seconds": [0, 66]}), sampled("a", 44, 22, each={"build_seconds": [0, 66]})],
+)
+def test_the_verdict_says_what_was_timed_and_when_building_reverses_it(tmp_path, runs):
+    [search], [total] = (data_of(tmp_path, runs, time=time)["overall"] for time in ("search", "total"))
+    assert (search["speedup"], search["verdict"], total["speedup"], total["verdict"]) == (2, "faster", 0.5, "slower")
+    assert "in search time" in search["text"]
+    assert "Building reverses the verdict. With building (--time total), <mine>.py is slower: 0.500" in search["text"]
+    assert "Without building (--time search), <mine>.py is faster: 2.000" in total["text"]
+    assert total["text"] in invoke("report", tmp_path, "--time", "total", "--table", "verdict").stdout
+
+
+@pytest.mark.parametrize(("build", "is_said"), [(23, True), (1, False)])
+def test_a_reversal_that_is_not_sure_is_said_as_such(tmp_path, build, is_said):
+    [overall] = data_of(tmp_path, in_turns("a", 2, 1, each={"build_seconds": [0, build]}))["overall"]
+    assert ("Building may reverse" in overall["text"], "building" in overall["text"]) == (is_said, is_said)
+
+
+def test_an_unknown_time_is_refused_before_any_run():
+    with pytest.raises(csprun.UsageError, match="unknown time"):
+        csprun.compare("nowhere", "ct,str2", time="wall")
+
+
+@pytest.mark.parametrize("kind", [in_turns, sampled, start])
+@pytest.mark.parametrize("fallbacks", [[0, 150], [150, 3]])
+def test_different_propagators_get_no_verdict(tmp_path, kind, fallbacks):
+    [overall] = data_of(tmp_path, kind("a", 11, 1, constraints=150, each={"fallbacks": fallbacks}))["overall"]
+    assert overall["verdict"] == "undecided"
+    assert f"different propagators ran on a. There, {fallbacks[1]} of the 150" in overall["text"]
+
+
+def test_series_that_disagree_are_named_even_if_their_means_are_undecided(tmp_path):
+    up = in_turns("a", 2, 1, series="up") + in_turns("b", 8, 1, series="up")
+    [overall] = data_of(tmp_path, up)["overall"]
+    assert (overall["verdict"], overall["series_disagree"]) == ("undecided", False)
+    assert "is faster on each of the 2" in overall["text"]
+    [overall] = data_of(tmp_path, up + in_turns("c", 1, 2, series="down"))["overall"]
+    assert overall["series_disagree"]
+    assert overall["text"].endswith("The series disagree: <mine>.py is faster on up, but slower on down.")
+
+
+@pytest.mark.parametrize(
+    ("runs", "time", "says"),
+    [
+        (in_turns("a", 1, 1.5), "search", "PROBLEM: <mine>.py is slower than str3 by more than 10%"),
+        (in_turns("a", 1, 1, each={"build_seconds": [0, 20]}), "total", "PROBLEM"),
+        (in_turns("a", 1, 1, each={"build_seconds": [0, 20]}), "search", ""),
+        (in_turns("a", 1, 1.11), "search", ""),
+        (start("a", 1, 5), "search", "cannot judge"),
+        (sampled("a", 1, 5, draws=9), "search", "cannot judge"),
+        (in_turns("a", 1, 5, each={"fallbacks": [0, 1]}), "search", "cannot judge"),
+    ],
+)
+def test_fail_slower_fails_only_on_a_sure_slowdown(tmp_path, runs, time, says):
+    stored(tmp_path, runs)
+    done = invoke("report", tmp_path, "--fail-slower", "10", "--time", time)
+    assert (done.exit_code, says in done.stdout) == (says.startswith("PROBLEM"), True)
