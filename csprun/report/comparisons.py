@@ -1,21 +1,18 @@
 """Which columns are compared with which, and by how much one is faster."""
 
-import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import product
-from random import Random
-from statistics import fmean, quantiles
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
 from csprun.report.columns import ReportColumn, built_in
 from csprun.report.grid import Outcome, ResultGrid, Row
+from csprun.report.statistics import SHORT_SECONDS
 
 FLOOR = 0.001
 """Times below this are mostly noise, so in a ratio they count as this."""
 FLOOR_NOTE = f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio."
-_RESAMPLES = 2000
 
 
 @dataclass(frozen=True)
@@ -30,20 +27,21 @@ class ColumnComparison:
         labels = ", ".join(column.label for column in self.baselines)
         return f"the best of {labels}" if len(self.baselines) > 1 else labels
 
+    @property
+    def label(self) -> str:
+        return f"{self.column.label} against {self.baseline_label}"
+
+    def sides(self, grid: ResultGrid, rows: Iterable[Row]) -> dict[Row, tuple[Outcome, Outcome]]:
+        """The runs of the fastest baseline and of the column, for each row that all of them have run."""
+        sides = {}
+        for row in rows:
+            own, others = grid.at(row, self.column), [grid.at(row, column) for column in self.baselines]
+            if all(outcome.runs for outcome in (own, *others)):
+                sides[row] = min(others, key=lambda other: (other.seconds is None, other.seconds or 0)), own
+        return sides
+
     def times(self, grid: ResultGrid, rows: Iterable[Row]) -> dict[Row, tuple[float | None, float | None]]:
-        """The baseline's time and the column's, for each row that all of them have run."""
-        return {
-            row: (best_time(grid, row, self.baselines), grid.at(row, self.column).seconds)
-            for row in rows
-            if all(grid.at(row, column).runs for column in (self.column, *self.baselines))
-        }
-
-    def speedups(self, grid: ResultGrid, rows: Iterable[Row]) -> dict[Row, float]:
-        """For each row that both sides solved."""
-        return {row: speedup for row, times in self.times(grid, rows).items() if (speedup := ratio(*times))}
-
-    def outcomes(self, grid: ResultGrid, rows: Iterable[Row]) -> list[Outcome]:
-        return [grid.at(row, column) for row in rows for column in (self.column, *self.baselines)]
+        return {row: (baseline.seconds, own.seconds) for row, (baseline, own) in self.sides(grid, rows).items()}
 
 
 def solved_alone(times: Collection[tuple[float | None, float | None]]) -> tuple[int, int]:
@@ -55,6 +53,11 @@ def solved_alone(times: Collection[tuple[float | None, float | None]]) -> tuple[
 def ratio(over: float | None, under: float | None) -> float | None:
     """The ratio of two times, if both are known. A table that shows one also shows FLOOR_NOTE."""
     return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
+
+
+def is_short(*times: float | None) -> bool:
+    """Whether all of them finished too soon to be told apart."""
+    return all(seconds is not None and seconds < SHORT_SECONDS for seconds in times)
 
 
 def best_time(grid: ResultGrid, row: Row, columns: Iterable[ReportColumn]) -> float | None:
@@ -92,12 +95,3 @@ def comparisons(grid: ResultGrid) -> list[ColumnComparison]:
         papers = () if found and papers else (grid.columns[0],)
     others = [ColumnComparison(column, papers) for column in grid.columns if papers and column not in papers]
     return list(dict.fromkeys(found + others))
-
-
-def interval(ratios: Sequence[float]) -> tuple[float, float] | None:
-    """The 95% percentile bootstrap of the geometric mean. It is seeded, so a report is the same every time."""
-    if len(ratios) < 2:
-        return None
-    logs, draw = list(map(math.log, ratios)), Random(0)
-    cuts = quantiles((fmean(draw.choices(logs, k=len(logs))) for _ in range(_RESAMPLES)), n=40)
-    return math.exp(cuts[0]), math.exp(cuts[-1])

@@ -10,7 +10,7 @@ from csprun.report.table import Cell, Legend, ReportTable, decimal_cell, integer
 _SUMS = ("live_tuples", "all_tuples")
 
 
-def _solution_of(outcome: Outcome) -> Record | None:
+def solution_of(outcome: Outcome) -> Record | None:
     """The worst of the repeats, as with the status."""
     has_one = outcome.status != WRONG and all(run.objective is not None for run in outcome.runs)
     return max(outcome.runs, key=signed_cost, default=None) if has_one else None
@@ -18,27 +18,30 @@ def _solution_of(outcome: Outcome) -> Record | None:
 
 def _cost_cell(outcome: Outcome, solutions: list[Record]) -> Cell:
     status = (outcome.status in STATUSES and STATUSES[outcome.status].short) or outcome.status
-    if (run := _solution_of(outcome)) is None:
+    if (run := solution_of(outcome)) is None:
         return Cell(status, link=outcome.log)
     text = f"{run.objective:,}"
     if outcome.status != OPTIMUM:
         text += f" ({status})"
-    is_best = signed_cost(run) == min(map(signed_cost, solutions))
+    is_best = not outcome.nodes_differ and signed_cost(run) == min(map(signed_cost, solutions))
     return with_marks(Cell(text, run.objective, is_best, link=outcome.log), [outcome])
 
 
 def cost_table(grid: ResultGrid) -> ReportTable | None:
     headers = ["instance", "goal", *(column.label for column in grid.columns)]
     table = ReportTable("costs", "Cost of the best checked solution, by instance", headers, names=2)
+    table.csv_columns = [(f"{column.label} status", []) for column in grid.columns]
     for row in grid.rows:
         outcomes = [grid.at(row, column) for column in grid.columns]
         sense = next((run.sense for outcome in outcomes for run in outcome.runs if run.sense), None)
         if sense and any(outcome.status != UNSAT for outcome in outcomes):
-            solutions = [run for run in map(_solution_of, outcomes) if run]
+            solutions = [run for run in map(solution_of, outcomes) if run]
             cells = [_cost_cell(outcome, solutions) for outcome in outcomes]
             table.rows.append([Cell(grid.label(row)), Cell(sense), *cells])
+            for (_, statuses), outcome in zip(table.csv_columns, outcomes, strict=True):
+                statuses.append(outcome.status)
     table.notes = [
-        "A cost alone is a proved optimum. With a status it is a bound, and the run counts as unsolved.",
+        "A cost is a proved optimum, unless its status says that the run did not finish. Then it is only a bound.",
         Legend("The best of each row is", "."),
     ]
     if any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns):

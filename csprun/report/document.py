@@ -11,7 +11,7 @@ from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.report import checks
-from csprun.report.against import Against
+from csprun.report.against.findings import findings
 from csprun.report.columns import ReportColumn, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
@@ -187,12 +187,22 @@ def build_comparison(
     fail_slower: float | None = None,
 ) -> Report:
     """The report of `--against`."""
+    for side in (folders, [old]):
+        if any(map(comparisons_in, side)) and not any(Current.of(results).columns for results in side):
+            names = ", ".join(str(results.folder) for results in side)
+            raise UsageError(
+                f"{names}: only runs of csprun compare are recorded, and --against reads those of csprun bench."
+                " To time two versions in turns, give both to one csprun compare"
+            )
+    if fail_slower is not None and all(results.folder.resolve() == old.folder.resolve() for results in folders):
+        raise UsageError("--fail-slower has nothing to judge, since --against names the same folder")
     evidence = Evidence([*folders, old])
+    old_grid = _grid([old], evidence, time)
     grid = _grid(folders, evidence, time, algs)
-    against = Against(grid, _grid([old], evidence, time))
-    report = _report(folders, evidence, grid, [], against.tables())
-    report.problems[:0] = against.problems()
-    if fail_slower is not None:
-        report.problems += against.slowdowns(fail_slower)
-    report.warnings[:0] = against.warnings()
+    if {column.alg for column in grid.columns} & {column.alg for column in old_grid.columns if column.outside}:
+        grid = _grid(folders, evidence, "total", algs)  # an outside solver has no search time
+    found = findings(folders, old, grid, old_grid, fail_slower)
+    report = _report([*folders, old], evidence, grid, [], found.tables)
+    report.problems[:0] = found.problems
+    report.warnings[:0] = found.warnings
     return report

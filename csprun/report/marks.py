@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from csprun.report.grid import Outcome
+from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.table import BLANK, Cell, Mark
 
+TOO_SHORT = Mark("too short", f"is a ratio of times under {SHORT_SECONDS:g} s, which cannot show which is faster")
 _NODES_DIFFER = Mark("nodes differ", "uses a run whose node count differs from the others', so it may be wrong")
 _FLAGGED = Mark("then crashed", "uses a run that answered and then crashed")
 
@@ -16,6 +18,10 @@ def with_marks(cell: Cell, outcomes: Sequence[Outcome]) -> Cell:
         marks.append(_NODES_DIFFER)
     if any(run.flag for outcome in outcomes for run in outcome.answers):
         marks.append(_FLAGGED)
+    return marked(cell, *marks)
+
+
+def marked(cell: Cell, *marks: Mark) -> Cell:
     if not marks or cell is BLANK:
         return cell
-    return replace(cell, text=f"{cell.text} ({', '.join(mark.words for mark in marks)})", marks=tuple(marks))
+    return replace(cell, text=f"{cell.text} ({', '.join(mark.words for mark in marks)})", marks=cell.marks + marks)

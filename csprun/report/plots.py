@@ -21,12 +21,15 @@ from csprun.report.comparisons import (
     ColumnComparison,
     best_time,
     comparisons,
+    is_short,
     paired,
     papers_pairs,
     ratio,
 )
 from csprun.report.drawing import GREY, Plot, labelled_line, logarithmic, look, styled
 from csprun.report.grid import ResultGrid, Row
+from csprun.report.speedups import Speedups
+from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.summary import compared_rows
 from csprun.report.times import clock_name, unreadable_rows
 
@@ -119,6 +122,9 @@ def _profile(grid: ResultGrid) -> Plot | None:
     logarithmic(axes.xaxis)
     figure.legend(curves.values(), map(printable, curves), loc="outside right center")
     note = f"The share of the summary's {len(rows)} instances that a column solves within a factor of the fastest."
+    note += f" Times are {clock_name(grid)}."
+    if short := sum(is_short(*(grid.at(row, column).seconds for column in grid.columns)) for row in rows):
+        note += f" On {short} of them every column took under {SHORT_SECONDS:g} s, so their factors are mostly noise."
     return Plot("profile", "Performance profiles", f"{note} Higher is better. {FLOOR_NOTE}{_wrong_note(grid)}", figure)
 
 
@@ -193,8 +199,9 @@ def _scatter(grid: ResultGrid) -> Plot | None:
 
 def _proportion_panel(grid: ResultGrid, axes: Axes, pair: ColumnComparison, times: _Times) -> None:
     """No speed-up is known where one side hit its limit, so those instances have lines above and below the rest."""
-    shares = {row: grid.at(row, pair.column).runs[0].proportion for row in times if times[row] != (None, None)}
-    speedups = pair.speedups(grid, shares)
+    rows = [row for row in times if times[row] != (None, None) and not is_short(*times[row])]
+    shares = {row: grid.at(row, pair.column).runs[0].proportion for row in rows}
+    speedups = Speedups(pair.sides(grid, rows)).timed
     top = 1.15 * max([*speedups.values(), 1.3])
     heights = {row: speedups.get(row, top if times[row][0] is None else 0) for row in shares}
     points = {row: (share, heights[row]) for row, share in shares.items() if share is not None}
@@ -214,6 +221,9 @@ def _proportion(grid: ResultGrid) -> Plot | None:
     for axes, (pair, times) in zip(panels, drawn.items(), strict=True):
         _proportion_panel(grid, axes, pair, times)
     note = "The paper claims that the more often the adaptive choice departs from the baseline, the more it gains."
+    note += f" Speed-ups are in {clock_name(grid)}."
+    if short := sum(is_short(*each) for times in drawn.values() for each in times.values()):
+        note += f" Too short to time, and not drawn: {counted(short, 'speed-up')}."
     return Plot("proportion", "Speed-up against Proportion", f"{note} {FLOOR_NOTE}{_wrong_note(grid)}", figure)
 
 

@@ -26,6 +26,10 @@ class Estimate:
         return None if self.margin is None else self.value * math.exp(self.margin)
 
     @property
+    def inverse(self) -> "Estimate":
+        return Estimate(1 / self.value, self.margin)
+
+    @property
     def verdict(self) -> str:
         """Of a speed-up."""
         if self.margin is None or abs(math.log(self.value)) <= self.margin:

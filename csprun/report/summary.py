@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from statistics import fmean, geometric_mean, median_low
+from statistics import fmean, median_low
 
 from csprun.common.text import counted
 from csprun.records.folder import Results
@@ -14,12 +14,12 @@ from csprun.report.comparisons import (
     ColumnComparison,
     best_time,
     comparisons,
-    interval,
     papers_pairs,
     solved_alone,
 )
 from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.marks import with_marks
+from csprun.report.speedups import Speedups, interval_cell, series_notes
 from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
 from csprun.report.times import clock_name, unreadable_rows
 
@@ -89,9 +89,13 @@ def summary_table(grid: ResultGrid) -> ReportTable:
     return table
 
 
-def _speedup_cell(grid: ResultGrid, comparison: ColumnComparison, speedups: dict[Row, float]) -> Cell:
-    cell = decimal_cell(geometric_mean(speedups.values()) if speedups else None, 2)
-    return with_marks(cell, comparison.outcomes(grid, speedups))
+def _speedup_cell(speedups: Speedups) -> Cell:
+    return speedups.marked(speedups.mean.value if speedups.mean else None)
+
+
+def _too_short(grid: ResultGrid, compared: Sequence[ColumnComparison], rows: Sequence[Row]) -> Iterator[str]:
+    for comparison in compared:
+        yield from Speedups(comparison.sides(grid, rows)).short_notes(f"the speed-up of {comparison.label}")
 
 
 def solved_table(grid: ResultGrid) -> ReportTable:
@@ -109,41 +113,47 @@ def solved_table(grid: ResultGrid) -> ReportTable:
                 cells += [BLANK, BLANK]
             elif grid.baseline:
                 comparison = ColumnComparison(column, (grid.baseline,))
-                speedups = comparison.speedups(grid, rows)
-                cells += [_speedup_cell(grid, comparison, speedups), integer_cell(len(speedups))]
+                speedups = Speedups(comparison.sides(grid, rows))
+                cells += [_speedup_cell(speedups), integer_cell(len(speedups.solved))]
             table.rows.append(cells)
     table.notes = ["Covers the readable instances that every column has run.", _par2_note(grid)]
     if grid.baseline:
         over = grid.baseline.label
         table.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
+        table.notes += _too_short(grid, comparisons(grid), compared_rows(grid))
     return table
 
 
 def speedup_table(grid: ResultGrid) -> ReportTable | None:
     headers = ["column", "against", "instances", "speed-up", "95% interval", "least", "greatest", "faster on"]
     table = ReportTable("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)
-    compared = comparisons(grid)
+    compared, notes = comparisons(grid), list[str]()
     for comparison in compared:
-        speedups = comparison.speedups(grid, grid.rows)
-        ratios = list(speedups.values())
+        speedups = Speedups(comparison.sides(grid, grid.rows))
+        ratios = list(speedups.timed.values())
         cells = [BLANK] * 5
         if ratios:
-            ends = interval(ratios)
             cells = [
-                _speedup_cell(grid, comparison, speedups),
-                Cell(f"{ends[0]:.2f} to {ends[1]:.2f}") if ends else BLANK,
+                _speedup_cell(speedups),
+                interval_cell(speedups.mean),
                 *(decimal_cell(extreme(ratios), 2) for extreme in (min, max)),
                 integer_cell(sum(ratio > 1 for ratio in ratios)),
             ]
         table.rows.append(
             [Cell(comparison.column.label), Cell(comparison.baseline_label), integer_cell(len(ratios)), *cells]
         )
+        notes += speedups.short_notes(comparison.label)
+        notes += series_notes(comparison.label, speedups.by_series())
     ratio_note = FLOOR_NOTE
     if any(len(comparison.baselines) > 1 for comparison in compared):
         ratio_note += " The best of the paper's algorithms is the fastest of those named, on each instance."
+    series = list(grid.series())
+    scope = f"the series {series[0]}" if len(series) == 1 else f"these {len(series)} series"
     table.notes = [
-        "A speed-up is the geometric mean over the instances that both sides solved, with its bootstrap interval.",
+        "A speed-up is the geometric mean over the instances that both sides solved and that can be timed.",
+        f"Its interval is Student's, and speaks only of instances like those of {scope}.",
         ratio_note,
+        *notes,
         *_one_sided(grid, compared),
     ]
     return table if table.rows else None
@@ -162,14 +172,17 @@ def pairs_table(grid: ResultGrid) -> ReportTable | None:
         nodes = [min(known) for each in counts if (known := [count for count in each if count is not None])]
         cells = [Cell(series), integer_cell(len(rows)), integer_cell(median_low(nodes) if nodes else None)]
         for pair in pairs:
-            ratios = pair.speedups(grid, rows)
-            shares = [share for row in ratios if (share := grid.at(row, pair.column).figure("proportion")) is not None]
-            cells.append(_speedup_cell(grid, pair, ratios))
-            cells += [decimal_cell(fmean(shares) if shares else None, 1), integer_cell(len(ratios))]
+            speedups = Speedups(pair.sides(grid, rows))
+            figures = (grid.at(row, pair.column).figure("proportion") for row in speedups.solved)
+            shares = [share for share in figures if share is not None]
+            cells.append(_speedup_cell(speedups))
+            cells += [decimal_cell(fmean(shares) if shares else None, 1), integer_cell(len(speedups.solved))]
         table.rows.append(cells)
     table.notes = [
         "Nodes are the lower median over the solved instances. Under an algorithm is its speed-up over its baseline.",
         f"Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both. {FLOOR_NOTE}",
+        f"Speed-ups are in {clock_name(grid)}.",
+        *_too_short(grid, pairs, grid.rows),
         *_one_sided(grid, pairs),
     ]
     return table if pairs else None

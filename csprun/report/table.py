@@ -6,10 +6,10 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Mark:
-    """Words in a cell's text that need a note."""
+    """Words in a cell's text that qualify its figure. Without a meaning, the table's own notes explain them."""
 
     words: str
-    meaning: str
+    meaning: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class ReportTable:
     notes: list[str | Legend] = field(default_factory=list)
     names: int = 1
     """How many columns at the left hold names; the others hold figures."""
+    csv_columns: list[tuple[str, list[str]]] = field(default_factory=list)
+    """Further headers, each with a text for every row. They say in CSV what the other formats say beside a figure."""
 
     @property
     def heading(self) -> str:
@@ -53,7 +55,7 @@ class ReportTable:
         kept = [note for note in self.notes if best or isinstance(note, str)]
         notes = [note if isinstance(note, str) else f"{note.before} {best}{note.after}" for note in kept]
         marks = dict.fromkeys(mark for row in self.rows for cell in row for mark in cell.marks)
-        return notes + [f"A figure with ({mark.words}) {mark.meaning}." for mark in marks]
+        return notes + [f"A figure with ({mark.words}) {mark.meaning}." for mark in marks if mark.meaning]
 
 
 def integer_cell(value: int | None) -> Cell:

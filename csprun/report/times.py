@@ -9,10 +9,11 @@ from statistics import fmean
 from csprun.records.catalogue import PAIRS
 from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
 from csprun.report.columns import ReportColumn, built_in
-from csprun.report.comparisons import FLOOR_NOTE, papers_pairs, ratio
+from csprun.report.comparisons import FLOOR_NOTE, is_short, papers_pairs, ratio
 from csprun.report.grid import NOT_RUN, Outcome, ResultGrid, Row
-from csprun.report.marks import with_marks
-from csprun.report.table import BLANK, Cell, Legend, ReportTable, decimal_cell, integer_cell
+from csprun.report.marks import TOO_SHORT, marked, with_marks
+from csprun.report.statistics import SHORT_SECONDS
+from csprun.report.table import BLANK, Cell, Legend, Mark, ReportTable, decimal_cell, integer_cell
 
 _SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
 _UNREAD = (ERROR, UNSUPPORTED)
@@ -20,7 +21,10 @@ _UNREAD = (ERROR, UNSUPPORTED)
 
 @dataclass(frozen=True)
 class _Entry:
-    """A cell before the best is marked. Fewer unfinished runs rank first, then less time; a failure ranks last."""
+    """A cell before the best is marked. Fewer unfinished runs rank first, then less time.
+
+    A failure ranks last, and so does a run whose nodes differ, since a wrong algorithm is often fast.
+    """
 
     cell: Cell
     rank: tuple[float, float] | None
@@ -28,6 +32,11 @@ class _Entry:
 
 def clock_name(grid: ResultGrid) -> str:
     return "CPU seconds of search" if grid.clock == "search_seconds" else "CPU seconds of the whole run"
+
+
+def ratio_cell(over: float | None, under: float | None) -> Cell:
+    cell = decimal_cell(ratio(over, under), 2)
+    return marked(cell, TOO_SHORT) if is_short(over, under) else cell
 
 
 def unreadable_rows(grid: ResultGrid) -> set[Row]:
@@ -48,17 +57,18 @@ def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_me
             return ", ".join(_SHORT.get(status, status) for status in counts)
         return ", ".join(f"{count} {_SHORT.get(status, status)}" for status, count in counts.items())
 
+    nodes_differ = any(outcome.nodes_differ for outcome in outcomes)
     unfinished = [outcome.status for outcome in outcomes if outcome.seconds is None]
     if unfinished or not outcomes:
         is_ranked = bool(outcomes) and NOT_RUN not in unfinished
-        is_last = len(unfinished) == len(outcomes) or any(status in FAILURES for status in unfinished)
+        is_last = nodes_differ or len(unfinished) == len(outcomes) or any(status in FAILURES for status in unfinished)
         cell = with_marks(Cell(tally(unfinished + [outcome.status for outcome in unread])), outcomes)
         return _Entry(cell, (math.inf if is_last else len(unfinished), 0) if is_ranked else None)
     seconds, spreads = fmean(o.seconds or 0 for o in outcomes), [o.spread for o in outcomes if o.spread is not None]
-    text = _timed(seconds, fmean(spreads) if len(spreads) == len(outcomes) else None)
+    cell = Cell(_timed(seconds, fmean(spreads) if len(spreads) == len(outcomes) else None), seconds)
     if unread:
-        text += f" ({tally([outcome.status for outcome in unread])})"
-    return _Entry(with_marks(Cell(text, seconds), outcomes), (0, seconds))
+        cell = marked(cell, Mark(tally([outcome.status for outcome in unread])))
+    return _Entry(with_marks(cell, outcomes), (math.inf if nodes_differ else 0, seconds))
 
 
 def _instance_entry(grid: ResultGrid, row: Row, column: ReportColumn) -> _Entry:
@@ -68,8 +78,11 @@ def _instance_entry(grid: ResultGrid, row: Row, column: ReportColumn) -> _Entry:
 
 
 def _ranked(entry: _Entry, others: Sequence[_Entry]) -> Cell:
-    ranks = [other.rank for other in others if other is not entry and other.rank is not None]
-    return replace(entry.cell, best=entry.rank is not None and bool(ranks) and entry.rank < min(ranks))
+    rivals = {other.rank: other.cell for other in others if other is not entry and other.rank is not None}
+    if entry.rank is None or entry.rank[0] == math.inf or not rivals:
+        return entry.cell
+    is_too_short = is_short(entry.cell.number, rivals[min(rivals)].number)
+    return replace(entry.cell, best=entry.rank < min(rivals) and not is_too_short)
 
 
 def _groups(grid: ResultGrid) -> list[tuple[ReportColumn, ...]]:
@@ -105,7 +118,7 @@ def _cells(
         own = [entries[column] for column in group]
         cells += [_ranked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
         if (over := baseline or group[0]) != group[-1]:
-            cells.append(decimal_cell(ratio(entries[over].cell.number, own[-1].cell.number), 2))
+            cells.append(ratio_cell(entries[over].cell.number, own[-1].cell.number))
     return cells
 
 
@@ -122,14 +135,16 @@ def _notes(grid: ResultGrid, groups: Sequence[tuple[ReportColumn, ...]]) -> list
         notes.append(FLOOR_NOTE)
     if len(groups) > 1 and any(len(group) == 1 for group in groups):
         notes.append(Legend("A column outside the paper's pairs is", " where it is the best of its row."))
-    return [*notes, *_repeat_notes(grid)]
+    return [*notes, *_time_notes(grid)]
 
 
-def _repeat_notes(grid: ResultGrid) -> list[str]:
-    is_repeated = any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns)
-    if not is_repeated:
-        return []
-    return ["A time is the median of its repeats, and the spread (±) is half their range."]
+def _time_notes(grid: ResultGrid) -> list[str | Legend]:
+    notes: list[str | Legend] = []
+    if any(sum(is_short(grid.at(row, column).seconds) for column in grid.columns) > 1 for row in grid.rows):
+        notes.append(Legend(f"Of two times under {SHORT_SECONDS:g} s, which are too short to rank, neither is", "."))
+    if any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns):
+        notes.append("A time is the median of its repeats, and the spread (±) is half their range.")
+    return notes
 
 
 def series_table(grid: ResultGrid) -> ReportTable:
@@ -150,7 +165,7 @@ def series_table(grid: ResultGrid) -> ReportTable:
         f"A mean covers {covered}. Unfinished runs are counted in its place: T/O out of time, M/O out of memory."
     ]
     if grid.baseline:
-        table.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_repeat_notes(grid)]
+        table.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_time_notes(grid)]
     else:
         table.notes += _notes(grid, groups)
     return table
@@ -191,5 +206,5 @@ def instance_table(grid: ResultGrid) -> ReportTable:
         cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns}, grid.baseline)
         table.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
     table.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms.")]
-    table.notes += [*_baseline_notes(grid), *_repeat_notes(grid)]
+    table.notes += [*_baseline_notes(grid), *_time_notes(grid)]
     return table

@@ -35,16 +35,17 @@ class _Supervisor:
     replies: IO[bytes]
 
 
-def _start_supervisor(target: str) -> _Supervisor:
+def _start_supervisor(target: str, unset: frozenset[str]) -> _Supervisor:
     """It imports from where this process does, and replies on its own pipe, since Python may print as it starts."""
     paths, (reading, writing) = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])], os.pipe()
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
     try:
         # Its own session keeps it alive when the campaign's group is killed, so that it can end the run.
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, str(writing), *paths],
             stdin=subprocess.PIPE,
             stdout=2,
-            env=os.environ | {"CSPRUN_CPU": target},
+            env=environment | {"CSPRUN_CPU": target},
             pass_fds=[writing],
             start_new_session=True,
         )
@@ -55,7 +56,10 @@ def _start_supervisor(target: str) -> _Supervisor:
 
 
 class Slot:
-    def __init__(self, core: int | None = None) -> None:
+    """`unset` names the environment variables that its runs do not inherit."""
+
+    def __init__(self, core: int | None = None, unset: frozenset[str] = frozenset()) -> None:
+        self._unset = unset
         self._core, self._lock, self.is_closed = core, threading.Lock(), False
         self._target = "native"
         self._supervisor: _Supervisor | None = None
@@ -88,7 +92,7 @@ class Slot:
             if self.is_closed:
                 raise SlotClosedError
             if self._supervisor is None:
-                self._supervisor = _start_supervisor(self._target)
+                self._supervisor = _start_supervisor(self._target, self._unset)
             return self._supervisor
 
     def _stop(self) -> None:
@@ -113,18 +117,18 @@ class Slot:
         self._stop()
 
 
-_idle: dict[int, list[Slot]] = {}
-"""By process, since a fork must not talk to its parent's supervisors."""
+_idle: dict[int, dict[frozenset[str], list[Slot]]] = {}
+"""By process, since a fork must not talk to its parent's supervisors, and then by the variables that they unset."""
 
 
 @contextmanager
-def borrowed_slot() -> Iterator[Slot]:
+def borrowed_slot(unset: frozenset[str] = frozenset()) -> Iterator[Slot]:
     """A slot that is kept for the next borrower, to spare it the start of a supervisor."""
-    idle = _idle.setdefault(os.getpid(), [])
+    idle = _idle.setdefault(os.getpid(), {}).setdefault(unset, [])
     try:
         slot = idle.pop()
     except IndexError:
-        slot = Slot()
+        slot = Slot(unset=unset)
     try:
         yield slot
     except BaseException:
@@ -136,8 +140,9 @@ def borrowed_slot() -> Iterator[Slot]:
 
 @atexit.register
 def _close_idle_slots() -> None:
-    for slot in _idle.get(os.getpid(), ()):
-        slot.close()
+    for slots in _idle.get(os.getpid(), {}).values():
+        for slot in slots:
+            slot.close()
 
 
 def _end_session(session: int) -> None:

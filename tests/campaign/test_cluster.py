@@ -4,12 +4,18 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from csprun.campaign import worker
+from csprun.campaign.launch import columns_for
 from csprun.campaign.worker_pool import check_versions
 from csprun.errors import UsageError
+from csprun.records.options import Limits
+from csprun.run.job import InstanceFile, Job
 from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
 from tests.run.solvers import is_alive, signed, solver, wait_for
 
@@ -79,7 +85,7 @@ def test_a_lost_worker_changes_no_result(spawn, address, tmp_path):
     wait_for(lambda: signed(tmp_path))
     [stuck] = signed(tmp_path)
     ancestors = {process.pid for process in psutil.Process(stuck).parents()}
-    next(worker for worker in workers if worker.pid in ancestors).kill()
+    next(each for each in workers if each.pid in ancestors).kill()
     assert bench.wait(120) == 1
     assert "was lost" in (tmp_path / "log").read_text()
     assert not is_alive(stuck)
@@ -122,6 +128,20 @@ def test_a_paused_worker_is_waited_for_and_blamed_on_no_run(spawn, address, tmp_
     add_worker(spawn, address, tmp_path / "free")
     assert bench.wait(90) == 0
     assert [run["status"] for run in records_in(tmp_path / "far")] == ["SAT"]
+
+
+def test_a_run_gets_the_users_environment_and_none_of_the_nannys(monkeypatch, tmp_path):
+    monkeypatch.setattr("distributed.get_worker", lambda: SimpleNamespace(nanny="tcp://127.0.0.1:1"))
+    monkeypatch.setattr(worker, "_closing_if_cancelled", lambda _: nullcontext())
+    nannys = {"MALLOC_TRIM_THRESHOLD_": "65536", "MKL_NUM_THREADS": "1", "PYTHONHASHSEED": "6640", "DASK_A": "1"}
+    users = {"OMP_NUM_THREADS": "4", "LICENCE": "mine"}
+    for name, value in (nannys | users).items():
+        monkeypatch.setenv(name, value)
+    seen = tmp_path / "seen"
+    columns = columns_for([], [f"env=sh -c 'env > {seen}' {{}}"], "dom-ddeg")
+    file = InstanceFile.at(write(tmp_path / "a.xml", TINY))
+    worker.run_job(Job(file, columns[0], Limits()), TINY.encode(), "campaign")
+    assert {line.partition("=")[0] for line in seen.read_text().splitlines()} & {*nannys, *users} == {*users}
 
 
 def test_other_versions_are_refused_in_one_line():

@@ -60,3 +60,15 @@ def test_a_solver_that_gave_up_is_unsolved_and_no_failure(tmp_path):
     assert texts(summary) == [["ace", "0", "0", "0", "1", "1800.000", "60"]]
     done = invoke("report", tmp_path)
     assert (done.exit_code, "1 UNKNOWN" in done.stdout, "PROBLEM" in done.stdout) == (0, True, False)
+
+
+def test_a_run_whose_nodes_differ_is_never_the_best_and_keeps_its_mark_in_csv(tmp_path):
+    optimum = {"status": "OPTIMUM", "objective": 3, "sense": "minimize"}
+    runs = [run("a", "str2", 3, **optimum), run("a", "ct", 2, **optimum), run("a", "mine", nodes=5, **optimum)]
+    runs += [run("b", alg, status="ERROR") for alg in ("str2", "ct", "mine")]
+    assert texts(table_for(tmp_path, runs, "instances"))[0][3:] == ["3.000", "*2.000", "1.000 (nodes differ)"]
+    assert texts(table_for(tmp_path, runs, "costs"))[0][2:] == ["*3", "*3", "3 (nodes differ)"]
+    assert invoke("report", tmp_path, "--table", "1", "--format", "csv").stdout.splitlines() == [
+        "series,#,str2,ct,mine,marks",
+        "s,2,3.0,2.0,1.0,str2: 1 ERROR; ct: 1 ERROR; mine: 1 ERROR; mine: nodes differ",
+    ]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.examples import report_of, run, table_for, texts
+from tests.report.examples import invoke, report_of, run, stored, table_for, texts
 
 
 def found(alg, status, objective, sense="minimize", instance="a", **more):
@@ -37,4 +37,12 @@ def test_the_table_tells_optima_from_bounds(tmp_path):
     assert texts(table_for(tmp_path, runs, "costs")) == [
         ["a", "minimize", "WRONG", "1,300 (T/O)", "*1,200"],
         ["b", "maximize", "5 (T/O)", "*7 (T/O)", "T/O"],
+    ]
+
+
+def test_csv_tells_optima_from_bounds_too(tmp_path):
+    stored(tmp_path, [found("ct", "OPTIMUM", 6), found("mine", "UNKNOWN", 16, outside=True)])
+    assert invoke("report", tmp_path, "--table", "costs", "--format", "csv").stdout.splitlines() == [
+        "instance,goal,ct,mine,ct status,mine status",
+        "a,minimize,6,16,OPTIMUM,UNKNOWN",
     ]

@@ -1,10 +1,15 @@
 """Lopsided data, on which a mean, a median and a geometric mean all differ. The values are worked out by hand."""
 
+import math
+from dataclasses import replace
+from random import Random
+
 import pytest
 
-from csprun.report.comparisons import FLOOR_NOTE, interval
+from csprun.report.comparisons import FLOOR_NOTE
 from csprun.report.document import build_comparison, build_report
-from tests.report.examples import run, stored, table_for, texts
+from csprun.report.statistics import Estimate, geometric_mean_of
+from tests.report.examples import notes, run, stored, table_for, texts
 
 
 def pair(slow, fast, **more):
@@ -31,17 +36,89 @@ def test_a_speedup_is_a_geometric_mean_and_a_tie_is_not_faster(tmp_path):
     assert (row[2:4], row[5:]) == (["4", "3.00"], ["0.50", "81.00", "2"])
 
 
-def test_the_interval_holds_95_percent_of_the_resamples():
-    # A resample has the mean 2 ** k, where k is binomial with n = 5 and p = 0.2.
-    # k is 0 in 33% of them, at least 3 in 5.8%, and at least 4 in 0.7%.
-    assert interval([1, 1, 1, 1, 32]) == pytest.approx((1, 8))
-    assert interval([1, 1, 1, 1, 1 / 32]) == pytest.approx((1 / 8, 1))
-    # With n = 3 and p = 1/3, k is 3 in 3.7% of them, which an interval of 90% would leave out.
-    assert interval([1, 1, 8]) == pytest.approx((1, 8))
-    assert interval([2]) is None
+def test_two_ratios_cannot_show_a_small_gain(tmp_path):
+    # The logarithms are 0.0579 on average with a standard error of 0.0283, and Student's t is 12.7.
+    table = table_for(tmp_path, pair((1.03, 1.09), (1, 1)), "speedups")
+    assert texts(table)[0][2:5] == ["2", "1.06", "0.74 to 1.52"]
+    assert "only of instances like those of the series s." in notes(table)
 
 
-@pytest.mark.parametrize(("slow", "fast", "shown"), [(4e-4, 1e-4, "1.00"), (3e-3, 0, "3.00"), (0.04, 0.002, "20.00")])
+def repeated(instances, slow, fast):
+    return [
+        run(name, alg, seconds, repeat=k)
+        for name in instances
+        for alg, times in (("str3", slow), ("adaptive-str", fast))
+        for k, seconds in enumerate(times, 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("instances", "slow", "fast", "interval"),
+    [
+        ("a", [2], [1], "-"),
+        # The standard error is ln(1.1) / sqrt(2) for one instance, and t is 4.30 with two degrees of freedom.
+        ("a", [2, 2.2], [1, 1.1], "1.50 to 2.67"),
+        # Four equal ratios have no spread of their own. The error is halved, and t is 2.31 with eight degrees.
+        ("abcd", [2, 2.2], [1, 1.1], "1.85 to 2.16"),
+    ],
+)
+def test_repeats_give_one_instance_an_interval_and_a_mean_its_least_width(tmp_path, instances, slow, fast, interval):
+    assert texts(table_for(tmp_path, repeated(instances, slow, fast), "speedups"))[0][3:5] == ["2.00", interval]
+
+
+def miss_rate_of_the_mean(count, trials):
+    draw = Random(count)
+    means = (geometric_mean_of([Estimate(math.exp(draw.gauss(0, 0.1))) for _ in range(count)]) for _ in range(trials))
+    return sum(mean.verdict != "undecided" for mean in means) / trials
+
+
+def miss_rate_of_the_report(folder, count, trials, repeats=1):
+    """The noise is large, so that rounding the printed ends changes little."""
+    draw, misses = Random(count), 0
+    results = stored(folder, repeated([f"i{k}" for k in range(count)], [1] * repeats, [1] * repeats))
+    for _ in range(trials):
+        runs = [replace(each, search_seconds=10 * math.exp(draw.gauss(0, 0.5))) for each in results.records]
+        [row] = texts(build_report([replace(results, records=runs)], only=["speedups"]).tables[0])
+        low, high = map(float, row[4].split(" to "))
+        misses += not low <= 1 <= high
+    return misses / trials
+
+
+@pytest.mark.parametrize("count", [2, 3, 5, 10])
+def test_the_interval_of_equal_algorithms_misses_1_about_one_time_in_twenty(tmp_path, count):
+    assert 0.04 <= miss_rate_of_the_mean(count, 4000) <= 0.06
+    assert 0.015 <= miss_rate_of_the_report(tmp_path, count, 200) <= 0.09
+
+
+def test_runs_too_short_to_time_are_counted_and_in_no_mean_and_never_the_best(tmp_path):
+    results = stored(tmp_path, pair((0.69, 2e-4, 0.04), (0.21, 1e-4, 0.01)))
+    tables = {table.key: table for table in build_report([results], baseline="str3").tables}
+    assert texts(tables["speedups"])[0][2:] == ["1", "3.29", "-", "3.29", "3.29", "1"]
+    assert texts(tables["series"])[1][-2:] == ["3.29", "3"]
+    assert texts(tables["pairs"])[0][3] == "3.29"
+    assert all("against str3: 2 instances." in notes(tables[key]) for key in ("speedups", "series", "pairs"))
+    for key in ("instances", "3"):
+        assert [row[3:] for row in texts(tables[key])] == [
+            ["0.690", "*0.210", "3.29"],
+            ["<0.001", "<0.001", "1.00 (too short)"],
+            ["0.040", "0.010", "4.00 (too short)"],
+        ]
+
+
+@pytest.mark.parametrize(
+    ("other", "sentence"),
+    [
+        ((0.5, 0.51, 0.49), "The series disagree on adaptive-str against str3, from 0.50 on t to 2.00 on s,"),
+        ((0.5, 1, 2), "By series, adaptive-str against str3 goes from 1.00 on t to 2.00 on s."),
+    ],
+)
+def test_an_overall_speedup_says_when_the_series_disagree(tmp_path, other, sentence):
+    table = table_for(tmp_path, pair((2, 2.02, 1.98, *other), [1] * 6, series="sssttt"), "speedups")
+    assert sentence in notes(table)
+    assert "like those of these 2 series" in notes(table)
+
+
+@pytest.mark.parametrize(("slow", "fast", "shown"), [(0.3, 0, "300.00"), (0.06, 0.002, "30.00")])
 def test_every_table_floors_a_ratio_at_one_millisecond_and_says_so(tmp_path, slow, fast, shown):
     tables = {table.key: table for table in build_report([stored(tmp_path, pair([slow], [fast]))]).tables}
     new, old = (stored(tmp_path / name, [run("a", "ct", t)]) for name, t in (("new", slow), ("old", fast)))
@@ -64,4 +141,11 @@ def test_par2_is_a_mean_and_peak_memory_is_the_most(tmp_path):
 def test_against_gives_the_geometric_mean_of_new_over_old(tmp_path):
     new = stored(tmp_path / "new", [run(f"i{k}", "ct", seconds) for k, seconds in enumerate((1, 4, 32))])
     old = stored(tmp_path / "old", [run(f"i{k}", "ct", 2) for k in range(3)])
-    assert texts(build_comparison([new], old).tables[1])[0][:5] == ["ct", "3", "2.52", "0.50", "16.00"]
+    assert texts(build_comparison([new], old).tables[1])[0][:6] == [
+        "ct",
+        "3",
+        "2.52",
+        "0.03 to 192.06",
+        "0.50",
+        "16.00",
+    ]

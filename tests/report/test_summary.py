@@ -21,7 +21,7 @@ def test_the_summary_covers_what_every_column_has_run(tmp_path):
 
 def test_speedups_are_geometric_over_what_both_solved(tmp_path):
     assert texts(table_for(tmp_path, RUNS, "speedups")) == [
-        ["adaptive-str", "str3", "2", "4.00", "2.00 to 8.00", "2.00", "8.00", "2"]
+        ["adaptive-str", "str3", "2", "4.00", "0.0006 to 26726.81", "2.00", "8.00", "2"]
     ]
     assert texts(table_for(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
 

@@ -8,7 +8,7 @@ from dataclasses import fields
 from csprun.common.text import printable
 from csprun.records.record import Record
 from csprun.report.contents import Report
-from csprun.report.table import BLANK
+from csprun.report.table import BLANK, ReportTable
 
 
 def _field(value: object) -> object:
@@ -19,15 +19,36 @@ def _field(value: object) -> object:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def _marks(table: ReportTable) -> list[str]:
+    """For each row, the words that CSV's bare numbers would lose."""
+    return [
+        "; ".join(
+            f"{header}: {mark.words}"
+            for header, cell in zip(table.headers, cells, strict=True)
+            if cell.number is not None
+            for mark in cell.marks
+        )
+        for cells in table.rows
+    ]
+
+
+def _table_rows(table: ReportTable) -> Iterator[list[object]]:
+    further = list(table.csv_columns)
+    if any(marks := _marks(table)):
+        further.append(("marks", marks))
+    yield [*table.headers, *(header for header, _ in further)]
+    for k, cells in enumerate(table.rows):
+        values = [None if cell is BLANK else cell.text if cell.number is None else cell.number for cell in cells]
+        yield [*values, *(texts[k] for _, texts in further)]
+
+
 def _rows(report: Report) -> Iterator[list[object]]:
     if report.runs is not None:
         keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample")]
         yield [*keys]
         yield from ([getattr(run, key) for key in keys] for run in report.runs)
     else:
-        yield [*report.tables[0].headers]
-        for cells in report.tables[0].rows:
-            yield [None if cell is BLANK else cell.text if cell.number is None else cell.number for cell in cells]
+        yield from _table_rows(report.tables[0])
 
 
 def render(report: Report) -> str:

@@ -1,0 +1,1 @@
+"""New results against old ones: the report of `--against`."""

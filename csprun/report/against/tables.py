@@ -1,0 +1,61 @@
+"""The tables of `--against`. Their ratios are new over old."""
+
+from csprun.records.status import WRONG
+from csprun.report.against.changes import changed_counters
+from csprun.report.against.matches import Match, by_column, speedups_of
+from csprun.report.comparisons import FLOOR_NOTE, solved_alone
+from csprun.report.grid import Outcome, ResultGrid
+from csprun.report.marks import with_marks
+from csprun.report.speedups import interval_cell, series_notes
+from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
+from csprun.report.times import clock_name, ratio_cell
+
+
+def _time_cell(outcome: Outcome) -> Cell:
+    cell = Cell(outcome.status, link=outcome.log) if outcome.seconds is None else decimal_cell(outcome.seconds, 3)
+    return with_marks(cell, [outcome])
+
+
+def run_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
+    note = f"A ratio is new over old, so below 1 is faster. {FLOOR_NOTE}"
+    headers = ["instance", "column", "old", "new", "ratio"]
+    table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
+    for match in matches:
+        times = _time_cell(match.old), _time_cell(match.new), ratio_cell(match.new.seconds, match.old.seconds)
+        table.rows.append([Cell(match.instance), Cell(match.column.label), *times])
+    if any(WRONG in (match.old.status, match.new.status) for match in matches):
+        table.notes.append("A WRONG run counts as unsolved: the checker or a solution in either folder refutes it.")
+    return table
+
+
+def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
+    headers = ["column", "instances", "ratio", "95% interval", "least", "greatest", "lost", "gained"]
+    table = ReportTable("ratios", f"New against old: {clock_name(grid)}, by column", headers)
+    table.notes = [
+        "The ratio is the geometric mean over the instances that were solved both times and can be timed.",
+        FLOOR_NOTE,
+        "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
+        "The interval speaks of instances like these. It does not cover a change in the machine's speed or load.",
+    ]
+    for column, own in by_column(grid, matches).items():
+        speedups = speedups_of(own)
+        mean = speedups.mean.inverse if speedups.mean else None
+        ratios = [1 / speedup for speedup in speedups.timed.values()]
+        cells = [integer_cell(len(ratios)), speedups.marked(mean.value if mean else None), interval_cell(mean)]
+        cells += [decimal_cell(extreme(ratios) if ratios else None, 2) for extreme in (min, max)]
+        cells += map(integer_cell, solved_alone([(match.old.seconds, match.new.seconds) for match in own]))
+        table.rows.append([Cell(column.label), *cells])
+        table.notes += speedups.short_notes(column.label)
+        table.notes += series_notes(column.label, {name: each.inverse for name, each in speedups.by_series().items()})
+    return table
+
+
+def counter_table(matches: list[Match]) -> ReportTable | None:
+    headers = ["instance", "column", "counter", "old", "new", "ratio"]
+    table = ReportTable("counters", "New against old: the counters that changed", headers, names=3)
+    for match in matches:
+        for name, (was, now) in changed_counters(match).items():
+            change = decimal_cell(now / was if was and now is not None else None, 3)
+            names = map(Cell, (match.instance, match.column.label, name))
+            table.rows.append([*names, integer_cell(was), integer_cell(now), change])
+    return table if table.rows else None
