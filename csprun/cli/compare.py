@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from csprun.cli.common import campaign_options, fail_slower_option, listed
-from csprun.common.text import printable
+from csprun.common.text import print_note, printable
 from csprun.records.options import DEFAULT_BUDGET, TIMES, WALKS, Limits, megabytes, seconds
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
@@ -75,6 +75,8 @@ def compare(
         from csprun.report.tables import COMPARE_TABLES
     stop_on_signals()
     plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again, walk, repeat)
+    if plan.comparison and plan.comparison.budget < budget:
+        print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
     report = build_report([results], time, list(COMPARE_TABLES), fail_slower=fail_slower)
     if as_json:

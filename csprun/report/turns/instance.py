@@ -146,7 +146,7 @@ class InstanceRatio:
     @property
     def remarks(self) -> list[str]:
         marks = {
-            SAMPLED: self.walk == SAMPLE,
+            SAMPLED: self.walk == SAMPLE and not self.has_few_draws,
             FEW_DRAWS: self.has_few_draws,
             ONLY_START: self.walk == START,
             TOO_SHORT: self.is_short,

@@ -25,16 +25,23 @@ def budget_to_try(ratio: InstanceRatio) -> float | None:
     return _round_up(budget * min(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
 
 
-def _few_draws(ratios: Sequence[InstanceRatio]) -> str:
-    note = f"a sample needs {LEAST_DRAWS} random subtrees for an interval. Without one, it is left out of the means."
-    if not (budget := max(budget_to_try(ratio) or 0 for ratio in ratios)):
-        return note
+def advice(ratios: Sequence[InstanceRatio]) -> str | None:
+    """The options that should give every sample enough draws, if some lack them."""
+    if not (budget := max((budget_to_try(ratio) or 0 for ratio in ratios), default=0)):
+        return None
     runs = [run for ratio in ratios for run in ratio.runs]
-    note += f" Try --budget {budget:g}"
-    if any(run.timeout and budget > run.timeout / 2 for run in runs):
-        preparing = max((run.parse_seconds or 0) + (run.build_seconds or 0) for run in runs)
-        note += f" --timeout {_round_up(3 * budget + preparing):g}"
-    return f"{note}."
+    if not any(run.timeout and budget > run.timeout / 2 for run in runs):
+        return f"Try --budget {budget:g}."
+    preparing = max((run.parse_seconds or 0) + (run.build_seconds or 0) for run in runs)
+    return f"Try --budget {budget:g} --timeout {_round_up(3 * budget + preparing):g}."
+
+
+def _few_draws(ratios: Sequence[InstanceRatio]) -> str:
+    note = (
+        f"the tree was longer than the budget, and its sample had under {LEAST_DRAWS} random subtrees. A figure from"
+        " so few can be far out, so it has no interval and is left out of the means."
+    )
+    return f"{note} {advice(ratios) or ''}".rstrip()
 
 
 def _why_not_sampled(ratio: InstanceRatio) -> str:
@@ -58,7 +65,7 @@ def _only_start(ratios: Sequence[InstanceRatio]) -> str:
 
 
 def _other_constraints(ratios: Sequence[InstanceRatio]) -> str:
-    note = "the search does not run on the file's own tables alone, so on those the speed-up may be quite different."
+    note = "the speed-up is of the whole search, and may be far from that on the file's own tables alone."
     return note + (" The table of shares divides the time." if any(ratio.shares for ratio in ratios) else "")
 
 

@@ -69,13 +69,12 @@ class MeanRatio:
 
 
 def _different_propagators(ratios: Sequence[InstanceRatio]) -> str:
-    baseline, other = ratios[0].used[0]
+    name, (baseline, other) = ratios[0].row.name, ratios[0].used[0]
     more = f" and {len(ratios) - 1} more" if len(ratios) > 1 else ""
     total = f" of the {other.constraints:,}" if other.constraints else ""
     return (
-        f"different propagators ran on {ratios[0].row.name}{more}. There, {other.fallbacks or 0:,}{total} constraints"
-        f" did not run on {other.alg} but on propagators of their own, against {baseline.fallbacks or 0:,} with"
-        f" {baseline.alg}"
+        f"different propagators ran on {name}{more}. On {name}, {other.alg} left {other.fallbacks or 0:,}{total}"
+        f" constraints to propagators of their own, and {baseline.alg} left {baseline.fallbacks or 0:,}"
     )
 
 

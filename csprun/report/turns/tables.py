@@ -6,7 +6,7 @@ from statistics import fmean
 
 from csprun.report.statistics import Estimate
 from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.turns.instance import BASELINE, COLUMN, ONLY_START, SAMPLE, InstanceRatio
+from csprun.report.turns.instance import BASELINE, COLUMN, ONLY_START, InstanceRatio
 from csprun.report.turns.notes import remark_notes
 from csprun.report.turns.paired import MeanRatio, PairedComparison
 from csprun.report.turns.verdicts import TIMED, in_words
@@ -73,7 +73,7 @@ def estimate_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
     table = ReportTable("estimates", "Estimates of the exhaustive tree, from samples", headers, names=3)
     rows: dict[tuple[object, ...], dict[str, list[Cell]]] = {}  # a baseline is in several pairs, and is listed once
     for pair in pairs:
-        for ratio in (ratio for ratio in pair.ratios if ratio.walk == SAMPLE):
+        for ratio in (ratio for ratio in pair.ratios if ratio.estimated_nodes(COLUMN)):
             is_satisfiable = any(sample.is_satisfiable for sample in ratio.samples(COLUMN))
             own = rows.setdefault((pair.folder, ratio.used[0][COLUMN].compared, ratio.row), {})
             for side, name in ((BASELINE, pair.baseline), (COLUMN, pair.alg)):
@@ -86,6 +86,8 @@ def estimate_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
         "A search for one solution stops sooner, so they are upper bounds if the instance is satisfiable.",
         "A draw is a subtree that was chosen at random.",
     ]
+    if any(BLANK in row for row in table.rows):
+        table.notes.append("A figure without an interval rests on too few draws, and can be out many times over.")
     return table if table.rows else None
 
 

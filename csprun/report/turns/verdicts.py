@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 from csprun.common.text import counted
 from csprun.report.statistics import Estimate
-from csprun.report.turns.instance import SAMPLE, START, InstanceRatio
+from csprun.report.turns.instance import OTHER_CONSTRAINTS, SAMPLE, START, InstanceRatio
+from csprun.report.turns.notes import advice
 from csprun.report.turns.paired import PairedComparison
 
 TIMED = {"search": "search time", "total": "time of search and building"}
@@ -57,6 +59,16 @@ def _left_out(pair: PairedComparison) -> str | None:
     return f"It leaves out {_names([f'{count} {cause}' for cause, count in causes.items()])}." if causes else None
 
 
+def _other_constraints(pair: PairedComparison) -> str | None:
+    mixed = [ratio for ratio in pair.overall.counted if OTHER_CONSTRAINTS in ratio.remarks]
+    if not mixed:
+        return None
+    text = f"The search also runs on other constraints than the file's tables in {counted(len(mixed), 'instance')}"
+    if shares := [ratio.shares["tables"] for ratio in mixed if ratio.shares]:
+        text += f", and those tables take {'a median ' if len(shares) > 1 else ''}{median(shares):.0%} of its time"
+    return f"{text}."
+
+
 def _too_few_instances(pair: PairedComparison) -> str | None:
     mean = pair.overall
     if mean.verdict != "undecided" or mean.unanimous_verdict == "undecided":
@@ -96,8 +108,8 @@ def _by_the_other_time(pair: PairedComparison) -> str | None:
 def in_words(pair: PairedComparison) -> str:
     sentences: list[str | None] = [_claim(pair)]
     if not pair.overall.undecided_reason:
-        sentences += [_left_out(pair), _too_few_instances(pair), disagreement(pair)]
-    return " ".join(filter(None, [*sentences, _by_the_other_time(pair)]))
+        sentences += [_left_out(pair), _too_few_instances(pair), disagreement(pair), _other_constraints(pair)]
+    return " ".join(filter(None, [*sentences, _by_the_other_time(pair), advice(pair.ratios)]))
 
 
 def slowdowns(pairs: Sequence[PairedComparison], percent: float) -> Iterator[str]:

@@ -29,13 +29,15 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         ("c", "0.500", True, "too short"),
         ("d", "-", False, "str3 M/O"),
         ("e", "2.000", True, "sampled"),
-        ("f", "9.000", False, "sampled, too few draws"),
+        ("f", "9.000", False, "too few draws"),
     ]
     assert [texts(series)[0][k] for k in (3, 5, 8)] == ["2", "2.000", "faster"]
     assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.9")
     assert verdict.notes[-1].endswith(
         " in search time, on 2 of 6 instances (1 sampled). This speaks of the series s only. It leaves out 1 with only"
         " the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few draws."
+        " The search also runs on other constraints than the file's tables in 1 instance, and those tables take 10% of"
+        " its time. Try --budget 20."
     )
 
 

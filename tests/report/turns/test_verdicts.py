@@ -1,9 +1,11 @@
+import json
 import math
 
 import pytest
 
 import csprun
 from csprun.report.turns import estimate
+from tests import helpers
 from tests.report.examples import invoke, notes, stored, table_for
 from tests.report.turns.examples import data_of, in_turns, sampled, start
 
@@ -117,7 +119,7 @@ def test_an_unknown_time_is_refused_before_any_run():
 def test_different_propagators_get_no_verdict(tmp_path, kind, fallbacks):
     [overall] = data_of(tmp_path, kind("a", 11, 1, constraints=150, each={"fallbacks": fallbacks}))["overall"]
     assert overall["verdict"] == "undecided"
-    assert f"different propagators ran on a. There, {fallbacks[1]} of the 150" in overall["text"]
+    assert f"different propagators ran on a. On a, <mine>.py left {fallbacks[1]} of the 150" in overall["text"]
 
 
 def test_series_that_disagree_are_named_even_if_their_means_are_undecided(tmp_path):
@@ -146,3 +148,12 @@ def test_fail_slower_fails_only_on_a_sure_slowdown(tmp_path, runs, time, says):
     stored(tmp_path, runs)
     done = invoke("report", tmp_path, "--fail-slower", "10", "--time", time)
     assert (done.exit_code, says in done.stdout) == (says.startswith("PROBLEM"), True)
+
+
+def test_a_budget_that_the_timeout_cut_is_said_and_is_what_identifies_the_runs(tmp_path):
+    file = helpers.write(tmp_path / "a.xml", helpers.TINY)
+    options = "--alg ct,str2 --budget 900 --timeout 600 --out out --time total --fail-slower 900 --json"
+    done = helpers.csprun("compare", file, *options.split(), cwd=tmp_path)
+    assert (done.returncode, json.loads(done.stdout)["time"]) == (0, "total")
+    assert "the budget is cut to 300 s" in done.stderr
+    assert [run.configuration.budget for run in csprun.load_results(tmp_path / "out")] == [300, 300]
