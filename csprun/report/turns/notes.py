@@ -31,9 +31,9 @@ def advice(ratios: Sequence[InstanceRatio]) -> str | None:
         return None
     runs = [run for ratio in ratios for run in ratio.runs]
     if not any(run.timeout and budget > run.timeout / 2 for run in runs):
-        return f"Try --budget {budget:g}."
+        return f"For enough draws, try --budget {budget:g}."
     preparing = max((run.parse_seconds or 0) + (run.build_seconds or 0) for run in runs)
-    return f"Try --budget {budget:g} --timeout {_round_up(3 * budget + preparing):g}."
+    return f"For enough draws, try --budget {budget:g} --timeout {_round_up(3 * budget + preparing):g}."
 
 
 def _few_draws(ratios: Sequence[InstanceRatio]) -> str:

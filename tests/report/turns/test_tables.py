@@ -37,7 +37,7 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         " in search time, on 2 of 6 instances (1 sampled). This speaks of the series s only. It leaves out 1 with only"
         " the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few draws."
         " The search also runs on other constraints than the file's tables in 1 instance, and those tables take 10% of"
-        " its time. Try --budget 20."
+        " its time. For enough draws, try --budget 20."
     )
 
 

@@ -32,9 +32,9 @@ def test_a_sample_gives_estimates_of_the_whole_tree(tmp_path):
 @pytest.mark.parametrize(
     ("keys", "speedup", "advice"),
     [
-        ({"draws": 99}, 2, "Try --budget 20."),
-        ({"draws": 20, "timeout": 60.0}, 2, "Try --budget 50 --timeout 200."),
-        ({"draws": 0}, None, "Try --budget 100."),
+        ({"draws": 99}, 2, "try --budget 20."),
+        ({"draws": 20, "timeout": 60.0}, 2, "try --budget 50 --timeout 200."),
+        ({"draws": 0}, None, "try --budget 100."),
     ],
 )
 def test_too_few_draws_give_no_interval_but_a_budget_to_try(tmp_path, keys, speedup, advice):
