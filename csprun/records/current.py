@@ -49,6 +49,7 @@ class Current:
 
     def __init__(self, records: Iterable[Record], asked: Asked) -> None:
         self.columns, self.files = asked.columns, asked.files
+        self._effort_on: dict[str, dict[str, Any]] = {}
         self._runs: dict[tuple[str, str | None, str], list[Record]] = {}
         for run in records:
             self._runs.setdefault((_path_of(run), run.sha256, run.alg), []).append(run)
@@ -59,7 +60,10 @@ class Current:
         key = comparison.key if comparison else None
         records = [run for run in without_stale(results) if run.compared == key]
         if results.asked is None:
-            return cls(records, _latest_asked(records, results.meta_of(comparison), comparison))
+            current = cls(records, _latest_asked(records, results.meta_of(comparison), comparison))
+            if comparison:
+                current._keep_earlier_budgets(records)
+            return current
         if results.asked.comparison == comparison:
             return cls(records, results.asked)
         return cls([], Asked({}, {}, comparison))
@@ -76,11 +80,19 @@ class Current:
 
     def made_together(self, path: str) -> list[dict[str, Record]]:
         """For each repeat of a comparison on a file, the latest runs that took turns with each other, by column."""
+        columns = [replace(column, **self._effort_on.get(path, {})) for column in self.columns.values()]
         latest: dict[int, dict[str, Record]] = {}
-        for group in groups_run_together(run for column in self.columns.values() for run in self.runs(path, column)):
-            if len(group) == len(self.columns):
+        for group in groups_run_together(run for column in columns for run in self.runs(path, column)):
+            if len(group) == len(columns):
                 latest[next(iter(group.values())).repeat] = group
         return [latest[repeat] for repeat in sorted(latest)]
+
+    def _keep_earlier_budgets(self, records: list[Record]) -> None:
+        """A few long trees can then be given a larger budget, without hiding the files that needed none."""
+        for run in reversed(records):
+            path = _path_of(run)
+            if path in self.files and not self.made_together(path):
+                self._effort_on[path] = {"budget": run.budget, "walk_option": run.walk_option}
 
     def all_runs(self) -> Iterator[Record]:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from csprun.records.comparison import ComparisonId
 from csprun.records.current import Current
 from tests.helpers import write
 from tests.report.examples import run, stored
@@ -59,3 +60,15 @@ def test_a_provisional_run_counts_until_it_is_made_again(tmp_path):
     stopped = run("a", "ct", 1, "TIMEOUT", flag="it was suspended")
     assert reused(tmp_path, [stopped]) == [1]
     assert reused(tmp_path, [stopped, run("a", "ct", 2)]) == [2]
+
+
+def test_a_file_compared_under_an_earlier_budget_is_still_shown(tmp_path):
+    def compared(instance, budget):
+        keys = {"compared": "a,b", "budget": budget, "finished": f"{instance} {budget}"}
+        return [run(instance, "a", **keys), run(instance, "b", **keys)]
+
+    results = stored(
+        tmp_path, [*compared("short", 1), *compared("short", 2), *compared("long", 2), *compared("long", 9)]
+    )
+    current = Current.of(results, ComparisonId(("a", "b")))
+    assert [current.made_together(path)[0]["a"].budget for path in ("s/short.xml", "s/long.xml")] == [2, 9]

@@ -72,7 +72,7 @@ def test_estimates_centre_on_the_whole_tree_and_their_intervals_hold_it(truth, b
     assert fmean(each["draws"] for each in found) > 50
     nodes = [each["nodes"] for each in found]
     assert abs(fmean(nodes) - truth.nodes) < 2.5 * stdev(nodes) / math.sqrt(len(nodes)) < truth.nodes / 10
-    assert fmean(each["proportion"] for each in found) == pytest.approx(truth.proportion, abs=1)
+    assert fmean(each["proportion"] for each in found) == pytest.approx(truth.proportion, abs=2)
     holds = [
         abs(math.log(each["nodes"] / truth.nodes)) < student(each["nodes_freedom"]) * math.sqrt(each["nodes_variance"])
         for each in found

@@ -16,6 +16,8 @@ from csprun.run.turns.walkers import Walker, have_reached_the_end, started
 from csprun.run.turns.walking import propagate_root, walk
 
 _MOST_WALKS = 10
+_SECONDS_FOR_WALKING_AGAIN = 5.0
+"""However large the budget is. For a longer tree, `--repeat` tells more."""
 
 
 def _present_core() -> int | None:
@@ -79,8 +81,8 @@ class _Comparison:
             self._walks[walker.job].append(walker)
 
     def _walk_again(self, walkers: list[Walker]) -> None:
-        """A tree that ends within the budget is walked again, in new processes, whose memory lies elsewhere."""
-        searched = prepared = 0.0
+        """A short tree is walked again, in new processes, whose memory lies elsewhere."""
+        searched, prepared, allowed = 0.0, 0.0, min(self._budget, _SECONDS_FOR_WALKING_AGAIN)
         for _ in range(_MOST_WALKS - 1):
             done = [walker for walker in walkers if walker.figures.answered]
             if len(done) < 2:
@@ -88,7 +90,7 @@ class _Comparison:
             slowest = max(walker.figures.search_seconds or 0 for walker in done)
             searched += slowest
             prepared += max((w.figures.parse_seconds or 0) + (w.figures.build_seconds or 0) for w in done)
-            if searched + slowest > self._budget or prepared > self._budget:
+            if searched + slowest > allowed or prepared > allowed:
                 return
             walkers = self._one_walk([walker.job for walker in [*done[1:], done[0]]], may_sample=False)
             if any(walker.figures.status == status.PARTIAL for walker in walkers):
