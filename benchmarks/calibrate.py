@@ -49,8 +49,7 @@ SMALL: dict[str, tuple[Family, int]] = {
 }
 # Unsatisfiable, so that the whole walk is the exhaustive tree. The slower algorithm takes 5 to 100 s on each.
 TREES = (
-    ("bdd-18", 0, "str3,adaptive-str"),
-    ("bdd-18", 1, "mddc,str2"),
+    ("bdd-18", 1, "str3,adaptive-str"),
     ("MDD0.9", 0, "str3,adaptive-str"),
     ("MDD0.7", 1, "ct,adaptive-ct"),
     ("rand-15-23", 0, "mddc,adaptive-mddc"),
