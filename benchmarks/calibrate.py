@@ -53,7 +53,7 @@ TREES = (
     ("MDD0.9", 0, "str3,adaptive-str"),
     ("MDD0.7", 1, "ct,adaptive-ct"),
     ("rand-15-23", 0, "mddc,adaptive-mddc"),
-    ("rand-15-23", 1, "str2,ct"),
+    ("rand-15-23", 1, "mddc,str2"),
     ("rand-10-60", 1, "str3,adaptive-str"),
     ("rand-3-20", 4, "ct,adaptive-ct"),
     ("rand-3-20", 3, "mddc,adaptive-mddc"),
@@ -68,7 +68,7 @@ REPEATED = (
 )
 REPEATED_BUDGETS = {"start": 20, "sample": 1}
 """The first is enough for the whole of those trees."""
-LONG_TREE = ("MDD0.7", 1, "str3,ct")
+LONG_TREE = ("MDD0.7", 0, "adaptive-str,ct")
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("str3", "adaptive-ct"))
 HEAVIER = """
 
@@ -125,8 +125,8 @@ def itself(options: argparse.Namespace) -> None:
     print(f"verdicts: {dict(Counter(each['verdict'] for each in overall))}")
 
 
-def holds(row: Row, truth: float) -> bool:
-    return bool(row["low"] <= truth <= row["high"])
+def holds(row: Row, truth: float, prefix: str = "") -> bool:
+    return bool(row[f"{prefix}low"] <= truth <= row[f"{prefix}high"])
 
 
 def error(estimate: float, truth: float) -> float:
@@ -153,6 +153,8 @@ def sampled_tree(series: str, seed: int, pair: str, share: float, repeat: int, k
         "whole": whole["speedup"],
         "draws": median(row["draws"] for row in rows),
         "held": [holds(row, whole["speedup"]) for row in printed],
+        "nodes held": [holds(row, whole["nodes"], "estimated_nodes_") for row in printed],
+        "seconds held": [holds(row, seconds[row["alg"]], "estimated_seconds_") for row in printed],
         "speed-up error": [error(row["speedup"], whole["speedup"]) for row in printed],
         "nodes error": [error(row["estimated_nodes"], whole["nodes"]) for row in printed],
         "seconds error": [error(row["estimated_seconds"], seconds[row["alg"]]) for row in printed],
@@ -163,11 +165,12 @@ def sampled_tree(series: str, seed: int, pair: str, share: float, repeat: int, k
 def print_samples(trees: list[Row]) -> None:
     """A line for each tree and one for all. Errors and widths are medians, over the samples that got an interval."""
     shares = ["speed-up error", "nodes error", "seconds error", "width"]
-    pooled = {key: [each for tree in trees for each in tree[key]] for key in ["held", *shares]}
+    counts = ["held", "nodes held", "seconds held"]
+    pooled = {key: [each for tree in trees for each in tree[key]] for key in [*counts, *shares]}
     lines = []
     for tree in [*trees, {"tree": "all"} | pooled]:
         medians = {key: f"{median(tree[key]):.1%}" if tree[key] else "" for key in shares}
-        lines.append(tree | medians | {"held": f"{sum(tree['held'])} of {len(tree['held'])}"})
+        lines.append(tree | medians | {key: f"{sum(tree[key])} of {len(tree[key])}" for key in counts})
     print(tabulate(lines, "keys", floatfmt=".3f"))
 
 

@@ -16,7 +16,9 @@ LOAD_SPREAD = 0.015
 """How far the machine's load moves two different algorithms apart. It outlasts a walk, so more walks leave it."""
 COLD_SPREAD = 0.025
 """After a skip, caches and a propagator's own state are not as they would be in a whole walk."""
-SECONDS_SPREAD = 0.1
+LOAD_SLOPE, COLD_SLOPE = 0.02, 0.03
+"""Further spreads, for each unit of the logarithm of the speed-up. Both causes fall less evenly on unlike algorithms."""
+SECONDS_SPREAD = 0.2
 """Of one column's estimated seconds. Unlike a ratio, they follow the speed of the machine."""
 ROOT_SPREAD = 0.1
 """The root is timed once a walk, so it is as uncertain as any single run."""
@@ -61,6 +63,14 @@ def _log_ratio(over: float, under: float) -> float:
     return math.log(max(over, 1e-6) / max(under, 1e-6))
 
 
+def _load_spread(speedup: float) -> float:
+    return math.hypot(LOAD_SPREAD, LOAD_SLOPE * math.log(speedup))
+
+
+def _cold_spread(speedup: float) -> float:
+    return math.hypot(COLD_SPREAD, COLD_SLOPE * math.log(speedup))
+
+
 def _variance_of_turns(baseline: Sequence[float], other: Sequence[float]) -> float:
     """The jackknife variance of the log ratio. Groups of turns are interleaved, so a trend does not count as noise."""
     groups = min(_GROUPS, len(baseline) - 1)
@@ -81,7 +91,8 @@ def of_walks(baseline: Walks, other: Walks, with_root: bool = True) -> Measureme
     if len(walks) > 1:
         spread = max(spread, variance([_log_ratio(sum(a), sum(b)) for a, b in walks]))
     noise = student(_GROUPS - 1) * math.sqrt(spread / len(walks))
-    return Measurement(max(over, FLOOR) / max(under, FLOOR), noise, _NORMAL * LOAD_SPREAD)
+    speedup = max(over, FLOOR) / max(under, FLOOR)
+    return Measurement(speedup, noise, _NORMAL * _load_spread(speedup))
 
 
 def _margin_of_draws(terms: Sequence[int]) -> float:
@@ -139,7 +150,7 @@ def of_samples(baseline: Sample, other: Sample) -> Measurement:
     else:
         measured = _margin_of_draws([a - b for a, b in zip(baseline.terms, other.terms, strict=False)])
     of_processes = _NORMAL * math.sqrt(_variance_of_processes(baseline.turns[0] + other.turns[0], over + under))
-    bias = _NORMAL * math.hypot(LOAD_SPREAD, COLD_SPREAD)
+    bias = _NORMAL * math.hypot(_load_spread(over / under), _cold_spread(over / under))
     return Measurement(over / under, math.hypot(measured, of_processes), bias)
 
 

@@ -21,7 +21,8 @@ def test_a_sample_gives_estimates_of_the_whole_tree(tmp_path):
         1234,
     ]
     assert (row["estimated_nodes"], row["estimated_seconds"], row["baseline_estimated_seconds"]) == (50_000, 100, 200)
-    allowance = 1.96 * math.hypot(estimate.PROCESS_SPREAD, estimate.COLD_SPREAD, estimate.LOAD_SPREAD)
+    slopes = estimate.COLD_SLOPE * math.log(2), estimate.LOAD_SLOPE * math.log(2)
+    allowance = 1.96 * math.hypot(estimate.PROCESS_SPREAD, estimate.COLD_SPREAD, estimate.LOAD_SPREAD, *slopes)
     assert math.log(row["high"] / 2) == pytest.approx(math.hypot(1.984 * 0.02, allowance), rel=0.002)
     assert math.log(row["estimated_nodes_high"] / 50_000) == pytest.approx(2.086 * 0.1, rel=0.002)
     margin = math.hypot(1.984 * 0.03, 1.96 * estimate.SECONDS_SPREAD)
