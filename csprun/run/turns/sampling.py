@@ -40,7 +40,7 @@ class _Passes:
                 self.spent += seconds
                 return slowest
             step += width
-            width = next_width(width, [walker.turns[-1] for walker in walkers], allowed, math.inf)
+            width = next_width(width, [walker.turns[-1] for walker in walkers], allowed, seconds, math.inf)
             brake = min(max(math.ceil(_BRAKE_RATE * (seconds / allowed - _BRAKE_FROM)), 0), MOST_LEVEL)
         return None
 

@@ -24,7 +24,8 @@ TURN_SECONDS = 0.02
 It is long compared with refilling the caches, and short compared with changes in the machine's load.
 """
 _LEAST_TURNS = 20
-_MOST_TURNS = 1000
+_LEAST_SHARE = 1 / 200
+"""A turn lasts at least this share of the time so far, so that the record of a long walk stays small."""
 _LEAST_TURN_TIMEOUT = 10
 
 
@@ -110,10 +111,10 @@ def take_turn(walkers: Sequence[Walker], where: str, method: str, *arguments: in
     return still_walking(walkers)
 
 
-def next_width(width: int, seconds: list[float], budget: float, left: float) -> int:
+def next_width(width: int, seconds: list[float], budget: float, spent: float, left: float) -> int:
     """The steps of the next turn, from the times of the last. It grows slowly, since nodes differ much in cost."""
     fastest, slowest = max(min(seconds), 1e-6), max(*seconds, 1e-6)
-    wanted = max(TURN_SECONDS / fastest, budget / _MOST_TURNS / slowest)
+    wanted = max(TURN_SECONDS / fastest, _LEAST_SHARE * spent / slowest)
     return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, 2)), 1)
 
 

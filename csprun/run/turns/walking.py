@@ -17,5 +17,6 @@ def walk(walkers: list[Walker], budget: float, last_node: int = NEVER) -> None:
         stop = min(node + width, last_node)
         take_turn(walkers, f"between nodes {node:,} and {stop:,}", "walk_to", stop)
         if walkers := still_walking(walkers):
-            left = budget - max(sum(walker.turns[1:]) for walker in walkers)
-            node, width = stop, next_width(width, [walker.turns[-1] for walker in walkers], budget, left)
+            spent = max(sum(walker.turns[1:]) for walker in walkers)
+            left = budget - spent
+            node, width = stop, next_width(width, [walker.turns[-1] for walker in walkers], budget, spent, left)
