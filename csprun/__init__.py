@@ -1,6 +1,7 @@
 """A solver and benchmark runner for table constraints.
 
-The names here and those of `csprun.propagator` are the public interface. Every other module is private.
+The names here and those of `csprun.propagator`, `csprun.heuristic` and `csprun.encoding` are the public interface.
+Every other module is private.
 """
 
 import importlib

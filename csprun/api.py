@@ -5,6 +5,7 @@ import pickle
 import tempfile
 from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from csprun.records.options import (
     DEFAULT_MEMORY,
     DEFAULT_SEARCH,
     DEFAULT_TIMEOUT,
+    NO_ENCODING,
     TIMES,
     WALKS,
     Limits,
@@ -40,12 +42,19 @@ def _seconds(time: float | str) -> float:
     return seconds(time) if isinstance(time, str) else time
 
 
+def _with_commas(names: Place | Iterable[Place]) -> str:
+    return os.fspath(names) if isinstance(names, str | os.PathLike) else ",".join(map(str, names))
+
+
 def solve(
     instance: Place | Instance,
     alg: Place = DEFAULT_ALGORITHM,
     *,
-    search: str = DEFAULT_SEARCH,
+    search: Place = DEFAULT_SEARCH,
+    encoding: Place | None = None,
     count: bool = False,
+    nodes: int | None = None,
+    counters: bool = False,
     timeout: float | str = DEFAULT_TIMEOUT,
     memory: str = DEFAULT_MEMORY,
 ) -> Record:
@@ -54,7 +63,18 @@ def solve(
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
-    column = Column.of(Options(catalogue.find(os.fspath(alg)), search, bool(count), target=target_name()))
+    if nodes is not None and not (isinstance(nodes, Integral) and 0 <= nodes <= 1 << 61):
+        raise UsageError(f"nodes must be a whole number, at least 0, not {nodes!r}")
+    options = Options(
+        catalogue.find(os.fspath(alg)),
+        catalogue.find(os.fspath(search), catalogue.SEARCH),
+        bool(count),
+        target=target_name(),
+        node_limit=None if nodes is None else int(nodes),
+        with_counters=bool(counters),
+        encoding=catalogue.find(os.fspath(encoding or NO_ENCODING), catalogue.ENCODING),
+    )
+    column = Column.of(options)
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
             series = series_name(Path(instance.path)) if instance.path else ""
@@ -68,10 +88,11 @@ def solve(
 
 def compare(
     paths: Place | Iterable[Place],
-    alg: str | Iterable[Place],
+    alg: str | Iterable[Place] = DEFAULT_ALGORITHM,
     *,
     budget: float | str = DEFAULT_BUDGET,
-    search: str = DEFAULT_SEARCH,
+    search: Place | Iterable[Place] = DEFAULT_SEARCH,
+    encoding: Place | Iterable[Place] | None = None,
     timeout: float | str = DEFAULT_TIMEOUT,
     memory: str = DEFAULT_MEMORY,
     jobs: int | None = None,
@@ -97,7 +118,8 @@ def compare(
     if time not in TIMES:
         raise UsageError(f"unknown time {quoted(str(time))}; choose from {', '.join(TIMES)}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
-    plan = comparison_of(names, search, limits, _seconds(budget), again, walk, repeat)
+    searches, encodings = _with_commas(search), _with_commas(encoding or NO_ENCODING)
+    plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         results = launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True))
         return comparison_as_data(results, time)

@@ -6,14 +6,16 @@ from csprun.engine.structures.buckets import Arrangement, Buckets
 from csprun.engine.structures.cells import Cells
 from csprun.engine.structures.diagram import FALSE, TRUE, Diagram
 from csprun.engine.structures.dual import DualTable
+from csprun.engine.structures.overlaps import matched_rows, overlaps_of, row_numbers
 from csprun.engine.structures.products import Products
 from csprun.engine.structures.sparse_set import SparseSet
-from csprun.engine.structures.table import STAR, Table, TablePropagator, columns, read_only
+from csprun.engine.structures.table import STAR, NetworkInProgress, Table, TablePropagator, columns, read_only
 from csprun.engine.trail import Trail
 from csprun.native import (
     Bytes,
     Compiled,
     Counter,
+    Floats,
     IntGrid,
     Ints,
     LongGrid,
@@ -67,11 +69,13 @@ __all__ = [
     "Diagram",
     "Domain",
     "DualTable",
+    "Floats",
     "IntGrid",
     "Ints",
     "Lanes",
     "LongGrid",
     "Longs",
+    "NetworkInProgress",
     "Products",
     "Propagator",
     "Reversible",
@@ -93,14 +97,17 @@ __all__ = [
     "load_half_lanes",
     "load_lanes",
     "lowest_bit",
+    "matched_rows",
     "nonzero_bytes",
     "nonzero_lanes",
     "ones",
     "outlined",
+    "overlaps_of",
     "pack_lanes",
     "packs_lanes_natively",
     "read_only",
     "require",
+    "row_numbers",
     "same_lanes",
     "shifted_left",
     "shuffles_lanes",

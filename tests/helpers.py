@@ -3,7 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from csprun.records.catalogue import find
+from csprun.records.catalogue import ENCODING, SEARCH, find
 from csprun.records.options import Options
 from csprun.run.attempt import Attempt
 
@@ -23,8 +23,10 @@ def records_in(folder):
     return [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()]
 
 
-def figures(source, alg="adaptive-str", search="dom-ddeg", count=True, compiled=True, **more):
-    attempt = Attempt(Options(find(alg), search, count, compiled, **more), lambda _: None)
+def figures(source, alg="adaptive-str", search="dom-ddeg", count=True, compiled=True, encoding="none", **more):
+    plugins = find(str(alg)), find(str(search), SEARCH)
+    options = Options(*plugins, count, compiled, encoding=find(str(encoding), ENCODING), **more)
+    attempt = Attempt(options, lambda _: None)
     attempt.run(str(source) if isinstance(source, Path) else source)
     attempt.check()
     return attempt.figures.to_dict()

@@ -6,7 +6,7 @@ import graphlib
 from tests.helpers import ROOT
 
 FOR_ANYONE = {"common", "errors", "version"}
-SOLVER = {"model", "native", "records", "xcsp", "engine", "algorithms", "searches", "posting"}
+SOLVER = {"model", "native", "records", "xcsp", "engine", "algorithms", "searches", "encodings", "posting"}
 MAY_IMPORT = {
     "xcsp": {"model", "native"},
     "generate": {"xcsp", "model"},
@@ -15,6 +15,8 @@ MAY_IMPORT = {
     "heuristic": {"engine", "native"},
     "algorithms": {"propagator"},
     "searches": {"heuristic"},
+    "encoding": {"engine", "model", "posting"},
+    "encodings": {"encoding"},
     "propagators": {"algorithms"},
     "posting": {"algorithms", "propagator", "engine", "native", "model"},
     "run": SOLVER,
@@ -69,5 +71,10 @@ def test_numba_stays_in_the_compiler_and_numpy_out_of_the_records():
 
 def test_only_the_public_face_is_loose_and_no_module_is_long():
     loose = {path.stem for path in (ROOT / "csprun").glob("*.py")}
-    assert loose == {"__init__", "__main__", "api", "errors", "heuristic", "propagator", "propagators", "version"}
+    assert loose == {"__init__", "__main__", "api", "errors", "version"} | {
+        "encoding",
+        "heuristic",
+        "propagator",
+        "propagators",
+    }
     assert [name for name, path in MODULES.items() if len(path.read_text().splitlines()) > 350] == []

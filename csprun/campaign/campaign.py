@@ -11,7 +11,6 @@ from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withd
 from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.folder import Recorder, Results, recording
 from csprun.records.options import Options
 from csprun.records.record import Record
@@ -39,7 +38,7 @@ def _reuse_warnings(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
         if is_reused and isinstance(method, Command):
             unseen = "what its command does not name, such as libraries or the environment"
             unseen += "".join(f", or its output {path}" for path in sorted(method.outputs)[:3])
-        elif is_reused and isinstance(method, Options) and method.algorithm.name not in BUILT_IN:
+        elif is_reused and isinstance(method, Options) and not method.is_built_in:
             unseen = "what it reads as it runs, such as files or the environment"
         else:
             continue
@@ -59,11 +58,14 @@ class _Campaign:
         """Record the plan in the folder, and return the jobs that are still to be run."""
         plan, recorder = self.plan, self._recorder
         last_columns = recorder.results.meta_of(plan.asked.comparison)["columns"]
+        asked = plan.asked.columns
         for column in plan.columns:
-            if isinstance(method := column.method, Options) and method.algorithm.name not in BUILT_IN:
-                recorder.keep_propagator(column.source, texts_of(method.algorithm))
-            last = last_columns.get(column.name, {})
-            if last.get("search") in (None, plan.search) and last.get("source") not in (None, column.source):
+            for plugin in column.method.plugins if isinstance(column.method, Options) else ():
+                if not plugin.is_built_in:
+                    recorder.keep_plugin(column.source, texts_of(plugin))
+            last, now = last_columns.get(column.name, {}), asked[column.name]
+            is_same_kind = last.get("search") in (None, now.search) and last.get("encoding") == now.encoding
+            if is_same_kind and last.get("source") not in (None, column.source):
                 self._progress.note(f"{column.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
         recorder.save_meta()

@@ -1,10 +1,12 @@
 """From what the user asked for to a finished campaign: its columns, its files, and where the runs are made."""
 
 import math
+import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -18,22 +20,51 @@ from csprun.campaign.worker_pool import connect
 from csprun.errors import UsageError, quoted
 from csprun.native.loader import target_name
 from csprun.records import catalogue
+from csprun.records.catalogue import ALGORITHM, BUILT_IN, ENCODING, GAC_ALGORITHMS, SEARCH, Plugin
 from csprun.records.folder import Results
-from csprun.records.options import WALKS, Limits, Options
+from csprun.records.options import NO_ENCODING, WALKS, Limits, Options
 from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 
 
+def _plugins(words: Iterable[str], kind: str) -> list[Plugin]:
+    """`all` leaves out the algorithms that have a tree of their own."""
+    found = []
+    for word in words:
+        names = [word]
+        if word.lower() == "all":
+            names = [name for name in catalogue.available(kind) if name in GAC_ALGORITHMS or name not in BUILT_IN]
+        found += [plugin for name in names for plugin in catalogue.swept(name, kind)]
+    return found
+
+
+def _listed(text: str, kind: str) -> list[Plugin]:
+    words = [text] if os.path.isfile(text) else [word.strip() for word in text.split(",") if word.strip()]
+    if not words:
+        raise UsageError(f"--{kind} names no {kind}")
+    return _plugins(words, kind)
+
+
 def columns_for(
-    algs: Iterable[str], solvers: Iterable[str], search: str, node_limit: int | None = None, counting: bool = False
+    algs: Iterable[str],
+    solvers: Iterable[str],
+    search: str,
+    node_limit: int | None = None,
+    counting: bool = False,
+    encoding: str = NO_ENCODING,
 ) -> list[Column]:
-    names = [each for name in algs for each in (catalogue.available() if name.lower() == "all" else [name])]
-    algorithms = [algorithm for name in names for algorithm in catalogue.swept(name)]
-    options_for = partial(Options, search=search, target=target_name(), node_limit=node_limit, with_counters=counting)
-    ours = [options_for(algorithm) for algorithm in algorithms]
+    """Every combination of an algorithm, a search and an encoding; then the outside solvers."""
+    searches, encodings = _listed(search, SEARCH), _listed(encoding, ENCODING)
+    options_for = partial(Options, target=target_name(), node_limit=node_limit, with_counters=counting)
+    columns = []
+    for algorithm, each_search, each_encoding in product(_plugins(algs, ALGORITHM), searches, encodings):
+        parts = [algorithm.label]
+        parts += [each_search.label] if len(searches) > 1 else []
+        parts += [each_encoding.label] if len(encodings) > 1 else []
+        columns.append(Column.of(options_for(algorithm, each_search, encoding=each_encoding), "+".join(parts)))
     by_name: dict[str, Column] = {}
-    for column in [*map(Column.of, ours), *(Column.of(solver_from(option)) for option in solvers)]:
+    for column in [*columns, *(Column.of(solver_from(option)) for option in solvers)]:
         if by_name.setdefault(column.name, column).source != column.source:
             raise UsageError(f"two different columns are named {quoted(column.name)}")
     return list(by_name.values())
@@ -68,7 +99,14 @@ def launch(
 
 
 def comparison_of(
-    algs: Sequence[str], search: str, limits: Limits, budget: float, again: bool, walk: str = WALKS[0], repeat: int = 1
+    algs: Sequence[str],
+    search: str,
+    limits: Limits,
+    budget: float,
+    again: bool,
+    walk: str = WALKS[0],
+    repeat: int = 1,
+    encoding: str = NO_ENCODING,
 ) -> Plan:
     """A budget is at most half the timeout. It is stored so, and a longer timeout then makes the runs again."""
     if walk not in WALKS:
@@ -77,9 +115,11 @@ def comparison_of(
         raise UsageError(f"repeat must be a whole number, at least 1, not {repeat!r}")
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
-    columns = columns_for(algs, (), search)
+    columns = columns_for(algs, (), search, encoding=encoding)
     if len(columns) < 2:
-        raise UsageError("compare needs two columns or more, as in --alg str3,adaptive-str or --alg a=ct,b=ct")
+        raise UsageError(
+            "compare needs two columns or more, as in --alg str3,ct, --search dom,chs or --encoding none,factor"
+        )
     if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
     comparison = Comparison(tuple(columns), min(float(budget), limits.timeout / 2), walk)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from csprun.records import machine
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.current import Current, without_stale
 from csprun.records.folder import Asked, File, Results
 from csprun.records.options import Limits, Options
@@ -41,6 +40,7 @@ def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile
 class Plan:
     columns: list[Column]
     search: str
+    """As it was asked for, which may be a list."""
     limits: Limits
     repeats: int = 1
     again: bool = False
@@ -63,7 +63,7 @@ class Plan:
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
         methods = [column.method for column in self.columns]
-        beside = tuple(each for each in methods if isinstance(each, Options) and each.algorithm.name in BUILT_IN)
+        beside = tuple(each for each in methods if isinstance(each, Options) and each.is_built_in)
         if self.comparison:
             return [Job(file, self.columns[0], self.limits, repeat, self.comparison, beside)]
         return [Job(file, column, self.limits, repeat, beside=beside) for column in self.columns]

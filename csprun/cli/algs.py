@@ -1,27 +1,36 @@
 """`csprun algs`"""
 
+import inspect
+
 import click
 
 from csprun.errors import UsageError
 from csprun.records import catalogue
 
 
+def _setting(key: str, value: object) -> str:
+    return key if value is inspect.Parameter.empty else f"{key}={str(value).lower()}"
+
+
 @click.command()
 @click.argument("names", nargs=-1, metavar="[NAME|FILE.py]...")
-def algs(names: tuple[str, ...]) -> None:
-    """List the algorithms, or those named, each with its paper and its parameters."""
-    from csprun.run.plugins import class_of, parameters_of
+@click.option("--searches", is_flag=True, help="List the searches.")
+@click.option("--encodings", is_flag=True, help="List the encodings.")
+def algs(names: tuple[str, ...], searches: bool, encodings: bool) -> None:
+    """List the algorithms, the searches or the encodings, or those named, each with its paper and its parameters."""
+    from csprun.run.plugins import find_any, load, parameters_of
 
-    known = list(map(catalogue.find, names) if names else catalogue.available().values())
-    width = max(len(algorithm.name) for algorithm in known)
-    for algorithm in known:
+    asked = {catalogue.ALGORITHM: not (names or searches or encodings)}
+    asked |= {catalogue.SEARCH: searches, catalogue.ENCODING: encodings}
+    known = [plugin for name in names for plugin in find_any(name)]
+    known += [plugin for kind in asked if asked[kind] for plugin in catalogue.available(kind).values()]
+    width = max(len(plugin.name) for plugin in known)
+    for plugin in known:
         try:
-            values = " ".join(
-                f"{key}={str(value).lower()}" for key, value in parameters_of(class_of(algorithm)).items()
-            )
-            about = [algorithm.paper, values and f"parameters: {values}"]
+            values = " ".join(_setting(key, value) for key, value in parameters_of(load(plugin)).items())
+            about = [plugin.paper, values and f"parameters: {values}"]
         except UsageError as error:  # one broken package must not hide the rest
             if names:
                 raise
-            about = [algorithm.paper, str(error)]
-        click.echo(f"{algorithm.name:{width}}  {'; '.join(filter(None, about))}")
+            about = [plugin.paper, str(error)]
+        click.echo(f"{plugin.name:{width}}  {'; '.join(filter(None, about))}")

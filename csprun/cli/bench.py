@@ -31,6 +31,7 @@ def bench(
     paths: tuple[Path, ...],
     alg: tuple[str, ...],
     search: str,
+    encoding: str,
     timeout: float,
     memory: str,
     out: Path | None,
@@ -63,7 +64,7 @@ def bench(
         raise UsageError("--alg names no algorithm")
     if solver and nodes is not None:
         raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
-    columns = columns_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters)
+    columns = columns_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters, encoding)
     if baseline is not None:  # check the name now, and not after days of runs
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in columns])
     plan = Plan(columns, search, limits, repeat, again)

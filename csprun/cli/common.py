@@ -9,13 +9,20 @@ from typing import Any
 import click
 
 from csprun.errors import quoted
-from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, SEARCHES, seconds
+from csprun.records.catalogue import ENCODINGS, SEARCHES
+from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, NO_ENCODING, seconds
 
 search_option = click.option(
     "--search",
-    type=click.Choice(list(SEARCHES), case_sensitive=False),
     default=DEFAULT_SEARCH,
-    help="; ".join(f"{name} {purpose}" for name, (_, purpose) in SEARCHES.items()) + ".",
+    metavar="NAME",
+    help=f"{', '.join(SEARCHES)}, or a .py file. The default walks the paper's tree.",
+)
+encoding_option = click.option(
+    "--encoding",
+    default=NO_ENCODING,
+    metavar="NAME",
+    help=f"Rewrite the tables first: {', '.join(ENCODINGS)}, or a .py file.",
 )
 timeout_option = click.option(
     "--timeout",
@@ -60,7 +67,18 @@ def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
     path = click.Path(readable=False, path_type=Path)
     options = [
         click.argument("paths", nargs=-1, required=True, type=path, metavar="PATH..."),
-        search_option,
+        click.option(
+            "--search",
+            default=DEFAULT_SEARCH,
+            metavar="A,B,...",
+            help=f"Searches: {', '.join(SEARCHES)}, or .py files.",
+        ),
+        click.option(
+            "--encoding",
+            default=NO_ENCODING,
+            metavar="A,B,...",
+            help=f"Encodings: {', '.join(ENCODINGS)}, or .py files.",
+        ),
         timeout_option,
         memory_option,
         click.option("--out", type=path, metavar="DIR", help="The results folder.  [default: results/ + PATH's name]"),

@@ -7,13 +7,17 @@ import click
 
 from csprun.cli.common import campaign_options, fail_slower_option, listed
 from csprun.common.text import print_note, printable
-from csprun.records.options import DEFAULT_BUDGET, TIMES, WALKS, Limits, megabytes, seconds
+from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_BUDGET, TIMES, WALKS, Limits, megabytes, seconds
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
 @click.command()
 @click.option(
-    "--alg", multiple=True, required=True, metavar="A,B,...", help="Algorithms or .py files; the first is the baseline."
+    "--alg",
+    multiple=True,
+    default=[DEFAULT_ALGORITHM],
+    metavar="A,B,...",
+    help="Algorithms or .py files. The first column is the baseline.",
 )
 @click.option(
     "--budget",
@@ -54,6 +58,7 @@ def compare(
     time: str,
     fail_slower: float | None,
     search: str,
+    encoding: str,
     timeout: float,
     memory: str,
     out: Path | None,
@@ -74,7 +79,8 @@ def compare(
         from csprun.report.formats.text import render
         from csprun.report.tables import COMPARE_TABLES
     stop_on_signals()
-    plan = comparison_of(listed(alg), search, Limits(timeout, megabytes(memory)), budget, again, walk, repeat)
+    limits = Limits(timeout, megabytes(memory))
+    plan = comparison_of(listed(alg), search, limits, budget, again, walk, repeat, encoding)
     if plan.comparison and plan.comparison.budget < budget:
         print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())

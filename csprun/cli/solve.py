@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun.cli.common import counters_option, memory_option, nodes_option, search_option, timeout_option
+from csprun.cli.common import (
+    counters_option,
+    encoding_option,
+    memory_option,
+    nodes_option,
+    search_option,
+    timeout_option,
+)
 from csprun.common.clock import cpu_clock
 from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
@@ -55,7 +62,8 @@ def _source(file: Path) -> Iterator["InstanceFile"]:
 
 def _competition_lines(run: "Record") -> Iterator[str]:
     """The record as the `s`, `v`, `d` and `c` lines of the solver competitions."""
-    yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}".splitlines())
+    encoded = f", on the encoding {run.encoding}" if run.encoding else ""
+    yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}{encoded}".splitlines())
     if run.fallbacks:
         yield f"c {run.fallbacks} of {run.constraints} constraints did not run on this algorithm"
     has_bound = run.objective is not None and not run.answered
@@ -84,6 +92,7 @@ def _competition_lines(run: "Record") -> Iterator[str]:
 @click.argument("file", type=click.Path(readable=False, allow_dash=True, path_type=Path))
 @click.option("--alg", default=DEFAULT_ALGORITHM, metavar="NAME", help="One of `csprun algs`, or a .py file.")
 @search_option
+@encoding_option
 @click.option("--count", is_flag=True, help="Count every solution.")
 @timeout_option
 @memory_option
@@ -95,6 +104,7 @@ def solve(
     file: Path,
     alg: str,
     search: str,
+    encoding: str,
     count: bool,
     timeout: float,
     memory: str,
@@ -105,6 +115,7 @@ def solve(
 ) -> None:
     """Solve one XCSP file, or `-` for standard input, and print the answer in the competition's format."""
     limits, algorithm = Limits(timeout, megabytes(memory)), catalogue.find(alg)
+    heuristic, encoder = catalogue.find(search, catalogue.SEARCH), catalogue.find(encoding, catalogue.ENCODING)
     if file.is_dir() or ARCHIVE_EXTENSION.search(file.name):
         raise UsageError(f"{file} holds a series, and solve takes one file; try: csprun bench {shlex.quote(str(file))}")
     gc.disable()  # this process only imports, and waits for the run
@@ -114,7 +125,7 @@ def solve(
         from csprun.run.own import run_own
     startup = cpu_clock()
     stop_on_signals()
-    options = Options(algorithm, search, count, not no_compile, target_name(), nodes, counters)
+    options = Options(algorithm, heuristic, count, not no_compile, target_name(), nodes, counters, encoder)
     shown: list[int] = []
 
     def show(costs: list[int]) -> None:

@@ -37,12 +37,12 @@ def _fail(name: str, stage: str, fault: "Fault", saved: Path) -> NoReturn:
 
 
 def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None) -> None:
-    from csprun.run.plugins import class_of
+    from csprun.run.plugins import load
     from csprun.verify import failure_file, suite
 
     algorithm, saved = catalogue.find(name), replay and failure_file.load(replay)
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
-        cls = class_of(algorithm, wraps=not compiled)
+        cls = load(algorithm, wraps=not compiled)
         cases = [(saved, True)] if saved else list(suite.cases(seed, compiled, cls.accepts_conflicts))
         if fault := suite.first_fault(cls, compiled, cases, None if replay else _note):
             _fail(name, stage, fault, replay or failure_file.save(fault.scenario, out))
@@ -51,11 +51,11 @@ def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None) -> None:
 
 
 def _on_instance(name: str, out: Path, file: Path) -> None:
-    from csprun.run.plugins import class_of, compile_now
+    from csprun.run.plugins import compile_now, load
     from csprun.verify import divergence, failure_file, suite
     from csprun.xcsp.reader import read
 
-    compile_now(cls := class_of(catalogue.find(name)))
+    compile_now(cls := load(catalogue.find(name)))
     scenario, others = divergence.tables_of(read(file), cls)
     message = f"searching in step with str2, for up to {divergence.SECONDS} s"
     if others:

@@ -35,7 +35,7 @@ class Bound(Compiled):
     ) -> None:
         self.constraint, self.scope, self.values, self.weights, self.limit = constraint, scope, values, weights, limit
         self.sums, self.count = np.zeros(_BUFFER_SIZE, np.int64), 0
-        self._sign, self._constant = sign, constant
+        self.sign, self._constant = sign, constant
 
     @classmethod
     def absent(cls) -> "Bound":
@@ -46,18 +46,26 @@ class Bound(Compiled):
         return self.constraint >= 0
 
     @outlined
-    def tighten(self) -> None:
-        """Record the current solution, and require the next one to be cheaper."""
+    def current_sum(self) -> int:
+        """Every variable of the scope must have one value."""
         total = 0
         for i in range(len(self.weights)):
             total += self.weights[i] * self.values[i][self.scope[i].values[0]]
+        return total
+
+    def tighten(self, total: int) -> None:
+        """Record a solution, and require the next one to be cheaper."""
         self.sums[self.count], self.limit[0] = total, total - 1
         self.count += 1
 
     def is_full(self) -> bool:
         return self.count == _BUFFER_SIZE
 
+    def sum_for(self, cost: int) -> int:
+        """The sum of a solution that costs this much in the file's terms. Not compiled."""
+        return self.sign * cost - self._constant
+
     def take_costs(self) -> list[int]:
         """Return and clear the recorded costs, with the sign and constant of the file's objective. Not compiled."""
         sums, self.count = self.sums[: self.count].tolist(), 0
-        return [self._sign * (total + self._constant) for total in sums]
+        return [self.sign * (total + self._constant) for total in sums]

@@ -54,6 +54,8 @@ class Domain(Compiled):
     values: Ints
     places: Ints
     is_changed: bool
+    size_before: int
+    """The size before the last call that changed it."""
     saved_in: int
     is_wide: bool
     variable: int
@@ -66,7 +68,7 @@ class Domain(Compiled):
 
     def __init__(self, variable: int, capacity: int, trail: Trail, changes: Changes) -> None:
         self.variable, self.trail, self.changes = variable, trail, changes
-        self.size = self.capacity = capacity
+        self.size = self.size_before = self.capacity = capacity
         self.values, self.places = np.arange(capacity, dtype=np.int32), np.arange(capacity, dtype=np.int32)
         self.words = full_mask(capacity)
         self.first_word, self.last_word = 0, len(self.words) - 1
@@ -138,6 +140,14 @@ class Domain(Compiled):
                 if self.words[w] != kept:
                     self._set_word(w, kept)
 
+    def _undo_last_call(self) -> None:
+        """The removed values still follow the present ones, so only the mask has to be rebuilt."""
+        for value in self.values[self.size : self.size_before]:
+            self._set_word(value >> 6, self.words[value >> 6] | bit(value))
+        self.size = self.size_before
+        if self.is_wide:
+            self.first_word, self.last_word = 0, len(self.words) - 1
+
     def _set_word(self, w: int, word: int) -> None:
         if self.is_wide:
             self.trail.set(self.words, w, word)
@@ -146,7 +156,7 @@ class Domain(Compiled):
 
     def _note_change(self) -> None:
         if not self.is_changed:
-            self.is_changed = True
+            self.is_changed, self.size_before = True, self.size
             self.changes.variables[self.changes.count] = self.variable
             self.changes.count += 1
             if self.saved_in != self.trail.epoch and not self.is_wide:

@@ -1,7 +1,9 @@
 """The part of a search that its author writes: which decision comes next, and when to restart."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import ClassVar
 
 import numpy as np
@@ -18,6 +20,7 @@ NEVER = 1 << 62
 """A cutoff or a limit that is never reached."""
 
 VARIABLE, VALUE, ON_DECISION, ON_BACKTRACK, ON_FAILURE, ON_SOLUTION, ON_RESTART, CUTOFF = range(8)
+METHODS = ("variable", "value", "on_decision", "on_backtrack", "on_failure", "on_solution", "on_restart", "cutoff")
 
 
 class ConstraintGraph(Compiled):
@@ -53,20 +56,40 @@ def _starts(lengths: Longs) -> Ints:
     return np.concatenate([[0], lengths.cumsum()]).astype(np.int32)
 
 
+@dataclass(frozen=True)
+class Objective:
+    sense: str
+    """Either "minimize" or "maximize"."""
+    coefficients: dict[int, int]
+    """For each variable that is a term of the cost by itself, what the file multiplies it by."""
+
+
 class Problem:
     """What a heuristic is built from."""
 
-    def __init__(self, network: Network, values: Sequence[Longs]) -> None:
+    def __init__(self, network: Network, values: Sequence[Longs], scopes: list[list[int]] | None = None) -> None:
+        """`scopes` are the constraints to show, if not those that were posted."""
         self._network = network
         self.domains = network.domains[: network.declared]
         self.values = list(values[: network.declared])
         """`values[x][a]` is the file's value for value number `a` of variable `x`."""
-        self.objective = network.bound.exists()
-        self.graph = ConstraintGraph(network.declared, np.diff(network.graph.scope_starts), network.graph.scopes)
+        self.objective = _objective_of(network) if network.bound.exists() else None
+        if scopes is None:
+            arities, variables = np.diff(network.graph.scope_starts), network.graph.scopes
+        else:
+            arities, variables = np.fromiter(map(len, scopes), np.int32), np.fromiter(chain(*scopes), np.int32)
+        self.graph = ConstraintGraph(network.declared, arities, variables)
 
     @cached_property
     def scopes(self) -> list[list[int]]:
         return [self.graph.scope(constraint).tolist() for constraint in range(len(self.graph.arities))]
+
+
+def _objective_of(network: Network) -> Objective:
+    bound = network.bound
+    terms = zip(bound.scope, bound.weights.tolist(), strict=True)
+    coefficients = {x.variable: bound.sign * weight for x, weight in terms if x.variable < network.declared}
+    return Objective("minimize" if bound.sign > 0 else "maximize", coefficients)
 
 
 class MethodCall(Compiled):

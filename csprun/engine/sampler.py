@@ -118,7 +118,7 @@ class Sampler(Runnable):
             if x != NONE:
                 self._decide_or_skip(x)
                 continue
-            search.solutions += outcome == CONSISTENT
+            search.solutions += outcome == CONSISTENT and not search.is_leaf_doubtful()
             search.failures += outcome == FAILED
             if search.depth == 0:
                 return FINISHED

@@ -1,14 +1,18 @@
 """Variables with their domains, and the constraints on them."""
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from csprun.errors import InputError, quoted
 from csprun.model import limits
-from csprun.model.constraints import Constraint, Ranges
+from csprun.model.constraints import Constraint, Extension, Ranges, Relation
 from csprun.model.objective import Objective
+from csprun.model.tables import Rows, Tables, extensions, is_plain_table, ranges_of, rows_of
 from csprun.model.terms import Variable
 
 Values = NDArray[np.int64]
@@ -38,9 +42,53 @@ class Instance:
     _known_domains: dict[Ranges, Values] = field(default_factory=dict, init=False)
     _values: int = field(default=0, init=False)
     _expanded: int = field(default=0, init=False)
+    _rows: dict[Relation, Rows] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name}: {len(self.names)} variables, {len(self.constraints)} constraints>"
+
+    @property
+    def supports(self) -> list[tuple[tuple[int, ...], Rows]]:
+        """The tables of allowed tuples: positions, and a read-only array that is masked where it has stars.
+
+        Constraints that share a table get the same array.
+        """
+        return [self._as_arrays(each) for each in self.constraints if _kind_of(each) == "supports"]
+
+    @property
+    def conflicts(self) -> list[tuple[tuple[int, ...], Rows]]:
+        """The tables of forbidden tuples, in the form of `supports`."""
+        return [self._as_arrays(each) for each in self.constraints if _kind_of(each) == "conflicts"]
+
+    def _as_arrays(self, constraint: Constraint) -> tuple[tuple[int, ...], Rows]:
+        relation = cast(Extension, constraint).relation
+        if relation not in self._rows:
+            self._rows[relation] = rows_of(relation)
+        return tuple(cast(Variable, term).index for term in constraint.terms), self._rows[relation]
+
+    def replace(
+        self, supports: Tables | None = None, conflicts: Tables | None = None, hidden: Iterable[int | ArrayLike] = ()
+    ) -> "Instance":
+        """A copy with these tables in place of its own. `hidden` has the domains of new variables, which come last."""
+        new = copy(self)
+        vars(new).update({key: copy(value) for key, value in vars(self).items() if key != "objective"})
+        for domain in hidden:
+            name = f"hidden_{len(new.names)}"
+            while name in new.variables:
+                name += "_"
+            new.declare(name, new.domain_from(ranges_of(domain, name), name))
+        for kind, tables in (("supports", supports), ("conflicts", conflicts)):
+            if tables is not None:
+                known = [(rows, relation) for relation, rows in self._rows.items()]
+                new._put_tables(kind, list(extensions(kind, tables, new.variables, known)))
+        new._rows = {}
+        return new
+
+    def _put_tables(self, kind: str, tables: list[Extension]) -> None:
+        """Each takes the place of an old one, so that the order of the constraints stays as far as it can."""
+        remaining = iter(tables)
+        placed = [next(remaining, None) if _kind_of(each) == kind else each for each in self.constraints]
+        self.constraints = [*filter(None, placed), *remaining]
 
     def domain_from(self, ranges: Ranges, owner: str) -> Values:
         ranges = merged(ranges)
@@ -84,6 +132,12 @@ class Instance:
         """A value for each variable in order, as names with integers or symbols."""
         words = list(self.symbols)
         return {name: words[values[k]] if k in self.symbolic else values[k] for k, name in enumerate(self.names)}
+
+
+def _kind_of(constraint: Constraint) -> str | None:
+    if not is_plain_table(constraint):
+        return None
+    return "supports" if cast(Extension, constraint).relation.supports else "conflicts"
 
 
 def merged(ranges: Ranges) -> Ranges:

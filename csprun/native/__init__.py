@@ -4,7 +4,7 @@ Only `compiler`, which runs in a short-lived process, imports Numba.
 """
 
 from csprun.native.bits import bit, bit_count, highest_bit, lowest_bit, ones, shifted_left, word_count
-from csprun.native.fields import Bytes, Counter, IntGrid, Ints, LongGrid, Longs, Reversible
+from csprun.native.fields import Bytes, Counter, Floats, IntGrid, Ints, LongGrid, Longs, Reversible
 from csprun.native.kernel import kernel
 from csprun.native.mode import is_counting
 from csprun.native.objects import Compiled, Runnable, outlined
@@ -14,6 +14,7 @@ __all__ = [
     "Bytes",
     "Compiled",
     "Counter",
+    "Floats",
     "IntGrid",
     "Ints",
     "LongGrid",

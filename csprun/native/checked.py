@@ -11,7 +11,7 @@ def _out_of_range(name: str, index: object, length: int) -> IndexError:
 
 
 class CheckedArray:
-    """Items are Python integers. Negative indexes, and slices that go past the end, are errors."""
+    """Items are Python numbers. Negative indexes, and slices that go past the end, are errors."""
 
     __slots__ = ("_address", "_items", "_name")
 
@@ -57,8 +57,8 @@ class CheckedArray:
                 self._items[index] = int.from_bytes(low_bytes, "little", signed=self._items.format != "B")
 
     def address_of(self, index: int) -> int:
-        if self._items.itemsize != 8:
-            raise TypeError(f"the trail restores 64-bit items, so {self._name} must be Longs")
+        if self._items.itemsize != 8 or self._items.format == "d":
+            raise TypeError(f"the trail restores 64-bit integers, so {self._name} must be Longs")
         if not 0 <= index < len(self._items):
             raise _out_of_range(self._name, index, len(self._items))
         return self._address + 8 * index

@@ -14,12 +14,12 @@ from csprun.errors import CompileError
 class Kind:
     """What a field holds. `item` is the dtype of an array or grid, the class of an object or the kind in a list."""
 
-    shape: Literal["int", "bool", "reversible", "counter", "array", "grid", "list", "object"]
+    shape: Literal["int", "bool", "float", "reversible", "counter", "array", "grid", "list", "object"]
     item: Any = None
 
     @property
     def is_scalar(self) -> bool:
-        return self.shape in ("int", "bool", "reversible", "counter")
+        return self.shape in ("int", "bool", "float", "reversible", "counter")
 
     @property
     def has_length(self) -> bool:
@@ -38,6 +38,7 @@ class Kind:
 Bytes = Annotated[NDArray[np.uint8], Kind("array", np.dtype(np.uint8))]
 Ints = Annotated[NDArray[np.int32], Kind("array", np.dtype(np.int32))]
 Longs = Annotated[NDArray[np.int64], Kind("array", np.dtype(np.int64))]
+Floats = Annotated[NDArray[np.float64], Kind("array", np.dtype(np.float64))]
 IntGrid = Annotated[NDArray[np.int32], Kind("grid", np.dtype(np.int32))]
 LongGrid = Annotated[NDArray[np.int64], Kind("grid", np.dtype(np.int64))]
 Reversible = Annotated[int, Kind("reversible")]
@@ -45,8 +46,8 @@ Counter = Annotated[int, Kind("counter")]
 
 
 def kind_of(hint: Any, where: str) -> Kind:
-    if hint is int or hint is bool:
-        return Kind("int" if hint is int else "bool")
+    if hint is int or hint is bool or hint is float:
+        return Kind("int" if hint is int else "bool" if hint is bool else "float")
     if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], Kind):
         kind: Kind = get_args(hint)[1]
         return kind
@@ -57,8 +58,9 @@ def kind_of(hint: Any, where: str) -> Kind:
     elif isinstance(hint, type) and hasattr(hint, "_layout"):
         return Kind("object", hint)
     raise CompileError(
-        f"{where} is annotated as {getattr(hint, '__name__', hint)}; compiled code takes int, bool, Reversible, "
-        "Counter, Bytes, Ints, Longs, IntGrid, LongGrid, a Compiled class, or a list of arrays or of Compiled objects"
+        f"{where} is annotated as {getattr(hint, '__name__', hint)}; compiled code takes int, bool, float, "
+        "Reversible, Counter, Bytes, Ints, Longs, Floats, IntGrid, LongGrid, a Compiled class, or a list of arrays or "
+        "of Compiled objects"
     )
 
 
@@ -85,7 +87,8 @@ class Layout:
             self.size += 1
         fields = [(name, self.offsets[name], kind) for name, kind in self.kinds.items() if name not in self.counters]
         sized = [(name, at, self.length_offsets[name], kind) for name, at, kind in fields if kind.has_length]
-        self.scalars = [(name, at) for name, at, kind in fields if kind.is_scalar]
+        self.integers = [(name, at) for name, at, kind in fields if kind.is_scalar and kind.shape != "float"]
+        self.floats = [(name, at) for name, at, kind in fields if kind.shape == "float"]
         self.objects = [(name, at, kind.item) for name, at, kind in fields if kind.shape == "object"]
         self.arrays = [(name, at, length, kind) for name, at, length, kind in sized if kind.shape != "list"]
         self.lists = [(name, at, length, kind.item) for name, at, length, kind in sized if kind.shape == "list"]

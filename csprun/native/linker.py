@@ -4,8 +4,10 @@ A linked object keeps working in Python: its integers live in the struct, and it
 So compiled and uncompiled code run the same classes, and both can work on the same object.
 """
 
+import struct
 from array import array
 from functools import cache
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,24 @@ _LARGEST_CHUNK = 1 << 17
 _NO_WORDS = memoryview(array("q"))
 
 
-def _scalar_property(name: str, kind: Kind, offset: int) -> property:
+def _bits_of(value: Any) -> int:
+    """A float as the word that holds it."""
+    if not isinstance(value, Real):
+        raise TypeError(f"must be a number, not {type(value).__name__}")
+    return int(struct.unpack("q", struct.pack("d", value))[0])
+
+
+def _float_property(name: str, offset: int) -> property:
+    def read(self: Any) -> float:
+        return float(struct.unpack_from("d", self._words, 8 * (self._start + offset))[0])
+
+    def write(self: Any, value: float) -> None:
+        self._words[self._start + offset] = _bits_of(value)
+
+    return property(read, write, doc=name)
+
+
+def _integer_property(name: str, kind: Kind, offset: int) -> property:
     def read(self: Any) -> int:
         value: int = self._words[self._start + offset]
         return bool(value) if kind.shape == "bool" else value
@@ -60,8 +79,10 @@ def _linked_class(cls: type[Compiled]) -> type:
     layout = cls._layout()
     members: dict[str, Any] = {"_original": cls, "__module__": cls.__module__}
     for name, kind in layout.kinds.items():
-        if kind.is_scalar:
-            members[name] = _scalar_property(name, kind, layout.offsets[name])
+        if kind.shape == "float":
+            members[name] = _float_property(name, layout.offsets[name])
+        elif kind.is_scalar:
+            members[name] = _integer_property(name, kind, layout.offsets[name])
         else:
             members[name] = _constant_property(name, cls.__name__)
     return type(cls.__name__, (cls,), members)
@@ -119,9 +140,11 @@ class Linker:
         """The words of a struct. Fields are grouped by kind for speed: this runs for every object and kernel call."""
         words, name = [0] * layout.size, ""
         try:
-            for name, offset in layout.scalars:
+            for name, offset in layout.integers:
                 value = values[name]
                 words[offset] = value if isinstance(value, int) else _integer(value)
+            for name, offset in layout.floats:
+                words[offset] = _bits_of(values[name])
             for name, offset, length_offset, kind in layout.arrays:
                 value = values[name]
                 words[offset], words[length_offset] = _array_address(value, kind), len(value)

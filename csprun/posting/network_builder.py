@@ -8,7 +8,7 @@ from csprun.engine.domain import Domain
 from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import Schedule
-from csprun.engine.structures.table import Table, TablePropagator
+from csprun.engine.structures.table import Table, TablePropagator, posts_together
 from csprun.errors import InputError
 from csprun.model import limits
 from csprun.model.constraints import Extension, Ranges
@@ -18,15 +18,27 @@ from csprun.posting.table_rule import Budget
 from csprun.posting.widening import wider_domains
 
 
+class WaitingTable(Propagator):
+    """Holds the place of a table until `post_all` is called."""
+
+    def __init__(self, scope: list[Domain], table: Table) -> None:
+        super().__init__(scope)
+        self.table = table
+
+
 class NetworkBuilder:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator], schedule: Schedule) -> None:
+    def __init__(
+        self, instance: Instance, algorithm: type[TablePropagator], schedule: Schedule, hidden: int = 0
+    ) -> None:
         self.algorithm, self.schedule = algorithm, schedule
         wider = wider_domains(instance, self._can_be_widened)
         self.values = [wider.get(x, values) for x, values in enumerate(instance.domains)]
         """The values of each variable. The instance's variables come first, then the auxiliary ones."""
-        self.variables = Variables([len(values) for values in self.values], room=limits.VARIABLES)
+        self.variables = Variables([len(values) for values in self.values], room=limits.VARIABLES, hidden=hidden)
         self.propagators: list[Propagator] = []
         self.algorithm_propagators: list[Propagator] = []
+        self.waiting: list[WaitingTable] | None = [] if posts_together(algorithm) else None
+        """The tables of an algorithm that takes them all at once."""
         self.fallbacks = 0
         """How many propagators are not the algorithm's. Restrictions of a single variable do not count."""
         self.budget, self.added_values = Budget(), 0
@@ -58,8 +70,11 @@ class NetworkBuilder:
 
     def post_table(self, scope: Sequence[int], table: Table, scheduled_as: Table | None = None) -> None:
         """Algorithms may get different forms of one constraint. `scheduled_as` is the form that sets the call order."""
-        self.schedule.add_table(len(self.propagators), table if scheduled_as is None else scheduled_as)
-        propagator = self.algorithm.post(self.domains(scope), table)
+        if self.waiting is None:
+            self.schedule.add_table(len(self.propagators), table if scheduled_as is None else scheduled_as)
+            propagator = self.algorithm.post(self.domains(scope), table)
+        else:
+            self.waiting.append(propagator := WaitingTable(self.domains(scope), table))
         self.algorithm_propagators.append(propagator)
         self.propagators.append(propagator)
 

@@ -7,14 +7,17 @@ from typing import Any
 from csprun.engine.bound import Bound
 from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import Schedule
-from csprun.engine.structures.table import TablePropagator
+from csprun.engine.structures.table import WEAKER, TablePropagator, consistency_of
 from csprun.errors import InputError, UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance
+from csprun.model.tables import is_plain_table
+from csprun.model.terms import variables_in
 from csprun.posting import rewriting
-from csprun.posting.network_builder import NetworkBuilder
+from csprun.posting.network_builder import NetworkBuilder, WaitingTable
+from csprun.posting.post_all import post_all
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.post_globals import GlobalPoster
 from csprun.posting.post_objective import post_objective
@@ -49,10 +52,22 @@ def posters(builder: NetworkBuilder, instance: Instance) -> tuple[Posters, Rewri
     return table, rewriter
 
 
+def _scope_of(propagator: Propagator) -> list[int]:
+    return [x.variable for x in propagator.scope]
+
+
 class Posting:
-    def __init__(self, instance: Instance, algorithm: type[TablePropagator], fixed_call_order: bool = False) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        algorithm: type[TablePropagator],
+        fixed_call_order: bool = False,
+        original: Instance | None = None,
+    ) -> None:
+        """If `instance` comes from an encoding, `original` is the one that was encoded."""
         self.schedule = Schedule(fixed_call_order)
-        builder = NetworkBuilder(instance, algorithm, self.schedule)
+        hidden = len(instance.domains) - len((original or instance).domains)
+        builder = NetworkBuilder(instance, algorithm, self.schedule, hidden)
         self.variables, self.values, self.propagators = builder.variables, builder.values, builder.propagators
         self.own = builder.algorithm_propagators
         """The propagators that belong to the chosen algorithm."""
@@ -61,6 +76,9 @@ class Posting:
         """How many of the instance's constraints did not run wholly on the algorithm."""
         self.file_tables: list[Propagator] = []
         """Those of `own` that run the file's own tables. The others run tables that were made by rewriting."""
+        self.original_scopes: list[list[int]] | None = None
+        """The scopes that there would be without an encoding or `post_all`, if there is one."""
+        encoded: set[int] = set()
         table, rewriter = posters(builder, instance)
         try:
             self._refuse_if_too_large(instance, rewriter)
@@ -72,6 +90,8 @@ class Posting:
                 is_on_algorithm = self.own and self.own[-1] is self.propagators[-1]
                 if is_on_algorithm and isinstance(constraint, kinds.Extension | Hybrid):
                     self.file_tables.append(self.own[-1])
+                if original and is_plain_table(constraint):
+                    encoded.add(len(self.propagators) - 1)
             if instance.objective:
                 self._origin = instance.objective.origin
                 self.bound = post_objective(rewriter, instance.objective)
@@ -81,6 +101,26 @@ class Posting:
             raise
         # Garbage collection is off during a run, so break the reference cycle that keeps the posters' caches alive.
         table.clear()
+        if original or builder.waiting is not None:
+            self.original_scopes = [_scope_of(each) for k, each in enumerate(self.propagators) if k not in encoded]
+            tables = filter(is_plain_table, original.constraints if original else ())
+            self.original_scopes += [variables_in(each.terms) for each in tables]
+        if builder.waiting is not None:
+            self._replace_waiting_tables(post_all(builder))
+        # A weaker algorithm may leave even the variables of a rewriting open.
+        is_weaker = consistency_of(algorithm) == WEAKER
+        self.doubtful = len(self.values) - self.variables.declared if is_weaker else hidden
+        """How many of the hidden variables must have one value for a leaf to be a solution beyond doubt."""
+
+    def _replace_waiting_tables(self, added: list[Propagator]) -> None:
+        file_scopes = {frozenset(_scope_of(each)) for each in self.file_tables}
+        is_all_from_file = len(self.own) == len(self.file_tables)
+        self.own = added
+        self.file_tables = [each for each in added if is_all_from_file or frozenset(_scope_of(each)) in file_scopes]
+        kept = [each for each in self.propagators if not isinstance(each, WaitingTable)]
+        if self.bound.exists():
+            self.bound.constraint = kept.index(self.propagators[self.bound.constraint])
+        self.propagators = kept + added
 
     def _refuse_if_too_large(self, instance: Instance, rewriter: Rewriter) -> None:
         parts = 0

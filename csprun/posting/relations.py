@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from csprun.engine.structures.table import STAR, Table
+from csprun.engine.structures.table import STAR, Table, sorted_rows
 from csprun.model.constraints import Relation
 from csprun.model.instance import Values
 from csprun.native import IntGrid, Ints, LongGrid, Longs, kernel
@@ -27,8 +27,9 @@ def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Value
     for start in range(0, len(source), step):
         end = _number_rows(source[start : start + step].astype(np.int64), relation.star, targets, domains, rows, count)
         count, is_sorted = abs(end), is_sorted and end >= 0
-    rows = rows[:count] if is_sorted else _sorted(rows[:count])
-    return Table(rows, [len(domain) for domain in domains], relation.starred and bool((rows == STAR).any()))
+    rows = rows[:count] if is_sorted else sorted_rows(rows[:count])
+    starred = relation.starred and bool((rows == STAR).any())
+    return Table(rows, [len(domain) for domain in domains], starred, is_sorted=True)
 
 
 @kernel
@@ -65,13 +66,6 @@ def _is_increasing(rows: IntGrid, first: int, end: int) -> int:
     return True
 
 
-def _sorted(rows: IntGrid) -> IntGrid:
-    # Unsigned big-endian rows sort as byte strings, which is many times faster than a sort for each column.
-    keys = np.sort((rows + 1).astype(">u4").view(f"S{4 * rows.shape[1]}").ravel())
-    keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
-    return keys.view(">u4").reshape(-1, rows.shape[1]).astype(np.int32) - 1
-
-
 def size_without_stars(table: Table) -> float:
     """How many tuples the stars stand for, counting overlaps twice."""
     if not table.starred:
@@ -85,7 +79,7 @@ def without_stars(table: Table) -> Table:
         return table
     rows = np.empty((int(size_without_stars(table)), table.arity), np.int32)
     _expand_stars(table.tuples, np.array(table.sizes, np.int32), rows)
-    return Table(_sorted(rows), table.sizes)
+    return Table(sorted_rows(rows), table.sizes, is_sorted=True)
 
 
 @kernel
@@ -109,7 +103,7 @@ def complement(conflicts: Table) -> Table:
     """The tuples that a table without stars does not hold."""
     rows = np.empty((math.prod(conflicts.sizes) - len(conflicts), conflicts.arity), np.int32)
     _list_others(conflicts.tuples, np.array(conflicts.sizes, np.int32), np.zeros(conflicts.arity, np.int32), rows)
-    return Table(rows, conflicts.sizes)
+    return Table(rows, conflicts.sizes, is_sorted=True)
 
 
 @kernel

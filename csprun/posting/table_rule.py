@@ -75,7 +75,7 @@ class Listing:
 
     @cached_property
     def conflicts(self) -> Table:
-        return Table(relations.without_stars(self.written).tuples, self.written.sizes, supports=False)
+        return Table(relations.without_stars(self.written).tuples, self.written.sizes, supports=False, is_sorted=True)
 
     @cached_property
     def allowed(self) -> Table:

@@ -117,7 +117,7 @@ def tabulated(nodes: Sequence[Node], domains: Sequence[Values]) -> Table:
     rows = np.empty((len(codes), len(sizes)), np.int32)
     for i in reversed(range(len(sizes))):
         codes, rows[:, i] = np.divmod(codes, sizes[i])
-    return Table(rows, sizes)
+    return Table(rows, sizes, is_sorted=True)
 
 
 def combinations(sizes: Sequence[int]) -> int:

@@ -33,7 +33,7 @@ class UnrolledAutomaton:
 
     @cached_property
     def allowed(self) -> Table:
-        return Table(paths(self._deterministic or [], 0), self._sizes)
+        return Table(paths(self._deterministic or [], 0), self._sizes, is_sorted=True)
 
     @cached_property
     def diagram(self) -> Table | None:

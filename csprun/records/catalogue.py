@@ -1,91 +1,142 @@
-"""The algorithms by name: built in, added by a package, or in a user's file. Nothing is imported until it is loaded."""
+"""Algorithms, searches and encodings by name: built in, added by a package, or in a user's file. Nothing is loaded."""
 
 import ast
+import math
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 from csprun.errors import UsageError, quoted
 
-ENTRY_POINTS = "csprun.algorithms"
+ALGORITHM, SEARCH, ENCODING = "algorithm", "search", "encoding"
+"""The kinds of plug-in."""
+ENTRY_POINTS = {ALGORITHM: "csprun.algorithms", SEARCH: "csprun.searches", ENCODING: "csprun.encodings"}
 _NEVER_BESIDE = sys.stdlib_module_names | {"csprun", "numpy", "numba"}
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class Plugin:
+    """An algorithm, a search or an encoding, with the parameters that the user gave it."""
+
+    kind: str
     name: str
     location: str
-    """`module:Class`, or the path of a file."""
+    """`module:name`, or the path of a file."""
     paper: str = ""
     text: bytes | None = field(default=None, repr=False)
     """A file is read once, so that a campaign runs one version of it throughout, on whichever machine."""
     siblings: tuple[tuple[str, bytes], ...] = field(default=(), repr=False)
     """The name and text of each file beside it that it imports."""
-    parameters: tuple[tuple[str, int], ...] = ()
+    parameters: tuple[tuple[str, float], ...] = ()
     column: str = field(default="", compare=False)
     """The name that the user gave it, as in `old=mine.py`."""
 
+    @property
+    def is_built_in(self) -> bool:
+        return self.name in BUILT_IN_OF[self.kind]
 
-def _built_in(name: str, class_name: str, paper: str) -> Algorithm:
-    return Algorithm(name, f"csprun.algorithms.{name.replace('-', '_')}:{class_name}", paper)
+    @property
+    def with_parameters(self) -> str:
+        """Its name in records, as in `chs:seed=3`."""
+        return self.name + "".join(f":{key}={str(value).lower()}" for key, value in self.parameters)
+
+    @property
+    def label(self) -> str:
+        return self.column or self.with_parameters
 
 
+def _built_in(kind: str, name: str, member: str, paper: str) -> Plugin:
+    return Plugin(kind, name, f"{ENTRY_POINTS[kind]}.{name.replace('-', '_')}:{member}", paper)
+
+
+_algorithm, _search, _encoding = (partial(_built_in, kind) for kind in (ALGORITHM, SEARCH, ENCODING))
 _THE_PAPER = "Yang, Li and Li 2017, Optimizing MDDc and STR3 for solving constraint satisfaction problem"
 _RESETS = "Perez and Régin 2014, Improving GAC-4 for table and MDD constraints"
 _COMPRESSION = "Xia and Yap 2013, Optimizing STR algorithms with tuple compression"
 BUILT_IN = {
     algorithm.name: algorithm
     for algorithm in (
-        _built_in("mddc", "Mddc", "Cheng and Yap 2010, An MDD-based generalized arc consistency algorithm"),
-        _built_in("adaptive-mddc", "AdaptiveMddc", _THE_PAPER),
-        _built_in("str3", "Str3", "Lecoutre, Likitvivatanavong and Yap 2015, STR3: a path-optimal algorithm"),
-        _built_in("adaptive-str", "AdaptiveStr", _THE_PAPER),
-        _built_in("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
-        _built_in("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
-        _built_in("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
-        _built_in("gac4r", "Gac4r", _RESETS),
-        _built_in("mdd4r", "Mdd4r", _RESETS),
-        _built_in("str2-c", "Str2C", _COMPRESSION),
-        _built_in("str3-c", "Str3C", _COMPRESSION),
-        _built_in("strbit", "StrBit", "Wang, Xia, Yap and Li 2016, Optimizing STR with bitwise representation"),
-        _built_in("str-n", "StrN", "Li, Liang, Guo and Li 2013, Making STR works on negative table constraints"),
-        _built_in("ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"),
-        _built_in("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
+        _algorithm("mddc", "Mddc", "Cheng and Yap 2010, An MDD-based generalized arc consistency algorithm"),
+        _algorithm("adaptive-mddc", "AdaptiveMddc", _THE_PAPER),
+        _algorithm("str3", "Str3", "Lecoutre, Likitvivatanavong and Yap 2015, STR3: a path-optimal algorithm"),
+        _algorithm("adaptive-str", "AdaptiveStr", _THE_PAPER),
+        _algorithm("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
+        _algorithm("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
+        _algorithm("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
+        _algorithm("gac4r", "Gac4r", _RESETS),
+        _algorithm("mdd4r", "Mdd4r", _RESETS),
+        _algorithm("str2-c", "Str2C", _COMPRESSION),
+        _algorithm("str3-c", "Str3C", _COMPRESSION),
+        _algorithm("strbit", "StrBit", "Wang, Xia, Yap and Li 2016, Optimizing STR with bitwise representation"),
+        _algorithm("str-n", "StrN", "Li, Liang, Guo and Li 2013, Making STR works on negative table constraints"),
+        _algorithm(
+            "ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"
+        ),
+        _algorithm("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
+        _algorithm("pw-ct", "PwCt", "Schneider and Choueiry 2018, PW-CT; stronger than GAC, so it has its own tree"),
     )
 }
+SEARCHES = {
+    search.name: search
+    for search in (
+        _search("dom-ddeg", "DomDdeg", "Bessière and Régin 1996, domain size over dynamic degree; the paper's tree"),
+        _search("dom-wdeg", "DomWdeg", "Boussemart and others 2004, Boosting systematic search by weighting"),
+        _search("lex", "Lex", "the first variable that has several values"),
+        _search("dom", "Dom", "Haralick and Elliott 1980, the smallest domain"),
+        _search("chs", "ConflictHistory", "Habet and Terrioux 2018, Conflict history based branching"),
+        _search("ca-cd", "CaCd", "Wattez and others 2019, Refining constraint weighting"),
+        _search("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
+    )
+}
+ENCODINGS = {
+    encoding.name: encoding
+    for encoding in (
+        _encoding("none", "encode", "the instance as it is"),
+        _encoding("factor", "encode", "Likitvivatanavong, Xia and Yap 2014, Higher-order consistencies through GAC"),
+        _encoding("hidden", "encode", "Rossi, Petrie and Dhar 1990, the hidden-variable encoding"),
+    )
+}
+BUILT_IN_OF = {ALGORITHM: BUILT_IN, SEARCH: SEARCHES, ENCODING: ENCODINGS}
+GAC_ALGORITHMS = [name for name in BUILT_IN if name != "pw-ct"]
+"""They all walk one tree."""
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("ct", "adaptive-ct"))
 """Each baseline with its adaptive version. The first two are the paper's."""
 PAPERS_FOUR = (*PAIRS[0], *PAIRS[1])
 
 
-def available() -> dict[str, Algorithm]:
-    """A package cannot replace a built-in algorithm."""
+def available(kind: str = ALGORITHM) -> dict[str, Plugin]:
+    """A package cannot replace one that is built in."""
     from importlib.metadata import entry_points
 
     added = {
-        point.name.lower(): Algorithm(
-            point.name.lower(), point.value, f"from the package {point.dist and point.dist.name}"
+        point.name.lower(): Plugin(
+            kind, point.name.lower(), point.value, f"from the package {point.dist and point.dist.name}"
         )
-        for point in entry_points(group=ENTRY_POINTS)
+        for point in entry_points(group=ENTRY_POINTS[kind])
     }
-    return BUILT_IN | {name: added[name] for name in sorted(added) if name not in BUILT_IN}
+    return BUILT_IN_OF[kind] | {name: added[name] for name in sorted(added) if name not in BUILT_IN_OF[kind]}
 
 
-def _value(key: str, word: str) -> int:
+def _value(key: str, word: str) -> float:
     if word.lower() in ("true", "false"):
         return word.lower() == "true"
-    if not re.fullmatch(r"[+-]?[0-9]{1,18}", word):
-        raise UsageError(f"the parameter {key} takes an integer, true or false, not {quoted(word)}")
-    return int(word)
+    if re.fullmatch(r"[+-]?[0-9]{1,18}", word):
+        return int(word)
+    if re.fullmatch(r"[+-]?[0-9.]*[.e][0-9e+-]*", word, re.IGNORECASE):
+        with suppress(ValueError):
+            if math.isfinite(float(word)):
+                return float(word)
+    raise UsageError(f"the parameter {key} takes a number, true or false, not {quoted(word)}")
 
 
-def swept(word: str) -> list[Algorithm]:
-    """`[NAME=]ALGORITHM[:KEY=VALUE/VALUE...]...`, in every combination. An existing file is that file."""
+def swept(word: str, kind: str = ALGORITHM) -> list[Plugin]:
+    """`[NAME=]WHAT[:KEY=VALUE/VALUE...]...`, in every combination. An existing file is that file."""
     settings: dict[str, list[str]] = {}
     while not os.path.isfile(word) and not os.path.isfile(word.partition("=")[2]):
         if not (last := re.fullmatch(r"(.+):(\w+)=([^:=]*)", word)):
@@ -96,20 +147,22 @@ def swept(word: str) -> list[Algorithm]:
     column, equals, name = ("", "", word) if os.path.isfile(word) or "=" not in word else word.partition("=")
     if equals and not column.strip():
         raise UsageError(f"{quoted(word)} lacks a name before the =, as in old=mine.py")
-    algorithm, found = _named(name.strip() if equals else name), []
+    plugin, found = _named(name.strip() if equals else name, kind), []
     for values in product(*settings.values()):
         chosen = dict(zip(settings, values, strict=True))
         shown = "".join(f":{key}={value}" for key, value in chosen.items() if not equals or len(settings[key]) > 1)
         parameters = tuple(sorted((key, _value(key, value)) for key, value in chosen.items()))
-        found.append(replace(algorithm, parameters=parameters, column=(column.strip() or algorithm.name) + shown))
+        found.append(replace(plugin, parameters=parameters, column=(column.strip() or plugin.name) + shown))
     return found
 
 
-def find(word: str) -> Algorithm:
-    [algorithm, *others] = swept(word)
+def find(word: str, kind: str = ALGORITHM) -> Plugin:
+    if "," in word and not any(map(os.path.isfile, (word, word.partition("=")[2], word.partition(":")[0]))):
+        raise UsageError(f"{quoted(word)} is a list, which only bench and compare take")
+    [plugin, *others] = swept(word, kind)
     if others:
         raise UsageError(f"{quoted(word)} is a sweep, which only bench and compare take")
-    return algorithm
+    return plugin
 
 
 def _imported(text: bytes) -> Iterator[str]:
@@ -122,7 +175,7 @@ def _imported(text: bytes) -> Iterator[str]:
 
 
 def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
-    """The files beside a user's propagator that it imports. They are found by parsing it, not by running it."""
+    """The files beside a user's file that it imports. They are found by parsing it, not by running it."""
     found: dict[str, bytes] = {}
     waiting = list(_imported(text))
     while waiting:
@@ -133,13 +186,13 @@ def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
     return tuple(sorted(found.items()))
 
 
-def _named(name: str) -> Algorithm:
+def _named(name: str, kind: str) -> Plugin:
     if name.lower().endswith(".py"):
         try:
             text = Path(name).read_bytes()
-            return Algorithm(os.path.normpath(name), name, text=text, siblings=_siblings_of(Path(name), text))
+            return Plugin(kind, os.path.normpath(name), name, text=text, siblings=_siblings_of(Path(name), text))
         except OSError as error:
             raise UsageError(f"{error.filename}: cannot be read: {error.strerror}") from None
-    if found := BUILT_IN.get(name.lower()) or available().get(name.lower()):
+    if found := BUILT_IN_OF[kind].get(name.lower()) or available(kind).get(name.lower()):
         return found
-    raise UsageError(f"unknown algorithm {quoted(name)}; choose from {', '.join(available())}, or name a .py file")
+    raise UsageError(f"unknown {kind} {quoted(name)}; choose from {', '.join(available(kind))}, or name a .py file")

@@ -211,7 +211,7 @@ class Recorder:
         self._replace(name, (heading + text).encode(errors="backslashreplace"))
         return replace(record, log=name)
 
-    def keep_propagator(self, source: str, texts: dict[str, bytes]) -> None:
+    def keep_plugin(self, source: str, texts: dict[str, bytes]) -> None:
         """The first is its own file. One that imports others gets a folder, where it can still find them."""
         home = f"{PROPAGATORS}/{_plain(next(iter(texts)))}-{source}"
         for name, text in texts.items():

@@ -6,16 +6,10 @@ from dataclasses import dataclass
 from numbers import Real
 
 from csprun.errors import UsageError, quoted
-from csprun.records.catalogue import Algorithm
+from csprun.records.catalogue import ENCODINGS, SEARCHES, Plugin
 
-SEARCHES = {
-    "dom-ddeg": ("csprun.searches.dom_ddeg:DomDdeg", "walks the paper's tree"),
-    "dom-wdeg": ("csprun.searches.dom_wdeg:DomWdeg", "is better at finding an answer"),
-    "lex": ("csprun.searches.lex:Lex", "takes the first unfixed variable"),
-    "dom": ("csprun.searches.dom:Dom", "takes the smallest domain"),
-}
-"""Each with its class, and what the help says of it."""
-DEFAULT_SEARCH = next(iter(SEARCHES))
+DEFAULT_SEARCH = "dom-ddeg"
+NO_ENCODING = "none"
 DEFAULT_ALGORITHM = "adaptive-ct"
 DEFAULT_TIMEOUT = 900.0
 DEFAULT_BUDGET = 5.0
@@ -70,15 +64,24 @@ class Limits:
 
 @dataclass(frozen=True)
 class Options:
-    algorithm: Algorithm
-    search: str = DEFAULT_SEARCH
+    algorithm: Plugin
+    search: Plugin = SEARCHES[DEFAULT_SEARCH]
     all_solutions: bool = False
     compiled: bool = True
     target: str = "native"
     """The CPU that the code is compiled for."""
     node_limit: int | None = None
     with_counters: bool = False
+    encoding: Plugin = ENCODINGS[NO_ENCODING]
 
-    def __post_init__(self) -> None:
-        if self.search not in SEARCHES:
-            raise UsageError(f"unknown search {quoted(self.search)}; choose from {', '.join(SEARCHES)}")
+    @property
+    def plugins(self) -> tuple[Plugin, Plugin, Plugin]:
+        return self.algorithm, self.search, self.encoding
+
+    @property
+    def is_built_in(self) -> bool:
+        return all(plugin.is_built_in for plugin in self.plugins)
+
+    @property
+    def is_encoded(self) -> bool:
+        return self.encoding.name != NO_ENCODING

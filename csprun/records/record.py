@@ -33,12 +33,17 @@ class Configuration(_Keys):
     algorithm: str | None = None
     target: str | None = None
     node_limit: int | None = None
-    parameters: dict[str, int] | None = field(default=None, hash=False)
+    parameters: dict[str, float] | None = field(default=None, hash=False)
     counting: bool = False
     budget: float | None = None
     compared: str | None = None
     compared_source: str | None = None
     walk_option: str | None = None
+    encoding: str | None = None
+    consistency: str | None = None
+    """That of an algorithm which is not GAC."""
+    tree: str | None = None
+    """A hash of the code that shapes the search tree, unless the name of the search says it all."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,9 +11,9 @@ from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
 from csprun.engine.heuristic import NEVER, Heuristic, Problem, watches_failures
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
-from csprun.engine.search import FINISHED, MISTAKEN, Search
+from csprun.engine.search import AT_DOUBTFUL_LEAF, FINISHED, MISTAKEN, Search
 from csprun.errors import PluginError, UsageError
-from csprun.model.checker import fault_in
+from csprun.model.checker import cost_of, fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.model.terms import variables_in
 from csprun.native import mode, routines
@@ -23,7 +23,8 @@ from csprun.posting.posting import Posting
 from csprun.records import status
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.run.plugins import class_of, search_class
+from csprun.run.encoding import encoded
+from csprun.run.plugins import load
 from csprun.xcsp.reader import read
 
 
@@ -106,16 +107,19 @@ class Attempt:
         self._on_progress(figures)
 
     def _build(self) -> None:
-        kind = search_class(self._options.search)
-        posting = Posting(
-            self._instance,
-            class_of(self._options.algorithm, wraps=not self._options.compiled),
-            fixed_call_order=watches_failures(kind),
-        )
+        options, wraps = self._options, not self._options.compiled
+        algorithm, kind = load(options.algorithm, wraps=wraps), load(options.search, wraps=wraps)
+        weighs = watches_failures(kind)
+        if options.is_encoded:
+            posting = Posting(encoded(self._instance, options.encoding, wraps=wraps), algorithm, weighs, self._instance)
+        else:
+            posting = Posting(self._instance, algorithm, weighs)
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound)
-        heuristic = kind(Problem(network, posting.values))
-        search = Search(network, heuristic, self._options.all_solutions)
+        heuristic = kind(Problem(network, posting.values, None if weighs else posting.original_scopes))
+        if not hasattr(heuristic, "_call"):
+            raise PluginError(f"the search {options.search.name} must call super().__init__(problem) in its __init__")
+        search = Search(network, heuristic, options.all_solutions, posting.doubtful)
         parts = [search, heuristic, *posting.propagators]
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, parts))))
@@ -127,8 +131,8 @@ class Attempt:
     @property
     def can_be_sampled(self) -> bool:
         """Only if each subtree is the same whatever was searched before it."""
-        kind = search_class(self._options.search)
-        return kind.memoryless and kind.cutoff is Heuristic.cutoff and not self._instance.objective
+        kind = load(self._options.search)
+        return bool(kind.memoryless) and kind.cutoff is Heuristic.cutoff and not self._instance.objective
 
     @property
     def has_only_own_tables(self) -> bool:
@@ -158,7 +162,8 @@ class Attempt:
             network.must_pause = False
             with self._mode():
                 began = cpu_clock()
-                outcome = self._resume()
+                while (outcome := self._resume()) == AT_DOUBTFUL_LEAF:
+                    self._judge_leaf()
                 seconds += cpu_clock() - began
             tally = network.changes
             share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
@@ -177,17 +182,24 @@ class Attempt:
             )
         return seconds
 
+    def _judge_leaf(self) -> None:
+        solution = self._named([x.values[0] for x in self.search.network.domains[: self.search.declared]])
+        is_solution = fault_in(self._instance, solution) is None
+        self.search.judge_leaf(is_solution, cost_of(self._instance, solution) if is_solution else None)
+
     def raise_if_failed(self, outcome: int) -> None:
         if outcome == OUT_OF_MEMORY:
             raise MemoryError
         if outcome == RAISED:
             raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
         if outcome == MISTAKEN:
-            raise PluginError(f"the search {self._options.search} is at fault: {self.search.described_mistake()}")
+            raise PluginError(f"the search {self._options.search.name} is at fault: {self.search.described_mistake()}")
 
     def _solution(self) -> Solution:
-        places = zip(self._values[: len(self._instance.names)], self.search.solution.tolist(), strict=False)
-        return self._instance.named([int(domain[place]) for domain, place in places])
+        return self._named(self.search.solution.tolist())
+
+    def _named(self, numbers: list[int]) -> Solution:
+        return self._instance.named([int(domain[a]) for domain, a in zip(self._values, numbers, strict=False)])
 
     def check(self) -> None:
         """Run the checker on the solution, if there is one."""

@@ -9,29 +9,28 @@ from csprun.engine.search import Search
 from csprun.native import mode, routines
 from csprun.native.fingerprint import modules_behind
 from csprun.posting.relations import _number_rows
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
 from csprun.run.job import Job
-from csprun.run.plugins import class_of, search_class
+from csprun.run.plugins import load
 from csprun.xcsp.scanner import scan_tuples
 
 
 def _needs_of(options: Options) -> Iterator[routines.Routine]:
     """An algorithm that picks among classes is left until the instance shows which, and the search with it."""
-    cls = class_of(options.algorithm)
+    cls = load(options.algorithm)
     members = [value for module in modules_behind(cls) for value in vars(module).values()]
     for value in (scan_tuples, _number_rows, *members):
         if callable(value) and hasattr(value, "kernel"):
             yield routines.function_routine(value.kernel)
     if cls.propagate is not Propagator.propagate:
         with mode.running(compiled=True, counting=options.with_counters):
-            classes = [routines.method_routine(each) for each in (Search, search_class(options.search), cls)]
+            classes = [routines.method_routine(each) for each in (Search, load(options.search), cls)]
         yield from classes
 
 
 def compiling_for_job(job: Job, options: Options) -> AbstractContextManager[None]:
-    """Only built-in algorithms are compiled ahead, so that an error in a user's propagator cannot stop them."""
-    ours = [each for each in dict.fromkeys([options, *job.beside]) if each.algorithm.name in BUILT_IN]
+    """Only built-in columns are compiled ahead, so that an error in a user's file cannot stop them."""
+    ours = [each for each in dict.fromkeys([options, *job.beside]) if each.is_built_in]
     names = list(dict.fromkeys(each.algorithm.name for each in ours))
     subject = options.algorithm.name
     if subject in names and len(names) > 1:

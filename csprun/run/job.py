@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from csprun.engine.structures.table import GAC, consistency_of
 from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.routines import compiling_for
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record
 from csprun.records.status import PARTIAL
 from csprun.run.peers.solvers import Solver
-from csprun.run.plugins import class_of, compile_now
-from csprun.run.source import source_hash
+from csprun.run.plugins import compile_now, load
+from csprun.run.source import source_hash, tree_hash
 from csprun.xcsp.names import instance_name, series_name
 
 
@@ -64,23 +64,27 @@ class InstanceFile:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of the tables: one of our algorithms with its options, or an outside solver."""
+    """A column of the tables: an algorithm with its search, its encoding and its options, or an outside solver."""
 
     name: str
     source: str
     """The hash of our source, or the solver's version."""
     method: Options | Solver
+    tree: str | None = None
+    consistency: str = GAC
 
     @classmethod
-    def of(cls, method: Options | Solver, *, hashed: bool = True) -> "Column":
+    def of(cls, method: Options | Solver, name: str = "", *, hashed: bool = True) -> "Column":
         """Raises UsageError if it cannot run on this machine. The hash is worth its time only if it is recorded."""
         if isinstance(method, Solver):
             return cls(method.name, method.version(), method)
-        if method.compiled and method.algorithm.name not in BUILT_IN:
-            with compiling_for(method.algorithm.name), mode.running(compiled=True, counting=method.with_counters):
-                compile_now(class_of(method.algorithm))
-        class_of(method.algorithm)
-        return cls(method.algorithm.column or method.algorithm.name, source_hash(method) if hashed else "", method)
+        for plugin in method.plugins:
+            loaded = load(plugin)
+            if method.compiled and not plugin.is_built_in:
+                with compiling_for(plugin.name), mode.running(compiled=True, counting=method.with_counters):
+                    compile_now(loaded)
+        source, tree = (source_hash(method), tree_hash(method)) if hashed else ("", None)
+        return cls(name or method.algorithm.label, source, method, tree, consistency_of(load(method.algorithm)))
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,7 @@ class Job:
     repeat: int = 1
     comparison: Comparison | None = None
     beside: tuple[Options, ...] = field(default=(), compare=False)
-    """The campaign's built-in algorithms, which are compiled together."""
+    """The campaign's built-in columns, which are compiled together."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -150,7 +154,10 @@ class Job:
         return replace(
             common,
             algorithm=method.algorithm.name,
-            search=method.search,
+            search=method.search.with_parameters,
+            encoding=method.encoding.with_parameters if method.is_encoded else None,
+            consistency=None if column.consistency == GAC else column.consistency,
+            tree=column.tree,
             count=method.all_solutions,
             node_limit=method.node_limit,
             parameters=dict(method.algorithm.parameters) or None,

@@ -1,12 +1,11 @@
-"""Loads the class of an algorithm or a search, and says plainly what is wrong with one that is not ours."""
+"""Loads an algorithm, a search or an encoding, and says plainly what is wrong with one that is not ours."""
 
-import builtins
-import hashlib
 import importlib
-import linecache
+import inspect
 import os
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from operator import attrgetter
 from types import ModuleType
@@ -14,141 +13,173 @@ from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
 from csprun.engine.heuristic import Heuristic
 from csprun.engine.propagator import Propagator
-from csprun.engine.structures.table import TablePropagator
+from csprun.engine.structures.table import CONSISTENCIES, TablePropagator, consistency_of
 from csprun.errors import UsageError, quoted
-from csprun.native import fingerprint, routines, wrapping
+from csprun.native import fingerprint, routines
 from csprun.native.diagnosis import described
-from csprun.records.catalogue import BUILT_IN, Algorithm
-from csprun.records.options import SEARCHES
+from csprun.records import catalogue
+from csprun.records.catalogue import ALGORITHM, ENCODING, SEARCH, Plugin
+from csprun.run.user_modules import UserModules
+
+_BASES: dict[str, type] = {ALGORITHM: TablePropagator, SEARCH: Heuristic}
+_PLURALS = {ALGORITHM: "propagators", SEARCH: "searches"}
+_EXAMPLES = {ALGORITHM: "`csprun new`", SEARCH: "`csprun new --from dom`", ENCODING: "`csprun new --from hidden`"}
+_TAKES = {bool: "true or false", int: "an integer", float: "a number"}
 
 
-class _UserModules:
-    """Runs the text of a propagator's file as a module of its own, with the files beside it that it imports.
-
-    A module is named by a hash of its inputs, so an edit, a copy or another parameter gives another module.
-    Python's own cache is not used, and two propagators may each have a `helpers.py`.
-    """
-
-    def __init__(self, algorithm: Algorithm, path: str, text: bytes, wraps: bool) -> None:
-        self._path, self._texts, self._wraps = path, {"": text} | dict(algorithm.siblings), wraps
-        everything = repr((path, self._texts, algorithm.parameters, wraps)).encode()
-        self._prefix = f"csprun_user_{hashlib.sha256(everything).hexdigest()[:16]}"
-
-    def load(self, sibling: str = "", package: str | None = None) -> ModuleType:
-        module, text = ModuleType(f"{self._prefix}_{sibling}"), self._texts[sibling]
-        if module.__name__ not in sys.modules:
-            path = os.path.join(os.path.dirname(self._path), f"{sibling}.py") if sibling else self._path
-            source = text if sibling else b"\0".join(self._texts.values())
-            vars(module).update(wrapping.HELPERS, __file__=path, __source__=source, __package__=package)
-            vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-            linecache.cache[path] = (len(text), None, text.decode(errors="replace").splitlines(keepends=True), path)
-            sys.modules[module.__name__] = module
-            try:
-                plain = compile(text, path, "exec", dont_inherit=True)
-                exec(wrapping.compile_wrapping(text, path) if self._wraps else plain, vars(module))
-            except BaseException:
-                del sys.modules[module.__name__]
-                raise
-        return sys.modules[module.__name__]
-
-    def _import(self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
-        if name and name in self._texts and level <= 1:
-            return self.load(name)
-        if not name and level == 1 and self._texts.keys() >= set(fromlist):  # from . import helpers
-            folder = ModuleType(self._prefix)
-            vars(folder).update({sibling: self.load(sibling) for sibling in fromlist})
-            return folder
-        return builtins.__import__(name, globals, locals, fromlist, level)
-
-
-def _only_algorithm(module: ModuleType, name: str) -> object:
-    """The one that `ALGORITHM` names, or else the one class that nothing in the module derives from."""
-    if hasattr(module, "ALGORITHM"):
-        return module.ALGORITHM
+def _defined_in(module: ModuleType, kind: str) -> list[Any]:
+    """The function `encode`; or the class that `ALGORITHM` or `SEARCH` names, or else those without a subclass here."""
+    if hasattr(module, name := "encode" if kind == ENCODING else kind.upper()):
+        return [getattr(module, name)]
     classes = {v for v in vars(module).values() if isinstance(v, type) and v.__module__ == module.__name__}
-    found = [c for c in classes if issubclass(c, TablePropagator) and not classes.intersection(c.__subclasses__())]
+    return [c for c in classes if issubclass(c, _BASES.get(kind, ())) and not classes.intersection(c.__subclasses__())]
+
+
+def _only_one_in(module: ModuleType, plugin: Plugin) -> Any:
+    kind, found = plugin.kind, _defined_in(module, plugin.kind)
     if not found:
-        raise UsageError(f"{name} defines no subclass of TablePropagator; `csprun new` writes an example")
+        wanted = "function `encode`" if kind == ENCODING else f"subclass of {_BASES[kind].__name__}"
+        raise UsageError(f"{plugin.name} defines no {wanted}; {_EXAMPLES[kind]} writes an example")
     if len(found) > 1:
         names = ", ".join(sorted(cls.__name__ for cls in found))
-        raise UsageError(f"{name} defines several propagators ({names}); add `ALGORITHM = ` and the one to run")
+        raise UsageError(
+            f"{plugin.name} defines several {_PLURALS[kind]} ({names}); add `{kind.upper()} = ` and the one to run"
+        )
     return found[0]
 
 
-def _loaded(algorithm: Algorithm, wraps: bool) -> tuple[ModuleType, object]:
-    if algorithm.text is not None:
-        module = _UserModules(algorithm, algorithm.location, algorithm.text, wraps).load()
-        return module, _only_algorithm(module, algorithm.name)
-    path, _, name = algorithm.location.partition(":")
+@contextmanager
+def _loading(plugin: Plugin) -> Iterator[None]:
+    try:
+        with redirect_stdout(sys.stderr):  # standard output is for results
+            yield
+    except UsageError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise UsageError(f"{plugin.name} cannot be loaded: {described(error)}") from None
+
+
+def _module_of(plugin: Plugin, wraps: bool) -> ModuleType:
+    if plugin.text is not None:
+        return UserModules(plugin, plugin.location, plugin.text, wraps).load()
+    path = plugin.location.partition(":")[0]
     module = importlib.import_module(path.strip())
-    if algorithm.parameters or (wraps and algorithm.name not in BUILT_IN):  # a copy, so that no other column changes
-        copies = _UserModules(algorithm, module.__file__ or path, fingerprint.text_of(module), wraps)
-        module = copies.load(package=module.__package__)
-    return module, attrgetter(name.strip())(module) if name else _only_algorithm(module, algorithm.name)
+    if plugin.parameters or (wraps and not plugin.is_built_in):  # a copy, so that no other column changes
+        copies = UserModules(plugin, module.__file__ or path, fingerprint.text_of(module), wraps)
+        return copies.load(package=module.__package__)
+    return module
 
 
-def parameters_of(cls: type) -> dict[str, int]:
-    """Its constants that are annotated `ClassVar[int]` or `ClassVar[bool]`, with their values."""
-    hints = get_type_hints(cls)
-    names = (
-        name for name in hints if get_origin(hints[name]) is ClassVar and get_args(hints[name]) in ((int,), (bool,))
-    )
-    return {name: getattr(cls, name) for name in names if hasattr(cls, name) and not name.startswith(("accepts_", "_"))}
+def _loaded(plugin: Plugin, wraps: bool) -> tuple[ModuleType, Any]:
+    with _loading(plugin):
+        module = _module_of(plugin, wraps)
+        name = plugin.location.partition(":")[2].strip() if plugin.text is None else ""
+        return module, attrgetter(name)(module) if name else _only_one_in(module, plugin)
 
 
-def _tuned(cls: type[TablePropagator], module: ModuleType, algorithm: Algorithm) -> type[TablePropagator]:
+def find_any(word: str) -> list[Plugin]:
+    """The built-in or installed one with this name, of whichever kind; or each kind that a file defines."""
+    name = word.partition(":")[0].lower()
+    if kinds := [kind for kind, names in catalogue.BUILT_IN_OF.items() if name in names]:
+        return [catalogue.find(word, kinds[0])]
+    if kinds := [kind for kind in catalogue.BUILT_IN_OF if name in catalogue.available(kind)]:
+        return [catalogue.find(word, kinds[0])]
+    algorithm = catalogue.find(word)
+    if algorithm.text is None:
+        return [algorithm]
+    with _loading(algorithm):
+        module = _module_of(algorithm, wraps=False)
+    kinds = [kind for kind in catalogue.BUILT_IN_OF if _defined_in(module, kind)]
+    if not kinds:
+        raise UsageError(
+            f"{algorithm.name} defines no subclass of TablePropagator or of Heuristic, and no function `encode`;"
+            " `csprun new` writes an example"
+        )
+    if len(kinds) > 1:  # a propagator's file may have a helper of that name
+        kinds = [kind for kind in kinds if kind != ENCODING or _takes_an_instance(module.encode)]
+    return [catalogue.find(word, kind) for kind in kinds]
+
+
+def _takes_an_instance(function: Any) -> bool:
+    return inspect.isfunction(function) and list(inspect.signature(function).parameters)[:1] == ["instance"]
+
+
+def parameters_of(loaded: Any) -> dict[str, Any]:
+    """With their values: the numbers that a class annotates as `ClassVar`, or the keyword arguments of a function."""
+    if not isinstance(loaded, type):
+        arguments = list(inspect.signature(loaded).parameters.values())[1:]
+        named = [each for each in arguments if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY)]
+        return {each.name: each.default for each in named}
+    hints = {name: get_args(hint) for name, hint in get_type_hints(loaded).items() if get_origin(hint) is ClassVar}
+    names = [name for name, types in hints.items() if types in ((int,), (bool,), (float,)) and hasattr(loaded, name)]
+    names = [name for name in names if not name.startswith(("accepts_", "_"))]
+    if issubclass(loaded, Heuristic):
+        names.remove("memoryless")
+    return {name: float(getattr(loaded, name)) if hints[name] == (float,) else getattr(loaded, name) for name in names}
+
+
+def arguments_of(plugin: Plugin, loaded: Any) -> dict[str, Any]:
+    """The parameters that the user gave, each as the type of its default."""
+    known, found = parameters_of(loaded), {}
+    for key, value in plugin.parameters:
+        if key not in known:
+            choice = f"choose from {', '.join(known)}" if known else "it has none"
+            raise UsageError(f"{plugin.name} has no parameter {quoted(key)}; {choice}")
+        wanted = type(known[key]) if type(known[key]) in _TAKES else type(value)
+        if wanted(value) != value and wanted is not float:
+            raise UsageError(f"the parameter {key} of {plugin.name} takes {_TAKES[wanted]}, not {value}")
+        found[key] = wanted(value)
+    if missing := [key for key in known if known[key] is inspect.Parameter.empty and key not in found]:
+        raise UsageError(f"the parameter {missing[0]} has no default, so write {plugin.name}:{missing[0]}=VALUE")
+    return found
+
+
+def _tuned(cls: type, module: ModuleType, plugin: Plugin) -> type:
     if cls.__module__ != module.__name__:  # the class itself is not this column's alone
         cls = vars(module)[f"Tuned{cls.__name__}"] = type(
             f"Tuned{cls.__name__}", (cls,), {"__module__": module.__name__}
         )
-    known = parameters_of(cls)
-    for key, value in algorithm.parameters:
-        if key not in known:
-            choice = f"choose from {', '.join(known)}" if known else "it has none"
-            raise UsageError(f"{algorithm.name} has no parameter {quoted(key)}; {choice}")
-        if isinstance(known[key], bool) and value not in (0, 1):
-            raise UsageError(f"the parameter {key} of {algorithm.name} takes true or false, not {value}")
-        setattr(cls, key, type(known[key])(value))
+    for key, value in arguments_of(plugin, cls).items():
+        setattr(cls, key, value)
     return cls
 
 
-def class_of(algorithm: Algorithm, *, wraps: bool = False) -> type[TablePropagator]:
-    """One that `wraps` is for running uncompiled."""
-    return _class_of(algorithm, wraps)
+def _check_algorithm(cls: type[TablePropagator], name: str) -> None:
+    posts_others = any({"post", "post_all"} & vars(base).keys() for base in cls.__mro__ if base is not TablePropagator)
+    if cls.propagate is Propagator.propagate and not posts_others:
+        raise UsageError(f"{name}: {cls.__name__} has no method `propagate`")
+    if consistency_of(cls) not in CONSISTENCIES:
+        choices = ", ".join(map(repr, CONSISTENCIES))
+        raise UsageError(f"{name}: the consistency of {cls.__name__} is {cls.consistency!r}; choose from {choices}")
+
+
+def load(plugin: Plugin, *, wraps: bool = False) -> Any:
+    """Its class with the parameters set, or an encoding's function. One that `wraps` is for running uncompiled."""
+    return _load(plugin, wraps)
 
 
 @cache
-def _class_of(algorithm: Algorithm, wraps: bool) -> type[TablePropagator]:
-    try:
-        with redirect_stdout(sys.stderr):  # standard output is for results
-            module, found = _loaded(algorithm, wraps)
-    except UsageError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise UsageError(f"{algorithm.name} cannot be loaded: {described(error)}") from None
-    if not (isinstance(found, type) and issubclass(found, TablePropagator)):
-        raise UsageError(f"{algorithm.name} is {found!r}, not a subclass of TablePropagator")
-    if found.propagate is Propagator.propagate and not _posts_others(found):
-        raise UsageError(f"{algorithm.name}: {found.__name__} has no method `propagate`")
-    return _tuned(found, module, algorithm) if algorithm.parameters else found
+def _load(plugin: Plugin, wraps: bool) -> Any:
+    module, found = _loaded(plugin, wraps)
+    if plugin.kind == ENCODING:
+        if not inspect.isfunction(found) or not inspect.signature(found).parameters:
+            raise UsageError(f"{plugin.name}: `encode` must be a function that takes an instance")
+        arguments_of(plugin, found)
+        return found
+    if not (isinstance(found, type) and issubclass(found, _BASES[plugin.kind])):
+        raise UsageError(f"{plugin.name} is {found!r}, not a subclass of {_BASES[plugin.kind].__name__}")
+    if issubclass(found, TablePropagator):
+        _check_algorithm(found, plugin.name)
+    return _tuned(found, module, plugin) if plugin.parameters else found
 
 
-def search_class(name: str) -> type[Heuristic]:
-    module, _, class_name = SEARCHES[name][0].partition(":")
-    return getattr(importlib.import_module(module), class_name)
-
-
-def _posts_others(cls: type[TablePropagator]) -> bool:
-    return any("post" in vars(base) for base in cls.__mro__ if base is not TablePropagator)
-
-
-def compile_now(cls: type[TablePropagator]) -> None:
+def compile_now(loaded: type | Callable[..., Any]) -> None:
     """So that a fault in a user's code stops the command once, and not each of its runs."""
-    if cls.propagate is not Propagator.propagate:
-        routines.machine_code([routines.method_routine(cls)])
+    if isinstance(loaded, type) and getattr(loaded, "propagate", None) is not Propagator.propagate:
+        routines.machine_code([routines.method_routine(loaded)])
 
 
-def texts_of(algorithm: Algorithm) -> dict[str, bytes]:
-    """By name: a user's file and those beside it, or the module that a package's algorithm is defined in."""
-    text = algorithm.text or fingerprint.text_of(sys.modules[class_of(algorithm).__module__])
-    return {os.path.basename(algorithm.name).removesuffix(".py"): text} | dict(algorithm.siblings)
+def texts_of(plugin: Plugin) -> dict[str, bytes]:
+    """By name: a user's file and those beside it, or the module that a package's plug-in is defined in."""
+    text = plugin.text or fingerprint.text_of(sys.modules[load(plugin).__module__])
+    return {os.path.basename(plugin.name).removesuffix(".py"): text} | dict(plugin.siblings)

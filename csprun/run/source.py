@@ -1,14 +1,35 @@
-"""The hash that tells whether a stored result was made by today's code."""
+"""The hashes that tell whether a stored result was made by today's code, and which runs must walk one tree."""
 
+import hashlib
+
+from csprun.engine.heuristic import watches_failures
+from csprun.engine.structures.table import GAC, consistency_of, posts_together
 from csprun.native.fingerprint import fingerprint
 from csprun.records.options import Options
 from csprun.run.attempt import Attempt
-from csprun.run.plugins import class_of, search_class
+from csprun.run.plugins import load
 
 _BOOKKEEPING = ("csprun.records", "csprun.errors", "csprun.run.plugins")
 """These choose the code and format the result, but take no part in what is measured."""
+_FIXED_TREES = ("dom-ddeg", "dom-wdeg", "lex", "dom")
+"""The searches whose nodes are the same in every version."""
+
+
+def _hash(options: Options, *targets: object) -> str:
+    text = fingerprint(*targets, without=_BOOKKEEPING) + repr(options.encoding.parameters)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def source_hash(options: Options) -> str:
-    """Covers all that the run can execute: reader, engine, fallbacks and checker, and its own algorithm and search."""
-    return fingerprint(Attempt, class_of(options.algorithm), search_class(options.search), without=_BOOKKEEPING)[:16]
+    """Covers all that the run can execute: reader, engine, fallbacks and checker, and its own three plug-ins."""
+    return _hash(options, Attempt, *map(load, options.plugins))
+
+
+def tree_hash(options: Options) -> str | None:
+    """Covers the plug-ins that shape the tree. None for a GAC algorithm under a fixed search, with no encoding."""
+    algorithm, search, encoding = map(load, options.plugins)
+    # A search that weighs constraints depends on which ones were posted.
+    has_own_tree = consistency_of(algorithm) != GAC or (posts_together(algorithm) and watches_failures(search))
+    if has_own_tree:
+        return _hash(options, search, encoding, algorithm)
+    return _hash(options, search, encoding) if options.is_encoded or options.search.name not in _FIXED_TREES else None

@@ -54,6 +54,9 @@ class Restarting(Heuristic):
             self.conflict_variable = x
 
     def on_restart(self) -> None:
+        self.forget_conflict()
+
+    def forget_conflict(self) -> None:
         self.conflict_variable = NONE
 
     def on_solution(self) -> None:

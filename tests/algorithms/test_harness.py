@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
-from csprun.records.catalogue import BUILT_IN
-from csprun.run.plugins import class_of
+from csprun.records.catalogue import BUILT_IN, GAC_ALGORITHMS
+from csprun.run.plugins import load
 from csprun.verify import reference, samples
 from csprun.verify.replay import Replay, compare_searches
 from csprun.verify.samples import CONFLICTS, EDGES, SMALL
 from csprun.verify.scenario import Scenario, Step
 
 pytestmark = pytest.mark.usefixtures("compiled")
-each_algorithm = pytest.mark.parametrize("name", BUILT_IN)
+each_algorithm = pytest.mark.parametrize("name", GAC_ALGORITHMS)
 
 # Every algorithm gets the same scenarios, so brute force runs once.
 sample, closure, search = cache(samples.sample), cache(reference.closure), cache(reference.search)
@@ -41,7 +41,7 @@ def scenarios(draw):
 
 
 def check(scenario, name):
-    algorithm = class_of(BUILT_IN[name])
+    algorithm = load(BUILT_IN[name])
     Replay(scenario, algorithm).run()
     compare_searches(scenario, algorithm)
 
@@ -49,7 +49,7 @@ def check(scenario, name):
 @settings(max_examples=25)
 @given(scenario=scenarios())
 def test_any_table(scenario):
-    for name in BUILT_IN:
+    for name in GAC_ALGORITHMS:
         note(name)
         check(scenario, name)
 
@@ -65,11 +65,11 @@ def test_word_boundaries_wide_domains_and_high_arity(name, compiled):
     """Long tables are slow uncompiled, and only adaptive-ct has other code for them."""
     for seed, shape in enumerate(EDGES * (2 if compiled else 1)):
         if compiled or shape.tuples <= 300 or name == "adaptive-ct":
-            Replay(sample(shape, seed), class_of(BUILT_IN[name])).run()
+            Replay(sample(shape, seed), load(BUILT_IN[name])).run()
 
 
 @each_algorithm
 def test_tables_of_conflicts(name, compiled):
-    algorithm = class_of(BUILT_IN[name])
+    algorithm = load(BUILT_IN[name])
     for seed, shape in enumerate(CONFLICTS * (1 + compiled) if algorithm.accepts_conflicts else CONFLICTS[:2]):
         Replay(sample(shape, seed), algorithm).run()

@@ -10,7 +10,7 @@ from csprun.engine.search import Search
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.records.catalogue import BUILT_IN
-from csprun.run.plugins import class_of
+from csprun.run.plugins import load
 from csprun.searches.dom_ddeg import DomDdeg
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario
@@ -53,7 +53,7 @@ def test_variables_in_no_constraint_are_counted(tmp_path):
 
 
 def test_a_pause_after_every_call_changes_nothing(tmp_path):
-    posting = Posting(read(write(tmp_path / "p.xml", pigeons(5))), class_of(BUILT_IN["adaptive-str"]))
+    posting = Posting(read(write(tmp_path / "p.xml", pigeons(5))), load(BUILT_IN["adaptive-str"]))
     network = Network(posting.variables, posting.propagators)
     search = Search(network, DomDdeg(Problem(network, posting.values)), False)
     resume, pauses = start(search), 0

@@ -6,7 +6,7 @@ import pytest
 from csprun.posting.posting import Posting
 from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
 from csprun.records.catalogue import BUILT_IN
-from csprun.run.plugins import class_of
+from csprun.run.plugins import load
 from csprun.xcsp.reader import read
 from tests.helpers import figures, table, write, xcsp3
 
@@ -47,7 +47,7 @@ def test_the_dual_table_lists_the_tuples_of_each_literal():
 def test_equal_tables_share_their_structures_even_outside_a_group(tmp_path, name, field):
     constraints = table("x[0] x[1]", "(0,1)(1,0)") + table("x[1] x[2]", " (0,1) (1,0) ")
     instance = read(write(tmp_path / "a.xml", xcsp3('<array id="x" size="[3]">0 1</array>', constraints)))
-    first, second = Posting(instance, class_of(BUILT_IN[name])).propagators
+    first, second = Posting(instance, load(BUILT_IN[name])).propagators
     assert getattr(first, field) is getattr(second, field)
 
 

@@ -6,8 +6,8 @@ degree, for a tie, for branching, for counting nodes or for the queue gives othe
 
 import pytest
 
-from csprun.records.catalogue import BUILT_IN, find
-from csprun.records.options import SEARCHES, Options
+from csprun.records.catalogue import GAC_ALGORITHMS, SEARCHES, find
+from csprun.records.options import Options
 from csprun.run.attempt import Attempt
 from tests.helpers import figures, pigeons, write
 from tests.networks import crossword, random_tables
@@ -65,14 +65,14 @@ def test_a_variable_of_degree_zero_comes_last(tmp_path):
 def test_weights_last_conflict_restarts_and_nogoods(instance, count, solutions, nodes):
     """Every algorithm walks the default's tree."""
     made = INSTANCES[instance]()
-    for name in BUILT_IN:
+    for name in GAC_ALGORITHMS:
         found = figures(made, name, "dom-wdeg", count)
         assert (found["solutions"], found["nodes"]) == (solutions, nodes), name
 
 
 @pytest.mark.parametrize("search", SEARCHES)
 def test_stopping_at_every_node_changes_no_tree(search):
-    whole, stepped = (Attempt(Options(find("ct"), search), lambda _: None) for _ in range(2))
+    whole, stepped = (Attempt(Options(find("ct"), SEARCHES[search]), lambda _: None) for _ in range(2))
     whole.run(INSTANCES["binary"]())
     stepped.prepare(INSTANCES["binary"]())
     paths = set()

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from csprun.errors import InputError
-from csprun.records.catalogue import BUILT_IN
+from csprun.records.catalogue import GAC_ALGORITHMS
 from csprun.run.process.forked import figures_of
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
@@ -20,7 +20,7 @@ OPTIMISED = [name for name in ROWS if name.startswith("objective-")]
 @pytest.mark.parametrize("name", ANSWERED)
 def test_counts_and_equal_trees(name):
     instance, expected = read(CASES / name), (ROWS[name]["status"], int(ROWS[name]["solutions"]))
-    runs = [figures(instance, alg) for alg in BUILT_IN] + [figures(instance, "adaptive-ct", compiled=False)]
+    runs = [figures(instance, alg) for alg in GAC_ALGORITHMS] + [figures(instance, "adaptive-ct", compiled=False)]
     assert len({run["nodes"] for run in runs}) == 1
     runs.append(figures(instance, "adaptive-ct", "dom-wdeg"))
     assert {(run["status"], run["solutions"]) for run in runs} == {expected}
@@ -30,7 +30,7 @@ def test_counts_and_equal_trees(name):
 def test_optima_and_equal_trees(name):
     instance, expected = read(CASES / name), (ROWS[name]["status"], ROWS[name]["objective"] or "None")
     for search in ("dom-ddeg", "dom-wdeg"):
-        runs = [figures(instance, alg, search, count=False) for alg in BUILT_IN]
+        runs = [figures(instance, alg, search, count=False) for alg in GAC_ALGORITHMS]
         runs.append(figures(instance, "adaptive-ct", search, count=False, compiled=False))
         assert {(run["status"], str(run["objective"]), run["nodes"]) for run in runs} == {(*expected, runs[0]["nodes"])}
 

@@ -8,7 +8,7 @@ import pytest
 
 from csprun.errors import UnsupportedError
 from csprun.posting import table_rule
-from csprun.records.catalogue import BUILT_IN
+from csprun.records.catalogue import GAC_ALGORITHMS
 from tests.helpers import figures, pigeons, table, write, xcsp3
 from tests.posting.models import tags
 
@@ -28,7 +28,7 @@ def rows(lists):
     return "".join(f"({','.join(map(str, row))})" for row in lists)
 
 
-@pytest.mark.parametrize("alg", BUILT_IN)
+@pytest.mark.parametrize("alg", GAC_ALGORITHMS)
 def test_ten_conflicts_over_twenty_variables_are_not_expanded(solve, alg):
     found = solve(
         array(20, "0..9"), table("x[]", rows([0] * 19 + [a] for a in range(10)), "conflicts"), alg=alg, count=False

@@ -10,8 +10,7 @@ from csprun.model.checker import fault_in
 from csprun.posting import table_rule
 from csprun.posting.constraints import element, intension
 from csprun.posting.rewriting import packing
-from csprun.records.catalogue import BUILT_IN
-from csprun.records.options import SEARCHES
+from csprun.records.catalogue import GAC_ALGORITHMS, SEARCHES
 from csprun.xcsp.reader import read
 from tests.helpers import figures, write
 from tests.posting.core_models import KINDS, CoreModel
@@ -34,7 +33,7 @@ def regime(request, monkeypatch):
 
 @pytest.mark.parametrize("both", [True, False], ids=["both-formats", "xcsp3"])
 def test_counts(tmp_path, regime, both):
-    names = list(BUILT_IN)
+    names = list(GAC_ALGORITHMS)
     for seed in range(SEEDS):
         model = Model(Random(f"{regime} {seed}"), both)
         instance = read(write(tmp_path / "3.xml", model.xcsp3()))
@@ -61,7 +60,7 @@ def test_counts_uncompiled_with_every_domain_taken_for_wide(tmp_path, regime, mo
 @pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
 @pytest.mark.parametrize("kind", KINDS)
 def test_rewritten_kinds(tmp_path, regime, kind):
-    names, counts = list(BUILT_IN), set()
+    names, counts = list(GAC_ALGORITHMS), set()
     for seed in range(SEEDS // 3):
         model = CoreModel(Random(f"{regime} {kind} {seed}"), [kind])
         instance, expected = read(write(tmp_path / "3.xml", model.xcsp3())), model.solutions()
@@ -79,7 +78,7 @@ def test_rewritten_kinds(tmp_path, regime, kind):
 
 @pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
 def test_objectives(tmp_path, regime):
-    names, searches = list(BUILT_IN), list(SEARCHES)
+    names, searches = list(GAC_ALGORITHMS), list(SEARCHES)
     for seed in range(2 * SEEDS):
         draw = Random(f"{regime} {seed}")
         model = CoreModel(draw, draw.sample([*KINDS, *["table"] * 9], draw.randint(0, 2)), has_objective=True)

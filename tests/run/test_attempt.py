@@ -6,7 +6,6 @@ import pytest
 
 from csprun.errors import UsageError
 from csprun.records.catalogue import find
-from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.run import attempt
 from tests.helpers import ROOT, TINY, csprun, figures, write
@@ -43,6 +42,6 @@ def test_a_propagator_that_lets_a_non_solution_through_ends_wrong(tmp_path):
 
 def test_an_unknown_search_or_figure_is_an_error():
     with pytest.raises(UsageError, match="unknown search 'dom-xdeg'"):
-        Options(find("ct"), "dom-xdeg")
+        find("dom-xdeg", "search")
     with pytest.raises(TypeError, match="noeds"):
         Figures(noeds=1)

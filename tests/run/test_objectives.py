@@ -10,7 +10,7 @@ import pytest
 import csprun as api
 from csprun.engine import bound
 from csprun.model.checker import fault_in
-from csprun.records.catalogue import find
+from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
 from csprun.run.attempt import Attempt
 from csprun.run.job import Column, Comparison, InstanceFile, Job, Limits
@@ -66,7 +66,7 @@ def test_no_cost_is_lost_when_solutions_come_faster_than_they_are_reported(tmp_p
 
 
 def test_the_weighted_search_restarts_after_a_solution_and_returns_to_its_values(tmp_path):
-    attempt = Attempt(Options(find("ct"), "dom-wdeg", node_limit=3000), lambda _: None)
+    attempt = Attempt(Options(find("ct"), SEARCHES["dom-wdeg"], node_limit=3000), lambda _: None)
     attempt.run(str(write(tmp_path / "a.xml", HARD_TO_PROVE)))
     assert (attempt.figures.solutions, attempt.search.nogoods.branches > 5) == (1, True)
     # With b fixed at 1 by the first solution, the second keeps it, though 0 has become possible.

@@ -10,7 +10,7 @@ import csprun as api
 from csprun.errors import UsageError
 from csprun.native import mode, routines
 from csprun.records.catalogue import find
-from csprun.run.plugins import class_of, parameters_of
+from csprun.run.plugins import load, parameters_of
 from tests.helpers import ROOT, TINY, csprun, figures, pigeons, records_in, table, write, xcsp3
 
 TEMPLATE = (ROOT / "csprun" / "algorithms" / "template.py").read_text()
@@ -41,7 +41,7 @@ def test_a_sweep_reaches_compiled_code_and_counters_are_summed(tmp_path):
 
 def test_a_counter_that_is_off_compiles_to_nothing(tmp_path):
     files = write(tmp_path / "plain.py", TEMPLATE), write(tmp_path / "counting.py", COUNTING)
-    plain, counting = routines.machine_code([routines.method_routine(class_of(find(str(file)))) for file in files])
+    plain, counting = routines.machine_code([routines.method_routine(load(find(str(file)))) for file in files])
     assert plain == counting
 
 
@@ -67,13 +67,13 @@ def test_algorithms_that_keep_the_valid_tuples_agree_on_how_many_are_live():
 
 
 def test_a_parameter_changes_its_own_column_alone(tmp_path):
-    tuned, plain = class_of(find("adaptive-ct:widest_bits=0")), class_of(find("adaptive-ct"))
+    tuned, plain = load(find("adaptive-ct:widest_bits=0")), load(find("adaptive-ct"))
     assert (parameters_of(tuned)["widest_bits"], parameters_of(plain)["widest_bits"]) == (0, 1024)
     smoke = ROOT / "instances" / "smoke" / "grid" / "grid-3.xml"
     assert figures(smoke, "adaptive-ct:widest_bits=0", count=False)["proportion"] == 100
     assert figures(smoke, "adaptive-ct", count=False)["proportion"] < 100
     with pytest.raises(UsageError, match="no parameter 'accepts_stars'; choose from packed_list, word_list"):
-        class_of(find("adaptive-ct:accepts_stars=0"))
+        load(find("adaptive-ct:accepts_stars=0"))
 
 
 def test_the_files_beside_a_propagator_are_its_own_and_travel_with_it(tmp_path):
@@ -86,7 +86,7 @@ def test_the_files_beside_a_propagator_are_its_own_and_travel_with_it(tmp_path):
         write(tmp_path / name / "deeper.py", f"WORD = {name!r}")
     old, new = (find(str(tmp_path / name / "mine.py")) for name in ("old", "new"))
     shutil.rmtree(tmp_path / "old")
-    assert (class_of(old).told, class_of(new).told) == ("old", "new")
+    assert (load(old).told, load(new).told) == ("old", "new")
     assert source_hash(Options(old)) != source_hash(Options(new))
 
 
@@ -102,7 +102,7 @@ def test_integers_wrap_uncompiled_as_they_do_compiled(tmp_path):
     text = (
         TEMPLATE + "\ndef mix(word: int, places: int) -> int:\n    word *= word + 3\n    return -word - (1 << places)\n"
     )
-    mix = class_of(find(str(write(tmp_path / "mine.py", text))), wraps=True).propagate.__globals__["mix"]
+    mix = load(find(str(write(tmp_path / "mine.py", text))), wraps=True).propagate.__globals__["mix"]
     assert mix(1 << 62, 63) == -(1 << 124) - (5 << 62)
     with mode.checking():
         assert (mix(1 << 62, 63), mix(0, 65)) == (-(1 << 62), -2)
@@ -124,5 +124,5 @@ def test_perf_is_told_the_names_of_compiled_functions(tmp_path, monkeypatch):
     names = Path(f"/tmp/perf-{os.getpid()}.map")
     starts = {line.split()[2]: int(line.split()[0], 16) for line in names.read_text().splitlines()}
     names.unlink()
-    assert starts["Str2ByColumns"] == routines.method_routine(class_of(find("str2"))).address
+    assert starts["Str2ByColumns"] == routines.method_routine(load(find("str2"))).address
     assert "Ranking.best" in starts

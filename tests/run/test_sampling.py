@@ -10,7 +10,7 @@ from csprun.engine import sampler as columns
 from csprun.engine.sampler import Sampler
 from csprun.engine.search import FINISHED
 from csprun.native.kernel import start
-from csprun.records.catalogue import find
+from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
 from csprun.report.statistics import student
 from csprun.run.attempt import Attempt
@@ -22,7 +22,7 @@ INSTANCE = random_tables(0, variables=16, values=7, arity=3, constraints=30, tup
 
 
 def prepared(search="dom-ddeg"):
-    attempt = Attempt(Options(find("adaptive-str"), search, all_solutions=True), lambda _: None)
+    attempt = Attempt(Options(find("adaptive-str"), SEARCHES[search], all_solutions=True), lambda _: None)
     attempt.prepare(INSTANCE)
     attempt.advance(0)
     return attempt

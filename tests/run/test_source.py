@@ -7,7 +7,7 @@ import pytest
 
 from csprun.errors import InputError
 from csprun.native import fingerprint
-from csprun.records.catalogue import find
+from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
 from csprun.run.source import source_hash
 from tests.helpers import CASES, figures
@@ -17,7 +17,7 @@ SLOW_WHEN_TRACED = {CASES / "form-sparse-array.xml", CASES / "table-domain-wider
 
 def covered(monkeypatch, alg, search="dom-ddeg"):
     """The modules an edit to which changes the hash."""
-    options, source, found = Options(find(alg), search), fingerprint._source, set()
+    options, source, found = Options(find(alg), SEARCHES[search]), fingerprint._source, set()
     before = source_hash(options)
     for name in [name for name in sys.modules if name.startswith("csprun.")]:
         monkeypatch.setattr(fingerprint, "_source", lambda m, name=name: source(m) + b"#" * (m.__name__ == name))

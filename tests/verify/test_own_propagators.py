@@ -7,7 +7,7 @@ import pytest
 
 from csprun.native import routines
 from csprun.records.catalogue import find
-from csprun.run.plugins import class_of
+from csprun.run.plugins import load
 from csprun.verify import failure_file
 from csprun.verify.replay import Replay
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write
@@ -71,7 +71,7 @@ def test_verify_tells_faults_apart_and_shrinks_them(tmp_path, old, new, words):
     assert sum(map(len, scenario.tables)) <= 5
     assert len(scenario.steps) <= 4
     assert words in csprun("verify", "bad.py", "--replay", "bad-failure.xml", cwd=tmp_path).stdout
-    Replay(scenario, class_of(find("str2"))).run()
+    Replay(scenario, load(find("str2"))).run()
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,5 @@ def test_a_package_adds_an_algorithm(tmp_path):
 
 def test_a_copy_of_a_built_in_compiles_to_the_same_machine_code(tmp_path):
     copy = write(tmp_path / "copy.py", (ROOT / "csprun" / "algorithms" / "str2.py").read_text())
-    ours, theirs = routines.machine_code(
-        [routines.method_routine(class_of(find(name))) for name in ("str2", str(copy))]
-    )
+    ours, theirs = routines.machine_code([routines.method_routine(load(find(name))) for name in ("str2", str(copy))])
     assert ours == theirs

@@ -1,17 +1,20 @@
 """The tuples of a constraint, over the numbers of its values."""
 
+import inspect
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from csprun.engine.domain import Domain
 from csprun.engine.propagator import Propagator
 from csprun.native import IntGrid, Ints
 
 STAR = -1
+GAC, STRONGER, WEAKER = CONSISTENCIES = ("gac", "stronger", "weaker")
 Structure = TypeVar("Structure")
 
 
@@ -22,16 +25,51 @@ def _offsets(sizes: tuple[int, ...]) -> Ints:
     return offsets
 
 
+def sorted_rows(rows: IntGrid) -> IntGrid:
+    """Without repeats."""
+    # Unsigned big-endian rows sort as byte strings, which is many times faster than a sort for each column.
+    keys = np.sort((rows + 1).astype(">u4", order="C").view(f"S{4 * rows.shape[1]}").ravel())
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    return keys[is_first].view(">u4").reshape(-1, rows.shape[1]).astype(np.int32) - 1
+
+
+def _checked_rows(tuples: ArrayLike, sizes: Sequence[int]) -> IntGrid:
+    rows = np.asarray(tuples)
+    if not rows.size:
+        return np.zeros((0, len(sizes)), np.int32)
+    if rows.dtype.kind not in "iub" or rows.shape[1:] != (len(sizes),):
+        raise ValueError(
+            f"a table with {len(sizes)} sizes needs rows of as many integers, not {rows.shape} {rows.dtype}"
+        )
+    if rows.min() < STAR or (rows.max(axis=0) >= sizes).any():
+        raise ValueError("column i of a table must hold the numbers of values, from 0 to sizes[i] - 1, or STAR")
+    return sorted_rows(rows.astype(np.int32))
+
+
 class Table:
     """`tuples` is sorted, has no repeats, and is read-only. Column `i` holds values from 0 to `sizes[i]` - 1.
 
     It holds STAR too, for any value, if the propagator says `accepts_stars`. If it says `accepts_conflicts`, the
     tuples may be the forbidden ones, and `supports` is then False. Constraints with the same tuples over the same
-    domains get the same `Table`.
+    domains get the same `Table`. A new one copies and sorts its rows, unless the caller vouches for them with
+    `is_sorted`.
     """
 
-    def __init__(self, tuples: IntGrid, sizes: Sequence[int], starred: bool = False, supports: bool = True) -> None:
-        self.tuples, self.sizes, self.starred, self.supports = tuples, tuple(sizes), starred, supports
+    def __init__(
+        self,
+        tuples: Any,
+        sizes: Sequence[int],
+        starred: bool = False,
+        supports: bool = True,
+        *,
+        is_sorted: bool = False,
+    ) -> None:
+        if not is_sorted:
+            tuples = _checked_rows(tuples, sizes)
+            starred = starred or bool((tuples == STAR).any())
+        self.tuples: IntGrid = tuples
+        self.sizes, self.starred, self.supports = tuple(sizes), starred, supports
         self.arity = len(self.sizes)
         self.offsets: Ints = _offsets(self.sizes)
         """A value `a` of variable `i` is the literal `offsets[i] + a`."""
@@ -72,9 +110,20 @@ def columns(table: Table) -> IntGrid:
     return transposed
 
 
+class NetworkInProgress(Protocol):
+    """What `post_all` adds its propagators to."""
+
+    def add(self, propagator: Propagator) -> None: ...
+
+    def add_variable(self, size: int) -> Domain:
+        """A hidden variable with the values 0 to `size` - 1. A change of it wakes the propagators that have it."""
+
+
 class TablePropagator(Propagator):
     """An algorithm for table constraints. `__init__` takes the scope and the table."""
 
+    consistency: ClassVar[str] = GAC
+    """With "stronger" or "weaker", it may walk another tree than the GAC algorithms do."""
     accepts_stars: ClassVar[bool] = False
     """Whether tuples may contain STAR. If not, stars are expanded before the table arrives."""
     accepts_conflicts: ClassVar[bool] = False
@@ -94,3 +143,18 @@ class TablePropagator(Propagator):
     def post(cls, scope: list[Domain], table: Table) -> Propagator:
         """The propagator of one constraint. An algorithm may pick among several classes here."""
         return cls(scope, table)
+
+    @classmethod
+    def post_all(cls, constraints: list[tuple[list[Domain], Table]], network: NetworkInProgress) -> None:
+        """An algorithm that reasons across tables gets them all here."""
+        for scope, table in constraints:
+            network.add(cls.post(scope, table))
+
+
+def posts_together(algorithm: type[TablePropagator]) -> bool:
+    return inspect.getattr_static(algorithm, "post_all") is not vars(TablePropagator)["post_all"]
+
+
+def consistency_of(algorithm: type[TablePropagator]) -> str:
+    """An older propagator may use the name for something else, such as a method."""
+    return algorithm.consistency if isinstance(algorithm.consistency, str) else GAC

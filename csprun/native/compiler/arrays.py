@@ -12,7 +12,7 @@ from numba.extending import overload
 from csprun.native.compiler.functions import OPTIONS
 from csprun.native.compiler.kinds import Cursor, GridType, Sequence, long
 from csprun.native.compiler.memory import FLAG, LONG, bundle, constant, item_slot, load_item, parts, store_item
-from csprun.native.compiler.operations import is_array, is_indexed, is_int, is_pair, operation
+from csprun.native.compiler.operations import fits, is_array, is_indexed, is_int, is_pair, operation
 
 CELL = types.UniTuple(long, 2)
 
@@ -32,7 +32,10 @@ def get_item(builder: Any, of: Any, array: Any, index: Any) -> Any:
     return load_item(builder, of[0].kind, parts(builder, array)[0], index)
 
 
-@operation(operator.setitem, lambda a, k, v: is_array(a) and is_int(k) and is_int(v) and types.none(a, long, long))
+@operation(
+    operator.setitem,
+    lambda a, k, v: is_array(a) and is_int(k) and fits(v, a.item_type) and types.none(a, long, a.item_type),
+)
 def set_item(builder: Any, of: Any, array: Any, index: Any, value: Any) -> None:
     store_item(builder, of[0].kind, parts(builder, array)[0], index, value)
 
@@ -58,7 +61,7 @@ def set_slice(array: Any, span: Any, value: Any) -> Any:
             part[k] = value[k]
 
     if is_array(array) and span == types.slice2_type:
-        return fill if is_int(value) else copy if is_array(value) else None
+        return fill if fits(value, array.item_type) else copy if is_array(value) else None
     return None
 
 

@@ -8,7 +8,7 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 
 from csprun.native.compiler.kinds import Struct, long, numba_type
-from csprun.native.compiler.memory import FLAG, LONG, constant, load_member, load_word, slot, tagged
+from csprun.native.compiler.memory import DOUBLE, FLAG, LONG, constant, load_member, load_word, slot, tagged
 from csprun.native.mode import is_counting
 
 
@@ -20,7 +20,7 @@ class FieldTypes(AttributeTemplate):
         kinds, value = struct.cls._layout().kinds, getattr(struct.cls, name, None)
         if name in kinds:
             return numba_type(kinds[name])
-        return {int: long, bool: types.boolean}.get(type(value))
+        return types.float64 if isinstance(value, float) else {int: long, bool: types.boolean}.get(type(value))
 
 
 @lower_getattr_generic(Struct)
@@ -31,6 +31,8 @@ def load_field(_context: Any, builder: Any, struct: Struct, address: Any, name: 
     if name in layout.kinds:
         return load_member(builder, layout, address, name)
     value = getattr(struct.cls, name)
+    if isinstance(value, float):
+        return ir.Constant(DOUBLE, value)
     return ir.Constant(FLAG if isinstance(value, bool) else LONG, int(value))
 
 
@@ -56,4 +58,5 @@ def store_field(context: Any, builder: Any, signature: Any, args: Any, name: str
             tagged(builder, builder.store(epoch, slot(builder, address, constant(offset + 1))), "stamp")
             saved = trail, builder.ptrtoint(cell, LONG), load_member(builder, layout, address, name)
             context.compile_internal(builder, record_on_trail, types.none(numba_type(trail_kind), long, long), saved)
-    tagged(builder, builder.store(context.cast(builder, args[1], given, long), cell), f"{layout.owner}.{name}")
+    value = context.cast(builder, args[1], given, types.float64 if kind.shape == "float" else long)
+    tagged(builder, builder.store(builder.bitcast(value, LONG), cell), f"{layout.owner}.{name}")

@@ -42,7 +42,11 @@ class Sequence(types.IterableType):
 
     @property
     def item_type(self) -> Any:
-        return numba_type(self.kind.item) if self.kind and self.kind.shape == "list" else long
+        if self.kind is None:
+            return long
+        if self.kind.shape == "list":
+            return numba_type(self.kind.item)
+        return types.float64 if self.kind.item.kind == "f" else long
 
     @property
     def iterator_type(self) -> Any:
@@ -91,7 +95,7 @@ register_model(Vector)(lambda manager, of: models.PrimitiveModel(manager, of, of
 
 def numba_type(kind: Kind) -> Any:
     if kind.is_scalar:
-        return types.boolean if kind.shape == "bool" else long
+        return {"bool": types.boolean, "float": types.float64}.get(kind.shape, long)
     if kind.shape == "object":
         return struct_type(kind.item)
     return GridType(kind) if kind.shape == "grid" else Sequence(kind)

@@ -11,7 +11,7 @@ from numba.core import cgutils
 
 from csprun.native.fields import Kind, Layout
 
-LONG, FLAG = ir.IntType(64), ir.IntType(1)
+LONG, FLAG, DOUBLE = ir.IntType(64), ir.IntType(1), ir.DoubleType()
 PAIR, TRIPLE = ir.LiteralStructType([LONG] * 2), ir.LiteralStructType([LONG] * 3)
 
 
@@ -52,6 +52,8 @@ def load_member(builder: Any, layout: Layout, address: Any, name: str) -> Any:
     first = load_word(builder, address, offset, f"{layout.owner}.{name}" if kind.is_scalar else None)
     if kind.shape == "bool":
         return builder.icmp_signed("!=", first, constant(0))
+    if kind.shape == "float":
+        return builder.bitcast(first, DOUBLE)
     if not kind.has_length:
         return first
     width = [load_word(builder, address, offset + 1)] if kind.shape == "grid" else []
@@ -65,6 +67,8 @@ def item_slot(builder: Any, kind: Kind, address: Any, index: Any) -> Any:
 def load_item(builder: Any, kind: Kind, address: Any, index: Any) -> Any:
     if kind.shape == "array":
         value = tagged(builder, builder.load(item_slot(builder, kind, address, index)), str(kind.item))
+        if kind.item.kind == "f":
+            return builder.bitcast(value, DOUBLE)
         return builder.zext(value, LONG) if kind.item.kind == "u" else builder.sext(value, LONG)
     if kind.item.shape == "object":
         return load_word(builder, address, index)
@@ -74,4 +78,5 @@ def load_item(builder: Any, kind: Kind, address: Any, index: Any) -> Any:
 
 def store_item(builder: Any, kind: Kind, address: Any, index: Any, value: Any) -> None:
     pointer = item_slot(builder, kind, address, index)
-    tagged(builder, builder.store(builder.trunc(value, pointer.type.pointee), pointer), str(kind.item))
+    bits = builder.bitcast(value, LONG) if kind.item.kind == "f" else builder.trunc(value, pointer.type.pointee)
+    tagged(builder, builder.store(bits, pointer), str(kind.item))

@@ -23,8 +23,8 @@ def operation(function: Any, rule: Callable[..., Any]) -> Callable[[Callable[...
     def register(emit: Callable[..., Any]) -> None:
         class Template(AbstractTemplate):
             def generic(self, args: Any, kwargs: Any) -> Any:
-                fits = not kwargs and len(args) == rule.__code__.co_argcount
-                return (fits and rule(*map(types.unliteral, args))) or None
+                is_complete = not kwargs and len(args) == rule.__code__.co_argcount
+                return (is_complete and rule(*map(types.unliteral, args))) or None
 
             def get_impl_key(self, _signature: Any) -> Any:
                 return emit
@@ -56,6 +56,11 @@ def is_array(of: Any) -> bool:
     return is_indexed(of) and of.kind.shape == "array"
 
 
+def fits(of: Any, wanted: Any) -> bool:
+    """An integer may be stored as a float, but a float is never cut to an integer in silence."""
+    return is_int(of) or (isinstance(of, types.Float) and isinstance(wanted, types.Float))
+
+
 def of_word(word: Any) -> Any:
     return is_int(word) and long(long)
 
@@ -74,8 +79,8 @@ operation(primitives.require, lambda condition, text: types.none(condition, text
 
 @operation(primitives.address_of, lambda a, k: is_array(a) and is_int(k) and long(a, long))
 def item_address(builder: Any, of: Any, array: Any, index: Any) -> Any:
-    if of[0].kind.item.itemsize != 8:
-        raise errors.NumbaTypeError(f"the trail restores 64-bit items, so it takes Longs and not an {of[0]}")
+    if of[0].kind.item.name != "int64":
+        raise errors.NumbaTypeError(f"the trail restores 64-bit integers, so it takes Longs and not an {of[0]}")
     return builder.ptrtoint(slot(builder, parts(builder, array)[0], index), LONG)
 
 

@@ -17,7 +17,7 @@ LOAD_SPREAD = 0.015
 COLD_SPREAD = 0.025
 """After a skip, caches and a propagator's own state are not as they would be in a whole walk."""
 LOAD_SLOPE, COLD_SLOPE = 0.02, 0.03
-"""Further spreads, for each unit of the logarithm of the speed-up. Both causes fall less evenly on unlike algorithms."""
+"""Further spreads, per unit of the logarithm of the speed-up. Both causes fall less evenly on unlike algorithms."""
 SECONDS_SPREAD = 0.2
 """Of one column's estimated seconds. Unlike a ratio, they follow the speed of the machine."""
 ROOT_SPREAD = 0.1

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from csprun.engine import sampler as columns
 from csprun.engine.sampler import Sampler
-
-Floats = NDArray[np.float64]
+from csprun.native import Floats
 
 
 @dataclass(frozen=True)

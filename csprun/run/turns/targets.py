@@ -6,8 +6,8 @@ A subtree is entered with a probability in proportion to its expected time, whic
 import numpy as np
 
 from csprun.engine.sampler import MOST_LEVEL
-from csprun.native import Longs
-from csprun.run.turns.passes import BinCosts, Floats
+from csprun.native import Floats, Longs
+from csprun.run.turns.passes import BinCosts
 
 _SMALLEST_SHARE = 1 / 400
 """A subtree expected to take less than this share of a pass is walked whole or not at all, so that caches warm up."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.records.vote import leading_trees
@@ -49,7 +48,7 @@ class Walker:
 
     @property
     def built_in(self) -> str | None:
-        return self.options.algorithm.name if self.options.algorithm.name in BUILT_IN else None
+        return self.options.algorithm.name if self.options.algorithm.is_built_in else None
 
     def is_building(self) -> bool:
         with compiling_for_job(self.job, self.options):

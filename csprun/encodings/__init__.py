@@ -1,0 +1,1 @@
+"""The encodings that `--encoding` names, a module each. They use only `csprun.encoding`."""
