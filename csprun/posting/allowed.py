@@ -29,6 +29,7 @@ def allowed_tuples(
     domains = [instance.domains[x] for x in distinct]
     relation = relation_of(tuples, len(scope), not are_conflicts, "the table")
     listing = Listing(relation, [distinct.index(x) for x in scope], domains)
+    keep_stars = keep_stars and not are_conflicts
     if not are_conflicts and (keep_stars or not listing.written.starred):
         numbers = listing.written.tuples
     elif listing.cells <= most_cells:
@@ -36,8 +37,8 @@ def allowed_tuples(
     else:
         names = ", ".join(instance.names[x] for x in distinct[:3]) + ", ..." * (len(distinct) > 3)
         raise UnsupportedError(f"listing what the table on {names} allows would pass the limit on its size")
-    rows = np.empty(numbers.shape, np.int64, order="F")
+    rows = numbers.astype(np.int64)
     for i, domain in enumerate(domains):
-        rows[:, i] = domain[numbers[:, i]]
-    stars = numbers == STAR
-    return distinct, np.ma.MaskedArray(rows, stars) if stars.any() else rows
+        if (domain[0], domain[-1]) != (0, len(domain) - 1):
+            rows[:, i] = domain[numbers[:, i]]
+    return distinct, np.ma.MaskedArray(rows, numbers == STAR) if keep_stars and listing.written.starred else rows

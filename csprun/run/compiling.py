@@ -9,7 +9,7 @@ from csprun.engine.search import Search
 from csprun.native import mode, routines
 from csprun.native.fingerprint import modules_behind
 from csprun.posting.relations import _number_rows
-from csprun.records.options import Options
+from csprun.records.options import DEFAULT_SEARCH, Options
 from csprun.run.job import Job
 from csprun.run.plugins import load
 from csprun.xcsp.scanner import scan_tuples
@@ -33,6 +33,8 @@ def compiling_for_job(job: Job, options: Options) -> AbstractContextManager[None
     ours = [each for each in dict.fromkeys([options, *job.beside]) if each.is_built_in]
     names = list(dict.fromkeys(each.algorithm.name for each in ours))
     subject = options.algorithm.name
-    if subject in names and len(names) > 1:
+    if options.search.name != DEFAULT_SEARCH and len(names) < 2:
+        subject += f" with {options.search.name}"
+    elif subject in names and len(names) > 1:
         subject = f"{min(names)} and {counted(len(names) - 1, 'other algorithm')}"
     return routines.compiling_for(subject, lambda: (routine for each in ours for routine in _needs_of(each)))

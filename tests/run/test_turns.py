@@ -98,7 +98,12 @@ def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
     ids=["doubles at most", "suits the fastest", "spares the slowest", "fits the budget"],
 )
 def test_the_width_of_a_turn(seconds, left, width):
-    assert next_width(100, seconds, 5, left) == width
+    assert next_width(100, seconds, 5, 0, left) == width
+
+
+def test_a_turn_grows_with_the_time_spent_and_not_with_the_budget():
+    assert next_width(100, [0.02, 0.02], budget=4000, spent=1, left=3999) == 100
+    assert next_width(100, [0.02, 0.02], budget=4000, spent=6, left=3994) == 150
 
 
 @pytest.mark.parametrize(
