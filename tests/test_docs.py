@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 import csprun
+import csprun.encoding
+import csprun.heuristic
 import csprun.propagator
 from csprun.cli import main
 from tests.helpers import ROOT, write
@@ -67,4 +69,5 @@ def test_every_public_name_option_and_key_is_in_the_manual():
         option for command in main.commands.values() for p in command.params for option in p.opts if option[0] == "-"
     ]
     names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__dataclass_fields__, *options]
+    names += [*csprun.heuristic.__all__, *csprun.encoding.__all__]
     assert [name for name in names if name not in documented and name != "__version__"] == []

@@ -1,4 +1,4 @@
-"""What an algorithm's propagators have counted, and how much memory they hold."""
+"""What the search and an algorithm's propagators have counted, and how much memory the propagators hold."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from csprun.engine.domain import Changes, Domain
+from csprun.engine.heuristic import Heuristic
 from csprun.engine.propagator import Propagator
 from csprun.engine.trail import Trail
 from csprun.native import Compiled
@@ -14,9 +15,9 @@ from csprun.native import Compiled
 _NAMES = {"_engine_calls": "calls", "calls": "own_calls"}
 
 
-def _parts(propagators: Sequence[Propagator]) -> Iterator[Any]:
-    """Yield once each object and array that the propagators' compiled code can reach, except the engine's."""
-    waiting: list[Any] = list(propagators)
+def _parts(owners: Sequence[Compiled]) -> Iterator[Any]:
+    """Yield once each object and array that the owners' compiled code can reach, except the engine's."""
+    waiting: list[Any] = list(owners)
     seen: set[int] = set()
     while waiting:
         part = waiting.pop()
@@ -38,10 +39,12 @@ def _bytes_of(arrays: list[np.ndarray[Any, Any]]) -> int:
 
 
 class Counters:
-    def __init__(self, propagators: Sequence[Propagator], trail: Trail) -> None:
-        parts, self._trail = list(_parts(propagators)), trail
+    def __init__(self, propagators: Sequence[Propagator], heuristic: Heuristic) -> None:
+        parts, self._trail = list(_parts(propagators)), heuristic.trail
         layouts = [(part, part._layout()) for part in parts if isinstance(part, Compiled)]
         self._fields = [(part, name) for part, layout in layouts for name in layout.counters]
+        of_search = [part for part in _parts([heuristic]) if isinstance(part, Compiled)]
+        self._fields += [(part, name) for part in of_search for name in part._layout().counters]
         self._bytes = _bytes_of([part for part in parts if isinstance(part, np.ndarray)])
         self._bytes += 8 * sum(layout.size - len(layout.counters) for _, layout in layouts)
 

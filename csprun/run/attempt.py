@@ -123,7 +123,7 @@ class Attempt:
         parts = [search, heuristic, *posting.propagators]
         if self._options.compiled:
             routines.preload(map(routines.method_routine, dict.fromkeys(map(type, parts))))
-        self._counters = Counters(posting.own, search.network.trail) if self._options.with_counters else None
+        self._counters = Counters(posting.own, heuristic) if self._options.with_counters else None
         self.search, self._resume, self._values = search, start(search), posting.values
         self._posting = posting
         write_perf_map()

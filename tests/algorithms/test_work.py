@@ -12,7 +12,7 @@ import pytest
 from csprun.algorithms.adaptive_ct import lists
 from csprun.engine.propagator import Propagator
 from csprun.native.checked import CheckedArray
-from csprun.records.catalogue import BUILT_IN
+from csprun.records.catalogue import GAC_ALGORITHMS
 from tests.helpers import figures
 from tests.networks import crossword, random_tables
 
@@ -141,7 +141,7 @@ def test_the_work_of_adaptive_ct_without_vectors(measure):
     )
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", GAC_ALGORITHMS)
 def test_compiled_code_makes_the_same_choices(name):
     """It also fails for a new algorithm until its work is pinned."""
     is_scalar = name == "adaptive-ct" and not lists.shuffles_lanes()

@@ -1,6 +1,6 @@
 """Users publish node counts and Proportion, so the figures of dom-ddeg here must never change.
 
-They come from the search that gives the paper's counts, as docs/algorithms.md describes it. Another rule for the
+They come from the search that gives the paper's counts, as docs/searches.md describes it. Another rule for the
 degree, for a tie, for branching, for counting nodes or for the queue gives other figures on these instances.
 """
 

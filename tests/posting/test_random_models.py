@@ -83,6 +83,9 @@ def test_objectives(tmp_path, regime):
         draw = Random(f"{regime} {seed}")
         model = CoreModel(draw, draw.sample([*KINDS, *["table"] * 9], draw.randint(0, 2)), has_objective=True)
         instance, best = read(write(tmp_path / "3.xml", model.xcsp3())), model.optimum()
-        runs = [figures(instance, name, searches[seed % 4], count=False) for name in ("adaptive-ct", names[seed % 15])]
+        runs = [
+            figures(instance, name, searches[seed % len(searches)], count=False)
+            for name in ("adaptive-ct", names[seed % 15])
+        ]
         expected = ("UNSAT" if best is None else "OPTIMUM", best, runs[0]["nodes"])
         assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {expected}, model.xcsp3()
