@@ -1,5 +1,6 @@
 """Helpers for showing text and names on a terminal or in a report."""
 
+import os
 import re
 import sys
 
@@ -21,3 +22,10 @@ def natural(text: str) -> tuple[list[list[tuple[str, int]]], str]:
 
 def print_note(text: str) -> None:
     print(f"csprun: {printable(text)}", file=sys.stderr, flush=True)
+
+
+def print_status(text: str) -> None:
+    """On a terminal, show a line in place of the last one; an empty text clears it. Elsewhere, show nothing."""
+    if sys.stderr and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        # Wrapping is off while it is written, since only one line is erased.
+        print(f"\r\x1b[K\x1b[?7l{printable(text)}\x1b[?7h", end="", file=sys.stderr, flush=True)

@@ -2,6 +2,7 @@
 
 import mmap
 import os
+import resource
 
 import numpy as np
 
@@ -14,9 +15,18 @@ _IS_USUAL_LINUX = os.uname().sysname == "Linux" and os.uname().machine in ("x86_
 _NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if _IS_USUAL_LINUX else 0)
 
 
-def _reserve() -> Longs:
-    """Address space for half the machine's memory. Pages cost nothing until they are written."""
+def _reservation() -> int:
+    """Half the machine's memory, in bytes. Under `ulimit -v` or `-d`, most of the limit is left to the rest."""
     size = os.sysconf("SC_PHYS_PAGES") // 2 * os.sysconf("SC_PAGE_SIZE")
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            size = min(size, limit // 64 * 8)
+    return size
+
+
+def _reserve() -> Longs:
+    """Address space, whose pages cost nothing until they are written."""
+    size = _reservation()
     while True:
         try:
             return np.frombuffer(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | _NO_RESERVE), np.int64)

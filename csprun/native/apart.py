@@ -1,46 +1,63 @@
 """Runs functions in short-lived forks, so that nothing they load, set or break reaches this process."""
 
 import os
-import pickle
 import signal
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import BinaryIO, TypeVar
+from typing import Any, TypeVar
 
 Result = TypeVar("Result")
+_INDEX_BYTES = 2
 
 
 @contextmanager
-def _started(work: Callable[[], object]) -> Iterator[BinaryIO]:
-    """Run `work` in a fork, and yield the stream on which it sends its result."""
-    reading, writing = os.pipe()
+def _started(works: Sequence[Callable[[], object]], waiting: int) -> Iterator[Any]:
+    """Start a fork that takes indexes from the pipe `waiting`, and yield the connection that brings its results."""
+    from multiprocessing.connection import Pipe
+
+    reading, writing = Pipe(duplex=False)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         child = os.fork()
     if child == 0:
         try:
-            os.close(reading)
-            with open(writing, "wb") as stream:
-                pickle.dump(work(), stream)
+            reading.close()
+            while taken := os.read(waiting, _INDEX_BYTES):
+                index = int.from_bytes(taken)
+                writing.send((index, works[index]()))
         finally:
             os._exit(0)
-    os.close(writing)
+    writing.close()
     try:
-        with open(reading, "rb") as stream:
-            yield stream
+        with reading:
+            yield reading
     finally:
         with suppress(ProcessLookupError, ChildProcessError):  # where SIGCHLD is ignored, the child is already reaped
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
 
 
-def run_each_apart(works: Iterable[Callable[[], Result]]) -> list[Result | None]:
-    """Run them in parallel, one fork each. A fork that raised an exception or died gives None."""
+def run_each_apart(works: Sequence[Callable[[], Result]], forks: int) -> Generator[tuple[int, Result], None, None]:
+    """Each fork takes the next work when it is free. Yield the index and the result of each as it ends.
+
+    A work that raises an exception or dies ends its fork, and yields nothing.
+    """
+    from multiprocessing.connection import wait  # slow to import, and a warm run never gets here
+
     with ExitStack() as stack:
-        streams = [stack.enter_context(_started(work)) for work in works]
-        replies = [stream.read() for stream in streams]
-    return [pickle.loads(reply) if reply else None for reply in replies]
+        waiting, feeding = os.pipe()
+        stack.callback(os.close, waiting)
+        with open(feeding, "wb") as stream:
+            stream.writelines(index.to_bytes(_INDEX_BYTES) for index in range(len(works)))
+        running: list[Any] = [stack.enter_context(_started(works, waiting)) for _ in works[:forks]]
+        while running:
+            ready: Any = wait(running)[0]
+            try:
+                yield ready.recv()
+            except (EOFError, OSError):
+                running.remove(ready)
 
 
 def run_apart(work: Callable[[], Result]) -> Result | None:
-    return run_each_apart([work])[0]
+    """None if it raised an exception or died."""
+    return dict(run_each_apart([work], 1)).get(0)

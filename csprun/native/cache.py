@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,8 +22,10 @@ def key(name: str, *inputs: str) -> str:
 
 
 def read(name: str) -> bytes | None:
-    if name in _this_process:
-        return _this_process[name]
+    return _this_process.get(name) or _stored(name)
+
+
+def _stored(name: str) -> bytes | None:
     try:
         stored = (folder() / name).read_bytes()
     except OSError:
@@ -33,15 +34,26 @@ def read(name: str) -> bytes | None:
     return code if hashlib.sha256(code).digest() == digest else None
 
 
+def is_writable() -> bool:
+    with suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True)
+        return os.access(folder(), os.W_OK | os.X_OK)
+    return False
+
+
+def is_stored(name: str) -> bool:
+    """Whether another process would find it."""
+    return _stored(name) is not None
+
+
 def write(name: str, code: bytes) -> None:
     """Rename into place, so that two processes may compile the same routine at once."""
     _this_process[name] = code
     with suppress(OSError):
         folder().mkdir(parents=True, exist_ok=True)
-        handle, partial = tempfile.mkstemp(dir=folder(), suffix=".part")
+        partial = folder() / f"{os.urandom(8).hex()}.part"  # tempfile would ignore the umask, and shut out other users
         try:
-            with open(handle, "wb") as stream:
-                stream.write(hashlib.sha256(code).digest() + code)
-            os.replace(partial, folder() / name)
+            partial.write_bytes(hashlib.sha256(code).digest() + code)
+            partial.replace(folder() / name)
         finally:
-            Path(partial).unlink(missing_ok=True)
+            partial.unlink(missing_ok=True)

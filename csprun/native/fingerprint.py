@@ -47,9 +47,18 @@ def text_of(module: ModuleType) -> bytes:
     return vars(module).get("__source__") or (path.read_bytes() if path.is_file() else b"")
 
 
+def _is_ours(module_name: str) -> bool:
+    return module_name.startswith("csprun.")
+
+
 @cache
-def _source(module: ModuleType) -> bytes:
-    """A module's text and the values of its constants, since an imported constant does not reveal its module."""
+def _source(module: ModuleType, is_portable: bool) -> bytes:
+    """A module's text and the values of its constants, which may come from anywhere.
+
+    Ours follow from our text and from the platform, so a portable hash leaves them out.
+    """
+    if is_portable and _is_ours(module.__name__):
+        return text_of(module)
     members = vars(module).values()
     classes = [value for value in members if isinstance(value, type) and value.__module__ == module.__name__]
     return text_of(module) + repr([_constants(owner) for owner in (module, *classes)]).encode()
@@ -64,6 +73,20 @@ def _defining_modules(value: Any) -> list[str]:
 
 
 @cache
+def _imports(module: ModuleType) -> list[tuple[str, str]]:
+    """Each name that its lines `from home import ...` take, with its home."""
+    lines = _IMPORT.findall(text_of(module).decode(errors="replace"))
+    return [(name, home) for home, names in lines for name in re.findall(r"\w+", names)]
+
+
+def _home_of_constant(name: str, home: str) -> str:
+    """A constant does not reveal its module, so the import lines are followed back to it."""
+    while home in sys.modules and (earlier := dict(_imports(sys.modules[home])).get(name)):
+        home = earlier
+    return home
+
+
+@cache
 def _used_by(module: ModuleType) -> list[str]:
     """The modules that define this module's members. A module that only re-exports a name is left out."""
     members, used = vars(module), []
@@ -71,13 +94,14 @@ def _used_by(module: ModuleType) -> list[str]:
         # A package's submodule attributes depend on what else was imported, so its import lines are used instead.
         if not (isinstance(value, ModuleType) and value.__name__.startswith(f"{module.__name__}.")):
             used += _defining_modules(value)
-    for home, names in _IMPORT.findall(text_of(module).decode(errors="replace")):
-        for value in map(members.get, re.findall(r"\w+", names)):
-            used += (
-                [home]
-                if isinstance(value, dict | list | set | frozenset | str | re.Pattern)
-                else _defining_modules(value)
-            )
+    for name, home in _imports(module):
+        value = members.get(name)
+        if isinstance(value, dict | list | set | frozenset | str | re.Pattern):
+            used.append(home)
+        elif _is_ours(home) and _constant_text(value) is not None:
+            used.append(_home_of_constant(name, home))
+        else:
+            used += _defining_modules(value)
     return used
 
 
@@ -101,8 +125,11 @@ def _bytecode(target: Any) -> bytes:
     return repr([(f.__code__.co_code, f.__code__.co_consts, f.__code__.co_names) for f in functions]).encode()
 
 
-def fingerprint(*targets: Any, without: tuple[str, ...] = ()) -> str:
-    """The same for equal source wherever it is installed. `without` lists prefixes of modules to leave out."""
-    sources = sorted(map(_source, _reachable(targets, (*without, __package__))))
+def fingerprint(*targets: Any, without: tuple[str, ...] = (), is_portable: bool = False) -> str:
+    """The same for equal source wherever it is installed, and if `is_portable`, on every platform too.
+
+    `without` lists prefixes of modules to leave out.
+    """
+    sources = sorted(_source(module, is_portable) for module in _reachable(targets, (*without, __package__)))
     sources += [_bytecode(target) for target in targets if not hasattr(sys.modules.get(target.__module__), "__file__")]
     return hashlib.sha256(b"\0".join([*sources, _own_source()])).hexdigest()

@@ -1,7 +1,11 @@
 """Puts object code into this process. This needs LLVM's linker, but not Numba, which is slow to import."""
 
 import os
+import re
+from contextlib import suppress
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import llvmlite
@@ -68,9 +72,22 @@ def _cpu(name: str) -> tuple[str, str]:
     return llvm.get_host_cpu_name(), ",".join(flags)
 
 
+@cache
+def _numba_version() -> str:
+    """Read from its file, since importing Numba, or even `importlib.metadata`, would slow every start."""
+    with suppress(OSError):
+        spec = find_spec("numba")
+        text = Path(spec.origin).with_name("_version.py").read_text() if spec and spec.origin else ""
+        if found := re.search(r'"version": "(\d[^"]*)"', text):
+            return found[1]
+    from importlib.metadata import version
+
+    return version("numba")
+
+
 def machine() -> str:
-    """All that object code depends on, apart from its source. Each Numba release pins its llvmlite."""
-    return " ".join([llvm.get_process_triple(), *_cpu(target_name()), llvmlite.__version__])
+    """All that object code depends on, apart from its source."""
+    return " ".join([llvm.get_process_triple(), *_cpu(target_name()), llvmlite.__version__, _numba_version()])
 
 
 def target_machine() -> Any:

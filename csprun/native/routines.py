@@ -5,22 +5,20 @@ import gc
 import importlib
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from operator import attrgetter
 from typing import Any
 
-from csprun.common.text import print_note
+from csprun.common.text import print_note, print_status
 from csprun.errors import CompileError, UsageError
 from csprun.native import cache as disk
 from csprun.native import loader, mode
 from csprun.native.apart import run_each_apart
 from csprun.native.entry_point import NO_RESULT, EntryPoint
 from csprun.native.fingerprint import fingerprint
-
-_MOST_COMPILERS = 4
 
 
 class Routine(EntryPoint):
@@ -71,28 +69,29 @@ def routine_named(module: str, name: str, counts: bool = False) -> Routine:
     return _method_routine(target, counts) if isinstance(target, type) else function_routine(target.kernel)
 
 
-def _compile_all(routines: list[Routine]) -> list[bytes] | str:
+def _compile(routine: Routine) -> bytes | str:
     """Only for a fork, so that Numba's memory and settings never reach a measured process."""
     gc.disable()
     try:
         from csprun.native.compiler.emit import compile_entry_point
 
-        with mode.running(compiled=True, counting=routines[0].counts):  # all come from one run
-            return [compile_entry_point(routine) for routine in routines]
+        with mode.running(compiled=True, counting=routine.counts):
+            return compile_entry_point(routine)
     except CompileError as error:
         return str(error)
     except Exception as error:
         return f"the compiler failed: {type(error).__name__}: {error}"
 
 
-_announced: set[str] = set()
+announced: list[str] = []
+"""The subject of this process's note on compiling, once it has given one."""
 _subject = ContextVar("subject", default="the reader")
 _expected: ContextVar[Callable[[], Iterable[Routine]]] = ContextVar("expected", default=list)
 
 
 @contextmanager
 def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list) -> Iterator[None]:
-    """Whatever is compiled inside is announced once, under the name by which the user knows it.
+    """Whatever is compiled inside is shown under the name by which the user knows it.
 
     The compiler is slow to start, so once it has started, it compiles the `expected` routines too.
     """
@@ -104,12 +103,10 @@ def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list
         _expected.reset(tokens[1])
 
 
-def _shares(routines: list[Routine]) -> list[list[Routine]]:
-    """One for each core. Classes take far longer than kernels, so they are assigned first."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(cores, len(routines), _MOST_COMPILERS)
-    ordered = sorted(routines, key=lambda routine: not isinstance(routine.target, type))
-    return [ordered[k::count] for k in range(count)]
+def _announcement(subject: str) -> str:
+    if disk.is_writable():
+        return f"compiling {subject} (once; it is kept for later runs)"
+    return f"compiling {subject} (it cannot be kept, since {disk.folder()} is not writable; set CSPRUN_CACHE)"
 
 
 @dataclass(frozen=True)
@@ -117,28 +114,44 @@ class Compiler:
     """Compiles the routines that are missing from the cache, in forks of this process."""
 
     notify: Callable[[str], None] = print_note
-    """Shows the user a note that compiling has begun."""
+    """Shows the user a note that compiling has begun. A process gives only one."""
+    show_progress: Callable[[str], None] = print_status
+    """Shows how far it has come, in place of the last such text. An empty one ends it."""
+    most_forks: int = 4
+    """Each takes a second or two to start, and a run needs only a few routines."""
 
     def compile(self, routines: list[Routine]) -> list[bytes]:
         subject = _subject.get()
-        if subject not in _announced:
-            _announced.add(subject)
-            self.notify(f"compiling {subject} (once; it is kept for later runs)")
-        expected = _expected.get()()
-        extra = [each for each in expected if each.counts == routines[0].counts and disk.read(each.key) is None]
-        shares = _shares(list(dict.fromkeys(routines + extra)))
+        if not announced:
+            announced.append(subject)
+            self.notify(_announcement(subject))
+        wanted = routines + [each for each in _expected.get()() if disk.read(each.key) is None]
+        # Classes take far longer than kernels, so they go first.
+        wanted = sorted(dict.fromkeys(wanted), key=lambda routine: not isinstance(routine.target, type))
         codes: dict[Routine, bytes] = {}
-        for share, result in zip(shares, run_each_apart(partial(_compile_all, each) for each in shares), strict=True):
-            if result is None:
-                raise UsageError(
-                    f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
-                )
-            if isinstance(result, str):
-                raise CompileError(result)
-            codes.update(zip(share, result, strict=True))
-        for routine in extra:
-            disk.write(routine.key, codes[routine])
+        try:
+            self.show_progress(f"compiling {subject}: 0 of {len(wanted)}")
+            for counts in (False, True):  # Numba keeps what it has compiled, so a fork serves one mode
+                for routine, code in self._compiled([each for each in wanted if each.counts == counts]):
+                    disk.write(routine.key, code)
+                    codes[routine] = code
+                    self.show_progress(f"compiling {subject}: {len(codes)} of {len(wanted)}")
+        finally:
+            self.show_progress("")
+        if len(codes) < len(wanted):
+            raise UsageError(
+                f"the compiler died on {subject}; a limit on CPU time or memory (ulimit) may be too low for it"
+            )
         return [codes[routine] for routine in routines]
+
+    def _compiled(self, routines: list[Routine]) -> Iterator[tuple[Routine, bytes]]:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        works = [partial(_compile, routine) for routine in routines]
+        with closing(run_each_apart(works, min(cores, self.most_forks))) as results:
+            for index, result in results:
+                if isinstance(result, str):
+                    raise CompileError(result)
+                yield routines[index], result
 
 
 _compiler = ContextVar("compiler", default=Compiler())  # noqa: B039 (it is frozen)
@@ -158,9 +171,7 @@ def machine_code(routines: list[Routine]) -> list[bytes]:
     found = {routine: disk.read(routine.key) for routine in routines}
     missing = [routine for routine, code in found.items() if code is None]
     if missing:
-        for routine, code in zip(missing, _compiler.get().compile(missing), strict=True):
-            disk.write(routine.key, code)
-            found[routine] = code
+        found.update(zip(missing, _compiler.get().compile(missing), strict=True))
     return [found[routine] or b"" for routine in routines]
 
 

@@ -16,7 +16,7 @@ _FIXED_TREES = ("dom-ddeg", "dom-wdeg", "lex", "dom")
 
 
 def _hash(options: Options, *targets: object) -> str:
-    text = fingerprint(*targets, without=_BOOKKEEPING) + repr(options.encoding.parameters)
+    text = fingerprint(*targets, without=_BOOKKEEPING, is_portable=True) + repr(options.encoding.parameters)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

@@ -46,7 +46,7 @@ def main() -> None:
             pickle.dump(content, stream)
             stream.flush()
 
-        with routines.using(routines.Compiler(notify=reply)):  # its notes go to the campaign's display
+        with routines.using(routines.Compiler(reply, lambda _: None)):  # its notes go to the campaign's display
             while True:
                 job, core = jobs.get()
                 reply(outcome_of(job, startup, core))

@@ -20,7 +20,7 @@ def covered(monkeypatch, alg, search="dom-ddeg"):
     options, source, found = Options(find(alg), SEARCHES[search]), fingerprint._source, set()
     before = source_hash(options)
     for name in [name for name in sys.modules if name.startswith("csprun.")]:
-        monkeypatch.setattr(fingerprint, "_source", lambda m, name=name: source(m) + b"#" * (m.__name__ == name))
+        monkeypatch.setattr(fingerprint, "_source", lambda m, p, name=name: source(m, p) + b"#" * (m.__name__ == name))
         if source_hash(options) != before:
             found.add(name.removeprefix("csprun."))
     monkeypatch.undo()
