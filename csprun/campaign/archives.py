@@ -2,6 +2,7 @@
 
 import lzma
 import shutil
+import struct
 import tarfile
 import tempfile
 import zipfile
@@ -16,8 +17,13 @@ from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.xcsp.names import ARCHIVE_EXTENSION
 
-_DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, OSError, RuntimeError, lzma.LZMAError, zlib.error)
+_FORMAT_ERRORS = (tarfile.TarError, zipfile.BadZipFile, lzma.LZMAError, zlib.error, struct.error)
+_DAMAGE = (*_FORMAT_ERRORS, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 _SPARE_BYTES = 100 << 20
+_CHUNK = 1 << 20
+_NAME_LENGTH = 60
+"""A copy keeps this much of the end of its name. File systems allow 255 bytes, and a character takes up to 4."""
+_ZIP_END, _ZIP_END_BYTES = b"PK\5\6", 22
 
 _Member = tuple[str, int, Callable[[], IO[bytes] | None]]
 """Its name, its size, and how to open it."""
@@ -32,15 +38,34 @@ def is_archive(path: Path) -> bool:
 
 def _is_zip(path: Path) -> bool:
     with path.open("rb") as stream:
-        return stream.read(2) == b"PK"
+        return stream.read(2) == b"PK" and not tarfile.is_tarfile(path)  # a tar starts with its first member's name
 
 
-def _members(path: Path) -> Iterator[_Member]:
-    if _is_zip(path):
-        with zipfile.ZipFile(path) as zipped:
-            files = (entry for entry in zipped.infolist() if not entry.is_dir())
-            yield from ((entry.filename, entry.file_size, partial(zipped.open, entry)) for entry in files)
-        return
+def _zip_members(path: Path) -> Iterator[_Member]:
+    """The directory of a zip has no checksum, so it is compared with the rest of the file."""
+    with zipfile.ZipFile(path) as zipped:
+        entries = zipped.infolist()
+        if _stated_count(path) not in (len(entries) & 0xFFFF, 0xFFFF):
+            raise zipfile.BadZipFile("its directory is damaged")
+        # Only a mark of 4 bytes may come first. Otherwise the end is lost, and this directory is that of an inner zip.
+        if entries and min(entry.header_offset for entry in entries) > 4:
+            raise zipfile.BadZipFile("its directory is missing")
+        for entry in entries:
+            zipped.open(entry).close()  # compares the two copies of the name, before the name decides anything
+            if not entry.filename.endswith("/"):
+                yield entry.filename, entry.file_size, partial(zipped.open, entry)
+
+
+def _stated_count(path: Path) -> int:
+    """The number of members in the last record of a zip, which has 16 bits for it. Only a comment may follow."""
+    with path.open("rb") as stream:
+        stream.seek(max(path.stat().st_size - _ZIP_END_BYTES - (1 << 16), 0))
+        tail = stream.read()
+    start = tail.rindex(_ZIP_END, 0, len(tail) - _ZIP_END_BYTES + len(_ZIP_END))
+    return int.from_bytes(tail[start + 10 : start + 12], "little")
+
+
+def _tar_members(path: Path) -> Iterator[_Member]:
     with tarfile.open(path) as tarred:
         for entry in tarred:
             if entry.isfile() or entry.islnk() or entry.issym():  # a link is followed within the archive only
@@ -50,26 +75,29 @@ def _members(path: Path) -> Iterator[_Member]:
         tarred.fileobj.seek(tarred.offset)
         if tarred.fileobj.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
             raise EOFError("it has no end mark")
+        while tarred.fileobj.read(_CHUNK):  # the checksum of a compressed stream is at its end
+            pass
 
 
 def unpacked(path: Path, scratch: Path, wanted: Callable[[Path], bool]) -> dict[PurePosixPath, Path | None]:
     """The path in `scratch` of each wanted member, or None for a broken link."""
     found: dict[PurePosixPath, Path | None] = {}
     try:
-        for name, size, opener in _members(path):
+        for name, size, opener in _zip_members(path) if _is_zip(path) else _tar_members(path):
             parts = [part for part in name.replace("\\", "/").split("/") if part not in ("", ".", "..")]
             if not parts or any(part.startswith(".") for part in parts):
                 continue
             if size <= FILE_BYTES and shutil.disk_usage(scratch).free < size + _SPARE_BYTES:
                 raise UsageError(f"no room in {scratch.parent} to unpack {path}; set TMPDIR to a larger disk")
-            copy = Path(tempfile.mkdtemp(dir=scratch), parts[-1])
+            copy = Path(tempfile.mkdtemp(dir=scratch), parts[-1][-_NAME_LENGTH:])
             is_file = _copy(opener, size, copy)
             if wanted(copy):
                 found[PurePosixPath(*parts)] = copy if is_file else None
             else:
                 shutil.rmtree(copy.parent)
     except _DAMAGE as error:
-        raise UsageError(f"{path} cannot be unpacked: {str(error).splitlines()[0].rstrip(':')}") from None
+        cause = str(error).partition("\n")[0].rstrip(":") or "it is truncated"
+        raise UsageError(f"{path} cannot be unpacked: {cause[:200]}") from None
     return found
 
 
@@ -81,9 +109,12 @@ def _copy(opener: Callable[[], IO[bytes] | None], size: int, copy: Path) -> bool
     if source is None:
         return False
     with source, copy.open("wb") as stream:
-        if size > FILE_BYTES:  # write a sparse file, which takes no room and which the reader rejects as too large
-            stream.truncate(FILE_BYTES + 1)
-        else:
-            while data := source.read(min(1 << 20, FILE_BYTES + 1 - stream.tell())):  # a link's size is not known
+        length = 0
+        while data := source.read(min(_CHUNK, FILE_BYTES + 1 - length)):  # a link's size is not known
+            length += len(data)
+            if size <= FILE_BYTES:
                 stream.write(data)
+        if length < min(size, FILE_BYTES + 1):
+            raise EOFError("a member is shorter than its header says")
+        stream.truncate(length)  # one that is too large becomes a sparse file, which the reader rejects by its size
     return True

@@ -10,8 +10,8 @@ from csprun.campaign import archives
 from csprun.common.text import counted, natural
 from csprun.errors import InputError, UsageError
 from csprun.run.job import InstanceFile
-from csprun.xcsp.names import ARCHIVE_EXTENSION
-from csprun.xcsp.source import utf8_chunks
+from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
+from csprun.xcsp.source import damage_in, utf8_chunks
 
 _INSTANCE_NAME = re.compile(r"\.(xml|xcsp3?)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
 _INSTANCE_START = re.compile(rb"\s*(?:(?><!--.*?-->|<[!?][^>]*>)\s*)*+<instance[\s>]", re.DOTALL)
@@ -19,13 +19,13 @@ _BACKUP_NAME = re.compile(r"(~|\.(bak|orig|swp)|^#.*#)(\.(gz|bz2|xz|lzma))?$", r
 
 
 def _is_instance(path: Path) -> bool:
-    """A file named as an instance counts even if it is broken, so that it is reported and not lost."""
+    """A broken file counts if it is named as an instance or cannot be decompressed, so that it is reported."""
     if _INSTANCE_NAME.search(path.name):
         return path.is_file() or not path.exists()
     try:
         return path.is_file() and _INSTANCE_START.match(next(utf8_chunks(path))) is not None
     except InputError:
-        return False
+        return not ARCHIVE_EXTENSION.search(path.name) and damage_in(path) is not None
 
 
 def _is_instance_or_archive(path: Path) -> bool:
@@ -82,7 +82,8 @@ class Discovery:
             if copy := members[member]:
                 series = member.parent.name or ARCHIVE_EXTENSION.sub("", archive.name)
                 shown = archive / member
-                files.append(replace(InstanceFile.at(copy), series=series, path=shown.as_posix(), shown=str(shown)))
+                file = replace(InstanceFile.at(copy), name=instance_name(shown), series=series)
+                files.append(replace(file, path=shown.as_posix(), shown=str(shown)))
         self._note_skipped([str(archive / m) for m, copy in members.items() if not copy], "link", " out of the archive")
         return files
 

@@ -7,6 +7,7 @@ from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.instance import Instance
 from csprun.xcsp.document import events
 from csprun.xcsp.names import instance_name
+from csprun.xcsp.source import damage_in
 from csprun.xcsp.v2.outline import Version2
 from csprun.xcsp.v3.outline import Version3
 
@@ -32,6 +33,8 @@ def read(path: str | os.PathLike[str]) -> Instance:
         if not instance.names:
             raise InputError("the instance has no variables", line)
     except InputError as error:
-        error.path = instance.path
-        raise
+        # Damaged data can look like any other fault, or like a constraint that is not supported.
+        cause = damage_in(Path(path)) or error
+        cause.path = instance.path
+        raise cause from None
     return instance

@@ -7,7 +7,7 @@ import lzma
 import re
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import IO
@@ -74,6 +74,23 @@ def _raw_chunks(path: Path) -> Iterator[bytes]:
                 yield chunk
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def damage_in(path: Path) -> InputError | None:
+    """The error of a compressed file that does not decompress to its end, where the checksum is."""
+    with suppress(OSError):
+        if not path.is_file():  # a pipe cannot be read again
+            return None
+        with path.open("rb") as raw:
+            if compression_of(raw.read(6)) is None:
+                return None
+        try:
+            with _decompressed(path) as stream:
+                while stream.read(_CHUNK) and stream.tell() <= limits.FILE_BYTES:
+                    pass
+        except InputError as error:
+            return error
+    return None
 
 
 def _encoding_of(head: bytes) -> str:

@@ -77,7 +77,7 @@ def test_nothing_is_written_or_read_outside_the_scratch_space(tmp_path, find):
     assert "1 link out of the archive" in find.notes[0]
 
 
-def test_a_member_over_the_limit_is_refused_unread(tmp_path, find, monkeypatch):
+def test_a_member_over_the_limit_is_not_written_out(tmp_path, find, monkeypatch):
     for module in ("csprun.campaign.archives", "csprun.model.limits"):
         monkeypatch.setattr(f"{module}.FILE_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
