@@ -1,1 +1,1 @@
-"""The harness that tests any propagator against brute force."""
+"""The harness that tests any propagator, search or encoding against brute force."""

@@ -69,8 +69,8 @@ class _Walk:
         """Search up to that node, and return the outcome, the depth and the domain sizes there."""
         self.search.stop = node
         outcome = self._resume()
-        sizes = [x.size for x in self.search.network.domains] if outcome != FINISHED else [self.search.solutions]
-        return outcome, self.search.depth, sizes
+        sizes = [x.size for x in self.search.network.domains[: self.search.declared]]
+        return outcome, self.search.depth, sizes if outcome != FINISHED else [self.search.solutions]
 
 
 def _diverges(scenario: Scenario, algorithm: type[TablePropagator], channel: Channel) -> bool:

@@ -22,6 +22,26 @@ def describe(step: Step) -> str:
     return f"{phrases[step.action]} {literals}, and propagate" if literals else "backtrack one level"
 
 
+def listed(scenario: Scenario) -> list[str]:
+    """The instance as lines for the user."""
+    lines = [f"x{x} in {{{', '.join(map(str, scenario.domain(x)))}}}" for x in range(len(scenario.sizes))]
+    for k, (scope, number) in enumerate(scenario.constraints):
+        rows = (f"({','.join('*' if a is None else str(a) for a in row)})" for row in scenario.tables[number])
+        is_shared = k > 0 and scenario.constraints[k - 1][1] == number
+        tuples = "the same table" if is_shared else " ".join(rows) or "nothing"
+        lines.append(f"({_names(scope)}) {'forbids' if number in scenario.conflicts else 'allows'} {tuples}")
+    lines += [f"{kind}({_names(scope)})" for kind, scope in scenario.others]
+    if any(scenario.costs):
+        lines.append(
+            f"{scenario.sense} {' + '.join(f'{cost} * x{x}' for x, cost in enumerate(scenario.costs) if cost)}"
+        )
+    return lines
+
+
+def _names(scope: tuple[int, ...]) -> str:
+    return ", ".join(f"x{x}" for x in scope)
+
+
 def save(scenario: Scenario, path: Path) -> Path:
     """Write the scenario, and return its path. If `path` is not a saved failure, a numbered name is used instead."""
     first, number = path, 1

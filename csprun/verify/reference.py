@@ -43,6 +43,16 @@ def closure(scenario: Scenario, given: Domains) -> Domains | None:
     return domains
 
 
+def solution_within(scenario: Scenario, given: Domains) -> list[int] | None:
+    if (domains := closure(scenario, given)) is None:
+        return None
+    x = next((x for x, domain in enumerate(domains) if len(domain) > 1), None)
+    if x is None:
+        return [min(domain) for domain in domains]
+    branches = ([*domains[:x], frozenset([a]), *domains[x + 1 :]] for a in sorted(domains[x]))
+    return next(filter(None, (solution_within(scenario, branch) for branch in branches)), None)
+
+
 def search(scenario: Scenario, all_solutions: bool, most_nodes: int) -> tuple[int, int] | None:
     """Solutions and nodes, or None for a tree of more than `most_nodes`."""
     solutions = nodes = 0

@@ -1,34 +1,28 @@
 """Takes a propagator through a scenario, and compares its domains with brute force after every step."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 from csprun.engine.heuristic import Problem
 from csprun.engine.network import RAISED, Network
 from csprun.engine.propagator import CONSISTENT
-from csprun.engine.search import Search
-from csprun.engine.structures.table import TablePropagator
+from csprun.engine.search import AT_DOUBTFUL_LEAF, FINISHED, Search
+from csprun.engine.structures.table import GAC, STRONGER, WEAKER, TablePropagator
 from csprun.native import Runnable, mode, ones
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.searches.dom_ddeg import DomDdeg
 from csprun.verify import reference
+from csprun.verify.faults import FaultError, Guard
 from csprun.verify.scenario import Scenario, Step
+from csprun.verify.solutions import shown, solutions_of
 
 UNSOUND = "it removes a supported value"
 INCOMPLETE = "it keeps an unsupported value"
 WRONG_TREE = "its search walks a different tree"
+LOSES = "it loses a solution"
+GAINS = "it accepts an assignment that is no solution"
 MOST_NODES = 150
-
-Guard = Callable[[], AbstractContextManager[object]]
-"""A context manager that wraps each run of the propagator's own code."""
-
-
-@dataclass
-class FaultError(Exception):
-    kind: str
-    detail: str
 
 
 class _Fixpoint(Runnable):
@@ -49,7 +43,8 @@ def _network(scenario: Scenario, algorithm: type[TablePropagator]) -> Network:
 def default_search(scenario: Scenario, algorithm: type[TablePropagator], all_solutions: bool) -> Search:
     posting = Posting(scenario.instance(), algorithm)
     network = Network(posting.variables, posting.propagators)
-    return Search(network, DomDdeg(Problem(network, posting.values)), all_solutions)
+    heuristic = DomDdeg(Problem(network, posting.values, posting.original_scopes))
+    return Search(network, heuristic, all_solutions, posting.doubtful)
 
 
 @dataclass
@@ -59,6 +54,7 @@ class Replay:
     scenario: Scenario
     algorithm: type[TablePropagator]
     guard: Guard = nullcontext
+    consistency: str = GAC
     taken: list[Step] = field(default_factory=list)
 
     def run(self) -> None:
@@ -108,6 +104,8 @@ class Replay:
             outcome = self._propagate()
         if outcome == RAISED:
             raise RuntimeError("the compiled propagator raised an exception")
+        if self.consistency != GAC:
+            expected = self._judged(expected, self._found() if outcome == CONSISTENT else None)
         if expected is None:
             if outcome == CONSISTENT:
                 raise FaultError(INCOMPLETE, "a constraint has no valid tuple left, but propagation did not fail")
@@ -118,8 +116,33 @@ class Replay:
         self._compare()
         return True
 
+    def _judged(self, by_gac: reference.Domains | None, found: reference.Domains | None) -> reference.Domains | None:
+        """What to expect of another consistency: what it found if that is permitted, and otherwise what GAC finds."""
+        if self.consistency == STRONGER and by_gac:
+            self._check_solutions_remain(by_gac, found)
+            return found and [own & other for own, other in zip(found, by_gac, strict=True)]
+        if self.consistency == WEAKER and found:
+            if by_gac:
+                return [own | other for own, other in zip(found, by_gac, strict=True)]
+            # While a hidden variable is free, the engine checks the leaf itself.
+            if all(domain.size == 1 for domain in self._network.domains):
+                raise FaultError(GAINS, f"{_shown(list(map(min, found)))} is no solution, but propagation did not fail")
+            return found
+        return by_gac
+
+    def _check_solutions_remain(self, by_gac: reference.Domains, found: reference.Domains | None) -> None:
+        for x, domain in enumerate(by_gac if found else by_gac[:1]):
+            removed = domain - found[x] if found else domain
+            if removed and (lost := reference.solution_within(self.scenario, [*by_gac[:x], removed, *by_gac[x + 1 :]])):
+                event = f"x{x} = {lost[x]} was removed" if found else "propagation failed"
+                raise FaultError(LOSES, f"{event}, though {_shown(lost)} is a solution")
+
+    def _found(self) -> reference.Domains:
+        """Without any hidden variables."""
+        return [frozenset(self._network.domains[x].present()) for x in range(len(self.scenario.sizes))]
+
     def _compare(self) -> None:
-        found = [frozenset(domain.present()) for domain in self._network.domains]
+        found = self._found()
         for x, (actual, expected) in enumerate(zip(found, self._expected, strict=True)):
             if expected - actual:
                 raise FaultError(UNSOUND, f"x{x} = {min(expected - actual)} has a support, but was removed")
@@ -129,6 +152,25 @@ class Replay:
             words = self._network.domains[x].words
             if actual != {64 * w + position for w, word in enumerate(words) for position in ones(word)}:
                 raise FaultError(UNSOUND, f"the bit mask of x{x} no longer matches its values")
+
+
+def _shown(values: list[int]) -> str:
+    return shown([f"x{x}" for x in range(len(values))], values)
+
+
+def compare_counts(scenario: Scenario, algorithm: type[TablePropagator]) -> None:
+    """For a consistency other than GAC, which has a tree of its own."""
+    solutions, search = solutions_of(scenario.instance()), default_search(scenario, algorithm, all_solutions=True)
+    search.stop = MOST_NODES * 100 if mode.is_compiled() else MOST_NODES // 3
+    resume = start(search)
+    while (outcome := resume()) == AT_DOUBTFUL_LEAF:
+        leaf = tuple(int(x.values[0]) for x in search.network.domains[: search.declared])
+        search.judge_leaf(leaf in solutions, None)
+    if outcome == RAISED:
+        raise RuntimeError("the compiled propagator raised an exception")
+    if search.solutions > len(solutions) or (outcome == FINISHED and search.solutions < len(solutions)):
+        kind = GAINS if search.solutions > len(solutions) else LOSES
+        raise FaultError(kind, f"counting finds {search.solutions} solutions, not {len(solutions)}")
 
 
 def compare_searches(scenario: Scenario, algorithm: type[TablePropagator]) -> None:

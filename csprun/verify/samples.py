@@ -88,6 +88,23 @@ def _steps(draw: Random, scenario: Scenario, count: int) -> tuple[Step, ...]:
     return tuple(steps)
 
 
+def with_steps(scenario: Scenario, seed: int) -> Scenario:
+    return replace(scenario, steps=_steps(Random(seed), scenario, 30))
+
+
+def with_leaves(scenario: Scenario, seed: int) -> Scenario:
+    """First assign every variable, a few times. A walk that follows brute force never meets a leaf that must fail."""
+    draw, steps = Random(seed), list[Step]()
+    for _ in range(6):
+        values = [draw.randrange(size) for size in scenario.sizes]
+        scope, number = draw.choice(scenario.constraints)
+        if rows := scenario.tables[number]:  # a near miss is harder to reject than a random assignment
+            for x, a in draw.sample(list(zip(scope, draw.choice(rows), strict=True)), len(scope) - 1):
+                values[x] = values[x] if a is None else a
+        steps += [Step("decide", tuple(enumerate(values))), Step("backtrack")]
+    return replace(scenario, steps=(*steps, *scenario.steps))
+
+
 def sample(shape: Shape, seed: int, steps: int = 30) -> Scenario:
     """Constraints often share a table, which exposes state that should not be shared."""
     draw = Random(seed)

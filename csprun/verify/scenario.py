@@ -1,16 +1,20 @@
 """A small instance, and a walk through it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from csprun.model.constraints import Extension, Origin, Relation
+from csprun.model.constraints import AllDifferent, Extension, Intension, Origin, Relation
 from csprun.model.instance import Instance
-from csprun.model.terms import Variable
+from csprun.model.objective import Objective
+from csprun.model.terms import Variable, apply
 
 Row = tuple[int | None, ...]
 """None is a star."""
+Other = tuple[str, tuple[int, ...]]
+"""A constraint that is no table: "allDifferent" or a comparison such as "le", and its scope."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,20 @@ class Scenario:
     constraints: tuple[tuple[tuple[int, ...], int], ...]
     steps: tuple[Step, ...] = ()
     conflicts: frozenset[int] = frozenset()
-    """The numbers of the tables that list what is forbidden. They have no stars."""
+    """The numbers of the tables that list what is forbidden. For a propagator they have no stars."""
+
+    # The rest is only for searches and encodings, whose scopes may also hold a variable twice.
+    values: tuple[tuple[int, ...], ...] = ()
+    """If given, `x` has the first `sizes[x]` of `values[x]`."""
+    others: tuple[Other, ...] = ()
+    costs: tuple[int, ...] = ()
+    """The coefficient of each variable in the objective."""
+    sense: str = "minimize"
+    given: Instance | None = None
+    """An instance from a file, which stands for all of the above, and is not shrunk."""
+
+    def domain(self, x: int) -> Sequence[int]:
+        return self.values[x][: self.sizes[x]] if self.values else range(self.sizes[x])
 
     @property
     def cells(self) -> int:
@@ -51,9 +68,12 @@ class Scenario:
         )
 
     def instance(self) -> Instance:
+        if self.given:
+            return self.given
         instance, relations = Instance("scenario"), {}
         for x, size in enumerate(self.sizes):
-            instance.declare(f"x{x}", instance.domain_from(((0, size - 1),), f"x{x}"))
+            ranges = tuple((a, a) for a in self.domain(x)) if self.values else ((0, size - 1),)
+            instance.declare(f"x{x}", instance.domain_from(ranges, f"x{x}"))
         for scope, number in self.constraints:
             if number not in relations:
                 rows, star = self.tables[number], np.iinfo(np.int32).min
@@ -62,4 +82,12 @@ class Scenario:
                     tuples.reshape(-1, len(scope)), number not in self.conflicts, any(None in row for row in rows)
                 )
             instance.constraints.append(Extension(Origin("extension"), tuple(map(Variable, scope)), relations[number]))
+        for kind, scope in self.others:
+            terms = tuple(map(Variable, scope))
+            if kind == "allDifferent":
+                instance.constraints.append(AllDifferent(Origin(kind), terms))
+            else:
+                instance.constraints.append(Intension(Origin("intension"), (apply(kind, *terms),)))
+        if products := tuple(apply("mul", Variable(x), cost) for x, cost in enumerate(self.costs) if cost):
+            instance.objective = Objective(Origin(self.sense), "sum", products)
         return instance

@@ -37,12 +37,25 @@ def _without_variable(scenario: Scenario, gone: int) -> Scenario:
     )
     sizes, tables = scenario.sizes[:gone] + scenario.sizes[gone + 1 :], tuple(rows for rows, *_ in numbers)
     conflicts = frozenset(number for (_, is_forbidden, _), number in numbers.items() if is_forbidden)
-    return Scenario(sizes, tables, tuple(constraints), tuple(steps), conflicts)
+    others = ((kind, tuple(x - (x > gone) for x in scope)) for kind, scope in scenario.others if gone not in scope)
+    return Scenario(
+        sizes,
+        tables,
+        tuple(constraints),
+        tuple(steps),
+        conflicts,
+        values=scenario.values[:gone] + scenario.values[gone + 1 :],
+        others=tuple(others),
+        costs=scenario.costs[:gone] + scenario.costs[gone + 1 :],
+        sense=scenario.sense,
+    )
 
 
 def _smaller(scenario: Scenario) -> Iterator[Scenario]:
     yield from (replace(scenario, constraints=fewer) for fewer in _shorter(scenario.constraints) if fewer)
     yield from (replace(scenario, steps=fewer) for fewer in _shorter(scenario.steps))
+    yield from (replace(scenario, others=fewer) for fewer in _shorter(scenario.others))
+    yield replace(scenario, costs=())
     sizes, tables, steps = scenario.sizes, scenario.tables, scenario.steps
     for x, size in enumerate(sizes):
         if len(sizes) > 1:

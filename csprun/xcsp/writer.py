@@ -41,7 +41,7 @@ def xcsp3_chunks(instance: Instance, comment: str = "") -> Iterator[bytes]:
     """Symbols are written as their numbers. What came from XCSP 2 is for other solvers, so it is made portable."""
     instance = _as_written(instance)
     writer = _Writer(instance)
-    yield b'<instance format="XCSP3" type="CSP">\n'
+    yield f'<instance format="XCSP3" type="{"COP" if instance.objective else "CSP"}">\n'.encode()
     if comment:
         text = re.sub(r"-(?=-)", "- ", "".join(c if c.isprintable() else "?" for c in comment))
         yield f"  <!-- {text} -->\n".encode()
@@ -52,7 +52,11 @@ def xcsp3_chunks(instance: Instance, comment: str = "") -> Iterator[bytes]:
             yield "".join(f"    {writer.constraint(constraint)}\n" for constraint in run).encode()
         else:
             yield from writer.tables(relation, [writer.terms(constraint.terms) for constraint in run])
-    yield b"  </constraints>\n</instance>\n"
+    yield b"  </constraints>\n"
+    if objective := instance.objective:
+        goal = f'<{objective.sense} type="{objective.aggregate}"> {writer.terms(objective.terms)} </{objective.sense}>'
+        yield f"  <objectives> {goal} </objectives>\n".encode()
+    yield b"</instance>\n"
 
 
 def _long_relation(constraint: kinds.Constraint) -> kinds.Relation | None:

@@ -1,0 +1,18 @@
+"""How a check reports a fault, and how it marks the calls that may never return."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+Guard = Callable[[], AbstractContextManager[object]]
+"""A context manager that wraps each run of the user's own code."""
+
+
+@dataclass
+class FaultError(Exception):
+    kind: str
+    detail: str
+
+
+def place_of(function: Callable[..., object]) -> str:
+    return f"{function.__code__.co_filename}:{function.__code__.co_firstlineno}"

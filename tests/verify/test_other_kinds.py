@@ -1,0 +1,188 @@
+"""Searches, encodings and other consistencies: each typical mistake is named, and what is right passes."""
+
+from itertools import product
+
+import pytest
+
+from csprun.model.checker import fault_in
+from csprun.records.catalogue import BUILT_IN_OF, ENCODING, SEARCH, find
+from csprun.run.plugins import find_any, load
+from csprun.verify import failure_file, overlapping, replay, suite
+from csprun.verify.solutions import solutions_of
+from csprun.xcsp.reader import read
+from tests.helpers import csprun, figures, pigeons, write
+from tests.networks import random_tables
+from tests.report.examples import invoke
+
+
+def test_brute_force_agrees_with_the_checker_and_a_saved_scenario_reads_back(tmp_path):
+    for seed, mix in enumerate(overlapping.FOR_ENCODINGS[-8:]):
+        scenario = overlapping.overlapping(mix, seed)
+        instance, saved = scenario.instance(), read(failure_file.save(scenario, tmp_path / "f.xml"))
+        everything = list(product(*(domain.tolist() for domain in instance.domains)))
+        expected = {each for each in everything if not fault_in(instance, instance.named(each))}
+        assert solutions_of(instance) == solutions_of(saved) == expected
+        assert saved.objective.sense == scenario.sense
+        assert list(map(saved.objective.cost, everything)) == list(map(instance.objective.cost, everything))
+
+
+def first_fault(tmp_path, text, kind):
+    plugin = find(str(write(tmp_path / "mine.py", text)), kind)
+    return suite.first_fault(plugin, False, suite.plugin_cases(plugin, 0, False), None)
+
+
+def encoding(body):
+    return f"import numpy as np\nfrom csprun.encoding import *\ndef encode(instance):\n    {body}\n"
+
+
+def each_support(table):
+    return encoding(f"return instance.replace(supports=[{table} for scope, rows in instance.supports])")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "words"),
+    [
+        (each_support("(scope, rows[1:])"), "loses", "mine.py:3: x0 = "),
+        (each_support("(scope[::-1], rows)"), "loses", "is a solution"),
+        (each_support("(scope, np.asarray(rows))"), "loses", "is a solution"),
+        (each_support("(scope, rows[(rows >= 0).all(axis=1)])"), "loses", "-2"),
+        (each_support("(scope, np.random.default_rng().permutation(rows))"), "different result", "two calls"),
+        (encoding("return instance.replace(conflicts=[])"), "gains", "is violated by"),
+        (encoding("return instance.replace(supports=[], hidden=[2])"), "gains", "is violated by"),
+        (encoding("instance.replace()"), "breaks a rule", "must return an Instance"),
+        (encoding("return instance.tables"), "exception", "mine.py:4: AttributeError"),
+    ],
+    ids=["tuple", "order", "stars", "negative", "random", "conflicts", "free-hidden", "no-return", "raises"],
+)
+def test_a_mistake_in_an_encoding(tmp_path, text, kind, words):
+    fault = first_fault(tmp_path, text, ENCODING)
+    assert kind in fault.kind
+    assert words in fault.detail
+
+
+def search(body):
+    imports = "import numpy as np\nfrom typing import ClassVar\nfrom csprun.heuristic import *\n"
+    return f"{imports}class Mine(Heuristic):\n    {body}\n"
+
+
+TURNS = """turn: int
+    def __init__(self, problem):
+        super().__init__(problem)
+        self.turn = {}
+    def value(self, x: int) -> int:
+        self.turn += 1
+        return self.domains[x].largest() if self.turn % 3 == 0 else self.domains[x].smallest()
+    """
+RESTARTS = "def cutoff(self, restart): return 1000\n    def on_restart(self): self.domains[len(self.domains)]"
+UNSEEDED = "def value(self, x): return int(np.random.default_rng().choice(sorted(self.domains[x].present())))"
+
+
+@pytest.mark.parametrize(
+    ("body", "kind", "words"),
+    [
+        ("def variable(self): return 0", "breaks a rule", "mine.py:5: variable() chose variable 0"),
+        ("def value(self, x): return 0", "breaks a rule", "mine.py:5: value("),
+        ("def value(self, x): return self.domains[x].values[0]", "depends on the algorithm", "mine.py:5: value("),
+        (UNSEEDED, "different tree each time", "mine.py:5: value("),
+        (RESTARTS, "index out of range", "mine.py:6: "),
+        (TURNS.format(0) + "memoryless: ClassVar[bool] = True", "memoryless", "mine.py:9: value("),
+    ],
+    ids=["fixed", "absent", "order", "unseeded", "restart", "memory"],
+)
+def test_a_mistake_in_a_search(tmp_path, body, kind, words):
+    fault = first_fault(tmp_path, search(body), SEARCH)
+    assert kind in fault.kind
+    assert words in fault.detail
+
+
+@pytest.mark.parametrize("name", ["factor", "hidden", "dom-ddeg", "chs"])
+def test_a_built_in_one_passes(name):
+    [plugin] = find_any(name)
+    assert suite.first_fault(plugin, True, suite.plugin_cases(plugin, 0, True)[-8:], None) is None
+
+
+def test_a_failure_of_an_encoding_is_shrunk_saved_and_replayed(tmp_path):
+    write(tmp_path / "bad.py", each_support("(scope, rows[1:])"))
+    done = csprun("verify", "bad.py", cwd=tmp_path)
+    assert (done.returncode, done.stdout.splitlines()[0]) == (1, "bad.py fails uncompiled: it loses a solution.")
+    assert [len(rows) for _, rows in read(tmp_path / "bad-failure.xml").supports] == [1]
+    assert "it loses a solution" in csprun("verify", "bad.py", "--replay", "bad-failure.xml", cwd=tmp_path).stdout
+    done = csprun("verify", "bad.py", write(tmp_path / "p.xml", pigeons(9)), cwd=tmp_path)
+    assert (done.returncode, "too many for brute force" in done.stderr) == (2, True)
+
+
+def test_an_encoding_that_only_refuses_does_not_pass(tmp_path):
+    write(tmp_path / "shy.py", encoding("raise UnsupportedError('too small')"))
+    done = csprun("verify", "shy.py", write(tmp_path / "p.xml", pigeons(3)), cwd=tmp_path)
+    assert done.returncode == 1
+    assert "refuses it: too small\nshy.py is not verified" in done.stdout
+
+
+def fault_as(consistency, algorithm):
+    """On the overlapping scenarios, which come last."""
+    cases = suite.propagator_cases(algorithm, consistency, 0, False)[-len(overlapping.FOR_PROPAGATORS) :]
+    fault = suite.first_fault(algorithm, True, cases, None, consistency)
+    return fault and fault.kind
+
+
+def posting(change):
+    """Compact-Table on tuples that `change` has altered, for no compiling."""
+    from csprun.algorithms.ct import CompactTable
+    from csprun.propagator import Table, TablePropagator
+
+    class Altered(TablePropagator):
+        @classmethod
+        def post_all(cls, constraints, network):
+            for scope, table in constraints:
+                network.add(CompactTable(scope, Table(change(table), table.sizes)))
+
+    return Altered
+
+
+def test_each_consistency_is_held_to_its_own_promise():
+    pairwise, thin = load(find("pw-ct")), posting(lambda table: table.tuples[1:])
+    loose = posting(lambda table: list(product(*map(range, table.sizes))))
+    assert [fault_as(each, pairwise) for each in ("stronger", "gac", "weaker")] == [None, *[replay.UNSOUND] * 2]
+    assert fault_as("stronger", thin) == replay.LOSES
+    assert [fault_as(each, loose) for each in ("stronger", "weaker")] == [replay.INCOMPLETE, replay.GAINS]
+
+
+AT_LEAVES = """
+from csprun.propagator import *
+class AtLeaves(TablePropagator):
+    consistency = "weaker"
+    tuples: IntGrid
+    def __init__(self, scope, table):
+        super().__init__(scope, table)
+        self.tuples = table.tuples
+    def propagate(self):
+        if any(x.size > 1 for x in self.scope):
+            return True
+        return any(list(self.tuples[t]) == [x.values[0] for x in self.scope] for t in range(len(self.tuples)))
+"""
+
+
+def test_a_propagator_that_only_checks_leaves_passes_as_weaker(tmp_path):
+    algorithm = load(find(str(write(tmp_path / "leaves.py", AT_LEAVES))), wraps=True)
+    cases = suite.propagator_cases(algorithm, "weaker", 0, False)[-4:]
+    assert suite.first_fault(algorithm, False, cases, None) is None
+    assert suite.first_fault(algorithm, False, cases, None, "gac").kind == replay.INCOMPLETE
+
+
+@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind, names in BUILT_IN_OF.items() for name in names])
+def test_a_copy_walks_the_tree_of_its_original(tmp_path, kind, name):
+    copy = tmp_path / "1-my copy.py"
+    assert invoke("new", copy, "--from", name).exit_code == 0
+    assert [plugin.kind for plugin in find_any(str(copy))] == [kind]
+    assert load(find(str(copy), kind)).__name__ == load(find(name, kind)).__name__
+    instance = random_tables(1, variables=5, values=3, arity=3, constraints=4, tuples=14)
+    option = "alg" if kind == "algorithm" else kind
+    ours, theirs = (figures(instance, compiled=False, **{option: each}) for each in (name, copy))
+    assert (theirs["nodes"], theirs["solutions"]) == (ours["nodes"], ours["solutions"])
+    assert ours["nodes"] > 0
+
+
+def test_new_writes_nothing_if_one_of_its_files_exists(tmp_path):
+    write(tmp_path / "mine_lists.py", "mine")
+    assert csprun("new", "mine.py", "--from", "adaptive-ct", cwd=tmp_path).returncode == 2
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("mine_lists.py", "mine")]
