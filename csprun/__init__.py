@@ -7,6 +7,7 @@ Every other module is private.
 import importlib
 from typing import TYPE_CHECKING
 
+from csprun.common import system as _system
 from csprun.errors import CompileError, CsprunError, InputError, UnsupportedError, UsageError
 from csprun.version import __version__
 
@@ -47,6 +48,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'csprun' has no attribute {name!r}")
+        if not _system.is_supported():
+            raise UsageError(_system.NO_WINDOWS)
         return getattr(importlib.import_module(f"csprun.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:

@@ -7,19 +7,29 @@ import signal
 import sys
 from contextlib import suppress
 
+from csprun.common import system
+
 
 def main() -> None:
-    main_pid = os.getpid()
+    if not system.is_supported():
+        print(f"csprun: {system.NO_WINDOWS}", file=sys.stderr)
+        sys.exit(2)
+    main_pid, is_solve = os.getpid(), sys.argv[1:2] == ["solve"]
 
     def exit_at_once(*_: object) -> None:
         if os.getpid() == main_pid:
-            os.write(2, b"csprun: interrupted\n")
+            with suppress(OSError):
+                os.write(2, b"csprun: interrupted\n")
+                if is_solve and "--json" not in sys.argv:
+                    os.write(1, b"s UNKNOWN\n")
         os._exit(130)
 
     # KeyboardInterrupt during an import can turn into another exception. A command that needs to clean up installs
     # its own handler once its imports are done.
     if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, exit_at_once)
+    if is_solve:
+        signal.signal(signal.SIGTERM, exit_at_once)
     # Garbage collection, while the libraries load and again at exit, would take a fifth of a short command's time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
@@ -28,7 +38,7 @@ def main() -> None:
     try:
         commands(prog_name="csprun")
     except SystemExit as request:
-        if sys.argv[1:2] == ["solve"] and isinstance(request.code, int):
+        if is_solve and isinstance(request.code, int):
             with suppress(OSError, AttributeError):
                 sys.stdout.flush()
                 os._exit(request.code)  # it has nothing to clean up, and unloading the libraries takes time

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from csprun.campaign.commands import Commands
-from csprun.campaign.events import Event, Finished, Held, Notice, Started, Withdrawn
+from csprun.campaign.events import Delayed, Event, Finished, Held, Notice, Started, Withdrawn
 from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
@@ -85,6 +85,8 @@ class _Campaign:
                 progress.note(text)
             case Started(job):
                 progress.started(job)
+            case Delayed(job, text):
+                progress.delayed(job, text)
             case Held(job, results):
                 held[job] = self._records_of(job, results)
                 progress.finished(job, held[job])

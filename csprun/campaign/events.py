@@ -36,4 +36,12 @@ class Notice:
     text: str
 
 
-Event = Started | Finished | Held | Withdrawn | Notice
+@dataclass(frozen=True)
+class Delayed:
+    """What a job that has started is waiting for. The text is empty once it goes on."""
+
+    job: Job
+    text: str
+
+
+Event = Started | Delayed | Finished | Held | Withdrawn | Notice

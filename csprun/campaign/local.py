@@ -4,8 +4,9 @@ import queue
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
-from csprun.campaign.events import Event, Finished, Notice, Started
+from csprun.campaign.events import Delayed, Event, Finished, Notice, Started
 from csprun.records import machine
 from csprun.run.job import Job
 from csprun.run.slot import Slot, SlotClosedError
@@ -30,12 +31,18 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
         waiting.put(job)
     events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
 
+    def notify(text: str) -> None:
+        events.put(Notice(text))
+
+    def delay(job: Job, text: str) -> None:
+        events.put(Delayed(job, text))
+
     def serve(slot: Slot) -> None:
         try:
             with suppress(SlotClosedError):
                 for job in iter(waiting.get, None):
                     events.put(Started(job))
-                    events.put(Finished(job, slot.run(job, lambda text: events.put(Notice(text)))))
+                    events.put(Finished(job, slot.run(job, notify, partial(delay, job))))
         except Exception as error:
             events.put(error)
 

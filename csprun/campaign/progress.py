@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from csprun.common.text import counted, printable
+from csprun.native import routines
 from csprun.records.record import Record
 from csprun.records.status import PARTIAL
 from csprun.run.job import Job
@@ -63,7 +64,7 @@ class Progress:
         self._spent: dict[tuple[str, str], list[float]] = {}
         self._running: dict[Job, float] = {}
         self._parallel, self._estimate, self._estimated_at = 1, -1.0, 0.0
-        self._shown: set[str] = set()
+        self._delays: dict[Job, str] = {}
         self._live = None
         if sys.stderr.isatty() and not is_quiet:
             self._live = Live(console=Console(stderr=True), get_renderable=self._view, transient=True)
@@ -81,11 +82,13 @@ class Progress:
             self._live.stop()
 
     def note(self, line: str) -> None:
-        """Print a line. Parallel jobs send the same message about compiling, which is printed only once."""
-        if self._is_quiet or line in self._shown:
+        """Print a line. Each process that compiles says so, and only the first is heard."""
+        if self._is_quiet:
             return
-        if line.startswith("compiling"):
-            self._shown.add(line)
+        if line.startswith("compiling "):
+            if routines.announced:
+                return
+            routines.announced.append(line)
         if self._live:
             self._live.console.print(Text(printable(line)))
         else:
@@ -94,6 +97,9 @@ class Progress:
     def started(self, job: Job) -> None:
         self._running = self._running | {job: time.monotonic()}  # the display reads it from another thread
         self._parallel = max(self._parallel, len(self._running))
+
+    def delayed(self, job: Job, text: str) -> None:
+        self._delays[job] = f" ({printable(text)})" if text else ""
 
     def withdrawn(self, job: Job, was_finished: bool = False) -> None:
         self._running = {other: began for other, began in self._running.items() if other != job}
@@ -131,5 +137,6 @@ class Progress:
         bar = Table.grid(padding=(0, 1))
         bar.add_row(ProgressBar(self._total, self._done, width=30), f"{self._done}/{self._total}", self._time_left())
         now = time.monotonic()
-        lines = (f"  {_clock(now - began)} {_title(job)}" for job, began in self._running.items())
+        running = self._running.items()
+        lines = (f"  {_clock(now - began)} {_title(job)}{self._delays.get(job, '')}" for job, began in running)
         return Group(bar, *(Text(line, no_wrap=True, overflow="ellipsis") for line in lines))

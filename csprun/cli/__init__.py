@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from csprun.cli import algs, bench, check, compare, generate, info, new, report, solve, verify
+from csprun.cli import algs, bench, check, compare, compile, generate, info, new, report, solve, verify
+from csprun.common.system import lack_of_address_space
 from csprun.errors import CsprunError, cause_of
 from csprun.version import __version__
 
@@ -20,8 +21,11 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except (CsprunError, OSError) as error:
-            click.echo(f"csprun: {cause_of(error)}", err=True)
+        except (CsprunError, OSError, ImportError, MemoryError) as error:
+            lack = lack_of_address_space(error)
+            if not lack and not isinstance(error, CsprunError | OSError):
+                raise
+            click.echo(f"csprun: {lack or cause_of(error)}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
             click.echo("csprun: interrupted", err=True)
@@ -45,5 +49,6 @@ for _command in (
     algs.algs,
     new.new,
     verify.verify,
+    compile.compile_ahead,
 ):
     main.add_command(_command)

@@ -124,8 +124,6 @@ def solve(
         from csprun.run.job import Column, Job
         from csprun.run.own import run_own
     startup = cpu_clock()
-    stop_on_signals()
-    options = Options(algorithm, heuristic, count, not no_compile, target_name(), nodes, counters, encoder)
     shown: list[int] = []
 
     def show(costs: list[int]) -> None:
@@ -133,8 +131,16 @@ def solve(
             shown[:] = costs[-1:]
             click.echo("\n".join(f"o {cost}" for cost in costs))
 
-    with _source(file) as source:
-        run = run_own(Job(source, Column.of(options, hashed=as_json), limits), options, startup, on_costs=show).record
+    try:
+        stop_on_signals()
+        options = Options(algorithm, heuristic, count, not no_compile, target_name(), nodes, counters, encoder)
+        with _source(file) as source:
+            job = Job(source, Column.of(options, hashed=as_json), limits)
+            run = run_own(job, options, startup, on_costs=show).record
+    except KeyboardInterrupt:
+        if not as_json:
+            click.echo("s UNKNOWN")
+        raise
     if run.objective is not None and shown != [run.objective]:
         show([run.objective])
     click.echo(run.to_json() if as_json else "\n".join(_competition_lines(run)))

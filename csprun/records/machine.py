@@ -5,10 +5,11 @@ import platform
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from csprun.version import __version__
 
@@ -19,15 +20,22 @@ def cpu_name() -> str:
         if sys.platform == "darwin":
             return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
         with open("/proc/cpuinfo") as stream:
-            first = dict(re.findall(r"^(.*?)\s*: (.*)$", stream.read(4096).partition("\n\n")[0], re.MULTILINE))
-        if name := " ".join(first.get("model name", "").split()):
-            # Virtual machines give whole generations one name.
-            return (
-                name
-                if re.search(r"\d", name)
-                else f"{name} (family {first.get('cpu family')}, model {first.get('model')})"
-            )
+            return _name_in(stream) or platform.machine()
     return platform.machine()
+
+
+def _name_in(cpuinfo: TextIO) -> str:
+    """It is slow to read on many cores, so the rest is read only where they may differ."""
+    text = cpuinfo.read(4096)
+    first = dict(re.findall(r"^(.*?)[ \t]*: (.*)$", text.partition("\n\n")[0], re.MULTILINE))
+    if "CPU part" in first:  # ARM gives numbers, and a name that is generic if there is one
+        kinds = re.findall(r"CPU implementer\s*: (\w+).*?CPU part\s*: (\w+)", text + cpuinfo.read(), re.DOTALL)
+        return "ARM " + " and ".join(f"(implementer {maker}, part {part})" for maker, part in sorted(set(kinds)))
+    if name := " ".join(first.get("model name", "").split()):
+        # Virtual machines give whole generations one name.
+        is_generic = not re.search(r"\d", name)
+        return f"{name} (family {first.get('cpu family')}, model {first.get('model')})" if is_generic else name
+    return str(first.get("cpu") or first.get("uarch", ""))  # as POWER and RISC-V call it
 
 
 def cores() -> list[int]:
@@ -51,11 +59,23 @@ def _physical_core(cpu: int) -> str:
 
 
 def memory_mb() -> int:
-    """The machine's memory, or the container's if that is less."""
-    total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    with suppress(OSError, ValueError):
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total >> 20
+    """The machine's memory, or that of the container or the batch job if it is less."""
+    return min([os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_group_limits(Path("/"))]) >> 20
+
+
+def _group_limits(root: Path) -> Iterator[int]:
+    """The limits on memory of this process's control group and of those above it, under cgroup v2 and v1."""
+    try:
+        groups = re.findall(r"^\d+:(.*?):(/.*)$", os.fsdecode((root / "proc/self/cgroup").read_bytes()), re.MULTILINE)
+    except OSError:
+        groups = [("", "/")]
+    for controllers, group in groups:
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, name = root / "sys/fs/cgroup" / controllers, "memory.limit_in_bytes" if controllers else "memory.max"
+        for folder in (Path(group), *Path(group).parents):  # a container may see only the top
+            with suppress(OSError, ValueError):  # "max" is no limit
+                yield int((mount / folder.relative_to("/") / name).read_text())
 
 
 def description() -> dict[str, Any]:

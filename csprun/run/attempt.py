@@ -77,14 +77,23 @@ class Attempt:
     ) -> None:
         self.figures = Figures()
         self._options, self._on_progress, self._on_costs = options, on_progress, on_costs
+        self._is_stopped = False
 
     def run(self, source: str | Instance) -> None:
         self.prepare(source)
         limit = self._options.node_limit
         with _pausing(self.search.network):
             self.advance(NEVER if limit is None else limit)
-        if not self.figures.answered:
+        if self.figures.answered:
+            return
+        if self._is_stopped:
+            self._report(Figures(status=status.UNKNOWN, message="interrupted"))
+        else:
             self._report(Figures(status=status.TIMEOUT, message=f"reached the node limit of {limit}"))
+
+    def stop(self) -> None:
+        """End the search at its next pause, with the best solution so far. A signal handler may call this."""
+        self._is_stopped = True
 
     def prepare(self, source: str | Instance) -> None:
         with self._mode():
@@ -158,7 +167,7 @@ class Attempt:
         """Search on, to that node or to the end. Return the CPU seconds that it took."""
         search, network, outcome = self.search, self.search.network, INTERRUPTED
         search.stop, before, seconds = stop, self.figures.search_seconds or 0, 0.0
-        while outcome == INTERRUPTED:
+        while outcome == INTERRUPTED and not self._is_stopped:
             network.must_pause = False
             with self._mode():
                 began = cpu_clock()

@@ -114,6 +114,13 @@ class RunResult:
     """What the run printed, if it did not end well."""
 
 
+@dataclass(frozen=True)
+class Compiling:
+    """How far the supervisor has come with compiling for a job. The text is empty once it is done."""
+
+    text: str
+
+
 def together(results: list[RunResult]) -> list[RunResult]:
     records = mark_as_run_together([result.record for result in results])
     return [replace(result, record=record) for result, record in zip(results, records, strict=True)]

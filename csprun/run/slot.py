@@ -14,11 +14,11 @@ from typing import IO
 
 import psutil
 
-from csprun.common.text import print_note
+from csprun.common.text import print_note, print_status
 from csprun.errors import CsprunError
 from csprun.records import status
 from csprun.records.record import Figures
-from csprun.run.job import Job, RunResult
+from csprun.run.job import Compiling, Job, RunResult
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _EXIT_SECONDS = 10
@@ -64,7 +64,9 @@ class Slot:
         self._target = "native"
         self._supervisor: _Supervisor | None = None
 
-    def run(self, job: Job, notify: Callable[[str], None] = print_note) -> list[RunResult]:
+    def run(
+        self, job: Job, notify: Callable[[str], None] = print_note, show_progress: Callable[[str], None] = print_status
+    ) -> list[RunResult]:
         """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
         target = job.configuration.target or self._target
         if target != self._target:  # a process keeps the code that it has loaded
@@ -75,8 +77,11 @@ class Slot:
             try:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
-                while isinstance(reply := pickle.load(supervisor.replies), str):
-                    notify(reply)
+                while isinstance(reply := pickle.load(supervisor.replies), str | Compiling):
+                    if isinstance(reply, str):
+                        notify(reply)
+                    else:
+                        show_progress(reply.text)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue

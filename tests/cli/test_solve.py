@@ -99,3 +99,36 @@ def test_ctrl_c_during_the_imports_shows_no_traceback(tmp_path, module):
     options = {"env": os.environ | {"PYTHONPATH": str(tmp_path)}, "capture_output": True, "text": True}
     done = subprocess.run([*COMMAND, "solve", "a.xml"], preexec_fn=lambda: signal.signal(2, signal.SIG_DFL), **options)
     assert (done.returncode, done.stderr) == (130, "csprun: interrupted\n")
+
+
+STOPPER = """
+import os, signal, time
+from csprun.propagator import TablePropagator
+
+def stop(*victims):
+    for pid in victims:
+        os.kill(pid, signal.SIGTERM)
+    time.sleep(60)
+
+class Stopper(TablePropagator):
+    @classmethod
+    def post(cls, scope, table):
+        stop({})
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [STOPPER.format("os.getpid()"), STOPPER.format("os.getppid()"), STOPPER.format("") + "stop(os.getpid())"],
+    ids=["run", "supervisor", "before the run"],
+)
+def test_sigterm_before_any_solution_is_unknown(tmp_path, text):
+    file, alg = write(tmp_path / "a.xml", TINY), write(tmp_path / "stopper.py", text)
+    done = csprun("solve", file, "--alg", alg, "--no-compile")
+    assert (done.returncode, [line for line in done.stdout.splitlines() if line[0] in "sv"]) == (130, ["s UNKNOWN"])
+
+
+def test_so_is_sigterm_during_the_imports(tmp_path):
+    write(tmp_path / "click.py", "import os, signal, time\nos.kill(os.getpid(), signal.SIGTERM)\ntime.sleep(60)")
+    done = csprun("solve", "a.xml", env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert (done.returncode, done.stdout) == (130, "s UNKNOWN\n")

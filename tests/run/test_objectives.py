@@ -4,7 +4,10 @@ import json
 import os
 import signal
 import subprocess
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import csprun as api
@@ -135,6 +138,37 @@ def test_so_does_a_signal(tmp_path, number):
         output = process.stdout.read()
     assert (process.returncode, "s SATISFIABLE" in output) == (130, True)
     assert csprun("check", file, "-", input=output).returncode == 0
+
+
+def test_so_does_a_signal_to_the_run_first_and_the_file_is_not_read_again(tmp_path):
+    file = write(tmp_path / "a.xml", HARD_TO_PROVE)
+    with psutil.Popen([*COMMAND, "solve", file], stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "o 14\n"
+        file.unlink()
+        [run] = process.children()
+        run.terminate()
+        with suppress(psutil.NoSuchProcess):
+            while run.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.005)
+        process.terminate()
+        output = process.stdout.read()
+    assert (process.returncode, "s SATISFIABLE" in output, 'cost="14"' in output) == (130, True, True)
+
+
+@pytest.mark.parametrize("run", [run_alone, run_compared])
+def test_a_run_that_dies_of_sigterm_keeps_its_solution_and_is_provisional(tmp_path, monkeypatch, run):
+    report = Attempt._report
+
+    def report_then_die(self, figures):
+        report(self, figures)
+        if figures.objective is not None:
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    monkeypatch.setattr(Attempt, "_report", report_then_die)
+    records = run(InstanceFile.at(write(tmp_path / "a.xml", HARD_TO_PROVE)))
+    assert {(record.status, record.objective, record.flag) for record in records} == {
+        ("UNKNOWN", 14, "it was ended by SIGTERM from outside")
+    }
 
 
 def test_compare_and_the_api(tmp_path):

@@ -5,12 +5,16 @@ from contextlib import suppress
 
 import pytest
 
+from csprun.engine import trail
+from csprun.engine.search import Search
 from csprun.errors import InputError
 from csprun.native import fingerprint
+from csprun.native.routines import Routine
 from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
-from csprun.run.source import source_hash
-from tests.helpers import CASES, figures
+from csprun.run.plugins import load
+from csprun.run.source import source_hash, tree_hash
+from tests.helpers import CASES, figures, write
 
 SLOW_WHEN_TRACED = {CASES / "form-sparse-array.xml", CASES / "table-domain-wider-than-64.xml"}
 
@@ -50,6 +54,7 @@ def test_fallbacks_are_covered_and_what_cannot_run_is_not(monkeypatch):
         __import__(f"csprun.{name}")
     found = covered(monkeypatch, "adaptive-str")
     assert {"algorithms.ct", "algorithms.mddc", "algorithms.adaptive_str", "engine.search"} <= found
+    assert "model.limits" in found  # of which only constants are imported
     assert not idle & found
 
 
@@ -58,3 +63,27 @@ def test_the_compiler_is_covered(monkeypatch):
     assert b"import numba" in source
     monkeypatch.setattr(fingerprint, "_own_source", lambda: source + b"#")
     assert source_hash(Options(find("ct"))) != before
+
+
+@pytest.fixture
+def uncached(monkeypatch):
+    monkeypatch.setattr(fingerprint, "_source", fingerprint._source.__wrapped__)
+
+
+@pytest.mark.usefixtures("uncached")
+def test_a_constant_that_depends_on_the_platform_changes_only_the_key_of_compiled_code(monkeypatch):
+    options = Options(find("ct"), SEARCHES["chs"])
+    hashes, key = (source_hash(options), tree_hash(options)), Routine(Search).key
+    monkeypatch.setattr(trail, "_NO_RESERVE", 0x40)
+    assert (source_hash(options), tree_hash(options)) == hashes
+    assert Routine(Search).key != key
+
+
+@pytest.mark.usefixtures("uncached")
+def test_a_users_constants_and_parameters_change_the_hash(tmp_path, monkeypatch):
+    text = "from typing import ClassVar\nfrom csprun.algorithms.ct import CompactTable\nSIZE = 1\n"
+    file = write(tmp_path / "mine.py", text + "class Mine(CompactTable):\n    gap: ClassVar[int] = 1\n")
+    names = [file, f"{file}:gap=2", f"{file}:gap=3", "adaptive-ct", "adaptive-ct:binary_words=7"]
+    hashes = {source_hash(Options(find(str(name)))) for name in names}
+    monkeypatch.setattr(sys.modules[load(find(str(file))).__module__], "SIZE", 2)
+    assert len(hashes | {source_hash(Options(find(str(file))))}) == 6

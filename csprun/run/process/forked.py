@@ -171,7 +171,7 @@ class Fork(Generic[Result]):
     @property
     def termination(self) -> Termination:
         watch = self._watch
-        died = None if self._is_finished or watch.stopped else watch.exit_status()
+        died = None if self._is_finished or watch.stopped else watch.stop_from_outside() or watch.exit_status()
         return Termination(watch.usage, watch.stopped, died, self._has_returned)
 
     @property

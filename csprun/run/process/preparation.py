@@ -4,33 +4,35 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _CLEANUP_SECONDS = 2.0
 
 
-def stop_on_signals() -> None:
+def stop_on_signals(stop_gently: Callable[[], bool] = lambda: False) -> None:
     """A signal raises KeyboardInterrupt. Those right after it must not cut the clean-up short.
 
     Later ones raise again, since Python discards an exception that happens to be raised inside a finaliser.
+    The first one calls `stop_gently`, and raises nothing if that returns true.
     """
     quiet_until = 0.0
 
     def stop(*_: object) -> None:
         nonlocal quiet_until
         if time.monotonic() >= quiet_until:
-            quiet_until = time.monotonic() + _CLEANUP_SECONDS
-            raise KeyboardInterrupt
+            is_first, quiet_until = not quiet_until, time.monotonic() + _CLEANUP_SECONDS
+            if not (is_first and stop_gently()):
+                raise KeyboardInterrupt
 
     if threading.current_thread() is threading.main_thread():
-        for number in _STOPPING:
+        for number in STOPPING:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
                 signal.signal(number, stop)
         # Ignored, as some launchers leave it, it would make the kernel discard each run's exit code and CPU time.
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPPING)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
 
 
 @contextmanager

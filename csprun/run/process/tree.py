@@ -17,6 +17,10 @@ _SET_PARENT_DEATH_SIGNAL, _SET_CHILD_SUBREAPER = 1, 36
 _FORKED_WITHOUT_EXEC = 0x40
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
 _ASLEEP = (psutil.STATUS_SLEEPING, psutil.STATUS_ZOMBIE)
+_SHOWS_SLEEP = sys.platform != "darwin"
+"""macOS calls every process that is not suspended "running"."""
+_IDLE_SHARE = 0.02
+"""There, a process counts as asleep if it uses less than this share of a CPU. An overloaded machine gives it more."""
 _open_trees: set["Tree"] = set()
 
 
@@ -101,6 +105,7 @@ class Tree:
         self.names: set[str] = set()
         self.is_asleep = False
         """Whether at the last sample all its processes were sleeping, and none was suspended or waiting for a CPU."""
+        self._sampled_at = time.monotonic()
         self.exit_codes: dict[int, int] = {}
 
     def claim(self, pid: int) -> None:
@@ -141,14 +146,16 @@ class Tree:
         self._reap()
         seconds, resident, seen_before = self._reaped_seconds, 0, set(self._known)
         members, self.is_asleep = self._members(), True
+        since, self._sampled_at = self._sampled_at, time.monotonic()
         for process in members:
             with suppress(psutil.Error):
                 times = process.cpu_times()
+                used = times.user + times.system - self._own_seconds.get(process, 0)
                 self._own_seconds[process] = times.user + times.system
                 seconds += times.user + times.system + times.children_user + times.children_system
                 resident += process.memory_info().rss
                 self.names.add(process.name())
-                self.is_asleep &= process.status() in _ASLEEP
+                self.is_asleep &= _is_asleep(process, used, self._sampled_at - since)
                 if IS_LINUX:
                     self.cpu_limit = min(self.cpu_limit, _seconds(process.rlimit(resource.RLIMIT_CPU)))
             self.peak_bytes = max(self.peak_bytes, _high_water(process.pid))
@@ -181,6 +188,13 @@ class Tree:
     def close(self) -> None:
         self.kill()
         _open_trees.discard(self)
+
+
+def _is_asleep(process: psutil.Process, cpu_seconds: float, wall_seconds: float) -> bool:
+    state = process.status()
+    if state == psutil.STATUS_RUNNING and not _SHOWS_SLEEP:
+        return cpu_seconds < _IDLE_SHARE * wall_seconds
+    return state in _ASLEEP
 
 
 def _stat(folder: Path) -> list[bytes]:

@@ -8,11 +8,12 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
+from csprun.run.process.preparation import STOPPING
 from csprun.run.process.tree import Tree, become_run, inherited_cpu_limit
 
 _LONGEST_INTERVAL = 0.05
@@ -22,6 +23,8 @@ _TIMED_OUT = 124
 """The exit code of the `timeout` command."""
 _CHECK_SECONDS = 900
 """The wall-clock limit for work that is not charged to the run."""
+_STOP_SECONDS = 0.5
+"""A run that is asked to stop has this long to leave its search. The competition's runner allows 2 s in all."""
 
 
 class Watch:
@@ -35,6 +38,7 @@ class Watch:
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
         self._sampled_at, self._starved_seconds = self._began, 0.0
         self._waits_since: float | None = None
+        self._stop_by = math.inf
         self._frozen: Figures | None = None
         self.stopped: Figures | None = None
         """The status and message, once the run has exceeded a limit or been interrupted."""
@@ -126,6 +130,22 @@ class Watch:
             _relay(streams, _LONGEST_INTERVAL)
             self._tree.sample()
 
+    def ask_to_stop(self) -> None:
+        """Send SIGTERM, and interrupt the run unless it stops its clock soon. A signal handler may call this."""
+        self._stop_by = time.monotonic() + _STOP_SECONDS
+        if self.exit_code is None:
+            with suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGTERM)
+
+    def stop_from_outside(self) -> Figures | None:
+        """The status of a run that died of a request to stop. A batch system may signal it before its supervisor."""
+        if self.exit_code is None:
+            self._tree.sample()
+        if (number := -(self.exit_code or 0)) not in STOPPING:
+            return None
+        message = f"ended by {signal.Signals(number).name} from outside"
+        return Figures(status=status.UNKNOWN, message=message, flag=f"it was {message}")
+
     def interrupt(self) -> None:
         self.stopped = self.stopped or Figures(status=status.UNKNOWN, message="interrupted")
 
@@ -155,6 +175,8 @@ class Watch:
         if self._frozen is not None:
             if (usage.wall_seconds or 0) > (self._frozen.wall_seconds or 0) + _CHECK_SECONDS:
                 self.stopped = Figures(status=status.CRASH, message="the check of the solution did not end")
+        elif now > self._stop_by:
+            self.interrupt()
         elif (usage.peak_mb or 0) > limits.memory_mb:
             self.stopped = Figures(status=status.MEMOUT, message=limits.memory_message)
         elif (usage.cpu_seconds or 0) > limits.timeout:
