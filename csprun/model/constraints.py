@@ -55,8 +55,21 @@ class Machine:
     finals: tuple[int, ...]
 
 
-def _is_within(value: int, ranges: Ranges) -> bool:
+def is_within(value: int, ranges: Ranges) -> bool:
     return any(low <= value <= high for low, high in ranges)
+
+
+def size_of_ranges(ranges: Ranges) -> int:
+    return sum(high - low + 1 for low, high in ranges)
+
+
+def values_within(values: NDArray[np.int64], ranges: Ranges) -> list[int]:
+    """Those of the sorted values that lie in each range in turn. The cost does not depend on a range's width."""
+    return [
+        v
+        for low, high in ranges
+        for v in values[values.searchsorted(low) : values.searchsorted(high, "right")].tolist()
+    ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +86,7 @@ class Condition:
 
     def holds(self, left: int, value: Valuation) -> bool:
         if self.operator in ("in", "notin"):
-            return _is_within(left, self.ranges) == (self.operator == "in")
+            return is_within(left, self.ranges) == (self.operator == "in")
         return COMPARISONS[self.operator](left, value(self.operand))
 
 
@@ -135,7 +148,7 @@ class Membership(Constraint):
         return [(*self.terms, *(low for low, _ in self.ranges))]
 
     def holds(self, value: Valuation) -> bool:
-        return _is_within(value(self.terms[0]), self.ranges) == self.supports
+        return is_within(value(self.terms[0]), self.ranges) == self.supports
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -163,16 +176,16 @@ class Intension(Constraint):
 
 @dataclass(slots=True, eq=False, repr=False)
 class AllDifferent(Constraint):
-    excepted: tuple[int, ...] = ()
+    excepted: Ranges = ()
 
     def integers(self) -> Iterable[Term]:
         return ()
 
     def same_type_groups(self) -> Iterable[Iterable[Term]]:
-        return [(*self.terms, *self.excepted)]
+        return [(*self.terms, *(low for low, _ in self.excepted))]
 
     def holds(self, value: Valuation) -> bool:
-        counted = [v for v in map(value, self.terms) if v not in self.excepted]
+        counted = [v for v in map(value, self.terms) if not is_within(v, self.excepted)]
         return len(set(counted)) == len(counted)
 
 

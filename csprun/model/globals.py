@@ -1,4 +1,4 @@
-"""The other kinds of XCSP3-core, each with its plain definition. They are solved by rewriting them."""
+"""The other kinds of XCSP3, each with its plain definition. They are solved by rewriting them."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import cast
 
-from csprun.model.constraints import Condition, Constraint, Valuation
+from csprun.model.constraints import Condition, Constraint, Ranges, Valuation, is_within
 from csprun.model.evaluation import COMPARISONS, value_of
 from csprun.model.terms import Term
 
 
 def _operands(conditions: Iterable[Condition]) -> list[Term]:
     return [condition.operand for condition in conditions]
+
+
+def _distinct(values: Iterable[int], excepted: Ranges) -> int:
+    return sum(not is_within(value, excepted) for value in set(values))
 
 
 def _cut(items: Sequence[int], width: int) -> list[Sequence[int]]:
@@ -44,25 +48,28 @@ class Hybrid(Constraint):
 class Count(Constraint):
     values: tuple[Term, ...]
     condition: Condition
+    ranges: Ranges = ()
+    """More values to count. Each range has at least two."""
 
     def all_terms(self) -> tuple[Term, ...]:
         return (*self.terms, *self.values, self.condition.operand)
 
     def holds(self, value: Valuation) -> bool:
         wanted = set(map(value, self.values))
-        return self.condition.holds(sum(value(term) in wanted for term in self.terms), value)
+        total = sum(v in wanted or is_within(v, self.ranges) for v in map(value, self.terms))
+        return self.condition.holds(total, value)
 
 
 @dataclass(eq=False, repr=False)
 class NValues(Constraint):
-    excepted: tuple[int, ...]
+    excepted: Ranges
     condition: Condition
 
     def all_terms(self) -> tuple[Term, ...]:
         return (*self.terms, self.condition.operand)
 
     def holds(self, value: Valuation) -> bool:
-        return self.condition.holds(len(set(map(value, self.terms)) - set(self.excepted)), value)
+        return self.condition.holds(_distinct(map(value, self.terms), self.excepted), value)
 
 
 @dataclass(eq=False, repr=False)
@@ -83,10 +90,10 @@ class Cardinality(Constraint):
 
 @dataclass(eq=False, repr=False)
 class AllEqual(Constraint):
-    excepted: tuple[int, ...]
+    excepted: Ranges
 
     def holds(self, value: Valuation) -> bool:
-        return len(set(map(value, self.terms)) - set(self.excepted)) == 1
+        return _distinct(map(value, self.terms), self.excepted) == 1
 
 
 @dataclass(eq=False, repr=False)
@@ -100,6 +107,20 @@ class Member(Constraint):
 
     def holds(self, value: Valuation) -> bool:
         return any(self.condition.holds(value(term), value) for term in self.terms)
+
+
+@dataclass(eq=False, repr=False)
+class ReifiedMember(Constraint):
+    """`truth` is 1 if some term satisfies the condition, and 0 if none does."""
+
+    condition: Condition
+    truth: Term
+
+    def all_terms(self) -> tuple[Term, ...]:
+        return (*self.terms, self.condition.operand, self.truth)
+
+    def holds(self, value: Valuation) -> bool:
+        return any(self.condition.holds(value(term), value) for term in self.terms) == value(self.truth)
 
 
 @dataclass(eq=False, repr=False)
@@ -156,6 +177,26 @@ class Extremum(Constraint):
 
     def holds(self, value: Valuation) -> bool:
         return self.condition.holds((min if self.operator == "min" else max)(map(value, self.terms)), value)
+
+
+@dataclass(eq=False, repr=False)
+class ExtremumIndex(Constraint):
+    """The index of a least or a greatest term, counted from 0, satisfies the condition."""
+
+    operator: str
+    """`min` or `max`."""
+    rank: str
+    """Which index is meant if several terms tie: the `first`, the `last` or `any`."""
+    condition: Condition
+
+    def all_terms(self) -> tuple[Term, ...]:
+        return (*self.terms, self.condition.operand)
+
+    def holds(self, value: Valuation) -> bool:
+        best = (min if self.operator == "min" else max)(map(value, self.terms))
+        tied = [i for i, term in enumerate(self.terms) if value(term) == best]
+        meant = {"first": tied[:1], "last": tied[-1:], "any": tied}[self.rank]
+        return any(self.condition.holds(i, value) for i in meant)
 
 
 @dataclass(eq=False, repr=False)

@@ -69,18 +69,22 @@ class GlobalPoster:
 
     def post_all_different(self, constraint: kinds.AllDifferent) -> None:
         builder, terms, excepted = self._builder, constraint.terms, constraint.excepted
-        if self._is_better_as_expression(constraint, terms, copies=len(terms) * (1 + len(excepted))):
+        if self._is_better_as_expression(constraint, terms, copies=len(terms) * (1 + kinds.size_of_ranges(excepted))):
             if excepted:
-                parts = [_differ([a], [b], [[v] for v in excepted]) for a, b in itertools.combinations(terms, 2)]
+                vectors = [[v] for low, high in excepted for v in range(low, high + 1)]
+                parts = [_differ([a], [b], vectors) for a, b in itertools.combinations(terms, 2)]
             else:
                 parts = [apply("ne", *terms)] if len(terms) > 1 else []
             self._post_as_expression(constraint, *parts)
             return
         uses = Counter(self._expressions.variables_for(terms))
         for x in (x for x, count in uses.items() if count > 1):
-            builder.restrict_to(x, tuple((value, value) for value in excepted))
+            builder.restrict_to(x, excepted)
         if len(scope := list(uses)) > 1:
-            builder.post_fallback(AllDifferent(builder.domains(scope), builder.values_of(scope), excepted))
+            values = builder.values_of(scope)
+            domains = {id(each): each for each in values}.values()
+            reachable = tuple({v for each in domains for v in kinds.values_within(each, excepted)})
+            builder.post_fallback(AllDifferent(builder.domains(scope), values, reachable))
 
     def post_distinct_vectors(self, constraint: kinds.DistinctVectors) -> None:
         builder, count = self._builder, len(constraint.terms) // constraint.width

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
 from csprun.model.terms import MANY, OPERATORS, Expression, Node, Operator, Term, nodes_of
+from csprun.xcsp.numbers import RANGE
 
 Template = tuple[str | Operator, ...]
 """An expression whose leaves are still words, so that a group or a predicate is parsed once."""
@@ -29,6 +30,8 @@ def parse(text: str) -> Template:
                 at += 1
                 wants_operand = tokens[at] != ")"
             else:
+                if RANGE.fullmatch(token) and not (calls and calls[-1].name == "set"):
+                    raise InputError(f"in {quoted(text)}, the range {quoted(token)} is not inside a set(...)")
                 nodes.append(token)
                 _add_operands(calls, 1)
                 wants_operand = False

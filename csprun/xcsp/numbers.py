@@ -7,6 +7,7 @@ from csprun.model.constraints import Ranges
 from csprun.model.limits import LARGEST_VALUE
 
 INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
+RANGE = re.compile(r"[+-]?[0-9]+\.\.[+-]?[0-9]+")
 
 
 def integer(token: str) -> int:

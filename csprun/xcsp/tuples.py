@@ -20,6 +20,7 @@ _PIECE = 1 << 18
 """Text is scanned this much at a time, so that 64-bit copies of its values stay small."""
 _SHORT = 1 << 10
 _BRACKETED = re.compile(r"\s*\(([^()]*)\)")
+_COMMA_OUTSIDE_SETS = re.compile(r",(?![^{}]*\})")
 
 Rows = NDArray[np.signedinteger[Any]]
 
@@ -62,13 +63,17 @@ class Relations:
         return self._known[key]
 
 
-def bracketed_words(text: str, length: int | None = None) -> list[list[str]]:
-    """`(a,b)(c,d)` as lists of words, all of that length if one is given."""
+def split_outside_sets(row: str) -> list[str]:
+    return _COMMA_OUTSIDE_SETS.split(row) if "{" in row else row.split(",")
+
+
+def bracketed_words(text: str, length: int | None = None, *, has_sets: bool = False) -> list[list[str]]:
+    """`(a,b)(c,d)` as lists of words, all of that length if one is given. With `has_sets`, `{1, 2}` is a word."""
     rows, at = [], 0
     while match := _BRACKETED.match(text, at):
-        words = [word.strip() for word in match[1].split(",")]
+        words = [word.strip() for word in (split_outside_sets(match[1]) if has_sets else match[1].split(","))]
         wanted = length or len(words)
-        if len(words) != wanted or any(len(word.split()) != 1 for word in words):
+        if len(words) != wanted or any(len(word.split()) != 1 and not (has_sets and "{" in word) for word in words):
             raise InputError(f"the tuple {quoted(match[0])} does not have {wanted} values")
         rows.append(words)
         at = match.end()

@@ -183,7 +183,8 @@ class _Writer:
     def all_different(self, c: kinds.AllDifferent) -> str:
         parts = [self._list(c.terms)]
         if c.excepted:
-            parts.append(("except", self.terms(c.excepted)))
+            spans = (self.terms([low]) if low == high else f"{low}..{high}" for low, high in c.excepted)
+            parts.append(("except", " ".join(spans)))
         return _tags("allDifferent", *parts)
 
     def distinct_vectors(self, c: kinds.DistinctVectors) -> str:

@@ -104,6 +104,13 @@ CASES = [
     ("<precedence>a b c</precedence>", "012 001", "021 100"),
     (tags("minimum", list="a b", condition="(eq,c)"), "121", "122 120"),
     (tags("maximum", list="a b", condition="(eq,c)"), "122", "121 123"),
+    (tags("maximumArg", list="a b c", condition="(eq,d)"), "1201 2120 2122", "1200 2121 0003"),
+    ('<minimumArg rank="first"><list>a b c</list><condition>(eq,d)</condition></minimumArg>', "2111", "2112 2110"),
+    ('<maximumArg rank="last"><list>a b c</list><condition>(ne,d)</condition></maximumArg>', "2120 2121", "2122"),
+    ('<element reifiedBy="t"><list>a b</list><value>c</value></element>', "121 122", "123"),
+    (tags("flow", list="a b c", balance="2 0 -2", arcs="(1,2)(2,3)(1,3)"), "002 111 220", "101 112"),
+    (tags("flow", list="a b", balance="-1 1", arcs="(0,1)(1,0)", weights="1 2", condition="(le,5)"), "01 12", "10 23"),
+    (tags("count", list="a b", values="0 2..9", condition="(eq,1)"), "01 31", "11 03"),
     ("<channel>a b c</channel>", "102 012", "120 013"),
     ('<channel><list>a</list><list startIndex="1">b c</list></channel>', "103 230", "000 110 300"),
     (tags("channel", list="a b", value="c"), "100 011", "110 001 101"),
@@ -126,12 +133,12 @@ CASES = [
 
 @pytest.fixture
 def instance_of(tmp_path):
-    variables = "".join(f'<var id="{name}">0..3</var>' for name in "abcd")
+    variables = "".join(f'<var id="{name}">0..3</var>' for name in "abcd") + '<var id="t">1</var>'
     return lambda constraints: read(write(tmp_path / "a.xml", xcsp3(variables, constraints)))
 
 
 def assignment(digits):
-    return dict(zip("abcd", map(int, digits), strict=False))
+    return dict(zip("abcd", map(int, digits), strict=False)) | {"t": 1}
 
 
 @pytest.mark.parametrize(("constraint", "right", "wrong"), CASES, ids=range(len(CASES)))

@@ -10,7 +10,7 @@ ORDERS = ["lt", "le", "ge", "gt"]
 SIGNS = {"": "eq", "≠": "ne", "≤": "le", "≥": "ge", "\ufe64": "lt", "\ufe65": "gt"}
 AGGREGATES = {"sum": sum, "product": math.prod, "minimum": min, "maximum": max, "nValues": lambda v: len(set(v))}
 KINDS = """hybrid count n_values cardinality all_equal member clause ordered lex precedence extremum channel channel_value
-    circuit no_overlap cumulative bin_packing knapsack""".split()
+    circuit no_overlap cumulative bin_packing knapsack extremum_index reified_member flow""".split()
 
 
 def words(values):
@@ -298,3 +298,35 @@ class CoreModel(Model):
             return all(rules[j][2](sum(map(operator.mul, xs, factors[j])), ks[j]) for j in (0, 1))
 
         self.state(f"<knapsack><list>{spaced(terms)}</list>{body}</knapsack>", test, terms, [rule[1] for rule in rules])
+
+    def extremum_index(self):
+        terms, name, (text, operand, holds) = self.some(1, 5), self.draw.choice(["minimum", "maximum"]), self.rule()
+        rank = self.draw.choice(["any", "first", "last"])
+
+        def test(xs, k):
+            best = AGGREGATES[name](xs)
+            if rank == "any":
+                return any(x == best and holds(i, *k) for i, x in enumerate(xs))
+            return holds(xs.index(best) if rank == "first" else len(xs) - 1 - xs[::-1].index(best), *k)
+
+        element = tags(f"{name}Arg", list=spaced(terms), condition=text)
+        self.state(element.replace(">", f' rank="{rank}">', 1), test, terms, [operand])
+
+    def reified_member(self):
+        terms, (text, operand, holds), truth = self.some(1, 4), self.rule(), Piece("v4", lambda s: s[4])
+        element = tags("element", list=spaced(terms), condition=text).replace(">", ' reifiedBy="v4">', 1)
+        self.state(element, lambda xs, k, b: b == [any(holds(x, *k) for x in xs)], terms, [operand], [truth])
+
+    def flow(self):
+        terms, first, (text, operand, holds) = self.some(2, 4), self.draw.randint(0, 1), self.rule()
+        nodes = range(first, first + 3)
+        arcs = [(first, first + 2), *(self.draw.choices(nodes, k=2) for _ in terms[1:])]
+        weights, supply = self.integers(len(terms), len(terms)), self.draw.randint(0, 2)
+        balance = [supply, 0, -supply]
+
+        def test(xs, k):
+            net = [sum(x * ((a == n) - (b == n)) for x, (a, b) in zip(xs, arcs, strict=True)) for n in nodes]
+            return net == balance and holds(sum(map(operator.mul, xs, weights)), *k)
+
+        parts = {"balance": words(balance), "arcs": "".join(f"({a},{b})" for a, b in arcs), "weights": words(weights)}
+        self.state(tags("flow", list=spaced(terms), **parts, condition=text), test, terms, [operand])

@@ -1,7 +1,7 @@
 """Node counts of every kind of constraint that is not a plain table. Users publish them, so they must never change.
 
 A variable's degree comes from the propagators that are posted, so a new rewriting can move these figures even if
-it prunes the same values. All of them were taken from release 2.
+it prunes the same values. All of them were taken from release 2, but for the kinds that it did not read.
 """
 
 import functools
@@ -79,6 +79,10 @@ CONSTRAINTS = {
     "binPacking, loads": tags("binPacking", list="b[]", sizes="1 2 1 1 2 1", loads="x[7] x[8]"),
     "knapsack": f"<knapsack><list>x[0..6]</list><weights>{FACTORS}</weights><condition>(le,55)</condition>"
     "<profits>2 5 1 4 3 3 1</profits><condition>(ge,45)</condition></knapsack>",
+    "maximumArg": tags("maximumArg", list="x[0..6]", condition="(eq,x[8])"),
+    "minimumArg, first": tags("minimumArg", list=EXPRESSIONS, condition="(eq,x[9])").replace(">", ' rank="first">', 1),
+    "member, reified": tags("element", list="x[0..6]", value="x[8]").replace(">", ' reifiedBy="b[1]">', 1),
+    "flow": tags("flow", list="x[0..4]", balance="4 0 -4", arcs="(0,1)(0,2)(1,2)(1,0)(2,1)"),
     "hybrid": hybrid("x[0..6]", HYBRID),
     "hybrid, conflicts": hybrid("x[0..6]", HYBRID, "conflicts"),
     "regular": tags("regular", list="x[]", transitions=TRANSITIONS, start="q0", final="q1"),
@@ -127,6 +131,10 @@ COUNTED = {
     "binPacking, least": (1976, 2099, 2124),
     "binPacking, loads": (159, 212, 227),
     "knapsack": (4122, 4238, 4299),
+    "maximumArg": (2578, 2660, 2744),
+    "minimumArg, first": (3110, 3283, 3379),
+    "member, reified": (6813, 7011, 7010),
+    "flow": (48, 66, 67),
     "hybrid": (2872, 2930, 2946),
     "hybrid, conflicts": (11329, 11492, 11504),
     "regular": (3140, 3396, 3581),

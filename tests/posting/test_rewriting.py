@@ -126,3 +126,16 @@ def test_a_channel_with_too_few_values_fails_without_search(tmp_path):
     variables = '<array id="x" size="[6]">0..4</array><array id="y" size="[7]">0..5</array>'
     found = solved(tmp_path, variables, "<channel><list>x[]</list><list>y[]</list></channel>")
     assert (found["status"], found["nodes"]) == ("UNSAT", 0)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "solutions"),
+    [
+        (tags("count", list="x[]", values=f"1..{10**15}", condition="(eq,1)"), 16),
+        (tags("allDifferent", list="x[]", **{"except": f"1..{10**15}"}), 17),
+        (tags("nValues", list="x[0] add(x[1],1)", condition="(eq,0)", **{"except": f"1..{10**15}"}), 2**14),
+    ],
+)
+def test_a_long_range_is_not_written_out_between_distant_values(tmp_path, constraint, solutions):
+    found = solved(tmp_path, f'<array id="x" size="[16]">0 {10**15}</array>', constraint, count=True)
+    assert found["solutions"] == solutions

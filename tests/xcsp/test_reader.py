@@ -94,7 +94,7 @@ def test_a_broken_file_gives_its_line_and_cause(tmp_path, constraints, line, cau
     [
         ("<block><block><path>a b</path></block></block>", "path"),
         ("<group><balance><list>%...</list></balance><args>a b</args></group>", "balance"),
-        ("<slide><list>a b</list><flow/></slide>", "flow"),
+        ("<slide><list>a b</list><stretch/></slide>", "stretch"),
         ('<extension type="soft"><list>a</list><supports/></extension>', "soft"),
         ('<group hreifiedTo="a"><extension/></group>', "hreifiedTo"),
         ("<extension><list>a</list><supports/><cost/></extension>", "cost"),

@@ -6,7 +6,7 @@ from typing import Any
 from csprun.model import globals as kinds
 from csprun.model.constraints import Constraint
 from csprun.model.objective import Objective
-from csprun.posting.rewriting import counting, ordering, packing, pointing
+from csprun.posting.rewriting import counting, ordering, packing, pointing, searching
 from csprun.posting.rewriting.rewriter import Rewriter
 
 RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
@@ -15,11 +15,13 @@ RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
     kinds.Cardinality: counting.cardinality,
     kinds.AllEqual: counting.all_equal,
     kinds.Member: counting.member,
+    kinds.ReifiedMember: searching.reified_member,
     kinds.Clause: counting.clause,
     kinds.Ordered: ordering.ordered,
     kinds.Lex: ordering.lex,
     kinds.Precedence: ordering.precedence,
     kinds.Extremum: ordering.extremum,
+    kinds.ExtremumIndex: searching.extremum_index,
     kinds.Channel: pointing.channel,
     kinds.ChannelValue: pointing.channel_value,
     kinds.Circuit: pointing.circuit,
@@ -31,12 +33,13 @@ RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
 _TERMS_IN_A_PART = 20
 """A term in a long list costs about this much less than a constraint of its own."""
 SIZES: dict[type[Constraint | Objective], Callable[[Rewriter, Any], int]] = {
-    kinds.Count: lambda r, c: len(c.terms) * (1 + len(c.values) // _TERMS_IN_A_PART),
+    kinds.Count: lambda r, c: len(c.terms) * (1 + counting.counted_size(r, c) // _TERMS_IN_A_PART),
     kinds.NValues: lambda r, c: counting.firsts_size(r, c.terms),
     kinds.Cardinality: lambda r, c: len(c.terms) * len(c.values),
     kinds.AllEqual: lambda r, c: counting.firsts_size(r, c.terms) if c.excepted else len(c.terms),
     kinds.Clause: lambda r, c: 1,
     kinds.Precedence: lambda r, c: len(c.terms) + r.spread(c.terms) // _TERMS_IN_A_PART,
+    kinds.ExtremumIndex: lambda r, c: len(c.terms) * (2 if c.rank == "any" else 4),
     kinds.Channel: lambda r, c: 2 * len(c.terms) * len(c.others) // _TERMS_IN_A_PART,
     kinds.ChannelValue: lambda r, c: len(c.terms) * (1 + len(c.terms) // _TERMS_IN_A_PART),
     kinds.NoOverlap: lambda r, c: len(c.terms) ** 2 // (2 * c.dimensions),

@@ -1,23 +1,49 @@
 """Rewrites counting constraints as sums of 0/1 terms."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from csprun.model import globals as kinds
-from csprun.model.constraints import Condition, Membership
+from csprun.model.constraints import Condition, Membership, Ranges, is_within, size_of_ranges, values_within
 from csprun.model.terms import Operator, Term, Variable, apply, nodes_of
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
+_MOST_LISTED = 20_000_000
+"""Up to this many values in all, the test of each term lists the values of a range. Node counts depend on that."""
+
+
+def _lists_ranges(c: kinds.Count) -> bool:
+    return len(c.terms) * size_of_ranges(c.ranges) <= _MOST_LISTED
+
+
+def _listed_ranges(r: Rewriter, c: kinds.Count) -> list[range]:
+    """The parts of the ranges that lie within the bounds of the terms."""
+    least, greatest = _hull(r, c.terms)
+    return [range(max(low, least), min(high, greatest) + 1) for low, high in c.ranges]
+
+
+def _hull(r: Rewriter, terms: Sequence[Term]) -> tuple[int, int]:
+    ends = [end for x in terms for end in r.bounds(x)]
+    return min(ends, default=0), max(ends, default=0)
+
+
+def counted_size(r: Rewriter, c: kinds.Count) -> int:
+    """About how many operands the test of each term has."""
+    return len(c.values) + (sum(map(len, _listed_ranges(r, c))) if c.ranges and _lists_ranges(c) else len(c.ranges))
+
 
 def count(r: Rewriter, c: kinds.Count) -> None:
-    if len(c.values) == 1:
+    if len(c.values) == 1 and not c.ranges:
         r.sum([r.equals(x, c.values[0]) for x in c.terms], c.condition)
-    else:
-        ends = [end for x in c.terms for end in r.bounds(x)]
-        low, high = min(ends, default=0), max(ends, default=0)
+    elif _lists_ranges(c):
+        low, high = _hull(r, c.terms)
         values = [value for value in c.values if not isinstance(value, int) or low <= value <= high]
+        values += chain.from_iterable(_listed_ranges(r, c) if c.ranges else ())
         r.sum([apply("in", x, *values) for x in c.terms] if values else [], c.condition)
+    else:
+        within = Condition("in", ranges=c.ranges)
+        r.sum([r.flag(apply("or", apply("in", x, *c.values), satisfies(x, within))) for x in c.terms], c.condition)
 
 
 def cardinality(r: Rewriter, c: kinds.Cardinality) -> None:
@@ -35,11 +61,13 @@ def cardinality(r: Rewriter, c: kinds.Cardinality) -> None:
         r.sum([occurs.operand for occurs in c.occurs], Condition("eq" if is_whole else "le", len(c.terms)))
 
 
-def firsts(r: Rewriter, terms: Sequence[Term], excepted: Sequence[int] = ()) -> list[Term]:
+def firsts(r: Rewriter, terms: Sequence[Term], excepted: Ranges = ()) -> list[Term]:
     """Terms whose sum is the number of distinct values: one for each value or, if those are many, for each term."""
     if r.spread(terms) <= 2 * len(terms):
-        return [r.any_of(r.equals(x, v) for x in terms) for v in r.union(terms).tolist() if v not in excepted]
-    repeats = (r.any_of(r.equals(x, other) for other in (*excepted, *terms[:k])) for k, x in enumerate(terms))
+        values = [v for v in r.union(terms).tolist() if not is_within(v, excepted)]
+        return [r.any_of(r.equals(x, v) for x in terms) for v in values]
+    ignored = values_within(r.union(terms), excepted) if excepted else []
+    repeats = (r.any_of(r.equals(x, other) for other in (*ignored, *terms[:k])) for k, x in enumerate(terms))
     return [apply("sub", 1, repeat) for repeat in repeats]
 
 

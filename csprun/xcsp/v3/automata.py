@@ -1,34 +1,105 @@
-"""The transitions of `<regular>` and `<mdd>`. `symbols` is None where the labels are integers."""
+"""The transitions of `<regular>` and `<mdd>`."""
 
+import operator
+import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csprun.errors import InputError
-from csprun.model.constraints import Machine
+from csprun.errors import InputError, UnsupportedError, quoted
+from csprun.model.constraints import Condition, Machine
+from csprun.model.instance import Values, merged
 from csprun.model.limits import LARGEST_VALUE
+from csprun.model.terms import Expression, Term, Variable
 from csprun.xcsp.document import Element, text_of
 from csprun.xcsp.numbers import integer
 from csprun.xcsp.tuples import bracketed_words
+from csprun.xcsp.v3.hybrid import read_cell
+from csprun.xcsp.v3.terms import Terms
 
 _STRAY = -LARGEST_VALUE - 1
 """No domain has the least 64-bit integer, so it stands for an unknown symbol or a label that is too large."""
+_CONDITION_MARK = re.compile(r"[*={<>≠≤≥\ufe64\ufe65]|\.\.")
+_SYMBOL = re.compile(r"'?(\w+)'?")
+"""pycsp3 puts the symbols of a set in quotes."""
 
 
-def _transitions(element: Element, symbols: Mapping[str, int] | None, states: dict[str, int]) -> NDArray[np.int64]:
-    rows = []
-    for source, label, target in bracketed_words(text_of(element), 3):
-        value = integer(label) if symbols is None else symbols.get(label, _STRAY)
-        value = value if abs(value) <= LARGEST_VALUE else _STRAY
-        rows.append((states.setdefault(source, len(states)), value, states.setdefault(target, len(states))))
-    return np.array(rows, np.int64).reshape(-1, 3)
+def has_conditions(transitions: Element) -> bool:
+    """Whether some label may stand for several values, so that the transitions depend on the domains."""
+    return _CONDITION_MARK.search(text_of(transitions)) is not None
 
 
-def read_automaton(parts: Mapping[str, Element], symbols: Mapping[str, int] | None) -> Machine:
+class Labels:
+    """What labels stand for on one list. `symbols` is None where they are integers."""
+
+    def __init__(self, terms: Terms, scope: Sequence[Term], symbols: Mapping[str, int] | None) -> None:
+        self.count_items, self._domains = terms.count_items, terms.instance.domains
+        self._scope, self._symbols = scope, symbols
+
+    def domains_key(self) -> object:
+        """Equal for lists on which every label stands for the same values."""
+        return frozenset(("domain", id(self._domains[x.index])) if isinstance(x, Variable) else x for x in self._scope)
+
+    @cached_property
+    def _alphabet(self) -> Values:
+        domains = [self._domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in self._scope]
+        return np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
+
+    def meaning(self, label: str) -> int | Values:
+        """A value, or the values of the list that satisfy a condition written as in a hybrid table."""
+        if self._symbols is not None and (label in self._symbols or not _CONDITION_MARK.search(label)):
+            return self._symbols.get(label, _STRAY)
+        if not _CONDITION_MARK.search(label):
+            return value if abs(value := integer(label)) <= LARGEST_VALUE else _STRAY
+        condition = self._condition(label)
+        if any(isinstance(term, Expression) for term in self._scope):
+            raise UnsupportedError(f"the label {quoted(label)} is not supported on a list of expressions")
+        values = self._alphabet if condition is None else _satisfying(self._alphabet, condition)
+        return values if len(values) else _STRAY  # a dead arc still counts in the shape of an mdd
+
+    def _condition(self, label: str) -> Condition | None:
+        text, symbols = label, self._symbols
+        if symbols is not None:
+            text = _SYMBOL.sub(lambda word: str(symbols.get(word[1], -1)), label)
+        with suppress(InputError):
+            condition = read_cell(text, arity=0)
+            # Symbols are only tested for equality, since an unknown one has no place in their order.
+            is_ordering = condition is not None and (condition.operator in ("lt", "le", "ge", "gt") or ".." in text)
+            if condition is None or (isinstance(condition.operand, int) and not (symbols and is_ordering)):
+                return condition
+        raise InputError(f"{quoted(label)} is not a label of a transition")
+
+
+def _satisfying(values: Values, condition: Condition) -> Values:
+    if condition.operator not in ("in", "notin"):
+        kept = getattr(operator, condition.operator)(values, condition.operand)
+    else:
+        kept, least, greatest = np.full(len(values), condition.operator == "notin"), values.item(0), values.item(-1)
+        for low, high in merged(tuple((max(low, least), min(high, greatest)) for low, high in condition.ranges)):
+            kept[values.searchsorted(low) : values.searchsorted(high, "right")] = condition.operator == "in"
+    satisfying: Values = values[kept]
+    return satisfying
+
+
+def _transitions(element: Element, labels: Labels, states: dict[str, int]) -> NDArray[np.int64]:
+    rows, blocks, meaning = [], [], cache(labels.meaning)
+    for source, label, target in bracketed_words(text_of(element), 3, has_sets=True):
+        tail, head = states.setdefault(source, len(states)), states.setdefault(target, len(states))
+        if isinstance(values := meaning(label), int):
+            rows.append((tail, values, head))
+        else:
+            labels.count_items(len(values))
+            blocks.append(np.column_stack([np.full_like(values, tail), values, np.full_like(values, head)]))
+    return np.concatenate([np.array(rows, np.int64).reshape(-1, 3), *blocks])
+
+
+def read_automaton(parts: Mapping[str, Element], labels: Labels) -> Machine:
     states: dict[str, int] = {}
-    transitions = _transitions(parts["transitions"], symbols, states)
+    transitions = _transitions(parts["transitions"], labels, states)
     starts, finals = (
         [states.setdefault(w, len(states)) for w in text_of(parts[t]).split()] for t in ("start", "final")
     )
@@ -37,8 +108,8 @@ def read_automaton(parts: Mapping[str, Element], symbols: Mapping[str, int] | No
     return Machine(transitions, starts[0], tuple(finals))
 
 
-def read_diagram(parts: Mapping[str, Element], symbols: Mapping[str, int] | None, arity: int) -> Machine:
-    transitions = _transitions(parts["transitions"], symbols, {})
+def read_diagram(parts: Mapping[str, Element], labels: Labels, arity: int) -> Machine:
+    transitions = _transitions(parts["transitions"], labels, {})
     sources, _, targets = transitions.T
     roots, terminals = np.setdiff1d(sources, targets), np.setdiff1d(targets, sources)
     if len(roots) != 1 or len(terminals) != 1:

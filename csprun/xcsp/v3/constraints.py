@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import constraints as kinds
 from csprun.model.constraints import Constraint, Origin
-from csprun.model.globals import Hybrid, Member
-from csprun.model.terms import apply
+from csprun.model.globals import Hybrid, Member, ReifiedMember
+from csprun.model.terms import Variable, apply
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, parts_of, refuse_attributes, text_of
 from csprun.xcsp.tuples import Relations, bracketed_words
-from csprun.xcsp.v3.automata import read_automaton, read_diagram
+from csprun.xcsp.v3.automata import Labels, has_conditions, read_automaton, read_diagram
 from csprun.xcsp.v3.globals import ATTRIBUTES, READERS
 from csprun.xcsp.v3.hybrid import read_hybrid
 from csprun.xcsp.v3.parts import named_parts, one_of, start_of
@@ -45,7 +45,7 @@ class ConstraintReader:
             raise UnsupportedError(f"the constraint <{element.tag}> is not supported", element.sourceline)
         # A solver's output may be pasted in as it stands.
         is_pasted = element.tag == "instantiation" and element.get("type") in ("solution", "optimum")
-        is_hybrid = element.tag == "extension" and element.get("type") in ("hybrid-1", "hybrid-2")
+        is_hybrid = element.tag == "extension" and element.get("type") in ("hybrid", "hybrid-1", "hybrid-2")
         refuse_attributes(element, ("type", "cost") if is_pasted or is_hybrid else ATTRIBUTES.get(element.tag, ()))
         self._parsed.clear()
 
@@ -96,11 +96,14 @@ class ConstraintReader:
         parts = named_parts(element, "list transitions" if is_diagram else "list transitions start final")
         scope, instance = self._terms.scope(parts["list"]), self._terms.instance
         symbols = instance.symbols if are_symbolic(scope, instance, element.tag) else None
+        labels = Labels(self._terms, scope, symbols)
         with At(parts["transitions"]):
+            is_by_domains = self._once("conditions", lambda: has_conditions(parts["transitions"]))
+            key = (symbols is None, labels.domains_key() if is_by_domains else None)
             if is_diagram:
-                machine = self._once((symbols is None, len(scope)), lambda: read_diagram(parts, symbols, len(scope)))
+                machine = self._once((key, len(scope)), lambda: read_diagram(parts, labels, len(scope)))
             else:
-                machine = self._once(symbols is None, lambda: read_automaton(parts, symbols))
+                machine = self._once(key, lambda: read_automaton(parts, labels))
         yield kinds.Regular(origin, scope, machine)
 
     def _intension(self, element: Element, origin: Origin) -> Iterator[Constraint]:
@@ -117,7 +120,7 @@ class ConstraintReader:
         exceptions = " ".join(text_of(part) for part in parts if part.tag == "except")
         if not lists or (len(lists) > 1 and any(part.tag == "matrix" for part in lists)):
             raise InputError("<allDifferent> needs one <matrix>, or one or more <list>")
-        if len(lists) > 1:
+        if len(lists) > 1 or (lists[0].tag == "list" and exceptions.lstrip().startswith("(")):
             vectors = [self._terms.scope(part) for part in lists]
             width = len(vectors[0])
             if any(len(vector) != width for vector in vectors):
@@ -130,9 +133,9 @@ class ConstraintReader:
             rows = self._terms.matrix(text_of(lists[0]))
             for line in (*rows, *zip(*rows, strict=True)):
                 terms = tuple(term for term in line if term is not None)
-                yield kinds.AllDifferent(origin, terms, self._terms.constants(exceptions))
+                yield kinds.AllDifferent(origin, terms, self._terms.constant_ranges(exceptions))
         else:
-            yield kinds.AllDifferent(origin, self._terms.several(lists[0]), self._terms.constants(exceptions))
+            yield kinds.AllDifferent(origin, self._terms.several(lists[0]), self._terms.constant_ranges(exceptions))
 
     def _sum(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         parts = named_parts(element, "list condition", "coeffs")
@@ -150,12 +153,17 @@ class ConstraintReader:
         condition = (
             kinds.Condition("eq", self._terms.one(wanted)) if wanted.tag == "value" else self._terms.condition(wanted)
         )
-        items = one_of(parts, "list matrix", "element")
+        items, reified_by = one_of(parts, "list matrix", "element"), element.get("reifiedBy")
         if "index" not in parts:
             if items.tag == "matrix":
                 raise InputError("an <element> on a <matrix> needs an <index>")
-            yield Member(origin, self._terms.scope(items), condition)
+            if reified_by is None:
+                yield Member(origin, self._terms.scope(items), condition)
+            else:
+                yield ReifiedMember(origin, self._terms.scope(items), condition, self._truth_variable(reified_by))
             return
+        if reified_by is not None:
+            raise UnsupportedError(f"reifiedBy={quoted(reified_by)} on an <element> with an <index> is not supported")
         if (rank := parts["index"].get("rank", "any")) != "any":
             raise UnsupportedError(f"rank={quoted(rank)} in <element> is not supported")
         firsts = [start_of(items, name) for name in starts[items.tag]]
@@ -170,6 +178,18 @@ class ConstraintReader:
         down, across = (apply("sub", index, first) for index, first in zip(indexes, firsts, strict=True))
         yield kinds.Membership(origin, indexes[1:], ((firsts[1], firsts[1] + width - 1),), supports=True)
         yield kinds.Element(origin, cells, apply("add", apply("mul", down, width), across), 0, condition)
+
+    def _truth_variable(self, name: str) -> Variable:
+        if "%" in name:
+            raise UnsupportedError(f"a parameter, as in reifiedBy={quoted(name)}, is not supported")
+        instance = self._terms.instance
+        variable = instance.variables.get(name.strip())
+        if (
+            variable is None
+            or not 0 <= instance.domains[variable.index][0] <= instance.domains[variable.index][-1] <= 1
+        ):
+            raise InputError(f"reifiedBy={quoted(name)} does not name a variable with the values 0 and 1")
+        return variable
 
     def _instantiation(self, element: Element, origin: Origin) -> Iterator[Constraint]:
         parts = named_parts(element, "list values")

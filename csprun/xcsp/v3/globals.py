@@ -1,4 +1,4 @@
-"""The constraints of XCSP3-core that are solved by rewriting them, one function for each element."""
+"""The constraints of XCSP3 that are solved by rewriting them, one function for each element."""
 
 from collections.abc import Callable, Iterator
 
@@ -6,9 +6,11 @@ import numpy as np
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import globals as kinds
-from csprun.model.constraints import Condition, Constraint, Origin
+from csprun.model.constraints import Condition, Constraint, Origin, Ranges, Sum
 from csprun.model.terms import Expression, Term, Variable
+from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, text_of
+from csprun.xcsp.tuples import bracketed_words
 from csprun.xcsp.v3.parts import listed_parts, named_parts, one_of, start_of, truth_of
 from csprun.xcsp.v3.terms import Terms
 
@@ -16,8 +18,8 @@ Constraints = Iterator[Constraint]
 _START = ("startIndex",)
 
 
-def _excepted(terms: Terms, parts: dict[str, Element]) -> tuple[int, ...]:
-    return terms.constants(text_of(parts["except"])) if "except" in parts else ()
+def _excepted(terms: Terms, parts: dict[str, Element]) -> Ranges:
+    return terms.constant_ranges(text_of(parts["except"])) if "except" in parts else ()
 
 
 def _operator(element: Element) -> str:
@@ -47,8 +49,8 @@ def _flat(rows: list[tuple[Term, ...]]) -> tuple[Term, ...]:
 
 def _count(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = named_parts(element, "list values condition")
-    items, values = terms.several(parts["list"]), terms.with_ranges(parts["values"])
-    yield kinds.Count(origin, items, values, terms.condition(parts["condition"]))
+    items, (values, ranges) = terms.several(parts["list"]), terms.terms_and_ranges(parts["values"])
+    yield kinds.Count(origin, items, values, terms.condition(parts["condition"]), ranges)
 
 
 def _n_values(terms: Terms, element: Element, origin: Origin) -> Constraints:
@@ -88,8 +90,11 @@ def _lex(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = listed_parts(element, "list matrix operator")
     lists, operators = [p for p in parts if p.tag != "operator"], [p for p in parts if p.tag == "operator"]
     tags = [part.tag for part in lists]
-    if len(operators) != 1 or not (tags == ["matrix"] or (len(tags) > 1 and "matrix" not in tags)):
-        raise InputError("<lex> needs an <operator>, and either a <matrix> or several <list>")
+    if len(operators) != 1 or ("matrix" in tags and len(tags) > 1):
+        raise InputError("<lex> needs an <operator>, and either one <matrix> or any number of <list>")
+    operator = _operator(operators[0])
+    if not lists:
+        return
     if tags == ["matrix"]:
         rows = _rows(terms, lists[0])
         sequences = [rows, list(zip(*rows, strict=True))]
@@ -97,7 +102,7 @@ def _lex(terms: Terms, element: Element, origin: Origin) -> Constraints:
         first = terms.scope(lists[0])
         sequences = [[first, *(terms.exactly(len(first), part) for part in lists[1:])]]
     for vectors in sequences:
-        yield kinds.Lex(origin, _flat(vectors), len(vectors[0]), _operator(operators[0]))
+        yield kinds.Lex(origin, _flat(vectors), len(vectors[0]), operator)
 
 
 def _precedence(terms: Terms, element: Element, origin: Origin) -> Constraints:
@@ -122,6 +127,14 @@ def _extremum(terms: Terms, element: Element, origin: Origin) -> Constraints:
     yield kinds.Extremum(origin, terms.scope(parts["list"]), element.tag[:3], terms.condition(parts["condition"]))
 
 
+def _extremum_index(terms: Terms, element: Element, origin: Origin) -> Constraints:
+    parts = named_parts(element, "list condition")
+    if (rank := element.get("rank", "any").strip()) not in ("any", "first", "last"):
+        raise InputError(f"rank={quoted(rank)} is not any, first or last")
+    items, condition = terms.scope(parts["list"]), terms.condition(parts["condition"])
+    yield kinds.ExtremumIndex(origin, items, element.tag[:3], rank, condition)
+
+
 def _channel(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = listed_parts(element, "list value", list=_START) if len(element) else [element]
     tags = [part.tag for part in parts]
@@ -143,7 +156,7 @@ def _circuit(terms: Terms, element: Element, origin: Origin) -> Constraints:
 
 def _no_overlap(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = named_parts(element, "origins lengths")
-    if text_of(parts["origins"]).lstrip().startswith("("):
+    if any(text_of(part).lstrip().startswith("(") for part in parts.values()):
         origins, lengths = _rows(terms, parts["origins"]), _rows(terms, parts["lengths"])
     else:
         origins = [(term,) for term in terms.scope(parts["origins"])]
@@ -176,12 +189,40 @@ def _bin_packing(terms: Terms, element: Element, origin: Origin) -> Constraints:
 
 
 def _knapsack(terms: Terms, element: Element, origin: Origin) -> Constraints:
-    parts = listed_parts(element, "list weights condition profits")
-    if [part.tag for part in parts] != ["list", "weights", "condition", "profits", "condition"]:
+    parts = listed_parts(element, tags := "list weights limit profits condition")
+    if any(part.tag == "limit" for part in parts):  # an older form of the first condition
+        named = named_parts(element, tags)
+        parts = [named[tag] for tag in tags.split()]
+    elif [part.tag for part in parts] != ["list", "weights", "condition", "profits", "condition"]:
         raise InputError("<knapsack> needs <list>, <weights>, <condition>, <profits> and <condition>, in that order")
-    items = terms.scope(parts[0])
+    items, limit = terms.scope(parts[0]), parts[2]
     weights, profits = (_integers(terms, len(items), part) for part in parts[1::2])
-    yield kinds.Knapsack(origin, items, weights, terms.condition(parts[2]), profits, terms.condition(parts[4]))
+    is_bare = limit.tag == "limit" and not text_of(limit).lstrip().startswith("(")
+    weight = Condition("le", terms.one(limit)) if is_bare else terms.condition(limit)
+    yield kinds.Knapsack(origin, items, weights, weight, profits, terms.condition(parts[4]))
+
+
+def _flow(terms: Terms, element: Element, origin: Origin) -> Constraints:
+    """A sum for each node, whose balance is what leaves it less what enters it, and a sum for the cost."""
+    parts = named_parts(element, "list balance arcs", "weights condition")
+    flows, balances = terms.scope(parts["list"]), terms.scope(parts["balance"])
+    with At(parts["arcs"]):
+        arcs = [list(map(numbers.integer, ends)) for ends in bracketed_words(text_of(parts["arcs"]), 2)]
+    if len(arcs) != len(flows):
+        raise InputError(f"<flow> has {len(flows)} terms but {len(arcs)} arcs")
+    first, last = min(map(min, arcs)), max(map(max, arcs))
+    if last - first + 1 != len(balances):
+        raise InputError(f"<flow> has the nodes {first} to {last} but {len(balances)} values in <balance>")
+    if ("weights" in parts) != ("condition" in parts):
+        raise InputError("<flow> needs both <weights> and <condition>, or neither")
+    signed: list[list[tuple[Term, int]]] = [[] for _ in balances]
+    for flow, (tail, head) in zip(flows, arcs, strict=True):
+        signed[tail - first].append((flow, 1))
+        signed[head - first].append((flow, -1))
+    for pairs, balance in zip(signed, balances, strict=True):
+        yield Sum(origin, tuple(x for x, _ in pairs), tuple(sign for _, sign in pairs), Condition("eq", balance))
+    if "weights" in parts:
+        yield Sum(origin, flows, terms.exactly(len(flows), parts["weights"]), terms.condition(parts["condition"]))
 
 
 READERS: dict[str, Callable[[Terms, Element, Origin], Constraints]] = {
@@ -195,11 +236,20 @@ READERS: dict[str, Callable[[Terms, Element, Origin], Constraints]] = {
     "precedence": _precedence,
     "minimum": _extremum,
     "maximum": _extremum,
+    "minimumArg": _extremum_index,
+    "maximumArg": _extremum_index,
     "channel": _channel,
     "circuit": _circuit,
     "noOverlap": _no_overlap,
     "cumulative": _cumulative,
     "binPacking": _bin_packing,
     "knapsack": _knapsack,
+    "flow": _flow,
 }
-ATTRIBUTES = {"circuit": _START, "noOverlap": ("zeroIgnored",)}
+ATTRIBUTES = {
+    "circuit": _START,
+    "element": ("reifiedBy",),
+    "noOverlap": ("zeroIgnored",),
+    "minimumArg": ("rank",),
+    "maximumArg": ("rank",),
+}

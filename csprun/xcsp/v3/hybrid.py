@@ -8,13 +8,13 @@ from csprun.model.constraints import Condition
 from csprun.model.globals import HybridRelation
 from csprun.model.terms import Term, Variable, apply
 from csprun.xcsp import numbers
+from csprun.xcsp.tuples import split_outside_sets
 
 _SIGNS = {"": "eq", "=": "eq", "≠": "ne", "≤": "le", "≥": "ge", "\ufe64": "lt", "\ufe65": "gt", "<": "lt", ">": "gt"}
 _ATOM = r"c[0-9]{1,9}|[+-]?[0-9]+"
 _COMPARISON = re.compile(rf"([{''.join(_SIGNS)}]?)({_ATOM})(?:([+-])({_ATOM}))?")
 _SET = re.compile(r"(∁?)(?:\{([^{}]*)\}|([+-]?[0-9]+\.\.[+-]?[0-9]+))")
 _ROW = re.compile(r"\(([^()]*)\)")
-_COMMA = re.compile(r",(?![^{}]*\})")
 _SPACE_IN_A_NUMBER = re.compile(r"[0-9]\s+[0-9]")
 
 
@@ -26,7 +26,7 @@ def _atom(word: str, arity: int) -> Term:
     return Variable(int(word[1:]))
 
 
-def _cell(text: str, arity: int) -> Condition | None:
+def read_cell(text: str, arity: int) -> Condition | None:
     word = text if _SPACE_IN_A_NUMBER.search(text) else "".join(text.split())
     if word == "*":
         return None
@@ -46,9 +46,9 @@ def read_hybrid(text: str, arity: int, supports: bool) -> HybridRelation:
         text = re.sub(r"\S+", r"(\g<0>)", text)
     if rest := _ROW.sub("", text).strip():
         raise InputError(f"{quoted(rest)} is not a tuple")
-    rows, cell = [], cache(lambda word: _cell(word, arity))
+    rows, cell = [], cache(lambda word: read_cell(word, arity))
     for row in _ROW.findall(text):
-        words = _COMMA.split(row) if "{" in row else row.split(",")
+        words = split_outside_sets(row)
         if len(words) != arity:
             raise InputError(f"the tuple {quoted(f'({row})')} does not have {arity} values")
         rows.append(tuple(map(cell, words)))

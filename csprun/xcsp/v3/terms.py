@@ -19,11 +19,11 @@ _PARAMETER = re.compile(r"%([0-9]{1,9})")
 _REPEATED = re.compile(r"([+-]?[0-9]+)x([0-9]{1,18})")
 _CONDITION = re.compile(r"\(([a-z]+),(.+)\)")
 _SPACED_DOTS = re.compile(r" ?(?<![%.])\.\. ?")
-_RANGE = re.compile(r"[+-]?[0-9]+\.\.[+-]?[0-9]+")
-_SET = re.compile(rf"\{{(.*)\}}|set ?\((.*)\)|({_RANGE.pattern})")
+_SET = re.compile(rf"\{{(.*)\}}|set ?\((.*)\)|({numbers.RANGE.pattern})")
 _parse = lru_cache(maxsize=64)(expressions.parse)
 
 
+Span = tuple[int, int]
 Argument = Term | str
 """A set or a range stays text, with commas between its members, until the template shows how it is used."""
 
@@ -41,6 +41,18 @@ def _items(text: str) -> list[str]:
             items.append([piece])
         depth += piece.count("(") - piece.count(")") + piece.count("{") - piece.count("}")
     return [" ".join(pieces) for pieces in items]
+
+
+def _words(members: str) -> list[str]:
+    """The members of a set or a list. A range is one word."""
+    return _SPACED_DOTS.sub("..", " ".join(members.replace(",", " ").split())).split()
+
+
+def _span(word: str) -> Span:
+    [span] = numbers.ranges(word)
+    for end in span:
+        numbers.machine_integer(str(end))
+    return span
 
 
 def _rows_in(text: str) -> list[list[str]]:
@@ -158,24 +170,20 @@ class Terms:
             text = text.replace("%...", ("," if "(" in text else " ").join(rest))
         return _PARAMETER.sub(replacement, text)
 
-    def _words(self, members: str) -> list[str]:
-        """The members of a set or a list, with each range expanded."""
-        words: list[str] = []
-        for word in _SPACED_DOTS.sub("..", " ".join(members.replace(",", " ").split())).split():
-            if _RANGE.fullmatch(word):
-                [(low, high)] = numbers.ranges(word)
-                self.count_items(high - low + 1)
-                words += map(str, range(low, high + 1))
-            else:
-                words.append(word)
-        return words
+    def _values_in(self, span: Span) -> range:
+        low, high = span
+        self.count_items(high - low + 1)
+        return range(low, high + 1)
+
+    def _meaning_or_range(self, word: str) -> Sequence[Term]:
+        return self._values_in(_span(word)) if numbers.RANGE.fullmatch(word) else self.meaning(word)
 
     def expression(self, text: str) -> Term:
         if self._has_sets:
-            text = self._with_sets(text, lambda members: f"set({','.join(self._words(members))})")
+            text = self._with_sets(text, lambda members: f"set({','.join(_words(members))})")
         template = _parse(text)
         self.count_items(len(template))
-        return expressions.bind(template, self.meaning)
+        return expressions.bind(template, self._meaning_or_range if ".." in text else self.meaning)
 
     def from_text(self, text: str) -> tuple[Term, ...]:
         terms: list[Term] = []
@@ -203,9 +211,38 @@ class Terms:
             raise InputError(f"<{element.tag}> holds {len(terms)} values where one is needed", element.sourceline)
         return terms[0]
 
-    def _expanded(self, text: str) -> tuple[Term, ...]:
+    def _listed(self, text: str) -> Sequence[Term | Span]:
+        """A list of terms and ranges."""
         listed = self._with_sets(text, lambda members: members.replace(",", " "))
-        return self.from_text(" ".join(self._words(listed)) if ".." in listed and "(" not in listed else listed)
+        if ".." not in listed:
+            return self.from_text(listed)
+        found: list[Term | Span] = []
+        for item in _items(listed) if "(" in listed else _words(listed):
+            if numbers.RANGE.fullmatch(item):
+                low, high = _span(item)
+                found.append(low if low == high else (low, high))
+            else:
+                found += self.from_text(item)
+        return found
+
+    def _expanded(self, text: str) -> tuple[Term, ...]:
+        terms: list[Term] = []
+        for item in self._listed(text):
+            terms += self._values_in(item) if isinstance(item, tuple) else [item]
+        return tuple(terms)
+
+    def terms_and_ranges(self, element: Element) -> tuple[tuple[Term, ...], Ranges]:
+        """The terms of a list, and apart from them its ranges, which are not expanded."""
+        with At(element):
+            items = self._listed(text_of(element))
+        return tuple(x for x in items if not isinstance(x, tuple)), tuple(x for x in items if isinstance(x, tuple))
+
+    def constant_ranges(self, text: str) -> Ranges:
+        items = self._listed(text)
+        ranges = tuple(x if isinstance(x, tuple) else (x, x) for x in items if isinstance(x, int | tuple))
+        if len(ranges) != len(items):
+            raise InputError(f"{quoted(text)} must be values, not variables or expressions")
+        return ranges
 
     def with_ranges(self, element: Element) -> tuple[Term, ...]:
         """A list of terms, with each range expanded to its values."""
@@ -226,11 +263,10 @@ class Terms:
         return tuple(found)
 
     def constants(self, text: str) -> tuple[int, ...]:
-        terms = self._expanded(text)
-        values = tuple(term for term in terms if isinstance(term, int))
-        if len(values) != len(terms):
-            raise InputError(f"{quoted(text)} must be values, not variables or expressions")
-        return values
+        values: list[int] = []
+        for low, high in self.constant_ranges(text):
+            values += [low] if low == high else self._values_in((low, high))  # a symbol must keep its type
+        return tuple(values)
 
     def matrix(self, text: str) -> list[list[Term | None]]:
         """Rows of `m[][]`, where a hole is None, or of `(a,b)(c,d)`."""
