@@ -31,7 +31,8 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     type=click.Choice(WALKS, case_sensitive=False),
     default=WALKS[0],
     help="`start` walks each tree until it or the budget ends. `sample` estimates the whole tree from a random part. "
-    "`auto` does the first, and spends a second budget on a sample if the tree is unfinished.",
+    "`auto` does the first, and spends a second budget on a sample if the tree is unfinished. "
+    "A comparison of different trees is never sampled.",
 )
 @click.option(
     "--repeat",
@@ -44,7 +45,8 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     "--time",
     type=click.Choice(TIMES, case_sensitive=False),
     default=TIMES[0],
-    help="The CPU time that is compared: that of the search, or `total` to add building the propagators.",
+    help="The CPU time that is compared: that of the search, or `total` to add building the propagators. "
+    "Columns with different trees are always timed with building.",
 )
 @fail_slower_option
 @campaign_options
@@ -67,10 +69,11 @@ def compare(
     again: bool,
     as_json: bool,
 ) -> None:
-    """Measure which of several algorithms is faster, with a 95% interval.
+    """Measure which of several algorithms, searches or encodings is faster, with a 95% interval.
 
-    The algorithms take turns: each searches the same few nodes before any continues, so that changes in the machine's
-    load affect all equally. The exit code is 1 if their search trees differ, if one crashes, or as --fail-slower says.
+    The columns take turns, so that changes in the machine's load affect all equally: on the same few nodes if they
+    share a search tree, and otherwise in slices of time. The exit code is 1 if a run is wrong, leaves a tree that it
+    should share, or crashes, and as --fail-slower says.
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch

@@ -8,12 +8,12 @@ _TICK_SECONDS = 0.1
 
 
 @contextmanager
-def ticking(callback: Callable[[], bool | None]) -> Iterator[None]:
-    """Call `callback` ten times a second, until the block ends or the callback returns true."""
+def ticking(callback: Callable[[], bool | None], seconds: float = _TICK_SECONDS) -> Iterator[None]:
+    """Call `callback` at intervals of `seconds`, until the block ends or the callback returns true."""
     finished = threading.Event()
 
     def tick() -> None:
-        while not finished.wait(_TICK_SECONDS):
+        while not finished.wait(seconds):
             if callback():
                 return
 

@@ -74,6 +74,7 @@ class Figures(_Keys):
     failures: int | None = None
     sample: dict[str, Any] | None = None
     shares: dict[str, float] | None = None
+    builds: list[float] | None = None
 
     @property
     def answered(self) -> bool:

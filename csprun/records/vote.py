@@ -1,9 +1,17 @@
-"""Decides which search tree to trust when algorithms that should have the same tree disagree."""
+"""Which columns must walk one search tree, and which of them to trust when they disagree."""
 
 from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
+from csprun.records.record import Configuration
+
 Tree = TypeVar("Tree", bound=Hashable)
+TreeKey = tuple[str | None, str | None, str | None]
+
+
+def tree_key(column: Configuration) -> TreeKey:
+    """Two columns must walk one tree exactly when this is equal."""
+    return column.search, column.encoding, column.tree
 
 
 def leading_trees(votes: Iterable[tuple[Tree, str, str | None]]) -> list[Tree]:

@@ -9,7 +9,8 @@ from csprun.common.text import counted
 from csprun.records.folder import RUNS, Results
 from csprun.records.record import Record
 from csprun.records.status import FAILURES, TIMEOUT, UNSUPPORTED, WRONG
-from csprun.report.columns import built_in
+from csprun.report import unchecked
+from csprun.report.columns import is_named_for_search
 from csprun.report.evidence import Evidence
 from csprun.report.grid import ResultGrid
 from csprun.report.turns.instance import is_timed
@@ -33,13 +34,13 @@ def warnings(
         yield from _incomplete(grid)
     yield from _damaged_lines(folders)
     if grid:
-        yield from _unchecked(grid)
+        yield from unchecked.in_grid(grid)
         yield from _doubtful_runs(grid)
         yield from _duplicates(grid)
         yield from _not_handled(grid)
     yield from (line for line, run in _untimed_runs(pairs).items() if run.status not in FAILURES)
     yield from _doubtful_pairs(pairs)
-    yield from _unchecked_pairs(pairs, evidence)
+    yield from unchecked.in_pairs(pairs, evidence)
 
 
 def _groups(values: Iterable[tuple[str, object]]) -> str | None:
@@ -70,6 +71,9 @@ def _disagreements(grid: ResultGrid) -> Iterator[str]:
         outcomes = [(column.label, grid.at(row, column)) for column in grid.columns]
         if groups := _groups((name, run.status) for name, outcome in outcomes for run in outcome.claims):
             yield f"{grid.label(row)}: runs disagree on the status: {groups}"
+        counts = [(name, run.solutions) for name, outcome in outcomes for run in outcome.claims if run.count]
+        if groups := _groups(counts):
+            yield f"{grid.label(row)}: runs disagree on the number of solutions: {groups}"
         for runs in grid.trees[row]:
             if groups := _groups((name, run.nodes) for name, run in runs):
                 yield f"{grid.label(row)}: runs disagree on the nodes: {groups}"
@@ -90,7 +94,8 @@ def _different_conditions(grid: ResultGrid) -> Iterator[str]:
         yield f"The runs were made on mixed CPUs, so their times may not compare ({mixed})."
     keys = {"timeout": "time limit", "memory_mb": "memory cap", "search": "search", "target": "compile target"}
     for key, what in keys.items():
-        if groups := _groups((c.label, getattr(c, key)) for c in grid.columns if getattr(c, key) is not None):
+        columns = [c for c in grid.columns if key != "search" or not is_named_for_search(c)]
+        if groups := _groups((c.label, getattr(c, key)) for c in columns if getattr(c, key) is not None):
             yield f"The columns differ in their {what}: {groups}."
     if counting := [column.label for column in grid.columns if column.counting]:
         yield f"The times of {_some(counting)} were taken with counters on, which slows algorithms unevenly."
@@ -114,17 +119,6 @@ def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
             if len(lines) > 5:
                 shown += ", ..."
             yield f"{results.folder / RUNS}: skipped {counted(len(lines), 'damaged line')}: {shown}."
-
-
-def _unchecked(grid: ResultGrid) -> Iterator[str]:
-    """A user's propagator that prunes too much is fast, and only another algorithm's run can show it."""
-    for column in (column for column in grid.columns if not column.outside and not built_in(column)):
-        answers = [run for row in grid.rows for run in grid.at(row, column).answers[:1]]
-        if alone := sum(not grid.evidence.references(run) for run in answers):
-            yield (
-                f"Nothing cross-checks {column.label} on {alone} of {counted(len(answers), 'instance')} that it"
-                f" answered, because no built-in algorithm answered them under {column.search}."
-            )
 
 
 def _is_stalled(run: Record) -> bool:
@@ -197,10 +191,3 @@ def _doubtful_pairs(pairs: Sequence[PairedComparison]) -> Iterator[str]:
             yield f"Unfinished: {name} is not run on {counted(missing, 'instance')}."
         if len(cpus := {run.cpu for _, run in pair.runs() if run.cpu}) > 1:
             yield f"{name} ran on mixed CPUs, though on one CPU for each instance ({'; '.join(sorted(cpus))})."
-
-
-def _unchecked_pairs(pairs: Sequence[PairedComparison], evidence: Evidence) -> Iterator[str]:
-    runs = [run for pair in pairs for _, run in pair.runs()]
-    checked = {run.compared for run in runs if built_in(run)}
-    if alone := dict.fromkeys(r.alg for r in runs if r.compared not in checked and not evidence.references(r)):
-        yield f"No built-in algorithm cross-checks {', '.join(alone)}, so a fault that they share would go unseen."

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 from csprun.errors import UsageError, quoted
-from csprun.records.catalogue import BUILT_IN
+from csprun.records.catalogue import BUILT_IN, ENCODINGS, SEARCHES
+from csprun.records.options import NO_ENCODING
 from csprun.records.record import Configuration
+from csprun.records.vote import tree_key
 
 _SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
 
@@ -30,8 +32,34 @@ def built_in(column: Configuration) -> str | None:
     return name if name in BUILT_IN and not column.outside else None
 
 
+def _without_parameters(name: str) -> str:
+    return name.partition(":")[0]
+
+
+def has_built_in_parts(column: Configuration) -> bool:
+    """Whether its algorithm, its search and its encoding are all csprun's."""
+    search, encoding = _without_parameters(column.search or ""), _without_parameters(column.encoding or NO_ENCODING)
+    return bool(built_in(column)) and (not search or search in SEARCHES) and encoding in ENCODINGS
+
+
+def is_named_for_search(column: Configuration) -> bool:
+    """Whether it was asked for beside other searches, as `ct+chs` is."""
+    encoding = _without_parameters(column.encoding or NO_ENCODING)
+    parts = column.alg.removeprefix(column.algorithm or "").split("+")[1:]
+    return not column.outside and any(_without_parameters(part) != encoding for part in parts)
+
+
+def compare_trees(columns: Collection[Configuration]) -> bool:
+    """Whether their trees differ by design, and not because two campaigns happened to differ in `--search`."""
+    ours = [column for column in columns if not column.outside]
+    return len(set(map(tree_key, ours))) > 1 and any(column.tree or is_named_for_search(column) for column in ours)
+
+
 def labelled(folders: dict[ReportColumn, str]) -> list[ReportColumn]:
-    """Built-in algorithms in their usual order, then those that the user wrote or named, then outside solvers."""
+    """Built-in algorithms in their usual order, then those that the user wrote or named, then outside solvers.
+
+    Columns that compare trees stay in the order asked.
+    """
     names, ranks = Counter(column.alg for column in folders), {name: rank for rank, name in enumerate(BUILT_IN)}
     short = {folder: os.path.basename(folder) for folder in folders.values()}
     if len(set(short.values())) < len(short):
@@ -39,6 +67,8 @@ def labelled(folders: dict[ReportColumn, str]) -> list[ReportColumn]:
     columns = [
         replace(column, variant=short[folder] if names[column.alg] > 1 else "") for column, folder in folders.items()
     ]
+    if compare_trees(columns):
+        return sorted(columns, key=lambda column: bool(column.outside))
     return sorted(columns, key=lambda c: (bool(c.outside), ranks[c.alg] if built_in(c) == c.alg else len(ranks)))
 
 

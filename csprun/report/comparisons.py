@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
+from csprun.records.vote import tree_key
 from csprun.report.columns import ReportColumn, built_in
 from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.statistics import SHORT_SECONDS
@@ -65,7 +66,8 @@ def best_time(grid: ResultGrid, row: Row, columns: Iterable[ReportColumn]) -> fl
 
 
 def _are_alike(first: ReportColumn, second: ReportColumn) -> bool:
-    return first.search == second.search and (first.variant == second.variant or not (first.variant and second.variant))
+    is_of_one_folder = first.variant == second.variant or not (first.variant and second.variant)
+    return tree_key(first) == tree_key(second) and is_of_one_folder
 
 
 def paired(grid: ResultGrid) -> list[ColumnComparison]:
@@ -86,12 +88,15 @@ def comparisons(grid: ResultGrid) -> list[ColumnComparison]:
     """Each column against the chosen baseline.
 
     Without one: the pairs; then each other column against the paper's algorithms or, without those, the first column.
+    The first column also serves where trees are compared.
     """
     if grid.baseline:
         return [ColumnComparison(column, (grid.baseline,)) for column in grid.columns if column != grid.baseline]
     papers = tuple(column for column in grid.columns if built_in(column) in PAPERS_FOUR)
     found = paired(grid)
-    if len(papers) in (0, len(grid.columns)):
+    if grid.compares_trees:
+        papers = (grid.columns[0],)
+    elif len(papers) in (0, len(grid.columns)):
         papers = () if found and papers else (grid.columns[0],)
     others = [ColumnComparison(column, papers) for column in grid.columns if papers and column not in papers]
     return list(dict.fromkeys(found + others))

@@ -1,11 +1,11 @@
-"""The tables of what runs recorded besides their times: costs, counters and logs."""
+"""The tables of what runs recorded besides their times: nodes, costs, counters and logs."""
 
 from csprun.records.record import Record
 from csprun.records.status import OPTIMUM, STATUSES, UNSAT, WRONG
 from csprun.report.evidence import signed_cost
 from csprun.report.grid import Outcome, ResultGrid
 from csprun.report.marks import with_marks
-from csprun.report.table import Cell, Legend, ReportTable, decimal_cell, integer_cell
+from csprun.report.table import BLANK, Cell, Legend, ReportTable, decimal_cell, integer_cell
 
 _SUMS = ("live_tuples", "all_tuples")
 
@@ -16,8 +16,31 @@ def solution_of(outcome: Outcome) -> Record | None:
     return max(outcome.runs, key=signed_cost, default=None) if has_one else None
 
 
+def _short_status(outcome: Outcome) -> str:
+    return (outcome.status in STATUSES and STATUSES[outcome.status].short) or outcome.status
+
+
+def _tree_cells(outcome: Outcome) -> list[Cell]:
+    if outcome.seconds is None:
+        return [Cell(_short_status(outcome), link=outcome.log), BLANK]
+    return [with_marks(integer_cell(outcome.figure("nodes")), [outcome]), integer_cell(outcome.figure("failures"))]
+
+
+def node_table(grid: ResultGrid) -> ReportTable | None:
+    columns = [column for column in grid.columns if not column.outside]
+    headers = [f"{column.label} {figure}" for column in columns for figure in ("nodes", "failures")]
+    table = ReportTable("nodes", "Nodes and failures, by instance", ["instance", *headers])
+    for row in grid.rows:
+        cells = [cell for column in columns for cell in _tree_cells(grid.at(row, column))]
+        table.rows.append([Cell(grid.label(row)), *cells])
+    table.notes = ["Nodes are decisions, and failures are failed propagations. A run with no answer has its status."]
+    if grid.compares_trees:
+        table.notes.append("Nodes must agree only among columns with the same search, encoding and consistency.")
+    return table if columns else None
+
+
 def _cost_cell(outcome: Outcome, solutions: list[Record]) -> Cell:
-    status = (outcome.status in STATUSES and STATUSES[outcome.status].short) or outcome.status
+    status = _short_status(outcome)
     if (run := solution_of(outcome)) is None:
         return Cell(status, link=outcome.log)
     text = f"{run.objective:,}"

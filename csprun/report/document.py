@@ -12,6 +12,7 @@ from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.report import checks
 from csprun.report.against.findings import findings
+from csprun.report.against.matches import matches_of
 from csprun.report.columns import ReportColumn, built_in, names_called
 from csprun.report.comparisons import papers_pairs
 from csprun.report.contents import Report
@@ -71,7 +72,7 @@ def _grid(
 
 
 def _omitted_tables(grid: ResultGrid) -> set[str]:
-    """Tables shown only if asked for alone: those of a pair that was not run, and one that would repeat the others."""
+    """Tables shown only if asked for alone: those of a pair that was not run, and any that would repeat others."""
     started = {column for _, column, _ in grid.runs()}
     adaptive = {built_in(pair.column) for pair in papers_pairs(grid) if started >= {pair.column, *pair.baselines}}
     covered = {name for names in PAIRS if names[1] in adaptive for name in names}
@@ -79,6 +80,7 @@ def _omitted_tables(grid: ResultGrid) -> set[str]:
         "2": PAIRS[0][1] in adaptive,
         "3": PAIRS[1][1] in adaptive,
         "pairs": bool(adaptive),
+        "nodes": grid.compares_trees,
         "instances": bool(grid.baseline) or any(built_in(column) not in covered for column in grid.columns),
     }
     return {key for key in is_needed if not is_needed[key]}
@@ -201,6 +203,8 @@ def build_comparison(
     grid = _grid(folders, evidence, time, algs)
     if {column.alg for column in grid.columns} & {column.alg for column in old_grid.columns if column.outside}:
         grid = _grid(folders, evidence, "total", algs)  # an outside solver has no search time
+    if any(match.column.encoding != match.old_column.encoding for match in matches_of(grid, old_grid)):
+        grid = _grid(folders, evidence, "total", algs)  # an encoding moves work out of the search
     found = findings(folders, old, grid, old_grid, fail_slower)
     report = _report([*folders, old], evidence, grid, [], found.tables)
     report.problems[:0] = found.problems

@@ -8,11 +8,11 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import OPTIMUM, UNSAT, WRONG
-from csprun.records.vote import leading_trees
-from csprun.report.columns import built_in
+from csprun.records.vote import TreeKey, leading_trees, tree_key
+from csprun.report.columns import built_in, has_built_in_parts
 
-Tree = tuple[str | None, bool]
-"""The search, and whether it counts all solutions."""
+Tree = tuple[TreeKey, bool]
+"""What shapes the tree, and whether the search counts all solutions."""
 SameTree = list[tuple[str, Record]]
 """Runs that should have the same nodes, each with its column's label."""
 
@@ -30,7 +30,11 @@ def tree_of(run: Record) -> Tree | None:
     """Runs on one instance that agree in this must agree in their nodes. None if its nodes cannot be compared."""
     # Old records have no target. When they were made, each algorithm had its own tree under dom-wdeg.
     is_own_tree = run.search == "dom-wdeg" and run.target is None
-    return (run.search, run.count) if run.answered and not run.outside and not is_own_tree else None
+    return (tree_key(run), run.count) if run.answered and not run.outside and not is_own_tree else None
+
+
+def _is_reference(run: Record) -> bool:
+    return has_built_in_parts(run) and not run.consistency
 
 
 def outvoted(runs: SameTree) -> set[str]:
@@ -53,6 +57,8 @@ class Evidence:
                 known = self._best.get(_content(run))
                 if has_solution and (known is None or signed_cost(run) < signed_cost(known[0])):
                     self._best[_content(run)] = run, run.alg + where
+        records = (run for results in folders for run in results.records)
+        self._confirmed = {(_content(r), r.count) for r in records if _is_reference(r) and self.judged(r).answered}
         self._references: dict[str, list[Record]] = {}
         for results in folders:
             for run in Current.of(replace(results, asked=None)).all_runs():
@@ -70,8 +76,12 @@ class Evidence:
         return run
 
     def references(self, run: Record) -> list[Record]:
-        """The answers of built-in algorithms on the same instance under the same search."""
-        return [other for other in self._references.get(_content(run), ()) if other.search == run.search]
+        """The answers of built-in algorithms on the same instance and the same tree."""
+        return [other for other in self._references.get(_content(run), ()) if tree_key(other) == tree_key(run)]
+
+    def is_confirmed(self, run: Record) -> bool:
+        """Whether a built-in GAC column, on whichever tree, has an answer that this one is checked against."""
+        return (_content(run), True) in self._confirmed or (_content(run), run.count) in self._confirmed
 
     def by_tree(self, runs: Iterable[tuple[str, Record]]) -> list[SameTree]:
         """Groups one instance's runs by tree. A group with no built-in algorithm also gets the runs not shown."""

@@ -13,7 +13,7 @@ from csprun.records.current import Current
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
-from csprun.report.columns import ReportColumn, baseline_called, columns_called, labelled
+from csprun.report.columns import ReportColumn, baseline_called, columns_called, compare_trees, labelled
 from csprun.report.evidence import Evidence, SameTree, outvoted
 
 NOT_RUN = "not run"
@@ -121,7 +121,10 @@ class ResultGrid:
         self.baseline = None if baseline is None else baseline_called(baseline, columns)
         self.columns = [self.baseline] if self.baseline else []
         self.columns += [column for column in columns if column in chosen and column != self.baseline]
-        is_total = time == "total" or any(column.outside for column in self.columns)
+        self.compares_trees = compare_trees(self.columns)
+        # An encoding can do all its work before the search, so search times under two encodings do not compare.
+        self.has_several_encodings = len({column.encoding for column in self.columns if not column.outside}) > 1
+        is_total = time == "total" or self.has_several_encodings or any(column.outside for column in self.columns)
         self.clock = "cpu_seconds" if is_total else "search_seconds"
         self._names = Counter(row.name for row in self.rows)
         self._full_names = Counter((row.series, row.name) for row in self.rows)

@@ -8,6 +8,7 @@ from csprun.common.text import counted
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import MEMOUT, TIMEOUT
+from csprun.records.vote import tree_key
 from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import (
     FLOOR_NOTE,
@@ -21,7 +22,7 @@ from csprun.report.grid import Outcome, ResultGrid, Row
 from csprun.report.marks import with_marks
 from csprun.report.speedups import Speedups, interval_cell, series_notes
 from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.times import clock_name, unreadable_rows
+from csprun.report.times import clock_name, clock_notes, unreadable_rows
 
 
 def compared_rows(grid: ResultGrid) -> list[Row]:
@@ -85,6 +86,7 @@ def summary_table(grid: ResultGrid) -> ReportTable:
     table.notes = [
         f"Covers {len(rows)} of {counted(len(grid.rows), 'instance')}: the readable ones that every column has run.",
         f"{_par2_note(grid)} Peak memory is the most of any run.",
+        *clock_notes(grid),
     ]
     return table
 
@@ -116,7 +118,7 @@ def solved_table(grid: ResultGrid) -> ReportTable:
                 speedups = Speedups(comparison.sides(grid, rows))
                 cells += [_speedup_cell(speedups), integer_cell(len(speedups.solved))]
             table.rows.append(cells)
-    table.notes = ["Covers the readable instances that every column has run.", _par2_note(grid)]
+    table.notes = ["Covers the readable instances that every column has run.", _par2_note(grid), *clock_notes(grid)]
     if grid.baseline:
         over = grid.baseline.label
         table.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
@@ -153,25 +155,33 @@ def speedup_table(grid: ResultGrid) -> ReportTable | None:
         "A speed-up is the geometric mean over the instances that both sides solved and that can be timed.",
         f"Its interval is Student's, and speaks only of instances like those of {scope}.",
         ratio_note,
+        *clock_notes(grid),
         *notes,
         *_one_sided(grid, compared),
     ]
     return table if table.rows else None
 
 
+def _median_nodes(grid: ResultGrid, rows: Sequence[Row], columns: Sequence[ReportColumn]) -> Cell:
+    counts = [[grid.at(row, column).figure("nodes") for column in columns] for row in rows]
+    nodes = [min(known) for each in counts if (known := [count for count in each if count is not None])]
+    return integer_cell(median_low(nodes) if nodes else None)
+
+
 def pairs_table(grid: ResultGrid) -> ReportTable | None:
     """The figures of Tables 2 and 3, a row for each series."""
     pairs = papers_pairs(grid)
-    headers = [header for pair in pairs for header in (pair.column.label, "Proportion (%)", "solved by both")]
-    table = ReportTable(
-        "pairs", "Nodes, speed-up and Proportion of the paper's pairs, by series", ["series", "#", "nodes", *headers]
-    )
+    headers = ["series", "#"]
+    for pair in pairs:
+        headers += ["nodes"] if grid.compares_trees or pair == pairs[0] else []
+        headers += [pair.column.label, "Proportion (%)", "solved by both"]
+    table = ReportTable("pairs", "Nodes, speed-up and Proportion of the paper's pairs, by series", headers)
     ours = [column for column in grid.columns if not column.outside]
     for series, rows in grid.series().items():
-        counts = [[grid.at(row, column).figure("nodes") for column in ours] for row in rows]
-        nodes = [min(known) for each in counts if (known := [count for count in each if count is not None])]
-        cells = [Cell(series), integer_cell(len(rows)), integer_cell(median_low(nodes) if nodes else None)]
+        cells = [Cell(series), integer_cell(len(rows))]
         for pair in pairs:
+            if grid.compares_trees or pair == pairs[0]:
+                cells.append(_median_nodes(grid, rows, [c for c in ours if tree_key(c) == tree_key(pair.column)]))
             speedups = Speedups(pair.sides(grid, rows))
             figures = (grid.at(row, pair.column).figure("proportion") for row in speedups.solved)
             shares = [share for share in figures if share is not None]
@@ -182,6 +192,7 @@ def pairs_table(grid: ResultGrid) -> ReportTable | None:
         "Nodes are the lower median over the solved instances. Under an algorithm is its speed-up over its baseline.",
         f"Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both. {FLOOR_NOTE}",
         f"Speed-ups are in {clock_name(grid)}.",
+        *clock_notes(grid),
         *_too_short(grid, pairs, grid.rows),
         *_one_sided(grid, pairs),
     ]
@@ -206,6 +217,8 @@ def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders
     targets = dict.fromkeys(column.target for column in columns if column.target)
     table.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
     table.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
+    table.notes += [f"{c.label} has the encoding {c.encoding}." for c in columns if c.encoding]
+    table.notes += [f"{c.label} is {c.consistency} than GAC." for c in columns if c.consistency]
     tuned = ((c, ", ".join(f"{key}={value}" for key, value in c.parameters.items())) for c in columns if c.parameters)
     table.notes += [f"{c.label} has {values}." for c, values in tuned]
     table.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]

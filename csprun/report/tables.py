@@ -28,6 +28,7 @@ BENCH_TABLES = {
     "2": BenchTable(lambda grid: times.pair_table(grid, 2), "mddc or adaptive-mddc"),
     "3": BenchTable(lambda grid: times.pair_table(grid, 3), "str3 or adaptive-str"),
     "instances": BenchTable(times.instance_table),
+    "nodes": BenchTable(details.node_table, "one of csprun's algorithms"),
     "costs": BenchTable(details.cost_table, "an instance with an objective"),
     "pairs": BenchTable(summary.pairs_table, "one of the paper's two pairs"),
     "summary": BenchTable(summary.summary_table),
@@ -49,7 +50,7 @@ TABLE_KEYS = (*BENCH_TABLES, SETUP, *COMPARE_TABLES)
 
 
 def printed_by_bench(has_baseline: bool = False, has_counters: bool = False) -> list[str]:
-    keys = ["1", "2", "3", "instances", "costs"]
+    keys = ["1", "2", "3", "instances", "nodes", "costs"]
     if has_baseline:
         keys.append("speedups")
     if has_counters:

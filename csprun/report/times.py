@@ -8,6 +8,7 @@ from statistics import fmean
 
 from csprun.records.catalogue import PAIRS
 from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
+from csprun.records.vote import TreeKey, tree_key
 from csprun.report.columns import ReportColumn, built_in
 from csprun.report.comparisons import FLOOR_NOTE, is_short, papers_pairs, ratio
 from csprun.report.grid import NOT_RUN, Outcome, ResultGrid, Row
@@ -32,6 +33,19 @@ class _Entry:
 
 def clock_name(grid: ResultGrid) -> str:
     return "CPU seconds of search" if grid.clock == "search_seconds" else "CPU seconds of the whole run"
+
+
+def clock_notes(grid: ResultGrid) -> list[str]:
+    """For columns that may do much of their work before the search."""
+    if grid.has_several_encodings:
+        return ["The columns differ in their encoding, so times are of the whole run, with reading and building."]
+    names = [column.label for column in grid.columns if column.encoding or column.consistency]
+    if not names or grid.clock != "search_seconds":
+        return []
+    return [
+        f"Search time leaves out building, where an encoding or another consistency may do much of its work, as in"
+        f" {', '.join(names)}. --time total counts it."
+    ]
 
 
 def ratio_cell(over: float | None, under: float | None) -> Cell:
@@ -139,7 +153,7 @@ def _notes(grid: ResultGrid, groups: Sequence[tuple[ReportColumn, ...]]) -> list
 
 
 def _time_notes(grid: ResultGrid) -> list[str | Legend]:
-    notes: list[str | Legend] = []
+    notes: list[str | Legend] = [*clock_notes(grid)]
     if any(sum(is_short(grid.at(row, column).seconds) for column in grid.columns) > 1 for row in grid.rows):
         notes.append(Legend(f"Of two times under {SHORT_SECONDS:g} s, which are too short to rank, neither is", "."))
     if any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns):
@@ -186,25 +200,37 @@ def pair_table(grid: ResultGrid, number: int) -> ReportTable | None:
         return None
     present = [name for name in names if name in map(built_in, columns)]
     title = f"{' and '.join(present)}: {clock_name(grid)}, by instance"
-    table = ReportTable(str(number), title, ["instance", "nodes", "Proportion (%)", *_headers(groups)])
+    trees: dict[TreeKey | None, list[tuple[ReportColumn, ...]]] = {}
+    for group in groups:
+        trees.setdefault(tree_key(group[0]) if grid.compares_trees else None, []).append(group)
+    headers = [header for own in trees.values() for header in ("nodes", "Proportion (%)", *_headers(own))]
+    table = ReportTable(str(number), title, ["instance", *headers])
     for row in grid.rows:
-        shares = (grid.at(row, column).figure("proportion") for column in columns if built_in(column) == names[1])
-        cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in columns})
-        share = decimal_cell(next((share for share in shares if share is not None), None), 1)
-        table.rows.append([Cell(grid.label(row)), _nodes(grid, row, columns), share, *cells])
+        entries = {column: _instance_entry(grid, row, column) for column in columns}
+        cells = [Cell(grid.label(row))]
+        for own in trees.values():
+            on_tree = [column for group in own for column in group]
+            shares = (grid.at(row, column).figure("proportion") for column in on_tree if built_in(column) == names[1])
+            share = decimal_cell(next((share for share in shares if share is not None), None), 1)
+            cells += [_nodes(grid, row, on_tree), share, *_cells(own, entries)]
+        table.rows.append(cells)
     choice = "node visits that scan the arcs, not the domain" if number == 2 else "calls that scan the valid tuples"
     table.notes = [f"Proportion is the share of {names[1]}'s {choice}.", *_notes(grid, groups)]
+    if len(trees) > 1:
+        table.notes.append("Each tree has its own nodes and Proportion, to the left of its columns.")
     return table
 
 
 def instance_table(grid: ResultGrid) -> ReportTable:
     groups = _singles(grid)
     title = f"All columns: {clock_name(grid)}, by instance"
-    table = ReportTable("instances", title, ["instance", "answer", "nodes", *_headers(groups, grid.baseline)], names=2)
+    shared = [] if grid.compares_trees else ["nodes"]
+    table = ReportTable("instances", title, ["instance", "answer", *shared, *_headers(groups, grid.baseline)], names=2)
     for row in grid.rows:
         answer = " or ".join(sorted({grid.at(row, column).status for column in grid.columns} & set(ANSWERS)))
         cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns}, grid.baseline)
-        table.rows.append([Cell(grid.label(row)), Cell(answer or "-"), _nodes(grid, row, grid.columns), *cells])
-    table.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms.")]
+        nodes = [_nodes(grid, row, grid.columns)] if shared else []
+        table.rows.append([Cell(grid.label(row)), Cell(answer or "-"), *nodes, *cells])
+    table.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms." if shared else ".")]
     table.notes += [*_baseline_notes(grid), *_time_notes(grid)]
     return table

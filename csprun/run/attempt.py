@@ -75,7 +75,7 @@ class Attempt:
         on_progress: Callable[[Figures], None],
         on_costs: Callable[[list[int]], None] = lambda _: None,
     ) -> None:
-        self.figures = Figures()
+        self.figures, self.is_paused = Figures(), False
         self._options, self._on_progress, self._on_costs = options, on_progress, on_costs
         self._is_stopped = False
 
@@ -163,8 +163,8 @@ class Attempt:
     def path(self) -> int:
         return self.search.path
 
-    def advance(self, stop: int) -> float:
-        """Search on, to that node or to the end. Return the CPU seconds that it took."""
+    def advance(self, stop: int, *, until_paused: bool = False) -> float:
+        """Search on, to that node or to the end, or only to the next pause. Return the CPU seconds that it took."""
         search, network, outcome = self.search, self.search.network, INTERRUPTED
         search.stop, before, seconds = stop, self.figures.search_seconds or 0, 0.0
         while outcome == INTERRUPTED and not self._is_stopped:
@@ -182,6 +182,9 @@ class Attempt:
             if costs := network.bound.take_costs():
                 self._report(Figures(objective=costs[-1], solution=self._solution()))
                 self._on_costs(costs)
+            if until_paused:
+                break
+        self.is_paused = outcome == INTERRUPTED
         self.raise_if_failed(outcome)
         if outcome == FINISHED and not search.solutions:
             self._report(Figures(status=status.UNSAT))

@@ -89,7 +89,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Columns that take turns on the same search tree."""
+    """Columns that take turns: on the same nodes if they share a search tree, and otherwise in slices of time."""
 
     columns: tuple[Column, ...]
     """The baseline is first."""

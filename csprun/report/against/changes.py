@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from csprun.common.text import counted
 from csprun.records.current import comparisons_in
 from csprun.records.folder import Results
+from csprun.records.options import NO_ENCODING
 from csprun.records.record import Record
 from csprun.records.status import WRONG
 from csprun.report.against.matches import Match
@@ -26,6 +27,8 @@ _SETTINGS: dict[str, Callable[[ReportColumn, Record], object]] = {
     "memory caps": lambda column, _: column.memory_mb and f"{column.memory_mb:g} MB",
     "node limits": lambda column, _: "none" if column.node_limit is None else column.node_limit,
     "searches, so their nodes do not compare": lambda column, _: column.search,
+    "encodings, so their nodes do not compare": lambda column, _: column.encoding or NO_ENCODING,
+    "consistencies, so their nodes do not compare": lambda column, _: column.consistency or "gac",
     "algorithms": lambda column, _: "an outside solver" if column.outside else column.algorithm,
     "parameters": lambda column, _: _parameters(column),
     "goals": lambda column, _: "all solutions" if column.count else "one solution",
@@ -115,6 +118,17 @@ def changed_settings(matches: Sequence[Match]) -> Iterator[str]:
                 changes.setdefault(f"{was} then, and {now} now", {})[match.column.label] = None
         for change, labels in changes.items():
             yield f"Old and new runs differ in their {what}: {change} (with {', '.join(labels)})."
+
+
+def changed_trees(matches: Sequence[Match]) -> Iterator[str]:
+    """Columns whose nodes go unchecked, although their settings are as they were."""
+    names: dict[str, None] = {}
+    for match in matches:
+        was, now = ((column.search, column.encoding, column.consistency) for column in (match.old_column, match.column))
+        if was == now and match.old_column.tree != match.column.tree:
+            names[match.column.label] = None
+    if names:
+        yield f"The code that shapes the tree of {', '.join(names)} has changed, so old and new nodes do not compare."
 
 
 def _jobs(folders: Sequence[Results]) -> str:

@@ -7,6 +7,7 @@ from csprun.report.against import changes, slowdowns, tables
 from csprun.report.against.matches import by_column, matches_of
 from csprun.report.contents import Report
 from csprun.report.grid import ResultGrid
+from csprun.report.table import ReportTable
 from csprun.report.times import clock_name
 
 
@@ -15,7 +16,11 @@ def findings(
 ) -> Report:
     matches = matches_of(new, old)
     problems = list(changes.problems(matches))
-    warnings = [*changes.changed_settings(matches), *changes.folder_warnings(folders, old_folder)]
+    warnings = [
+        *changes.changed_settings(matches),
+        *changes.changed_trees(matches),
+        *changes.folder_warnings(folders, old_folder),
+    ]
     if fail_slower is None:
         warnings += [f"{line}." for line in slowdowns.lost(matches)]
     else:
@@ -27,5 +32,6 @@ def findings(
             problems += slowdowns.problems(column, own, fail_slower, clock_name(new))
             warnings += slowdowns.warnings(column, own, fail_slower)
     warnings += changes.unmatched(new, old, matches)
-    drawn = [tables.run_table(new, matches), tables.column_table(new, matches), tables.counter_table(matches)]
+    drawn: list[ReportTable | None] = [tables.run_table(new, matches), tables.column_table(new, matches)]
+    drawn += [tables.node_table(matches), tables.counter_table(matches)]
     return Report(problems, warnings, [table for table in drawn if table])

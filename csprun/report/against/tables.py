@@ -1,6 +1,7 @@
 """The tables of `--against`. Their ratios are new over old."""
 
 from csprun.records.status import WRONG
+from csprun.records.vote import tree_key
 from csprun.report.against.changes import changed_counters
 from csprun.report.against.matches import Match, by_column, speedups_of
 from csprun.report.comparisons import FLOOR_NOTE, solved_alone
@@ -8,7 +9,7 @@ from csprun.report.grid import Outcome, ResultGrid
 from csprun.report.marks import with_marks
 from csprun.report.speedups import interval_cell, series_notes
 from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.times import clock_name, ratio_cell
+from csprun.report.times import clock_name, clock_notes, ratio_cell
 
 
 def _time_cell(outcome: Outcome) -> Cell:
@@ -19,7 +20,9 @@ def _time_cell(outcome: Outcome) -> Cell:
 def run_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
     note = f"A ratio is new over old, so below 1 is faster. {FLOOR_NOTE}"
     headers = ["instance", "column", "old", "new", "ratio"]
-    table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note], names=2)
+    table = ReportTable(
+        "runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note, *clock_notes(grid)], names=2
+    )
     for match in matches:
         times = _time_cell(match.old), _time_cell(match.new), ratio_cell(match.new.seconds, match.old.seconds)
         table.rows.append([Cell(match.instance), Cell(match.column.label), *times])
@@ -36,6 +39,7 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
         FLOOR_NOTE,
         "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
         "The interval speaks of instances like these. It does not cover a change in the machine's speed or load.",
+        *clock_notes(grid),
     ]
     for column, own in by_column(grid, matches).items():
         speedups = speedups_of(own)
@@ -48,6 +52,17 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
         table.notes += speedups.short_notes(column.label)
         table.notes += series_notes(column.label, {name: each.inverse for name, each in speedups.by_series().items()})
     return table
+
+
+def node_table(matches: list[Match]) -> ReportTable | None:
+    """Only of the runs whose tree may have changed. Elsewhere, a change of nodes is a problem."""
+    headers = ["instance", "column", "old nodes", "new nodes", "old failures", "new failures"]
+    table = ReportTable("nodes", "New against old: nodes and failures, where the trees differ", headers, names=2)
+    for match in matches:
+        counts = [side.figure(key) for key in ("nodes", "failures") for side in (match.old, match.new)]
+        if tree_key(match.old_column) != tree_key(match.column) and any(count is not None for count in counts):
+            table.rows.append([Cell(match.instance), Cell(match.column.label), *map(integer_cell, counts)])
+    return table if table.rows else None
 
 
 def counter_table(matches: list[Match]) -> ReportTable | None:

@@ -44,7 +44,7 @@ def _table_rows(table: ReportTable) -> Iterator[list[object]]:
 
 def _rows(report: Report) -> Iterator[list[object]]:
     if report.runs is not None:
-        keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample")]
+        keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample", "builds")]
         yield [*keys]
         yield from ([getattr(run, key) for key in keys] for run in report.runs)
     else:

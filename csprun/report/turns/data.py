@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from csprun.report.statistics import Estimate
-from csprun.report.turns.instance import BASELINE, COLUMN, WHOLE, InstanceRatio
+from csprun.report.turns.instance import BASELINE, COLUMN, InstanceRatio
 from csprun.report.turns.notes import budget_to_try
 from csprun.report.turns.paired import MeanRatio, PairedComparison
 from csprun.report.turns.verdicts import disagreement, in_words
@@ -29,9 +29,9 @@ def _instance(pair: PairedComparison, ratio: InstanceRatio) -> dict[str, Any]:
         "instance": ratio.row.name,
         "alg": pair.alg,
         "nodes": ratio.nodes(COLUMN),
-        "complete": ratio.walk == WHOLE,
+        "complete": ratio.is_complete,
         **_speedup(ratio.estimate),
-        "status": ratio.status,
+        "status": ratio.status(COLUMN),
         "remarks": ratio.remarks,
         "walk": ratio.walk,
         "repeats": len(ratio.used),
@@ -42,6 +42,11 @@ def _instance(pair: PairedComparison, ratio: InstanceRatio) -> dict[str, Any]:
         **_with_interval("estimated_seconds", ratio.estimated_seconds(COLUMN), 6),
         **_with_interval("baseline_estimated_seconds", ratio.estimated_seconds(BASELINE), 6),
         "shares": ratio.shares,
+        "baseline_status": ratio.status(BASELINE),
+        "failures": ratio.failures(COLUMN),
+        "baseline_failures": ratio.failures(BASELINE),
+        "at_least": ratio.at_least and round(ratio.at_least, 6),
+        "at_most": ratio.at_most and round(ratio.at_most, 6),
     }
 
 
@@ -53,6 +58,10 @@ def _mean(pair: PairedComparison, mean: MeanRatio) -> dict[str, Any]:
         "verdict": mean.verdict,
         **counts,
         "reason": mean.undecided_reason,
+        "time": pair.time,
+        "only_column_finished": mean.finished_alone(COLUMN),
+        "only_baseline_finished": mean.finished_alone(BASELINE),
+        "neither_finished": mean.finished_by_neither,
     }
 
 
@@ -63,7 +72,7 @@ def _overall(pair: PairedComparison) -> dict[str, Any]:
 def as_data(pairs: Sequence[PairedComparison]) -> dict[str, Any]:
     return {
         "baseline": pairs[0].baseline,
-        "time": pairs[0].time,
+        "time": "total" if all(pair.time == "total" for pair in pairs) else "search",
         "instances": [_instance(pair, ratio) for pair in pairs for ratio in pair.ratios],
         "series": [{"series": name} | _mean(pair, mean) for pair in pairs for name, mean in pair.series.items()],
         "overall": list(map(_overall, pairs)),

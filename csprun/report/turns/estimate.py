@@ -24,6 +24,8 @@ ROOT_SPREAD = 0.1
 """The root is timed once a walk, so it is as uncertain as any single run."""
 BUILD_SPREAD = 0.1
 """Of one column's building, which is timed in one piece while the others build beside it."""
+ALONE_SPREAD = 0.1
+"""Of the time that one column searches on after the other has ended, in which no change of load cancels."""
 LEAST_DRAWS = 100
 """With fewer, a sample often misses the rare large subtrees, and its own variance does not show that."""
 KNOWN_FREEDOM = 4
@@ -35,6 +37,8 @@ _GROUPS = 11
 
 Walks = Sequence[Sequence[float]]
 """For each walk, the seconds of each turn. The first turn is the propagation at the root."""
+Phases = tuple[float, float]
+"""The seconds of building and of search, in one walk."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,28 @@ def of_walks(baseline: Walks, other: Walks, with_root: bool = True) -> Measureme
     noise = student(_GROUPS - 1) * math.sqrt(spread / len(walks))
     speedup = max(over, FLOOR) / max(under, FLOOR)
     return Measurement(speedup, noise, _NORMAL * _load_spread(speedup))
+
+
+def _variance_of_own_walk(baseline: Phases, other: Phases) -> float:
+    """Slices on different trees do unlike work, so their spread says nothing. Only allowances are left."""
+    together, found = min(baseline[1], other[1]), PROCESS_SPREAD**2
+    for build, search in (baseline, other):
+        # Each is timed to no better than FLOOR, which matters in a run of a few milliseconds.
+        error = math.hypot(BUILD_SPREAD * build, ALONE_SPREAD * (search - together), FLOOR)
+        found += (error / max(build + search, FLOOR)) ** 2
+    return found
+
+
+def of_own_walks(baseline: Sequence[Phases], other: Sequence[Phases]) -> Measurement:
+    """The ratio of the times that two columns spent on trees of their own, building included."""
+    walks = list(zip(baseline, other, strict=False))
+    over, under = (fmean(sum(walk[side]) for walk in walks) for side in (0, 1))
+    noise = _NORMAL * math.sqrt(fmean(_variance_of_own_walk(a, b) for a, b in walks))
+    if len(walks) > 1:
+        between = variance([_log_ratio(sum(a), sum(b)) for a, b in walks])
+        noise = max(noise, student(len(walks) - 1 + KNOWN_FREEDOM) * math.sqrt(between))
+    speedup = max(over, FLOOR) / max(under, FLOOR)
+    return Measurement(speedup, noise / math.sqrt(len(walks)), _NORMAL * _load_spread(speedup))
 
 
 def _margin_of_draws(terms: Sequence[int]) -> float:

@@ -1,17 +1,19 @@
 """The forest plot: a line for each interval, in a panel for each compared algorithm."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.markers import CARETLEFTBASE, CARETRIGHTBASE
 
 from csprun.common.text import printable
 from csprun.report.drawing import GREY, Plot, logarithmic, look, styled
 from csprun.report.turns.instance import SAMPLE, START
 from csprun.report.turns.paired import MeanRatio, PairedComparison
-from csprun.report.turns.verdicts import TIMED
+from csprun.report.turns.verdicts import timed_in
 
 _MOST_INSTANCES = 40
 """With more instances than this, the plot has one line for each series."""
@@ -19,6 +21,9 @@ _PANELS_ACROSS = 3
 _MARKS: dict[str, tuple[str, dict[str, Any]]] = {
     "sample": ("Hollow: sampled.", {"markerfacecolor": "white", "markeredgewidth": 1}),
     "start": ("Triangle: only the start of the tree.", {"marker": ">"}),
+    "at least": ("Arrow right: at least this.", {"marker": CARETRIGHTBASE, "markersize": 7}),
+    "at most": ("Arrow left: at most this.", {"marker": CARETLEFTBASE, "markersize": 7}),
+    "unfinished": ("Square: a mean without the unfinished instances.", {"marker": "s"}),
     "no verdict": ("Grey: gives no verdict.", {"color": GREY}),
 }
 """Each with its words in the caption, and its style."""
@@ -36,6 +41,7 @@ def _marks(mean: MeanRatio) -> list[str]:
     applies = {
         "sample": any(ratio.walk == SAMPLE for ratio in shown),
         "start": all(ratio.walk == START for ratio in shown),
+        "unfinished": bool(mean.unfinished),
         "no verdict": bool(mean.undecided_reason),
     }
     return [mark for mark in applies if applies[mark]]
@@ -44,6 +50,10 @@ def _marks(mean: MeanRatio) -> list[str]:
 def _line(axes: Axes, place: int, mean: MeanRatio, is_mean: bool, is_overall: bool) -> list[str]:
     """Draw it, and return its marks. A line for one instance shows its figure even if the means leave it out."""
     estimate = mean.estimate if is_mean else mean.ratios[0].estimate
+    if not is_mean and (bound := mean.ratios[0].at_least or mean.ratios[0].at_most):
+        mark = "at least" if mean.ratios[0].at_least else "at most"
+        axes.plot(bound, place, **look(0) | _MARKS[mark][1])
+        return [mark]
     if estimate is None:
         axes.annotate("no ratio", (1, place), (3, 0), textcoords="offset points", va="center", color=GREY)
         return []
@@ -84,6 +94,7 @@ def forest(pairs: Sequence[PairedComparison]) -> Plot:
             shown = [*map(printable, labels), "overall"] if k % across == 0 else []
             axes.set_yticks(range(len(labels) + 1), shown)
         legend = " ".join(words for mark, (words, _) in _MARKS.items() if mark in marks)
-        figure.supxlabel(f"Of the {TIMED[pairs[0].time]}. Lines are 95% intervals.\n{legend}".strip(), fontsize=8)
+        caption = f"Of the {timed_in(pairs)}. Lines are 95% intervals.\n{textwrap.fill(legend, 100)}"
+        figure.supxlabel(caption.strip(), fontsize=8)
     note = "To the right of 1, the column is faster than its baseline. Means are geometric."
     return Plot("forest", f"Speed-ups in turns, by {'series' if by_series else 'instance'}", note, figure)

@@ -46,6 +46,8 @@ def _few_draws(ratios: Sequence[InstanceRatio]) -> str:
 
 def _why_not_sampled(ratio: InstanceRatio) -> str:
     run = ratio.used[0][COLUMN]
+    if ratio.is_beside_other_trees:
+        return "A comparison with several trees takes no samples; compare these columns by themselves to get one."
     if run.sense:
         return "An instance with an objective cannot be sampled, so it needs a --budget that finishes its tree."
     if run.walk_option is None:
@@ -74,6 +76,11 @@ def remark_notes(ratios: Sequence[InstanceRatio]) -> list[str]:
         instance.SAMPLED: lambda _: "the speed-up is estimated for the whole tree from these nodes, chosen at random.",
         instance.FEW_DRAWS: _few_draws,
         instance.ONLY_START: _only_start,
+        instance.ONE_FINISHED: lambda _: (
+            "the budget ended before the other column's tree did, so there is no speed-up. The bound is from the time"
+            " that it had by then, and allows for noise. The verdict counts the instance, and the means do not."
+        ),
+        instance.NEITHER_FINISHED: lambda _: "the budget ended before either tree did, so either may be the faster.",
         instance.TOO_SHORT: lambda _: f"under {SHORT_SECONDS:g} s in all, so it is left out of the means.",
         instance.DIFFERENT_PROPAGATORS: lambda _: (
             "one column left more constraints to propagators of their own than the other did, so the figures are not"

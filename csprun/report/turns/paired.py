@@ -6,21 +6,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from csprun.common.text import natural
+from csprun.common.text import counted, natural
 from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.records.record import Record
 from csprun.records.status import WRONG
+from csprun.records.vote import tree_key
 from csprun.report.columns import names_called
 from csprun.report.evidence import Evidence
 from csprun.report.grid import Row, rows_of
 from csprun.report.statistics import Estimate, geometric_mean_of
-from csprun.report.turns.instance import BASELINE, COLUMN, START, InstanceRatio
+from csprun.report.turns.instance import BASELINE, COLUMN, START, InstanceRatio, has_two_trees
+
+_AHEAD = {"slower": BASELINE, "faster": COLUMN}
 
 
 @dataclass(frozen=True)
 class MeanRatio:
-    """The mean speed-up of those instances that have an interval for their whole tree."""
+    """The mean speed-up of those instances that have an interval for their whole tree.
+
+    On two trees, the verdict also weighs the instances that are unfinished.
+    """
 
     ratios: Sequence[InstanceRatio]
 
@@ -34,7 +40,49 @@ class MeanRatio:
 
     @property
     def partial(self) -> int:
-        return sum(ratio.walk == START for ratio in self.ratios)
+        return sum(ratio.walk == START for ratio in self.ratios) + len(self.unfinished)
+
+    @property
+    def has_two_trees(self) -> bool:
+        return any(has_two_trees(repeat) for ratio in self.ratios for repeat in ratio.repeats)
+
+    @cached_property
+    def unfinished(self) -> list[InstanceRatio]:
+        return [ratio for ratio in self.ratios if ratio.is_unfinished]
+
+    def finished_alone(self, side: int) -> int:
+        return sum(ratio.has_finished(side) for ratio in self.unfinished)
+
+    @property
+    def finished_by_neither(self) -> int:
+        return len(self.unfinished) - self.finished_alone(BASELINE) - self.finished_alone(COLUMN)
+
+    @cached_property
+    def judged(self) -> list[Estimate]:
+        """What the verdict rests on. An unfinished run enters with the time that it had, which is too little."""
+        return [ratio.measured for ratio in (*self.counted, *self.unfinished) if ratio.measured]
+
+    @cached_property
+    def with_bounds(self) -> Estimate | None:
+        return geometric_mean_of(self.judged)
+
+    @cached_property
+    def _leaning(self) -> str:
+        """The verdict, if nothing forbids one.
+
+        Speed-ups between two trees differ by orders of magnitude, so that a few can leave a mean open although
+        each is beyond doubt. There, it is enough that all agree.
+        """
+        verdicts = {each.verdict for each in self.judged}
+        if self.has_two_trees and len(verdicts) == 1 and "undecided" not in verdicts:
+            return verdicts.pop()
+        return self.with_bounds.verdict if self.with_bounds else "undecided"
+
+    def is_slower_by(self, percent: float) -> bool:
+        if self.verdict != "slower" or not self.with_bounds:
+            return False
+        is_each = self.has_two_trees and all(each.is_slower_by(percent) for each in self.judged)
+        return is_each or self.with_bounds.is_slower_by(percent)
 
     @property
     def undecided_reason(self) -> str | None:
@@ -46,9 +94,12 @@ class MeanRatio:
             return "there is no instance on which both were timed"
         if unlike := [ratio for ratio in self.counted or timed if ratio.has_different_propagators]:
             return _different_propagators(unlike)
-        if not self.estimate:
+        if not self.judged:
             return _why_none_counts(timed)
-        if (ahead := {"slower": BASELINE, "faster": COLUMN}.get(self.estimate.verdict)) is not None:
+        ahead = _AHEAD.get(self._leaning)
+        if open_ended := [ratio for ratio in self.unfinished if ahead is None or not ratio.has_finished(ahead)]:
+            return f"{counted(len(open_ended), 'unfinished instance')} could turn the verdict either way"
+        if ahead is not None:
             for ratio in self.ratios:
                 if ratio.has_failed_alone(ahead):
                     return f"{ratio.repeats[0][ahead].alg} is ahead where both ran, but fails on {ratio.row.name}"
@@ -56,12 +107,12 @@ class MeanRatio:
 
     @property
     def verdict(self) -> str:
-        return "undecided" if self.undecided_reason or not self.estimate else self.estimate.verdict
+        return "undecided" if self.undecided_reason else self._leaning
 
     @property
     def unanimous_verdict(self) -> str:
         """What each instance says by itself, if all say the same. The mean of two or three may still be undecided."""
-        verdicts = {MeanRatio([ratio]).verdict for ratio in self.counted}
+        verdicts = {MeanRatio([ratio]).verdict for ratio in (*self.counted, *self.unfinished)}
         return verdicts.pop() if len(verdicts) == 1 and not self.undecided_reason else "undecided"
 
     def timed_by(self, time: str) -> "MeanRatio":
@@ -114,7 +165,10 @@ class PairedComparison:
 def paired_comparisons(
     folders: Sequence[Results], evidence: Evidence, algs: Sequence[str], baseline: str | None, time: str = "search"
 ) -> list[PairedComparison]:
-    """The columns of a comparison all took turns with each other, so any of them can be the baseline."""
+    """The columns of a comparison all took turns with each other, so any of them can be the baseline.
+
+    Two columns on different trees are timed with their building, whatever `time` is.
+    """
     pairs: list[PairedComparison] = []
     distinct = {results.folder.resolve(): results for results in folders}.values()
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
@@ -122,14 +176,17 @@ def paired_comparisons(
         rows = sorted(rows_of(current).items(), key=lambda item: (natural(item[1].series), natural(item[1].name)))
         runs = [(row, current.made_together(path)) for path, row in rows]
         [first, *_] = [*names_called([baseline] if baseline else [], names), names[0]]
+        trees = {name: tree_key(column) for name, column in current.columns.items()}
+        has_several_trees = len(set(trees.values())) > 1
         where = f" ({os.path.normpath(results.folder)})" if len(distinct) > 1 else ""
         for name in (name for name in (names_called(algs, names) if algs else names) if name != first):
+            own_time = "total" if trees.get(first) != trees.get(name) else time
             ratios = []
             for row, groups in runs:
                 repeats = [(evidence.judged(group[first]), evidence.judged(group[name])) for group in groups]
-                ratios.append(InstanceRatio(row, repeats, time))
+                ratios.append(InstanceRatio(row, repeats, own_time, has_several_trees))
             label = name + where
             if any((pair.alg, pair.baseline) == (label, first) for pair in pairs):
                 label += f" (among {compared.key})"
-            pairs.append(PairedComparison(label, first, results.folder, ratios, time))
+            pairs.append(PairedComparison(label, first, results.folder, ratios, own_time))
     return pairs

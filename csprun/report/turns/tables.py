@@ -6,13 +6,12 @@ from statistics import fmean
 
 from csprun.report.statistics import Estimate
 from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.turns.instance import BASELINE, COLUMN, ONLY_START, InstanceRatio
+from csprun.report.turns.instance import BASELINE, COLUMN, ONE_FINISHED, ONLY_START, InstanceRatio
 from csprun.report.turns.notes import remark_notes
 from csprun.report.turns.paired import MeanRatio, PairedComparison
-from csprun.report.turns.verdicts import TIMED, in_words
+from csprun.report.turns.verdicts import bound_in_words, in_words, timed_in
 
 _FIGURES = ["speed-up", "low", "high"]
-_MEAN_NOTE = "A speed-up is the geometric mean over # instances, in {}."
 _PARTS = ("tables", "rewritten", "other")
 
 
@@ -33,8 +32,22 @@ def _rough_cell(value: float | None) -> Cell:
 
 
 def _remarks(ratio: InstanceRatio) -> str:
-    start = f"{ONLY_START}: over the first {ratio.nodes(COLUMN) or 0:,} nodes"
-    return ", ".join(start if remark == ONLY_START else remark for remark in ratio.remarks)
+    longer = {ONLY_START: f"{ONLY_START}: over the first {ratio.nodes(COLUMN) or 0:,} nodes"}
+    if bound := ratio.at_least or ratio.at_most:
+        name = ratio.used[0][COLUMN if ratio.at_least else BASELINE].alg
+        longer[ONE_FINISHED] = f"only {name} finished: {bound_in_words(bound, bool(ratio.at_least))}"
+    return ", ".join(longer.get(remark, remark) for remark in ratio.remarks)
+
+
+def _has_two_trees(pairs: Sequence[PairedComparison]) -> bool:
+    return any(pair.overall.has_two_trees for pair in pairs)
+
+
+def _mean_notes(pairs: Sequence[PairedComparison]) -> list[str]:
+    notes = [f"A speed-up is the geometric mean over # instances, in {timed_in(pairs)}."]
+    if any(pair.overall.unfinished for pair in pairs):
+        notes.append("It leaves out the instances that a column did not finish, which the verdict counts.")
+    return notes
 
 
 def _tally(mean: MeanRatio) -> str:
@@ -48,16 +61,20 @@ def _proportion(ratios: Sequence[InstanceRatio]) -> float | None:
 
 
 def instance_table(pairs: Sequence[PairedComparison]) -> ReportTable:
-    headers = ["column", "against", "series", "instance", "nodes", *_FIGURES, "remarks"]
+    of_trees = ["failures", "baseline nodes", "baseline failures"] if _has_two_trees(pairs) else []
+    headers = ["column", "against", "series", "instance", "nodes", *of_trees, *_FIGURES, "remarks"]
     table = ReportTable("turns", "Speed-ups in turns, by instance", headers, names=4)
     for pair in pairs:
         for ratio in pair.ratios:
             names = map(Cell, (pair.alg, pair.baseline, ratio.row.series, ratio.row.name))
-            figures = [integer_cell(ratio.nodes(COLUMN)), *_figures(ratio.estimate)]
+            counts = [ratio.nodes(COLUMN)]
+            if of_trees:
+                counts += [ratio.failures(COLUMN), ratio.nodes(BASELINE), ratio.failures(BASELINE)]
+            figures = [*map(integer_cell, counts), *_figures(ratio.estimate)]
             table.rows.append([*names, *figures, Cell(_remarks(ratio))])
     ratios = [ratio for pair in pairs for ratio in pair.ratios]
     table.notes.append(
-        f"A speed-up is the baseline's {TIMED[pairs[0].time]} over the column's, in CPU seconds; low and high bound"
+        f"A speed-up is the baseline's {timed_in(pairs)} over the column's, in CPU seconds; low and high bound"
         " its 95% interval."
     )
     if (repeats := max((len(ratio.repeats) for ratio in ratios), default=0)) > 1:
@@ -117,7 +134,7 @@ def series_table(pairs: Sequence[PairedComparison]) -> ReportTable:
             cells += [decimal_cell(_proportion(mean.counted), 1), *_figures(mean.estimate)]
             table.rows.append([*cells, Cell(mean.verdict), Cell(_tally(mean))])
     means = [mean for pair in pairs for mean in pair.series.values()]
-    table.notes.append(_MEAN_NOTE.format(TIMED[pairs[0].time]))
+    table.notes += _mean_notes(pairs)
     if any(_proportion(mean.counted) is not None for mean in means):
         table.notes.append("Proportion is how often the column took the second of its two methods, on average.")
     if any(len(mean.counted) == 1 for mean in means):
@@ -131,5 +148,5 @@ def verdict_table(pairs: Sequence[PairedComparison]) -> ReportTable:
     for pair in pairs:
         cells = [Cell(pair.alg), Cell(pair.baseline), integer_cell(len(pair.overall.counted))]
         table.rows.append([*cells, *_figures(pair.overall.estimate), Cell(pair.overall.verdict)])
-    table.notes = [_MEAN_NOTE.format(TIMED[pairs[0].time]), *map(in_words, pairs)]
+    table.notes = [*_mean_notes(pairs), *map(in_words, pairs)]
     return table

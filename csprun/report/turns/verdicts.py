@@ -1,12 +1,14 @@
 """The verdict of a comparison in words, with what a reader must know before quoting it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import median
 
 from csprun.common.text import counted
+from csprun.records.status import WRONG
 from csprun.report.statistics import Estimate
-from csprun.report.turns.instance import OTHER_CONSTRAINTS, SAMPLE, START, InstanceRatio
+from csprun.report.turns.instance import BASELINE, COLUMN, OTHER_CONSTRAINTS, SAMPLE, START, InstanceRatio
 from csprun.report.turns.notes import advice
 from csprun.report.turns.paired import PairedComparison
 
@@ -14,6 +16,19 @@ TIMED = {"search": "search time", "total": "time of search and building"}
 """What each value of `--time` measures."""
 _OPPOSITE = {"faster": "slower", "slower": "faster"}
 _MOST_NAMES = 4
+
+
+def timed_in(pairs: Sequence[PairedComparison]) -> str:
+    if len({pair.time for pair in pairs}) > 1:
+        return f"{TIMED['search']} (with building, where the trees differ)"
+    return TIMED[pairs[0].time]
+
+
+def bound_in_words(bound: float, is_lower: bool) -> str:
+    """Three digits, rounded outwards so that it stays true."""
+    places = 2 - math.floor(math.log10(bound))
+    rounded = (math.floor if is_lower else math.ceil)(bound * 10**places) / 10**places
+    return f"at {'least' if is_lower else 'most'} {rounded:,.{max(places, 0)}f} times as fast"
 
 
 def _figures(estimate: Estimate) -> str:
@@ -26,15 +41,62 @@ def _names(names: Sequence[str]) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
+def _extent(count: int, pair: PairedComparison) -> str:
+    return ("" if count == len(pair.ratios) else f"{count} of ") + counted(len(pair.ratios), "instance")
+
+
+def _decided_figures(pair: PairedComparison) -> str:
+    """What a verdict rests on: the interval of the mean, its bound, or else the closest of the instances."""
+    mean = pair.overall
+    assert mean.with_bounds
+    is_faster, is_by_mean = mean.verdict == "faster", mean.with_bounds.verdict == mean.verdict
+    if is_by_mean and not mean.unfinished:
+        return _figures(mean.with_bounds)
+    ends = [(each.low if is_faster else each.high) or 1 for each in ([mean.with_bounds] if is_by_mean else mean.judged)]
+    bound = bound_in_words(min(ends) if is_faster else max(ends), is_faster)
+    if len(mean.judged) == 1:
+        return bound
+    return f"in the mean {bound}" if is_by_mean else f"on every instance {bound}"
+
+
+def _claim_by_bounds(pair: PairedComparison) -> str:
+    mean = pair.overall
+    claim = (
+        f"{pair.alg} is {mean.verdict} than {pair.baseline}: {_decided_figures(pair)} in {TIMED[pair.time]},"
+        f" on {_extent(len(mean.judged), pair)}."
+    )
+    if mean.with_bounds and mean.with_bounds.verdict != mean.verdict:
+        return f"{claim} This speaks of those instances only, since they differ too much to settle a mean for others."
+    series = _names([name for name, own in pair.series.items() if own.judged])
+    return f"{claim} This speaks of the series {series} only."
+
+
+def _who_finished(pair: PairedComparison) -> str | None:
+    mean = pair.overall
+    if not mean.unfinished:
+        return None
+    counts = {
+        f"only {pair.alg}": mean.finished_alone(COLUMN),
+        f"only {pair.baseline}": mean.finished_alone(BASELINE),
+        "neither": mean.finished_by_neither,
+    }
+    parts = [f"{who} finished {counted(count, 'instance')}" for who, count in counts.items() if count]
+    text = f"Within the budget, {_names(parts)}."
+    if mean.estimate:
+        text += f" On the {len(mean.counted)} that both finished and that can be timed, {pair.alg} is"
+        text += f" {_figures(mean.estimate)}{f' in {TIMED[pair.time]}' if mean.undecided_reason else ''}."
+    return text + (" A larger --budget may settle it." if mean.verdict == "undecided" else "")
+
+
 def _claim(pair: PairedComparison) -> str:
     mean = pair.overall
-    if mean.undecided_reason or not mean.estimate:
+    if mean.undecided_reason:
         return f"{pair.alg} against {pair.baseline} is undecided: {mean.undecided_reason}."
+    if mean.unfinished or not mean.estimate or mean.estimate.verdict != mean.verdict:
+        return _claim_by_bounds(pair)
     is_decided = mean.verdict != "undecided"
     claim = f"is {mean.verdict} than {pair.baseline}" if is_decided else f"against {pair.baseline} is undecided"
-    extent = counted(len(pair.ratios), "instance")
-    if len(mean.counted) < len(pair.ratios):
-        extent = f"{len(mean.counted)} of {extent}"
+    extent = _extent(len(mean.counted), pair)
     if sampled := sum(ratio.walk == SAMPLE for ratio in mean.counted):
         extent += f" ({sampled} sampled)"
     series = _names([name for name, own in pair.series.items() if own.counted])
@@ -55,7 +117,7 @@ def _why_left_out(ratio: InstanceRatio) -> str:
 
 
 def _left_out(pair: PairedComparison) -> str | None:
-    causes = Counter(_why_left_out(ratio) for ratio in pair.ratios if not ratio.is_counted)
+    causes = Counter(_why_left_out(ratio) for ratio in pair.ratios if not (ratio.is_counted or ratio.is_unfinished))
     return f"It leaves out {_names([f'{count} {cause}' for cause, count in causes.items()])}." if causes else None
 
 
@@ -92,6 +154,8 @@ def disagreement(pair: PairedComparison) -> str | None:
 
 def _by_the_other_time(pair: PairedComparison) -> str | None:
     """What counting the building, or leaving it out, would change."""
+    if pair.overall.has_two_trees:
+        return None
     time = "total" if pair.time == "search" else "search"
     mean, other = pair.overall, pair.overall.timed_by(time)
     if other.undecided_reason or not other.estimate or other.verdict == mean.verdict:
@@ -107,6 +171,8 @@ def _by_the_other_time(pair: PairedComparison) -> str | None:
 
 def in_words(pair: PairedComparison) -> str:
     sentences: list[str | None] = [_claim(pair)]
+    if not any(run.status == WRONG for _, run in pair.runs()):
+        sentences.append(_who_finished(pair))
     if not pair.overall.undecided_reason:
         sentences += [_left_out(pair), _too_few_instances(pair), disagreement(pair), _other_constraints(pair)]
     return " ".join(filter(None, [*sentences, _by_the_other_time(pair), advice(pair.ratios)]))
@@ -115,11 +181,10 @@ def in_words(pair: PairedComparison) -> str:
 def slowdowns(pairs: Sequence[PairedComparison], percent: float) -> Iterator[str]:
     """The problems that `--fail-slower` finds."""
     for pair in pairs:
-        estimate = pair.overall.estimate
-        if estimate and pair.overall.verdict == "slower" and estimate.is_slower_by(percent):
+        if pair.overall.is_slower_by(percent):
             yield (
                 f"{pair.alg} is slower than {pair.baseline} by more than {percent:g}%:"
-                f" {_figures(estimate)} in {TIMED[pair.time]}."
+                f" {_decided_figures(pair)} in {TIMED[pair.time]}."
             )
 
 

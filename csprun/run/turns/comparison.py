@@ -9,9 +9,11 @@ import psutil
 
 from csprun.records import status
 from csprun.records.record import Figures
+from csprun.records.vote import tree_key
 from csprun.run.job import Job, RunResult, together
 from csprun.run.turns.profile import ENOUGH_LOOKS, Tally
 from csprun.run.turns.sampling import sample
+from csprun.run.turns.slices import walk_in_slices
 from csprun.run.turns.walkers import Walker, have_reached_the_end, started
 from csprun.run.turns.walking import propagate_root, walk
 
@@ -31,10 +33,10 @@ def _can_be_sampled(walkers: list[Walker]) -> bool:
 def _figures_of(walks: list[Walker]) -> Figures:
     """Of one column. Times are means over its walks, and the other figures are those of the last."""
     last = walks[-1]
-    figures = replace(last.figures, turns=[walker.turns for walker in walks])
+    builds = [round(walker.figures.build_seconds or 0, 6) for walker in walks]
+    figures = replace(last.figures, turns=[walker.turns for walker in walks], builds=builds if last.built else None)
     if figures.answered:
-        search, build = fmean(sum(w.turns) for w in walks), fmean(w.figures.build_seconds or 0 for w in walks)
-        return replace(figures, search_seconds=search, build_seconds=build)
+        return replace(figures, search_seconds=fmean(sum(w.turns) for w in walks), build_seconds=fmean(builds))
     if last.sample and figures.status == status.PARTIAL:
         kept = dict(last.sample)
         nodes, proportion = kept.pop("entered"), kept.pop("proportion")
@@ -49,12 +51,13 @@ class _Comparison:
         self._budget, self._walk = job.comparison.budget, job.comparison.walk
         self._startup, self._core = startup, _present_core() if core is None else core
         self._walks: dict[Job, list[Walker]] = {each: [] for each in job.each()}
+        self._has_one_tree = len({tree_key(each.configuration) for each in self._walks}) == 1
 
     def results(self) -> list[RunResult]:
         walkers = self._one_walk(list(self._walks), may_sample=self._walk == "sample")
         self._keep(walkers)
         unfinished = [walker.job for walker in walkers if walker.figures.status == status.PARTIAL]
-        if self._walk == "auto" and len(unfinished) > 1 and _can_be_sampled(walkers):
+        if self._walk == "auto" and self._has_one_tree and len(unfinished) > 1 and _can_be_sampled(walkers):
             for walker in self._one_walk(unfinished, may_sample=True):
                 self._walks[walker.job] = [walker]
         else:
@@ -62,19 +65,25 @@ class _Comparison:
         results: list[RunResult] = []
         for job, walks in self._walks.items():
             figures = replace(_figures_of(walks), startup_seconds=self._startup)
-            if not results:
+            if not results and self._has_one_tree:
                 figures = replace(figures, shares=self._shares(walks[-1]))
             results.append(job.result(figures, walks[-1].fork.output.text))
         return together(results)
 
     def _one_walk(self, jobs: list[Job], *, may_sample: bool) -> list[Walker]:
         with started(jobs, self._startup, self._core) as walkers:
-            left = propagate_root(walkers, self._budget)
-            if may_sample and _can_be_sampled(walkers) and not have_reached_the_end(walkers):
-                sample(walkers, left, seed=secrets.randbits(32))
+            if self._has_one_tree:
+                self._walk_in_step(walkers, may_sample)
             else:
-                walk(walkers, left)
+                walk_in_slices(walkers, self._budget)
         return walkers
+
+    def _walk_in_step(self, walkers: list[Walker], may_sample: bool) -> None:
+        left = propagate_root(walkers, self._budget)
+        if may_sample and _can_be_sampled(walkers) and not have_reached_the_end(walkers):
+            sample(walkers, left, seed=secrets.randbits(32))
+        else:
+            walk(walkers, left)
 
     def _keep(self, walkers: list[Walker]) -> None:
         for walker in walkers:

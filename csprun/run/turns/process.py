@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from csprun.common.clock import cpu_clock
+from csprun.common.ticker import ticking
 from csprun.engine.sampler import Sampler
 from csprun.engine.search import FINISHED
 from csprun.native import Longs
@@ -17,6 +18,8 @@ from csprun.run.job import Job
 from csprun.run.process.forked import Channel
 from csprun.run.turns.passes import BinCosts, Pass
 from csprun.run.turns.profile import Profile, Tally
+
+_LEAST_SLICE_SECONDS = 0.001
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,20 @@ class ColumnProcess:
     def walk_to(self, node: int) -> tuple[float, Position]:
         with self._profile.watching():
             seconds = self._attempt.advance(node)
-        return seconds, Position(self._attempt.nodes, self._attempt.path, self._attempt.figures.answered)
+        return seconds, self._position()
+
+    def walk_for(self, seconds: float, node: int) -> tuple[float, Position | None]:
+        """No position if the time ends before that node, which it can do between any two calls of propagators."""
+
+        def pause() -> None:
+            self._attempt.search.network.must_pause = True
+
+        with ticking(pause, max(seconds, _LEAST_SLICE_SECONDS)):
+            spent = self._attempt.advance(node, until_paused=True)
+        return spent, None if self._attempt.is_paused else self._position()
+
+    def _position(self) -> Position:
+        return Position(self._attempt.nodes, self._attempt.path, self._attempt.figures.answered)
 
     @cached_property
     def _sampler(self) -> Sampler:

@@ -8,7 +8,7 @@ from typing import Any
 
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.records.vote import leading_trees
+from csprun.records.vote import TreeKey, leading_trees, tree_key
 from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Job
 from csprun.run.outcome import settle
@@ -68,6 +68,13 @@ def still_walking(walkers: Sequence[Walker]) -> list[Walker]:
     return [walker for walker in walkers if walker.is_walking]
 
 
+def by_tree(walkers: Sequence[Walker]) -> list[list[Walker]]:
+    trees: dict[TreeKey, list[Walker]] = {}
+    for walker in walkers:
+        trees.setdefault(tree_key(walker.job.configuration), []).append(walker)
+    return list(trees.values())
+
+
 def have_reached_the_end(walkers: Sequence[Walker]) -> bool:
     """Also true if none is left."""
     return all(walker.position and walker.position.is_at_end for walker in still_walking(walkers))
@@ -106,7 +113,7 @@ def take_turn(walkers: Sequence[Walker], where: str, method: str, *arguments: in
         if answer := walker.request(method, *arguments):
             seconds, walker.position = answer
             walker.turns.append(round(seconds, 6))
-    _mark_divergent(still_walking(walkers), where)
+    mark_divergent(still_walking(walkers), where)
     return still_walking(walkers)
 
 
@@ -117,7 +124,7 @@ def next_width(width: int, seconds: list[float], budget: float, spent: float, le
     return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, 2)), 1)
 
 
-def _mark_divergent(walkers: list[Walker], where: str) -> None:
+def mark_divergent(walkers: list[Walker], where: str) -> None:
     """If the trees differ, mark the columns that leave the trusted one. In a tie, none is trusted."""
     if len({walker.position for walker in walkers}) < 2:
         return
