@@ -17,6 +17,7 @@ from csprun.common.text import counted, printable
 from csprun.native import routines
 from csprun.records.record import Record
 from csprun.records.status import PARTIAL
+from csprun.records.vote import tree_key
 from csprun.run.job import Job
 
 
@@ -52,6 +53,9 @@ def _outcome_of_turns(runs: Sequence[Record]) -> str:
     timed = [run for run in runs if run.answered or run.status == PARTIAL]
     times = ", ".join(f"{run.search_seconds:.3f}" for run in timed)
     parts = [f"{_extent(run)}, {times} s search" for run in timed[:1]]
+    if len(set(map(tree_key, runs))) > 1:
+        totals = ((run, (run.build_seconds or 0) + (run.search_seconds or 0)) for run in timed)
+        parts = [f"{_extent(run)}, {seconds:.3f} s with building" for run, seconds in totals]
     return "; ".join(parts + [f"{run.alg}: {_outcome(run)}" for run in runs if run not in timed])
 
 

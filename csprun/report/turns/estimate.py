@@ -24,6 +24,8 @@ ROOT_SPREAD = 0.1
 """The root is timed once a walk, so it is as uncertain as any single run."""
 BUILD_SPREAD = 0.1
 """Of one column's building, which is timed in one piece while the others build beside it."""
+OWN_BUILD_SPREAD = 0.2
+"""The same on two trees, where an encoding may fill much new memory, whose cost varies more."""
 ALONE_SPREAD = 0.1
 """Of the time that one column searches on after the other has ended, in which no change of load cancels."""
 LEAST_DRAWS = 100
@@ -104,7 +106,7 @@ def _variance_of_own_walk(baseline: Phases, other: Phases) -> float:
     together, found = min(baseline[1], other[1]), PROCESS_SPREAD**2
     for build, search in (baseline, other):
         # Each is timed to no better than FLOOR, which matters in a run of a few milliseconds.
-        error = math.hypot(BUILD_SPREAD * build, ALONE_SPREAD * (search - together), FLOOR)
+        error = math.hypot(OWN_BUILD_SPREAD * build, ALONE_SPREAD * (search - together), FLOOR)
         found += (error / max(build + search, FLOOR)) ** 2
     return found
 

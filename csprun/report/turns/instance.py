@@ -25,7 +25,7 @@ WHOLE, SAMPLE, START, OWN = "whole", "sample", "start", "own"
 """The kinds of walk."""
 SAMPLED, FEW_DRAWS, ONLY_START, TOO_SHORT = "sampled", "too few draws", "partial", "too short"
 DIFFERENT_PROPAGATORS, OTHER_CONSTRAINTS = "different propagators", "other constraints"
-ONE_FINISHED, NEITHER_FINISHED = "one finished", "neither finished"
+ONE_FINISHED, NEITHER_FINISHED = "finished by one", "finished by neither"
 """The remarks."""
 BASELINE, COLUMN = 0, 1
 """The sides of a repeat."""

@@ -98,7 +98,7 @@ class MeanRatio:
             return _why_none_counts(timed)
         ahead = _AHEAD.get(self._leaning)
         if open_ended := [ratio for ratio in self.unfinished if ahead is None or not ratio.has_finished(ahead)]:
-            return f"{counted(len(open_ended), 'unfinished instance')} could turn the verdict either way"
+            return f"the verdict may depend on {counted(len(open_ended), 'unfinished instance')}"
         if ahead is not None:
             for ratio in self.ratios:
                 if ratio.has_failed_alone(ahead):

@@ -47,6 +47,8 @@ def _mean_notes(pairs: Sequence[PairedComparison]) -> list[str]:
     notes = [f"A speed-up is the geometric mean over # instances, in {timed_in(pairs)}."]
     if any(pair.overall.unfinished for pair in pairs):
         notes.append("It leaves out the instances that a column did not finish, which the verdict counts.")
+    if _has_two_trees(pairs):
+        notes.append("Between different trees there is also a verdict if every instance gives the same one.")
     return notes
 
 

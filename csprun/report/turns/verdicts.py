@@ -56,14 +56,14 @@ def _decided_figures(pair: PairedComparison) -> str:
     bound = bound_in_words(min(ends) if is_faster else max(ends), is_faster)
     if len(mean.judged) == 1:
         return bound
-    return f"in the mean {bound}" if is_by_mean else f"on every instance {bound}"
+    return f"in the mean {bound}" if is_by_mean else f"on each {bound}"
 
 
 def _claim_by_bounds(pair: PairedComparison) -> str:
     mean = pair.overall
     claim = (
-        f"{pair.alg} is {mean.verdict} than {pair.baseline}: {_decided_figures(pair)} in {TIMED[pair.time]},"
-        f" on {_extent(len(mean.judged), pair)}."
+        f"{pair.alg} is {mean.verdict} than {pair.baseline} on {_extent(len(mean.judged), pair)}:"
+        f" {_decided_figures(pair)} in {TIMED[pair.time]}."
     )
     if mean.with_bounds and mean.with_bounds.verdict != mean.verdict:
         return f"{claim} This speaks of those instances only, since they differ too much to settle a mean for others."
@@ -83,7 +83,7 @@ def _who_finished(pair: PairedComparison) -> str | None:
     parts = [f"{who} finished {counted(count, 'instance')}" for who, count in counts.items() if count]
     text = f"Within the budget, {_names(parts)}."
     if mean.estimate:
-        text += f" On the {len(mean.counted)} that both finished and that can be timed, {pair.alg} is"
+        text += f" On {len(mean.counted)} that both finished, {pair.alg} is"
         text += f" {_figures(mean.estimate)}{f' in {TIMED[pair.time]}' if mean.undecided_reason else ''}."
     return text + (" A larger --budget may settle it." if mean.verdict == "undecided" else "")
 

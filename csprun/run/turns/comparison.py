@@ -92,6 +92,8 @@ class _Comparison:
     def _walk_again(self, walkers: list[Walker]) -> None:
         """A short tree is walked again, in new processes, whose memory lies elsewhere."""
         searched, prepared, allowed = 0.0, 0.0, min(self._budget, _SECONDS_FOR_WALKING_AGAIN)
+        # Building is part of what two trees are timed by, and only more walks make it sure.
+        allowed_to_prepare = allowed if self._has_one_tree else 2 * allowed
         for _ in range(_MOST_WALKS - 1):
             done = [walker for walker in walkers if walker.figures.answered]
             if len(done) < 2:
@@ -99,7 +101,7 @@ class _Comparison:
             slowest = max(walker.figures.search_seconds or 0 for walker in done)
             searched += slowest
             prepared += max((w.figures.parse_seconds or 0) + (w.figures.build_seconds or 0) for w in done)
-            if searched + slowest > allowed or prepared > allowed:
+            if searched + slowest > allowed or prepared > allowed_to_prepare:
                 return
             walkers = self._one_walk([walker.job for walker in [*done[1:], done[0]]], may_sample=False)
             if any(walker.figures.status == status.PARTIAL for walker in walkers):

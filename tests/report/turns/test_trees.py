@@ -1,0 +1,129 @@
+"""Comparisons of columns that walk different trees."""
+
+import math
+
+import pytest
+
+from csprun.report.turns.estimate import of_own_walks
+from csprun.report.turns.verdicts import bound_in_words
+from tests.report.examples import report_of, run, table_for, texts
+from tests.report.turns.examples import data_of
+
+TREES = {"plain": {"algorithm": "ct"}, "coded": {"algorithm": "ct", "encoding": "factor", "tree": "1"}}
+
+
+def own(instance, *sides, finished="1", trees=TREES, **more):
+    """A side is its seconds of search, which are negative if it did not finish, or else a status."""
+    runs = []
+    for k, ((name, keys), side) in enumerate(zip(trees.items(), sides, strict=True)):
+        seconds = 0 if isinstance(side, str) else abs(side)
+        status = side if isinstance(side, str) else "UNSAT" if side > 0 else "PARTIAL"
+        keys = keys | {"compared": ",".join(trees), "budget": 5.0, "finished": finished, "sha256": instance}
+        keys |= {"turns": [[seconds]], "nodes": 100 - k, "failures": 50 - k, "fallbacks": k, "message": "why"}
+        keys |= {key: values[k] for key, values in more.items()}
+        runs.append(run(instance, name, seconds, status, **keys))
+    return runs
+
+
+def overall(folder, *instances):
+    runs = [each for k, sides in enumerate(instances) for each in own(f"i{k}", *sides)]
+    return data_of(folder, runs)["overall"][0]
+
+
+def test_building_is_always_timed(tmp_path):
+    found = data_of(tmp_path, own("a", 3, 0.001, build_seconds=[1, 0.999]), time="search")
+    [row], [mean] = found["instances"], found["overall"]
+    assert (found["time"], row["walk"], row["complete"], row["speedup"], row["remarks"]) == (
+        "total",
+        "own",
+        True,
+        4,
+        [],
+    )
+    assert [row[key] for key in ("nodes", "baseline_nodes", "failures", "baseline_failures")] == [99, 100, 49, 50]
+    assert (mean["verdict"], "Without building" in mean["text"], found["problems"]) == ("faster", False, [])
+
+
+def test_a_bound_stands_in_place_of_a_ratio(tmp_path):
+    runs = own("a", -5, 0.5) + own("b", 0.5, -5) + own("c", -5, -5)
+    a, b, c = data_of(tmp_path, runs)["instances"]
+    assert [(row["speedup"], row["low"], row["complete"]) for row in (a, b, c)] == [(None, None, False)] * 3
+    assert (a["at_most"], b["at_least"], c["at_least"], c["at_most"]) == (None,) * 4
+    assert 7 < a["at_least"] < 10
+    assert b["at_most"] == pytest.approx(1 / a["at_least"], abs=1e-5)
+    assert [row[-1] for row in texts(table_for(tmp_path, runs, "turns"))] == [
+        "only coded finished: at least 8.17 times as fast",
+        "only plain finished: at most 0.123 times as fast",
+        "finished by neither",
+    ]
+    assert data_of(tmp_path, runs)["overall"][0]["partial"] == 3
+    [forest] = report_of(tmp_path, runs).plots
+    assert a["at_least"] in [round(line.get_xdata()[0], 6) for line in forest.figure.axes[0].lines]
+
+
+@pytest.mark.parametrize(
+    ("instances", "verdict", "words"),
+    [
+        ([(-5, 0.5), (-5, 0.6)], "faster", "only coded finished 2 instances"),
+        ([(0.5, -5)], "slower", "at most 0.123 times as fast"),
+        ([(-5, 0.01), (2, 1), (2, 1)], "faster", "those instances only"),
+        ([(5, 0.01), (2, 1), (2, 1)], "faster", "those instances only"),
+        ([(-5, 0.5)] * 9 + [(1, 1.5)], "faster", "On 1 that both finished, coded is 0.667 times"),
+        ([(4, 1)] * 9 + [(4, -5)], "undecided", "may depend on 1 unfinished instance"),
+        ([(4, 1)] * 9 + [(-5, -5)], "undecided", "neither finished 1 instance"),
+        ([(1, 4)] * 9 + [(-5, 4)], "undecided", "only coded finished 1 instance"),
+        ([(-5, 4.99)], "undecided", "A larger --budget"),
+        ([(-5, 0.5), (1, "MEMOUT")], "undecided", "but fails on i1"),
+        ([(-5, 0.5), ("MEMOUT", 1)], "faster", "leaves out 1 on which a run failed"),
+        ([(1, "UNSUPPORTED")], "undecided", "no instance on which both were timed"),
+    ],
+)
+def test_the_verdict_counts_unfinished_instances(tmp_path, instances, verdict, words):
+    found = overall(tmp_path, *instances)
+    assert found["verdict"] == verdict
+    assert words in found["text"]
+
+
+def test_a_repeat_that_did_not_finish_is_not_dropped(tmp_path):
+    runs = own("a", 4, 1) + own("a", 4, -5, finished="2", repeat=[2, 2])
+    [row] = data_of(tmp_path, runs)["instances"]
+    assert (row["speedup"], row["status"], row["repeats"], bool(row["at_most"])) == (None, "PARTIAL", 2, True)
+
+
+def test_either_column_can_be_the_baseline_and_a_bound_fails_a_job(tmp_path):
+    assert report_of(tmp_path, own("a", -5, 0.5), fail_slower=50).problems == []
+    [problem] = report_of(tmp_path, own("a", -5, 0.5), baseline="coded", fail_slower=50).problems
+    assert problem.startswith("plain is slower than coded by more than 50%: at most 0.123")
+
+
+def test_a_shared_tree_beside_another_keeps_its_turns(tmp_path):
+    trees = {"plain": TREES["plain"], "twin": TREES["plain"], "coded": TREES["coded"]}
+    turns = [[[1, 1, 1, 1, 1]], [[1, 2, 2]], [[1]]]
+    runs = own("a", 5, -5, 1, trees=trees, turns=turns, nodes=[100, 40, 0], fallbacks=[0] * 3)
+    found = data_of(tmp_path, runs)
+    twin, coded = found["instances"]
+    assert (twin["walk"], twin["speedup"], twin["baseline_nodes"], coded["walk"]) == ("start", 0.5, 40, "own")
+    assert [mean["time"] for mean in found["overall"]] == ["search", "total"]
+
+
+def test_answers_are_checked_across_trees(tmp_path):
+    [problem] = data_of(tmp_path, own("a", "SAT", 1))["problems"]
+    assert "UNSAT is refuted by a checked solution from plain (with coded)" in problem
+
+
+@pytest.mark.parametrize(("baseline", "count"), [(-5, 1), (1, 0)])
+def test_an_encoding_that_nothing_confirms(tmp_path, baseline, count):
+    warnings = data_of(tmp_path, own("a", baseline, 1, encoding=[None, "mine.py"]))["warnings"]
+    assert [line.startswith("Nothing cross-checks coded on 1 of 1") for line in warnings] == [True] * count
+
+
+def test_more_walks_narrow_the_interval_unless_they_differ():
+    one, steady = (of_own_walks([(0, 2)] * walks, [(1, 0)] * walks) for walks in (1, 4))
+    assert one.noise == pytest.approx(1.96 * math.hypot(0.2, 0.1), rel=0.01)
+    assert steady.noise == pytest.approx(one.noise / 2)
+    assert of_own_walks([(0, 2)] * 4, [(0.5, 0), (1.5, 0)] * 2).noise > one.noise
+
+
+def test_a_bound_is_rounded_outwards():
+    assert bound_in_words(12_399, is_lower=True) == "at least 12,300 times as fast"
+    assert bound_in_words(0.012301, is_lower=False) == "at most 0.0124 times as fast"
