@@ -99,6 +99,8 @@ def file_of(tmp_path):
         (different("x[] x[0]", HUGE), different("x[] x[0]", "2 3")),
         (tags("allEqual", list="x[]", **{"except": HUGE}), tags("allEqual", list="x[]", **{"except": "2 3"})),
         (tags("nValues", list="x[0] mul(x[1],x[2])", condition="(eq,0)", **{"except": HUGE}), intension("gt(min(x[0],mul(x[1],x[2])),1)")),
+        (tags("precedence", list="x[0]", values=f"1 {HUGE}"), intension("le(x[0],1)")),
+        (tags("precedence", list="x[0] x[1]", values="-99999999999..2"), intension("eq(x[0],x[1],3)")),
         (intension("in(x[0],set(0,2..5))"), intension("ne(x[0],1)")),
         (tags("lex", list="x[]", operator="lt"), intension("1")),
         (tags("lex", operator="lt"), intension("1")),
@@ -115,7 +117,7 @@ def file_of(tmp_path):
         (tags("mdd", list="x[0] 7", transitions="(r,≤1,a)(r,≥9,b)(a,∁{1,3},t)(b,7,t)"), intension("le(x[0],1)")),
         (group(automaton("(p,≠0,q)", "%0"), "m[0][0][0]</args><args>x[0]"), intension("and(m[0][0][0],x[0])")),
     ],
-    ids=range(48),
+    ids=range(50),
 )  # fmt: skip
 def test_the_same_solutions(file_of, form, plain):
     found, wanted = (figures(file_of(text), search="lex") for text in (form, plain))
@@ -135,7 +137,7 @@ def test_a_row_of_an_array_is_a_matrix_of_one_row(tmp_path):
         (slide("<list>x[]</list>" * 3, "lt(%0,%1)"), InputError, "takes 2 arguments, but gets 3"),
         (group(total("%0", "(eq,1)"), "{1,2}"), InputError, "'%0' stands for a set"),
         (group(intension("in(x[0],%0)"), "0..99999999999"), InputError, "limit"),
-        (tags("precedence", list="x[]", values=HUGE), InputError, "limit"),
+        (tags("instantiation", list="x[]", values=HUGE), InputError, "limit"),
         (element("(1x3)(0,2)"), InputError, "differ in length"),
         (element("x[]"), InputError, "not a matrix"),
         (slide("<list>x[0..1]</list><list>x[]</list>", "lt(%0,%1)"), UnsupportedError, "numbers of windows"),

@@ -14,7 +14,7 @@ from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.constraints import Condition, Machine
 from csprun.model.instance import Values, merged
 from csprun.model.limits import LARGEST_VALUE
-from csprun.model.terms import Expression, Term, Variable
+from csprun.model.terms import Term, Variable
 from csprun.xcsp.document import Element, text_of
 from csprun.xcsp.numbers import integer
 from csprun.xcsp.tuples import bracketed_words
@@ -37,17 +37,16 @@ class Labels:
     """What labels stand for on one list. `symbols` is None where they are integers."""
 
     def __init__(self, terms: Terms, scope: Sequence[Term], symbols: Mapping[str, int] | None) -> None:
-        self.count_items, self._domains = terms.count_items, terms.instance.domains
-        self._scope, self._symbols = scope, symbols
+        self.terms, self._scope, self._symbols = terms, scope, symbols
 
     def domains_key(self) -> object:
         """Equal for lists on which every label stands for the same values."""
-        return frozenset(("domain", id(self._domains[x.index])) if isinstance(x, Variable) else x for x in self._scope)
+        domains = self.terms.instance.domains
+        return frozenset(("domain", id(domains[x.index])) if isinstance(x, Variable) else x for x in self._scope)
 
     @cached_property
-    def _alphabet(self) -> Values:
-        domains = [self._domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in self._scope]
-        return np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
+    def _alphabet(self) -> Values | None:
+        return self.terms.union_of(self._scope)
 
     def meaning(self, label: str) -> int | Values:
         """A value, or the values of the list that satisfy a condition written as in a hybrid table."""
@@ -56,7 +55,7 @@ class Labels:
         if not _CONDITION_MARK.search(label):
             return value if abs(value := integer(label)) <= LARGEST_VALUE else _STRAY
         condition = self._condition(label)
-        if any(isinstance(term, Expression) for term in self._scope):
+        if self._alphabet is None:
             raise UnsupportedError(f"the label {quoted(label)} is not supported on a list of expressions")
         values = self._alphabet if condition is None else _satisfying(self._alphabet, condition)
         return values if len(values) else _STRAY  # a dead arc still counts in the shape of an mdd
@@ -92,7 +91,7 @@ def _transitions(element: Element, labels: Labels, states: dict[str, int]) -> ND
         if isinstance(values := meaning(label), int):
             rows.append((tail, values, head))
         else:
-            labels.count_items(len(values))
+            labels.terms.count_items(len(values))
             blocks.append(np.column_stack([np.full_like(values, tail), values, np.full_like(values, head)]))
     return np.concatenate([np.array(rows, np.int64).reshape(-1, 3), *blocks])
 

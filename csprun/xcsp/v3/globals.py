@@ -1,13 +1,13 @@
 """The constraints of XCSP3 that are solved by rewriting them, one function for each element."""
 
 from collections.abc import Callable, Iterator
-
-import numpy as np
+from itertools import islice
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import globals as kinds
-from csprun.model.constraints import Condition, Constraint, Origin, Ranges, Sum
-from csprun.model.terms import Expression, Term, Variable
+from csprun.model.constraints import Condition, Constraint, Origin, Ranges, Sum, size_of_ranges, values_within
+from csprun.model.instance import merged
+from csprun.model.terms import Term
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, text_of
 from csprun.xcsp.tuples import bracketed_words
@@ -108,18 +108,24 @@ def _lex(terms: Terms, element: Element, origin: Origin) -> Constraints:
 def _precedence(terms: Terms, element: Element, origin: Origin) -> Constraints:
     parts = named_parts(element, "list", "values", values=("covered",))
     items = terms.scope(parts["list"])
-    if "values" in parts:
-        values = terms.constants(text_of(parts["values"]))
-        if len(set(values)) < len(values):
-            raise InputError("<precedence> lists a value twice")
-        yield kinds.Precedence(origin, items, values, truth_of(parts["values"], "covered"))
+    union = terms.union_of(items)
+    if "values" not in parts:
+        if union is None:
+            raise UnsupportedError("<precedence> on expressions is not supported without <values>")
+        terms.count_items(len(union))
+        yield kinds.Precedence(origin, items, tuple(union.tolist()), is_covered=False)
         return
-    if any(isinstance(term, Expression) for term in items):
-        raise UnsupportedError("<precedence> on expressions is not supported without <values>")
-    domains = [terms.instance.domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in items]
-    union = np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
-    terms.count_items(len(union))
-    yield kinds.Precedence(origin, items, tuple(union.tolist()), is_covered=False)
+    ranges = terms.constant_ranges(text := text_of(parts["values"]))
+    if size_of_ranges(merged(ranges)) < size_of_ranges(ranges):
+        raise InputError("<precedence> lists a value twice")
+    if union is None:
+        values = terms.constants(text)
+    else:
+        # A list of n terms can reach only the first n values. The others are forbidden, if a term has them at all.
+        first = islice((value for low, high in ranges for value in range(low, high + 1)), len(items) + 1)
+        values = tuple(dict.fromkeys([*first, *values_within(union, ranges)]))
+        terms.count_items(len(values))
+    yield kinds.Precedence(origin, items, values, truth_of(parts["values"], "covered"))
 
 
 def _extremum(terms: Terms, element: Element, origin: Origin) -> Constraints:

@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
 from csprun.model.constraints import Condition, Ranges
-from csprun.model.instance import Instance
-from csprun.model.terms import Term, nodes_of
+from csprun.model.instance import Instance, Values
+from csprun.model.terms import Expression, Term, Variable, nodes_of
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, text_of
 from csprun.xcsp.v3.symbols import Symbol
@@ -267,6 +269,13 @@ class Terms:
         for low, high in self.constant_ranges(text):
             values += [low] if low == high else self._values_in((low, high))  # a symbol must keep its type
         return tuple(values)
+
+    def union_of(self, terms: Sequence[Term]) -> Values | None:
+        """The values that the terms can take, or None if one of them is an expression."""
+        if any(isinstance(term, Expression) for term in terms):
+            return None
+        domains = [self.instance.domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in terms]
+        return np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
 
     def matrix(self, text: str) -> list[list[Term | None]]:
         """Rows of `m[][]`, where a hole is None, or of `(a,b)(c,d)`."""
