@@ -57,8 +57,8 @@ def _fail(name: str, stage: str, fault: "Fault", saved: Path, has_steps: bool = 
     raise SystemExit(1)
 
 
-def _advice_on_consistency(cls: "type[TablePropagator]", fault: "Fault", seed: int, compiled: bool) -> str:
-    """For a propagator that is held to GAC and prunes more, if that may be what its author meant."""
+def _advice_on_consistency(cls: "type[TablePropagator]", fault: "Fault", seed: int | None, compiled: bool) -> str:
+    """For a propagator that is held to GAC and prunes more. With a seed, the scenarios are tried as for "stronger"."""
     from csprun.engine.structures.table import GAC, STRONGER, consistency_of
     from csprun.verify import replay, suite
 
@@ -66,7 +66,8 @@ def _advice_on_consistency(cls: "type[TablePropagator]", fault: "Fault", seed: i
         return ""
     if suite.first_fault(cls, compiled, [(fault.scenario, False)], None, STRONGER):
         return ""
-    if suite.first_fault(cls, compiled, suite.propagator_cases(cls, STRONGER, seed, compiled), None, STRONGER):
+    cases = [] if seed is None else suite.propagator_cases(cls, STRONGER, seed, compiled)
+    if not cases or suite.first_fault(cls, compiled, cases, None, STRONGER):
         return f"No solution is lost here. If it is meant to prune more than GAC, add `{_DECLARATION}` to its class."
     return f"It prunes more than GAC, but loses no solution on any scenario. Add `{_DECLARATION}` to its class."
 
@@ -80,7 +81,7 @@ def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None, saved: "
         cls = load(catalogue.find(name), wraps=not compiled)
         cases = [(saved, True)] if saved else suite.propagator_cases(cls, consistency_of(cls), seed, compiled)
         if fault := suite.first_fault(cls, compiled, cases, None if replay else _note):
-            advice = _advice_on_consistency(cls, fault, seed, compiled)
+            advice = _advice_on_consistency(cls, fault, None if saved else seed, compiled)
             _fail(name, stage, fault, replay or failure_file.save(fault.scenario, out), advice=advice)
         click.echo(f"{stage}: agrees with brute force on {counted(len(cases), 'scenario')}")
     click.echo(f"{name} passes: {_PASSES[consistency_of(cls)]} on every scenario tried.")
@@ -124,6 +125,8 @@ def _verify_search_or_encoding(name: str, plugin: catalogue.Plugin, seed: int, o
     is_large = given is not None and not solutions.is_small([len(domain) for domain in given.domains])
     if file and is_large and plugin.kind == catalogue.ENCODING:
         raise _too_large(file, f"--alg ct --encoding {shlex.quote(f'none,{name}')}")
+    for note in searches.unused_methods(plugin) if plugin.kind == catalogue.SEARCH else ():
+        _note(note)
     for compiled, stage in ((True, "compiled"),) if is_large else ((False, "uncompiled"), (True, "compiled")):
         loaded, before = load(plugin, wraps=not compiled), len(remarks)
         if compiled:
@@ -172,7 +175,8 @@ def _on_instance(name: str, out: Path, file: Path) -> None:
         return
     _note(f"their domains differ at node {nodes:,}")
     if fault := suite.first_fault(cls, True, [(each, False) for each in suspects if suite.is_affordable(each)], _note):
-        _fail(name, "compiled", fault, failure_file.save(fault.scenario, out))
+        advice = _advice_on_consistency(cls, fault, None, compiled=True)
+        _fail(name, "compiled", fault, failure_file.save(fault.scenario, out), advice=advice)
     click.echo(f"{name} fails compiled: it differs from str2 at node {nodes:,}, in a state too large for brute force.")
     raise SystemExit(1)
 

@@ -11,7 +11,7 @@ from operator import attrgetter
 from types import ModuleType
 from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 
-from csprun.engine.heuristic import Heuristic
+from csprun.engine.heuristic import METHODS, Heuristic
 from csprun.engine.propagator import Propagator
 from csprun.engine.structures.table import CONSISTENCIES, TablePropagator, consistency_of
 from csprun.errors import UsageError, quoted
@@ -144,6 +144,23 @@ def _tuned(cls: type, module: ModuleType, plugin: Plugin) -> type:
     return cls
 
 
+def _check_signatures(cls: type, base: type, names: tuple[str, ...]) -> None:
+    """Python's own error would come from inside csprun, without the line of the user's method."""
+    for name in names:
+        method, wanted = getattr(cls, name), inspect.signature(getattr(base, name)).parameters
+        if not hasattr(method, "__code__"):
+            continue
+        try:
+            inspect.signature(method).bind(*wanted)
+        except TypeError:
+            is_of_class = inspect.ismethod(getattr(base, name))
+            form = f"{name}({', '.join(['cls', *wanted] if is_of_class else wanted)})"
+            place = f"{method.__code__.co_filename}:{method.__code__.co_firstlineno}"
+            raise UsageError(
+                f"{place}: this must be the {'@classmethod' if is_of_class else 'method'} {form}"
+            ) from None
+
+
 def _check_algorithm(cls: type[TablePropagator], name: str) -> None:
     posts_others = any({"post", "post_all"} & vars(base).keys() for base in cls.__mro__ if base is not TablePropagator)
     if cls.propagate is Propagator.propagate and not posts_others:
@@ -170,6 +187,9 @@ def _load(plugin: Plugin, wraps: bool) -> Any:
         raise UsageError(f"{plugin.name} is {found!r}, not a subclass of {_BASES[plugin.kind].__name__}")
     if issubclass(found, TablePropagator):
         _check_algorithm(found, plugin.name)
+        _check_signatures(found, TablePropagator, ("post", "post_all"))
+    else:
+        _check_signatures(found, Heuristic, METHODS)
     return _tuned(found, module, plugin) if plugin.parameters else found
 
 

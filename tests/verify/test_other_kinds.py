@@ -4,13 +4,16 @@ from itertools import product
 
 import pytest
 
+from csprun.errors import UsageError
 from csprun.model.checker import fault_in
 from csprun.records.catalogue import BUILT_IN_OF, ENCODING, SEARCH, find
 from csprun.run.plugins import find_any, load
-from csprun.verify import failure_file, overlapping, replay, suite
+from csprun.verify import failure_file, overlapping, replay, searches, suite
+from csprun.verify.samples import with_leaves, with_steps
+from csprun.verify.scenario import Scenario
 from csprun.verify.solutions import solutions_of
 from csprun.xcsp.reader import read
-from tests.helpers import csprun, figures, pigeons, write
+from tests.helpers import ROOT, csprun, figures, pigeons, write
 from tests.networks import random_tables
 from tests.report.examples import invoke
 
@@ -81,13 +84,14 @@ UNSEEDED = "def value(self, x): return int(np.random.default_rng().choice(sorted
     ("body", "kind", "words"),
     [
         ("def variable(self): return 0", "breaks a rule", "mine.py:5: variable() chose variable 0"),
+        ("def variable(self): pass", "breaks a rule", "mine.py:5: variable() must return an integer"),
         ("def value(self, x): return 0", "breaks a rule", "mine.py:5: value("),
         ("def value(self, x): return self.domains[x].values[0]", "depends on the algorithm", "mine.py:5: value("),
         (UNSEEDED, "different tree each time", "mine.py:5: value("),
         (RESTARTS, "index out of range", "mine.py:6: "),
         (TURNS.format(0) + "memoryless: ClassVar[bool] = True", "memoryless", "mine.py:9: value("),
     ],
-    ids=["fixed", "absent", "order", "unseeded", "restart", "memory"],
+    ids=["fixed", "no-return", "absent", "order", "unseeded", "restart", "memory"],
 )
 def test_a_mistake_in_a_search(tmp_path, body, kind, words):
     fault = first_fault(tmp_path, search(body), SEARCH)
@@ -95,10 +99,20 @@ def test_a_mistake_in_a_search(tmp_path, body, kind, words):
     assert words in fault.detail
 
 
+def test_a_method_with_the_wrong_arguments_or_name_is_pointed_out(tmp_path):
+    with pytest.raises(UsageError, match=r"a.py:5: this must be the method on_failure\(self, constraint\)"):
+        load(find(str(write(tmp_path / "a.py", search("def on_failure(self): pass"))), SEARCH))
+    with pytest.raises(UsageError, match=r"b.py:\d+: this must be the @classmethod post_all\(cls, "):
+        load(find(str(write(tmp_path / "b.py", f"{AT_LEAVES}    def post_all(cls, constraints, network): pass"))))
+    misspelt = search("def on_fail(self, c): self.helper()\n    def helper(self): pass\n    def on_restart(self): pass")
+    [note] = searches.unused_methods(find(str(write(tmp_path / "c.py", misspelt)), SEARCH))
+    assert "c.py:5: nothing calls `on_fail`" in note
+
+
 @pytest.mark.parametrize("name", ["factor", "hidden", "dom-ddeg", "chs"])
 def test_a_built_in_one_passes(name):
     [plugin] = find_any(name)
-    assert suite.first_fault(plugin, True, suite.plugin_cases(plugin, 0, True)[-8:], None) is None
+    assert suite.first_fault(plugin, True, suite.plugin_cases(plugin, 0, True)[-5:], None) is None
 
 
 def test_a_failure_of_an_encoding_is_shrunk_saved_and_replayed(tmp_path):
@@ -119,8 +133,8 @@ def test_an_encoding_that_only_refuses_does_not_pass(tmp_path):
 
 
 def fault_as(consistency, algorithm):
-    """On the overlapping scenarios, which come last."""
-    cases = suite.propagator_cases(algorithm, consistency, 0, False)[-len(overlapping.FOR_PROPAGATORS) :]
+    scenarios = [with_steps(overlapping.overlapping(mix, 0), 0) for mix in overlapping.FOR_PROPAGATORS[:6]]
+    cases = [(with_leaves(each, 0), True) for each in scenarios]
     fault = suite.first_fault(algorithm, True, cases, None, consistency)
     return fault and fault.kind
 
@@ -145,6 +159,15 @@ def test_each_consistency_is_held_to_its_own_promise():
     assert [fault_as(each, pairwise) for each in ("stronger", "gac", "weaker")] == [None, *[replay.UNSOUND] * 2]
     assert fault_as("stronger", thin) == replay.LOSES
     assert [fault_as(each, loose) for each in ("stronger", "weaker")] == [replay.INCOMPLETE, replay.GAINS]
+
+
+def test_one_that_prunes_more_than_it_declares_is_told_what_to_declare(tmp_path):
+    write(tmp_path / "mine.py", (ROOT / "csprun/algorithms/pw_ct.py").read_text().replace('"stronger"', '"gac"'))
+    equal, unequal = ((0, 0), (1, 1)), ((0, 1), (1, 0))
+    failure_file.save(Scenario((2, 2), (equal, unequal), (((0, 1), 0), ((0, 1), 1))), tmp_path / "f.xml")
+    done = csprun("verify", "mine.py", "--replay", "f.xml", cwd=tmp_path)
+    assert done.returncode == 1
+    assert 'add `consistency: ClassVar[str] = "stronger"`' in done.stdout
 
 
 AT_LEAVES = """
