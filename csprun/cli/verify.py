@@ -133,7 +133,7 @@ def _verify_search_or_encoding(name: str, plugin: catalogue.Plugin, seed: int, o
             compile_now(loaded)
         cases = [(Scenario((), (), (), given=given), False)] if given else suite.plugin_cases(plugin, seed, compiled)
         if fault := suite.first_fault(plugin, compiled, cases, None if file else _note, remarks=remarks):
-            _fail(name, stage, fault, file or failure_file.save(fault.scenario, out), has_steps=False)
+            _fail(name, stage, fault, file or failure_file.save(fault.scenario, out, plugin.kind), has_steps=False)
         if is_large:
             click.echo(f"{name} passes: {_PASSES[plugin.kind]} for up to {searches.MOST_NODES:,} nodes of {file}.")
             return
@@ -195,8 +195,11 @@ def verify(name: str, instance: Path | None, seed: int, out: Path | None, replay
     with single_threaded_numpy():
         from csprun.native.routines import compiling_for
         from csprun.run.plugins import find_any
+        from csprun.verify import failure_file
     stop_on_signals()
     file, plugins = instance or replay, find_any(name)
+    if file and len(plugins) > 1 and failure_file.is_saved(file):
+        plugins = [each for each in plugins if each.kind == failure_file.kind_that_failed(file)] or plugins
     out = out or Path(f"{Path(plugins[0].name).stem}-failure.xml")
     try:
         for plugin in plugins:

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -84,6 +85,11 @@ def find_any(word: str) -> list[Plugin]:
         return [catalogue.find(word, kinds[0])]
     if kinds := [kind for kind in catalogue.BUILT_IN_OF if name in catalogue.available(kind)]:
         return [catalogue.find(word, kinds[0])]
+    if re.fullmatch(r"[\w-]+", name) and not os.path.isfile(word):
+        names = ", ".join(name for kind in catalogue.BUILT_IN_OF for name in catalogue.available(kind))
+        raise UsageError(
+            f"unknown algorithm, search or encoding {quoted(name)}; choose from {names}, or name a .py file"
+        )
     algorithm = catalogue.find(word)
     if algorithm.text is None:
         return [algorithm]

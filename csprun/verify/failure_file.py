@@ -7,6 +7,7 @@ from typing import Any
 from csprun.errors import UsageError
 from csprun.model.constraints import Extension, Membership
 from csprun.model.terms import variables_in
+from csprun.records.catalogue import ALGORITHM
 from csprun.verify.scenario import Row, Scenario, Step
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
@@ -42,20 +43,26 @@ def _names(scope: tuple[int, ...]) -> str:
     return ", ".join(f"x{x}" for x in scope)
 
 
-def save(scenario: Scenario, path: Path) -> Path:
+def save(scenario: Scenario, path: Path, kind: str = ALGORITHM) -> Path:
     """Write the scenario, and return its path. If `path` is not a saved failure, a numbered name is used instead."""
     first, number = path, 1
     while path.exists() and _MARK.encode() not in path.read_bytes():
         number += 1
         path = first.with_stem(f"{first.stem}-{number}")
     steps = (" ".join([step.action, *(f"x{x}={value}" for x, value in step.literals)]) for step in scenario.steps)
-    path.write_bytes(b"".join(xcsp3_chunks(scenario.instance(), f"{_MARK} {'; '.join(steps) or 'none'}.")))
+    comment = f"{_MARK} {'; '.join(steps) or 'none'}." + ("" if kind == ALGORITHM else f" The {kind} failed.")
+    path.write_bytes(b"".join(xcsp3_chunks(scenario.instance(), comment)))
     return path
 
 
 def is_saved(path: Path) -> bool:
     with path.open("rb") as stream:
         return _MARK.encode() in stream.read(1000)
+
+
+def kind_that_failed(path: Path) -> str:
+    found = re.search(rf"{_MARK} none\. The (\w+) failed", path.read_text(errors="replace"))
+    return found[1] if found else ALGORITHM
 
 
 def load(path: Path) -> Scenario:

@@ -70,8 +70,11 @@ class _Check:
             if (again := self._tree(self._walk("ct"))) != tree:
                 advice = "Draw random numbers from self.random, or seed them with self.seed"
                 raise FaultError(UNREPEATABLE, f"{self._first_difference(tree, again, 'in a second run')}. {advice}")
-            advice = "The order of Domain.values and of present() differs between algorithms, so break ties by value"
-            raise FaultError(ORDER_MATTERS, f"{self._first_difference(tree, other_tree, 'under str2')}. {advice}")
+            advice = "Each algorithm leaves Domain.values and present() in its own order, so break ties by value"
+            raise FaultError(
+                ORDER_MATTERS,
+                f"{self._first_difference(tree, other_tree, 'when the values are in another order')}. {advice}",
+            )
         if walk.attempt.can_be_sampled:
             self._skip_subtrees(tree)
 

@@ -185,6 +185,14 @@ class AtLeaves(TablePropagator):
 """
 
 
+def test_a_file_with_two_kinds_replays_a_failure_on_the_one_that_failed(tmp_path):
+    write(tmp_path / "both.py", search("def variable(self): return 0") + AT_LEAVES)
+    scenario = Scenario((2, 2), (), (), others=(("le", (0, 1)),))
+    failure_file.save(scenario, tmp_path / "f.xml", SEARCH)
+    done = csprun("verify", "both.py", "--replay", "f.xml", cwd=tmp_path)
+    assert done.stdout.startswith("both.py fails uncompiled: it breaks a rule")
+
+
 def test_a_propagator_that_only_checks_leaves_passes_as_weaker(tmp_path):
     algorithm = load(find(str(write(tmp_path / "leaves.py", AT_LEAVES))), wraps=True)
     cases = suite.propagator_cases(algorithm, "weaker", 0, False)[-4:]
