@@ -8,7 +8,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from csprun.errors import InputError, quoted
+from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
 from csprun.model.constraints import Constraint, Extension, Ranges, Relation
 from csprun.model.objective import Objective
@@ -101,9 +101,11 @@ class Instance:
                     f"the domain of {quoted(owner)} has {size:,} values; the limit is {limits.DOMAIN_SIZE:,}"
                 )
             if max(-ranges[0][0], ranges[-1][1]) > limits.LARGEST_VALUE:
-                raise InputError(f"the domain of {quoted(owner)} has a value that does not fit in 64 bits")
+                raise UnsupportedError(f"the domain of {quoted(owner)} has a value that does not fit in 64 bits")
             if size + self._expanded > limits.VALUES:
-                raise InputError(f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values")
+                raise UnsupportedError(
+                    f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values"
+                )
             self._expanded += size
             values = np.concatenate([low + np.arange(high - low + 1, dtype=np.int64) for low, high in ranges])
             values.flags.writeable = False
@@ -112,9 +114,11 @@ class Instance:
 
     def check_size(self, owner: str, variables: int, values: int) -> None:
         if len(self.names) + variables > limits.VARIABLES:
-            raise InputError(f"with {quoted(owner)}, the instance exceeds the limit of {limits.VARIABLES:,} variables")
+            raise UnsupportedError(
+                f"with {quoted(owner)}, the instance exceeds the limit of {limits.VARIABLES:,} variables"
+            )
         if self._values + values > limits.VALUES:
-            raise InputError(f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values")
+            raise UnsupportedError(f"with {quoted(owner)}, the domains exceed the limit of {limits.VALUES:,} values")
 
     def declare(self, name: str, domain: Values, symbolic: bool = False) -> Variable:
         if name in self.variables:

@@ -1,4 +1,7 @@
-"""How large an instance may be. docs/input.md says which limits are checked before anything is expanded."""
+"""How large an instance may be. docs/input.md says which limits are checked before anything is expanded.
+
+A file beyond one is UNSUPPORTED, except that a declared domain beyond DOMAIN_SIZE is an ERROR.
+"""
 
 FILE_BYTES = 1_000_000_000
 """No more than libxml2 takes in one text node, so that this limit is reached before libxml2's."""

@@ -3,11 +3,10 @@
 import itertools
 import math
 from collections.abc import Sequence
-from functools import reduce
 
 from csprun.errors import UnsupportedError
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Node, Operator, Term, Variable, nodes_of
+from csprun.model.terms import Node, Operator, Term, Variable, nodes_of
 
 _LARGEST_BITS = 1 << 12
 Interval = tuple[int, int]
@@ -23,20 +22,6 @@ def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
         for node in nodes_of(term)
     )
     return nodes, list(places)
-
-
-def opened(term: Term) -> tuple[str, list[Term]]:
-    """The operator at the root of an expression, and its operands."""
-    *nodes, root = nodes_of(term)
-    assert isinstance(root, Operator)
-    starts: list[int] = []
-    for place, node in enumerate(nodes):
-        if isinstance(node, Operator):
-            del starts[len(starts) - node.operands + 1 :]
-        else:
-            starts.append(place)
-    pieces = (nodes[start:end] for start, end in itertools.pairwise([*starts, len(nodes)]))
-    return root.name, [Expression(tuple(p)) if isinstance(last := p[-1], Operator) else last for p in pieces]
 
 
 def _product(a: Interval, b: Interval) -> Interval:
@@ -102,34 +87,41 @@ Weights = dict[int | None, int]
 """The coefficient of each variable, and under None the constant."""
 
 
+LINEAR_OPERATORS = ("add", "sub", "neg", "mul")
+
+
 def weights_of(nodes: Sequence[Node]) -> Weights | None:
-    """None unless the expression is linear."""
-    stack: list[Weights] = []
+    """None unless the expression is linear. The order of the keys is that of a scope, so node counts depend on it."""
+    if isinstance(root := nodes[-1], Operator) and root.name not in LINEAR_OPERATORS:
+        return None
+    # Each item has a sign apart, and sums are added into the longest, so that a deep nest is not copied at each level.
+    stack: list[tuple[Weights, int]] = []
     for node in nodes:
         if not isinstance(node, Operator):
-            stack.append({node.index: 1} if isinstance(node, Variable) else {None: node})
+            stack.append(({node.index: 1} if isinstance(node, Variable) else {None: node}, 1))
             continue
         operands = stack[-node.operands :]
         if node.name == "mul":
-            *constants, last = sorted(operands, key=lambda weights: weights.keys() != {None})
-            if any(weights.keys() != {None} for weights in constants):
+            *constants, (last, sign) = sorted(operands, key=lambda operand: operand[0].keys() != {None})
+            if any(weights.keys() != {None} for weights, _ in constants):
                 return None
-            operands = [scaled(last, math.prod(weights[None] for weights in constants))]
+            factor = math.prod(weights[None] * own for weights, own in constants)
+            operands = [(last, sign * factor) if abs(factor) == 1 else (add_to({}, last, factor), sign)]
         elif node.name in ("neg", "sub"):
-            operands[-1] = scaled(operands[-1], -1)
+            operands[-1] = operands[-1][0], -operands[-1][1]
         elif node.name != "add":
             return None
-        stack[-node.operands :] = [reduce(add_to, sorted(operands, key=len, reverse=True))]
-    return stack[0]
+        (total, sign), *others = sorted(operands, key=lambda operand: len(operand[0]), reverse=True)
+        for weights, own in others:
+            add_to(total, weights, own * sign)
+        stack[-node.operands :] = [(total, sign)]
+    total, sign = stack[0]
+    return total if sign == 1 else add_to({}, total, sign)
 
 
-def scaled(weights: Weights, factor: int) -> Weights:
-    return {x: factor * weight for x, weight in weights.items()}
-
-
-def add_to(total: Weights, more: Weights) -> Weights:
+def add_to(total: Weights, more: Weights, factor: int) -> Weights:
     for x, weight in more.items():
-        total[x] = total.get(x, 0) + weight
+        total[x] = total.get(x, 0) + factor * weight
     return total
 
 

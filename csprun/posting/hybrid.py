@@ -3,15 +3,18 @@
 import operator
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
+from typing import cast
 
 import numpy as np
 
 from csprun.model.constraints import Condition, Relation
+from csprun.model.evaluation import value_of
 from csprun.model.globals import HybridRelation
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
+from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
 from csprun.native import LongGrid
-from csprun.posting import algebra, tabulation
+from csprun.posting import algebra, ranges
 from csprun.posting.post_globals import satisfies
 from csprun.posting.table_rule import Budget
 
@@ -45,6 +48,20 @@ def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budg
     return Relation(tuples, relation.supports, bool((tuples == _STAR).any()))
 
 
+def _satisfying(values: Values, condition: Condition) -> Values:
+    """The values that satisfy a condition on constants. A single stretch of them is not copied."""
+    cuts = ranges.cuts_of(ranges.allowed_by(condition), values)
+    stretches = [values[start:end] for start, end in zip(cuts[1::2], cuts[2::2], strict=False)]
+    return stretches[0] if len(stretches) == 1 else np.concatenate([values[:0], *stretches])
+
+
+def _narrowed(values: Values, k: int, cell: Condition, rows: LongGrid) -> Values:
+    """The values that are worth trying in column `k`. With a single row, the cell's operand is a constant."""
+    if len(rows) != 1 or not len(values) or k in variables_in([cell.operand]):
+        return values
+    return _satisfying(values, replace(cell, operand=cast(int, value_of(cell.operand, rows[0].tolist()))))
+
+
 class _Expansion:
     def __init__(self, domains: Sequence[Values], room: int) -> None:
         self._domains, self._room = domains, room
@@ -54,9 +71,7 @@ class _Expansion:
         """The values of column `k` that the cell may allow. A cell that refers to another column is tested later."""
         if (k, cell) not in self._choices:
             values = self._domains[k]
-            if cell and isinstance(cell.operand, int):
-                values = values[tabulation.truth_of(nodes_of(satisfies(Variable(0), cell)), [values])]
-            self._choices[k, cell] = values
+            self._choices[k, cell] = _satisfying(values, cell) if cell and isinstance(cell.operand, int) else values
         return self._choices[k, cell]
 
     def _widened(self, rows: LongGrid, k: int, values: Values) -> LongGrid:
@@ -77,8 +92,14 @@ class _Expansion:
                     raise _TooLargeError
                 difference = np.zeros(1, np.int64)
                 weights = algebra.weights_of(nodes) or {}
-                for j in waiting.keys() & weights.keys():
-                    rows = self._widened(rows, j, waiting.pop(j))
+                opened = {j: waiting.pop(j) for j in waiting.keys() & weights.keys()}
+                if rows.size * max(accumulate(map(len, opened.values()), operator.mul), default=0) > self._room:
+                    raise _TooLargeError
+                own = opened.pop(k, None)
+                for j, values in opened.items():
+                    rows = self._widened(rows, j, values)
+                if own is not None:
+                    rows = self._widened(rows, k, _narrowed(own, k, cell, rows))
                 for column, weight in weights.items():
                     difference = difference + (weight if column is None else weight * rows[:, column])
                 rows = rows[getattr(operator, cell.operator)(difference, 0)]

@@ -9,11 +9,12 @@ from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import Schedule
 from csprun.engine.structures.table import Table, TablePropagator, posts_together
-from csprun.errors import InputError
+from csprun.errors import UnsupportedError
 from csprun.model import limits
 from csprun.model.constraints import Extension, Ranges
-from csprun.model.instance import Instance, Values, merged
+from csprun.model.instance import Instance, Values
 from csprun.posting.constraints.restriction import Restriction
+from csprun.posting.ranges import cuts_of
 from csprun.posting.table_rule import Budget
 from csprun.posting.widening import wider_domains
 
@@ -58,7 +59,7 @@ class NetworkBuilder:
     def add_variable(self, values: Values) -> int:
         self.added_values += len(values)
         if not self.variables.has_room or self.added_values > limits.VALUES:
-            raise InputError("the expressions inside constraints exceed the limits on variables and their values")
+            raise UnsupportedError("the expressions inside constraints exceed the limits on variables and their values")
         self.values.append(values)
         return self.variables.add(len(values))
 
@@ -82,14 +83,19 @@ class NetworkBuilder:
         self.propagators.append(propagator)
         self.fallbacks += 1
 
+    def post_in_place_of_table(self, propagator: Propagator) -> None:
+        """For a fallback that prunes as a table would, and has its wake sizes. It is called in the same order."""
+        if self.schedule.fixed_call_order and self.waiting is None:
+            self.schedule.wake_sizes[len(self.propagators)] = propagator.wake_sizes()
+        self.post_fallback(propagator)
+
     def restrict(self, x: int, allowed: np.typing.NDArray[np.bool_]) -> None:
         self.propagators.append(Restriction(self.variables.domains[x], allowed))
 
     def restrict_to(self, x: int, ranges: Ranges, supports: bool = True) -> None:
-        values = self.values[x]
-        allowed, least, greatest = np.full(len(values), not supports), int(values[0]), int(values[-1])
-        for low, high in merged(tuple((max(low, least), min(high, greatest)) for low, high in ranges)):
-            allowed[values.searchsorted(low) : values.searchsorted(high, "right")] = supports
+        allowed, cuts = np.full(len(self.values[x]), not supports), cuts_of(ranges, self.values[x])
+        for start, end in zip(cuts[1::2], cuts[2::2], strict=False):
+            allowed[start:end] = supports
         self.restrict(x, allowed)
 
     def post_false(self) -> None:

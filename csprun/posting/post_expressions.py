@@ -4,56 +4,55 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from csprun.engine.structures.table import Table
 from csprun.errors import UnsupportedError
 from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
-from csprun.model.terms import Expression, Node, Term, Variable, apply, nodes_of
+from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of
 from csprun.posting import algebra, table_rule, tabulation
+from csprun.posting.constraints.in_ranges import InRanges
 from csprun.posting.constraints.intension import Intension
 from csprun.posting.constraints.intervals import Evaluator
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.network_builder import NetworkBuilder
+from csprun.posting.ranges import COMPARISONS
+from csprun.posting.shapes import Shape
 
-_INFINITY = 1 << 4096
-COMPARISONS: dict[str, Ranges] = {
-    "lt": ((-_INFINITY, -1),),
-    "le": ((-_INFINITY, 0),),
-    "ge": ((0, _INFINITY),),
-    "gt": ((1, _INFINITY),),
-    "eq": ((0, 0),),
-    "ne": ((-_INFINITY, -1), (1, _INFINITY)),
-}
-"""For each operator, the values of a sum that satisfy `sum <operator> 0`."""
 _INEQUALITIES = ("lt", "le", "ge", "gt", "ne")
 _TOO_LARGE = 1 << 61
-
-
-def outside(ranges: Ranges) -> Ranges:
-    ends = [-_INFINITY - 1, *(end for span in merged(ranges) for end in span), _INFINITY + 1]
-    return tuple((high + 1, low - 1) for high, low in zip(ends[::2], ends[1::2], strict=True))
+_DIGIT_BITS = 10
 
 
 class ExpressionPoster:
     def __init__(self, builder: NetworkBuilder) -> None:
         self._builder = builder
-        self._tables: dict[object, Table] = {}
-        self._counts: dict[object, int] = {}
+        self._shapes: dict[object, Shape] = {}
+        self._values_taken: dict[Shape, Values] = {}
         self._evaluators: dict[object, Evaluator] = {}
         self._auxiliaries: dict[Term, int] = {}
-        self._domains: dict[bytes, Values] = {}
+        self._digits: dict[Term, algebra.Weights] = {}
+        self._domains: dict[object, Values] = {}
+        self._tabulated_tests: set[Shape] = set()
+        self._test_tuples = 0
+        """The tuples in the tables of `_tabulated_tests`."""
+
+    def _shape_of(self, term: Term) -> tuple[Shape, list[int]]:
+        """The term's shape and its scope."""
+        nodes, scope = algebra.renumbered(term)
+        domains = self._builder.values_of(scope)
+        key = (nodes, *map(id, domains))
+        return self._shapes.get(key) or self._shapes.setdefault(key, Shape(nodes, domains)), scope
 
     def post(self, term: Term, *, is_global: bool = False) -> None:
-        builder, (nodes, scope) = self._builder, algebra.renumbered(term)
-        domains = builder.values_of(scope)
+        builder, (shape, scope) = self._builder, self._shape_of(term)
+        nodes, domains = shape.nodes, shape.domains
         if not scope:
-            if not tabulation.truth_of(nodes, domains)[0]:
+            if not shape.tuple_count:
                 builder.post_false()
         elif inequality := self._inequality_to_keep(term, scope, len(nodes), is_global):
             self.post_instead_of_table(scope, *inequality, lambda: term)
         elif builder.budget.tabulates(domains, len(nodes), is_global=is_global):
-            self._post_table(nodes, scope, domains)
+            self._post_table(shape, scope)
         elif linear := algebra.linear_comparison(nodes_of(term)):
             self.post_sum(linear[0], COMPARISONS[linear[1]])
         elif algebra.bounds_of(nodes, domains)[1]:
@@ -62,21 +61,20 @@ class ExpressionPoster:
         else:
             raise UnsupportedError("a large expression whose values may exceed 62 bits is not supported")
 
-    def _post_table(self, nodes: tuple[Node, ...], scope: list[int], domains: list[Values]) -> None:
+    def _post_table(self, shape: Shape, scope: list[int]) -> None:
         if len(scope) == 1:
-            self._builder.restrict(scope[0], tabulation.truth_of(nodes, domains))
-            return
-        if (key := (nodes, *map(id, domains))) not in self._tables:
-            self._tables[key] = tabulation.tabulated(nodes, domains)
-        table = self._tables[key]
-        self._builder.budget.charge(tabulation.combinations(table.sizes), table.__len__)
-        self._builder.post_table(scope, table)
+            self._builder.restrict(scope[0], tabulation.truth_of(shape.nodes, shape.domains))
+        else:
+            self._builder.budget.charge(shape.combinations, shape.table.__len__)
+            self._builder.post_table(scope, shape.table)
 
     def _inequality_to_keep(
         self, term: Term, scope: list[int], length: int, is_global: bool
     ) -> tuple[algebra.Weights, str] | None:
         """The term's weights and operator, if it should be posted as `Linear` where other algorithms get a table."""
-        if not self.prefers_linear(scope, length, is_global=is_global):
+        root = nodes_of(term)[-1]
+        is_inequality = isinstance(root, Operator) and root.name in _INEQUALITIES
+        if not (is_inequality and self.prefers_linear(scope, length, is_global=is_global)):
             return None
         linear = algebra.linear_comparison(nodes_of(term))
         return linear if linear and self.linear_matches_table(scope, *linear) else None
@@ -104,15 +102,8 @@ class ExpressionPoster:
     ) -> None:
         """Post `Linear`, but charge the budget for the table of `term()`, as every other algorithm does."""
         builder = self._builder
-        domains = builder.values_of(scope)
-
-        def count() -> int:
-            nodes, _ = algebra.renumbered(term())
-            if (key := (nodes, *map(id, domains))) not in self._counts:
-                self._counts[key] = int(np.count_nonzero(tabulation.truth_of(nodes, domains)))
-            return self._counts[key]
-
-        builder.budget.charge(tabulation.combinations(list(map(len, domains))), count)
+        most = tabulation.combinations(list(map(len, builder.values_of(scope))))
+        builder.budget.charge(most, lambda: self._shape_of(term())[0].tuple_count)
         # `ne` prunes only after a variable is fixed, but skipping the other calls would change the call order.
         wakes_when_fixed = operator == "ne" and not builder.schedule.fixed_call_order
         self.post_sum(weights, COMPARISONS[operator], wakes_when_fixed=wakes_when_fixed)
@@ -144,57 +135,100 @@ class ExpressionPoster:
         """Whether auxiliary variables for these terms would have few enough values to be worth creating."""
         total = 0
         for term in {term for term in terms if isinstance(term, Expression) and term not in self._auxiliaries}:
-            nodes, scope = algebra.renumbered(term)
-            domains = self._builder.values_of(scope)
-            (low, high), _ = algebra.bounds_of(nodes, domains)
-            size = tabulation.combinations(list(map(len, domains)))
-            total += min(size, high - low + 1) if table_rule.is_enumerable(size, len(nodes)) else high - low + 1
+            shape, _ = self._shape_of(term)
+            total += min(shape.combinations, shape.width) if shape.is_enumerable else shape.width
         return table_rule.has_room_for_auxiliary(total, self._builder.added_values)
+
+    def is_too_wide(self, term: Term, already_added: int) -> bool:
+        """Whether a variable for the term would pass a limit, once auxiliary variables have that many values."""
+        if not isinstance(term, Expression) or term in self._auxiliaries:
+            return False
+        shape, _ = self._shape_of(term)
+        room = min(limits.DOMAIN_SIZE, limits.VALUES - already_added)
+        return shape.width > room and (not shape.is_enumerable or len(self._values_of(shape)) > room)
 
     def variable_for(self, term: Term) -> int:
         """The term's own variable, or an auxiliary one that equals it. The search never branches on auxiliaries."""
         if isinstance(term, Variable):
             return term.index
-        if term not in self._auxiliaries:
-            self._auxiliaries[term] = self.add_variable(self._values_taken_by(term))
-            if not isinstance(term, int):
-                self.post(apply("eq", term, Variable(self._auxiliaries[term])))
-        return self._auxiliaries[term]
+        if (x := self._auxiliaries.get(term)) is None:
+            shape, scope = self._shape_of(term)
+            x = self._auxiliaries[term] = self._builder.add_variable(self._values_of(shape))
+            if not isinstance(term, int) and not self._try_as_ranges(shape, scope, x, is_global=False):
+                self.post(apply("eq", term, Variable(x)))
+        return x
 
     def flag_for(self, test: Term) -> int:
         """Like `variable_for`, for a term that is known to be 0 or 1, so its values need not be enumerated."""
-        if test not in self._auxiliaries:
-            self._auxiliaries[test] = self.add_variable(np.arange(2))
-            self.post(apply("eq", test, Variable(self._auxiliaries[test])), is_global=True)
-        return self._auxiliaries[test]
+        if (x := self._auxiliaries.get(test)) is None:
+            x = self._auxiliaries[test] = self.add_variable(np.arange(2))
+            if not self._try_as_ranges(*self._shape_of(test), x, is_global=True):
+                self.post(apply("eq", test, Variable(x)), is_global=True)
+        return x
+
+    def _try_as_ranges(self, test: Shape, scope: list[int], flag: int, *, is_global: bool) -> bool:
+        """Post `InRanges` where `test = flag` would be a table as long as a wide domain. Return whether it did."""
+        builder, size = self._builder, test.combinations
+        if size <= table_rule.WIDEST_TABULATED_TEST or test in self._tabulated_tests or len(builder.values[flag]) != 2:
+            return False
+        domains, length = [*test.domains, builder.values[flag]], len(test.nodes) + 2
+        if len(scope) > 1 or not builder.budget.tabulates(domains, length, is_global=is_global) or test.cuts is None:
+            return False
+        if not builder.algorithm.accepts_best_form and self._test_tuples + size <= table_rule.MOST_TEST_TUPLES:
+            self._tabulated_tests.add(test)
+            self._test_tuples += size
+            return False
+        builder.budget.charge(2 * size, lambda: size)
+        x, result = builder.domains([*scope, flag])
+        builder.post_in_place_of_table(InRanges(x, result, test.cuts))
+        return True
 
     def weights_for(self, addends: Iterable[tuple[int, Term]]) -> algebra.Weights:
-        """The weights of a sum of (coefficient, term) pairs. A nonlinear term gets an auxiliary variable."""
+        """The weights of a sum of (coefficient, term) pairs. A nonlinear term gets auxiliary variables."""
         total = algebra.Weights()
         for coefficient, term in addends:
-            weights = algebra.weights_of(nodes_of(term)) or {self.variable_for(term): 1}
-            algebra.add_to(total, algebra.scaled(weights, coefficient))
+            algebra.add_to(total, algebra.weights_of(nodes_of(term)) or self._weights_of_nonlinear(term), coefficient)
         return total
+
+    def _weights_of_nonlinear(self, term: Term) -> algebra.Weights:
+        """A term with too many values for one variable is written in digits, which its bounds narrow from the top."""
+        if not self.is_too_wide(term, self._builder.added_values):
+            return {self.variable_for(term): 1}
+        if term not in self._digits:
+            low, high = self._shape_of(term)[0].bounds
+            digits: dict[int, int] = {}
+            for shift in reversed(range(0, (high - low).bit_length(), _DIGIT_BITS)):
+                size = min(((high - low) >> shift) + 1, 1 << _DIGIT_BITS)
+                digits[self.add_variable(np.arange(size))] = 1 << shift
+            places = (apply("mul", weight, Variable(x)) for x, weight in digits.items())
+            self.post(apply("eq", term, apply("add", low, *places)))
+            self._digits[term] = algebra.Weights([(None, low), *digits.items()])
+        return self._digits[term]
 
     def variables_for(self, terms: Iterable[Term]) -> list[int]:
         return [self.variable_for(term) for term in terms]
 
     def add_variable(self, values: Values) -> int:
-        """Equal domains become one object, so that their constraints share tables."""
-        return self._builder.add_variable(self._domains.setdefault(values.tobytes(), values))
+        return self._builder.add_variable(self._shared(values))
 
-    def _values_taken_by(self, term: Term) -> Values:
-        nodes, scope = algebra.renumbered(term)
-        domains = self._builder.values_of(scope)
-        (low, high), _ = algebra.bounds_of(nodes, domains)
-        if max(-low, high) > limits.LARGEST_VALUE:
-            raise UnsupportedError("an expression whose values may exceed 64 bits is not supported in a list or a cost")
-        size = tabulation.combinations(list(map(len, domains)))
-        if table_rule.is_enumerable(size, len(nodes)):
-            values, defined = tabulation.evaluated(nodes, domains)
-            return np.unique(values[defined].astype(np.int64)) if defined.any() else np.zeros(1, np.int64)
-        if high - low >= limits.DOMAIN_SIZE:
-            raise UnsupportedError(
-                f"an expression with over {limits.DOMAIN_SIZE:,} values is not supported in a list or a cost"
-            )
-        return low + np.arange(high - low + 1)
+    def _shared(self, values: Values) -> Values:
+        """Equal domains become one object, so that their constraints share tables."""
+        low, high = values.item(0), values.item(-1)
+        return self._domains.setdefault((low, high) if high - low < len(values) else values.tobytes(), values)
+
+    def values_taken_by(self, term: Term) -> Values:
+        """The domain that `variable_for` would give it."""
+        return self._values_of(self._shape_of(term)[0])
+
+    def _values_of(self, shape: Shape) -> Values:
+        if shape not in self._values_taken:
+            if max(map(abs, shape.bounds)) > limits.LARGEST_VALUE:
+                raise UnsupportedError(
+                    "an expression whose values may exceed 64 bits is not supported in a list or a cost"
+                )
+            if not shape.is_enumerable and shape.width > limits.DOMAIN_SIZE:
+                raise UnsupportedError(
+                    f"an expression with over {limits.DOMAIN_SIZE:,} values is not supported in this list"
+                )
+            self._values_taken[shape] = self._shared(shape.values_taken())
+        return self._values_taken[shape]

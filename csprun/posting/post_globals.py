@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from csprun.errors import InputError
+from csprun.errors import UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
@@ -15,7 +15,9 @@ from csprun.posting.constraints.all_different import AllDifferent
 from csprun.posting.constraints.element import Element
 from csprun.posting.constraints.vectors_differ import VectorsDiffer
 from csprun.posting.network_builder import NetworkBuilder
-from csprun.posting.post_expressions import COMPARISONS, ExpressionPoster, outside
+from csprun.posting.post_expressions import ExpressionPoster
+from csprun.posting.ranges import COMPARISONS, outside
+from csprun.posting.unions import union_of
 
 
 def _within(term: Term, ranges: kinds.Ranges) -> Term:
@@ -90,7 +92,7 @@ class GlobalPoster:
         builder, count = self._builder, len(constraint.terms) // constraint.width
         self._pairs += count * (count - 1) // 2
         if self._pairs > limits.VECTOR_PAIRS:
-            raise InputError(f"the vectors exceed the limit of {limits.VECTOR_PAIRS:,} pairs")
+            raise UnsupportedError(f"the vectors exceed the limit of {limits.VECTOR_PAIRS:,} pairs")
         vectors = [tuple(map(Variable, self._expressions.variables_for(vector))) for vector in constraint.vectors()]
         for first, second in itertools.combinations(vectors, 2):
             pairs = list(dict.fromkeys((a, b) for a, b in zip(first, second, strict=True) if a != b))
@@ -144,8 +146,7 @@ class GlobalPoster:
         if condition.operator == "eq":
             result = self._expressions.variable_for(condition.operand)
         else:
-            distinct = {id(values): values for values in builder.values_of(items)}
-            result = self._expressions.add_variable(np.unique(np.concatenate(list(distinct.values()))))
+            result = self._expressions.add_variable(union_of(builder.values_of(items)))
             self._expressions.post(satisfies(Variable(result), condition))
         places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
         indexes = builder.values[index]

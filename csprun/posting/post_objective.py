@@ -1,12 +1,13 @@
 """Posts an objective as a weighted sum, whose upper bound the search lowers after each solution."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from csprun.engine.bound import Bound
 from csprun.model.objective import Objective
-from csprun.model.terms import Term, apply, nodes_of
+from csprun.model.terms import Expression, Node, Operator, Term, Variable, apply, nodes_of
 from csprun.posting import algebra
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.rewriting.counting import firsts
@@ -14,21 +15,49 @@ from csprun.posting.rewriting.ordering import extreme_of
 from csprun.posting.rewriting.rewriter import Rewriter
 
 
-def _addends(terms: Sequence[Term], sign: int) -> Iterator[tuple[int, Term]]:
-    """Flatten nested sums, because one variable for a whole sum would have many values and prune less."""
-    waiting = [(sign, term) for term in reversed(terms)]
-    while waiting:
-        factor, term = waiting.pop()
-        name, operands = ("", []) if algebra.weights_of(nodes_of(term)) else algebra.opened(term)
-        if name in ("add", "sub", "neg"):
-            waiting.append((factor if name == "add" else -factor, operands.pop()))
-            waiting += [(factor, operand) for operand in reversed(operands)]
-        elif name == "mul" and len(operands) == 2 and isinstance(operands[0], int):
-            waiting.append((factor * operands[0], operands[1]))
-        elif name == "mul" and len(operands) == 2 and isinstance(operands[1], int):
-            waiting.append((factor * operands[1], operands[0]))
+@dataclass
+class _Branch:
+    """The part of an expression that is `nodes[start:end]`."""
+
+    start: int
+    end: int
+    operands: "list[_Branch]"
+    is_linear: bool
+    has_variable: bool
+
+
+def _tree_of(nodes: Sequence[Node]) -> _Branch:
+    stack: list[_Branch] = []
+    for place, node in enumerate(nodes):
+        if isinstance(node, Operator):
+            operands = stack[-node.operands :]
+            varying = sum(each.has_variable for each in operands)
+            is_linear = node.name in algebra.LINEAR_OPERATORS and all(each.is_linear for each in operands)
+            is_linear = is_linear and (node.name != "mul" or varying <= 1)
+            stack[-node.operands :] = [_Branch(operands[0].start, place + 1, operands, is_linear, varying > 0)]
         else:
-            yield factor, term
+            stack.append(_Branch(place, place + 1, [], True, isinstance(node, Variable)))
+    return stack[0]
+
+
+def _addends(term: Term, sign: int) -> Iterator[tuple[int, Term]]:
+    """Flatten nested sums, because one variable for a whole sum would have many values and prune less."""
+    nodes = nodes_of(term)
+    waiting = [(sign, _tree_of(nodes))]
+    while waiting:
+        factor, branch = waiting.pop()
+        root, operands = nodes[branch.end - 1], branch.operands
+        name = root.name if isinstance(root, Operator) and not branch.is_linear else ""
+        roots = [nodes[each.end - 1] for each in operands]
+        if name in ("add", "sub", "neg"):
+            waiting.append((factor if name == "add" else -factor, operands[-1]))
+            waiting += [(factor, operand) for operand in reversed(operands[:-1])]
+        elif name == "mul" and len(operands) == 2 and isinstance(roots[0], int):
+            waiting.append((factor * roots[0], operands[1]))
+        elif name == "mul" and len(operands) == 2 and isinstance(roots[1], int):
+            waiting.append((factor * roots[1], operands[0]))
+        else:
+            yield factor, Expression(nodes[branch.start : branch.end]) if isinstance(root, Operator) else root
 
 
 def _as_sum(r: Rewriter, objective: Objective) -> Sequence[Term]:
@@ -42,7 +71,7 @@ def _as_sum(r: Rewriter, objective: Objective) -> Sequence[Term]:
 
 def post_objective(r: Rewriter, objective: Objective) -> Bound:
     builder, sign = r.builder, 1 if objective.sense == "minimize" else -1
-    weights = r.expressions.weights_for(_addends(_as_sum(r, objective), sign))
+    weights = r.expressions.weights_for(addend for term in _as_sum(r, objective) for addend in _addends(term, sign))
     terms = {x: weight for x, weight in weights.items() if x is not None and weight}
     terms = terms or {r.expressions.variable_for(0): 1}
     most, scope = r.expressions.largest_sum(weights), list(terms)

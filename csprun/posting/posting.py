@@ -22,7 +22,7 @@ from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.post_globals import GlobalPoster
 from csprun.posting.post_objective import post_objective
 from csprun.posting.post_tables import TablePoster
-from csprun.posting.rewriting.rewriter import Rewriter
+from csprun.posting.rewriting.rewriter import Rehearsal, Rewriter
 
 Posters = dict[type[kinds.Constraint], Callable[[Any], None]]
 
@@ -81,7 +81,7 @@ class Posting:
         encoded: set[int] = set()
         table, rewriter = posters(builder, instance)
         try:
-            self._refuse_if_too_large(instance, rewriter)
+            self._refuse_if_too_large(instance, Rehearsal(rewriter))
             for constraint in instance.constraints:
                 self._origin, before = constraint.origin, builder.fallbacks
                 _post(table, constraint)
@@ -122,10 +122,10 @@ class Posting:
             self.bound.constraint = kept.index(self.propagators[self.bound.constraint])
         self.propagators = kept + added
 
-    def _refuse_if_too_large(self, instance: Instance, rewriter: Rewriter) -> None:
+    def _refuse_if_too_large(self, instance: Instance, rehearsal: Rehearsal) -> None:
         parts = 0
         for each in filter(None, [*instance.constraints, instance.objective]):
             self._origin = each.origin
-            parts += rewriting.size_of(rewriter, each)
+            parts += rewriting.size_of(rehearsal, each)
             if parts > limits.REWRITTEN_PARTS:
                 raise UnsupportedError(f"rewriting into over {limits.REWRITTEN_PARTS:,} parts is not supported")

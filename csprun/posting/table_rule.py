@@ -47,6 +47,12 @@ MOST_GROWTH_OF_STARS = 100
 MOST_INEQUALITY_COMBINATIONS = 256
 WIDEST_BINARY_INEQUALITY = 64
 
+# A flag for a test of one variable, such as `x = 5`. Its table is as long as the domain, and `InRanges` prunes equally.
+WIDEST_TABULATED_TEST = 256
+"""Up to this many values it is always a table. Beyond, an algorithm with `accepts_best_form` never gets one."""
+MOST_TEST_TUPLES = 1 << 18
+"""Any other algorithm gets those longer tables until they hold this many tuples. Equal tables count once."""
+
 # One table over many lists of domains.
 FEW_COPIES = 4
 MOST_COPIED_CELLS = 1 << 22

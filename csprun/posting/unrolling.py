@@ -7,7 +7,7 @@ import numpy as np
 
 from csprun.engine.structures.diagram import TRUE, Diagram, DiagramBuilder, paths, spans
 from csprun.engine.structures.table import Table
-from csprun.errors import InputError
+from csprun.errors import UnsupportedError
 from csprun.model import limits
 from csprun.model.constraints import Machine
 from csprun.model.instance import Values
@@ -66,7 +66,7 @@ def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
     for domain in domains:
         taken, _ = spans(sources.searchsorted(states), sources.searchsorted(states, "right"))
         if (total := total + len(taken)) > limits.LIST_ITEMS:
-            raise InputError(f"the unrolled automaton exceeds the limit of {limits.LIST_ITEMS:,} transitions")
+            raise UnsupportedError(f"the unrolled automaton exceeds the limit of {limits.LIST_ITEMS:,} transitions")
         numbers = np.minimum(domain.searchsorted(labels[taken]), len(domain) - 1)
         arcs = np.column_stack([sources[taken], numbers, targets[taken]])[domain[numbers] == labels[taken]]
         layers.append(arcs.astype(np.int32))

@@ -12,6 +12,7 @@ from csprun.model.constraints import Constraint, Extension, Membership, Relation
 from csprun.model.instance import Instance, Values
 from csprun.model.terms import Variable, variables_in
 from csprun.posting import table_rule
+from csprun.posting.unions import distinct
 
 
 def _scopes_of_copied_tables(instance: Instance) -> list[list[list[int]]]:
@@ -51,7 +52,7 @@ def wider_domains(instance: Instance, can_be_widened: Callable[[Extension], bool
         domains = {id(instance.domains[x]): instance.domains[x] for x in group}
         usual = np.median([len(instance.domains[x]) for x in group])
         similar = [domain for domain in domains.values() if len(domain) <= table_rule.MOST_WIDENING * usual]
-        union, members = np.unique(np.concatenate(similar)), set(map(id, similar))
+        union, members = distinct(np.concatenate(similar)), set(map(id, similar))
         for x in sorted(group):
             own = instance.domains[x]
             if id(own) in members and len(union) <= table_rule.MOST_WIDENING * len(own):

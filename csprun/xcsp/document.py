@@ -88,7 +88,7 @@ def events(path: Path) -> Events:
             ancestors.append(element)
             if len(ancestors) > limits.ELEMENT_DEPTH:
                 cause = f"elements are nested deeper than the limit of {limits.ELEMENT_DEPTH}"
-                raise InputError(cause, element.sourceline)
+                raise UnsupportedError(cause, element.sourceline)
             if element.tag[0] == "{":
                 element.tag = element.tag.rpartition("}")[2]
             yield False, element

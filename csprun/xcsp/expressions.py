@@ -58,7 +58,7 @@ def _open(name: str, calls: list[Operator]) -> None:
     if name not in OPERATORS and not is_members:
         raise UnsupportedError(f"the operator {quoted(name)} is not supported")
     if len(calls) >= limits.EXPRESSION_DEPTH:
-        raise InputError(f"an expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
+        raise UnsupportedError(f"an expression is nested deeper than the limit of {limits.EXPRESSION_DEPTH:,}")
     calls.append(Operator(name, 0))
 
 

@@ -20,7 +20,7 @@ def integer(token: str) -> int:
 
 def machine_integer(token: str) -> int:
     if abs(value := integer(token)) > LARGEST_VALUE:
-        raise InputError(f"{quoted(token)} does not fit in 64 bits")
+        raise UnsupportedError(f"{quoted(token)} does not fit in 64 bits")
     return value
 
 

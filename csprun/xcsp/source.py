@@ -12,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO
 
-from csprun.errors import InputError, quoted
+from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
 
 _CHUNK = 1 << 18
@@ -61,7 +61,7 @@ def _decompressed(path: Path) -> Iterator[IO[bytes]]:
 
 def _check_size(size: int) -> None:
     if size > limits.FILE_BYTES:
-        raise InputError(f"the file exceeds the limit of {limits.FILE_BYTES // 10**6:,} MB of XML")
+        raise UnsupportedError(f"the file exceeds the limit of {limits.FILE_BYTES // 10**6:,} MB of XML")
 
 
 def _raw_chunks(path: Path) -> Iterator[bytes]:

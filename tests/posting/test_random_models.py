@@ -6,8 +6,10 @@ from random import Random
 
 import pytest
 
+from csprun.errors import UnsupportedError
+from csprun.model import limits
 from csprun.model.checker import fault_in
-from csprun.posting import table_rule
+from csprun.posting import post_expressions, table_rule
 from csprun.posting.constraints import element, intension
 from csprun.posting.rewriting import packing
 from csprun.records.catalogue import GAC_ALGORITHMS, SEARCHES
@@ -89,3 +91,24 @@ def test_objectives(tmp_path, regime):
         ]
         expected = ("UNSAT" if best is None else "OPTIMUM", best, runs[0]["nodes"])
         assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {expected}, model.xcsp3()
+
+
+def test_terms_that_are_too_wide_for_a_variable(tmp_path, monkeypatch):
+    """Costs are then written in digits, and rewriting keeps the expressions."""
+    monkeypatch.setattr(post_expressions, "_DIGIT_BITS", 1)
+    solved = 0
+    for seed in range(4 * SEEDS):
+        has_objective = seed % 3 == 0
+        model = CoreModel(Random(f"wide {seed}"), [KINDS[seed // 3 % len(KINDS)]], has_objective)
+        instance = read(write(tmp_path / "3.xml", model.xcsp3()))
+        with monkeypatch.context() as patch:
+            patch.setattr(limits, "DOMAIN_SIZE", 2)
+            try:
+                found = figures(instance, "adaptive-ct", count=not has_objective)
+            except UnsupportedError as error:
+                assert "with over 2 values" in str(error), model.xcsp3()
+                continue
+        expected = model.optimum() if has_objective else model.solutions()
+        assert found["objective" if has_objective else "solutions"] == expected, model.xcsp3()
+        solved += 1
+    assert solved > 3 * SEEDS

@@ -8,7 +8,7 @@ from random import Random
 
 import pytest
 
-from csprun.errors import InputError
+from csprun.errors import InputError, UnsupportedError
 from csprun.model import limits
 from csprun.records.catalogue import find
 from csprun.records.options import Options
@@ -78,13 +78,14 @@ def test_lines_are_right_after_a_blanked_declaration_and_far_down(tmp_path):
     ids=range(9),
 )
 def test_limits(tmp_path, variables, constraints, words):
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=words) as caught:
         figures(write(tmp_path / "a.xml", xcsp3(variables, constraints)))
+    assert isinstance(caught.value, UnsupportedError) == ("the limit is" not in words)
 
 
 def test_the_size_limit_is_on_the_decompressed_text(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1 << 20)
-    with pytest.raises(InputError, match="limit of 1 MB"):
+    with pytest.raises(UnsupportedError, match="limit of 1 MB"):
         read(write(tmp_path / "a.xml", gzip.compress(TINY.replace("(2,3)", " " * (2 << 20)).encode())))
 
 

@@ -7,6 +7,7 @@ can always find a value, so a wide domain is never scanned.
 import numpy as np
 
 from csprun.posting.constraints.values import discard_value, has_value
+from csprun.posting.unions import union_of
 from csprun.propagator import ENTAILED, Domain, Ints, Longs, Propagator
 
 NONE = -1
@@ -33,7 +34,7 @@ class AllDifferent(Propagator):
     def __init__(self, scope: list[Domain], values: list[Longs], excepted: tuple[int, ...]) -> None:
         super().__init__(scope)
         distinct = {id(domain): domain for domain in values}
-        union = np.unique(np.concatenate(list(distinct.values())))
+        union = union_of(values)
         numbers = {key: union.searchsorted(domain).astype(np.int32) for key, domain in distinct.items()}
         self.values, self.numbers = values, [numbers[id(domain)] for domain in values]
         self.excepted, self.owners = np.array(excepted, np.int64), np.full(len(union), NONE, np.int32)

@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 from itertools import chain, pairwise
 
+import numpy as np
+
 from csprun.model import globals as kinds
+from csprun.model import limits
 from csprun.model.constraints import Condition, Membership, Ranges, is_within, size_of_ranges, values_within
-from csprun.model.terms import Operator, Term, Variable, apply, nodes_of
+from csprun.model.instance import Values
+from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of
 from csprun.posting.post_globals import satisfies
+from csprun.posting.ranges import count_inside, cuts_of
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 _MOST_LISTED = 20_000_000
@@ -30,15 +35,21 @@ def _hull(r: Rewriter, terms: Sequence[Term]) -> tuple[int, int]:
 
 def counted_size(r: Rewriter, c: kinds.Count) -> int:
     """About how many operands the test of each term has."""
-    return len(c.values) + (sum(map(len, _listed_ranges(r, c))) if c.ranges and _lists_ranges(c) else len(c.ranges))
+    values = c.values if len(c.values) < 2 else _values_in_reach(r, c)
+    return len(values) + (sum(map(len, _listed_ranges(r, c))) if c.ranges and _lists_ranges(c) else len(c.ranges))
+
+
+def _values_in_reach(r: Rewriter, c: kinds.Count) -> list[Term]:
+    """The counted values, without the integers that are beyond the bounds of all the terms."""
+    low, high = _hull(r, c.terms)
+    return [value for value in c.values if not isinstance(value, int) or low <= value <= high]
 
 
 def count(r: Rewriter, c: kinds.Count) -> None:
     if len(c.values) == 1 and not c.ranges:
         r.sum([r.equals(x, c.values[0]) for x in c.terms], c.condition)
     elif _lists_ranges(c):
-        low, high = _hull(r, c.terms)
-        values = [value for value in c.values if not isinstance(value, int) or low <= value <= high]
+        values = _values_in_reach(r, c)
         values += chain.from_iterable(_listed_ranges(r, c) if c.ranges else ())
         r.sum([apply("in", x, *values) for x in c.terms] if values else [], c.condition)
     else:
@@ -46,9 +57,20 @@ def count(r: Rewriter, c: kinds.Count) -> None:
         r.sum([r.flag(apply("or", apply("in", x, *c.values), satisfies(x, within))) for x in c.terms], c.condition)
 
 
+def _constants_in(terms: Sequence[Term]) -> Values:
+    return np.array(sorted({term for term in terms if isinstance(term, int)}), np.int64)
+
+
+def cardinality_size(r: Rewriter, c: kinds.Cardinality) -> int:
+    constants = _constants_in(c.values)
+    return sum(map(len, r.possible(c.terms, constants))) + len(c.terms) * (len(c.values) - len(constants))
+
+
 def cardinality(r: Rewriter, c: kinds.Cardinality) -> None:
+    takers = r.takers(c.terms, _constants_in(c.values))
     for value, occurs in zip(c.values, c.occurs, strict=True):
-        count(r, kinds.Count(PART, c.terms, (value,), occurs))
+        terms = [c.terms[k] for k in takers[value]] if isinstance(value, int) else c.terms
+        r.sum([r.equals(x, value) for x in terms], occurs)
     constants = {value for value in c.values if isinstance(value, int)}
     are_constant = len(constants) == len(c.values)
     for x in c.terms if c.is_closed else ():
@@ -57,23 +79,36 @@ def cardinality(r: Rewriter, c: kinds.Cardinality) -> None:
         else:
             r.sum([r.equals(x, value) for value in c.values], Condition("ge", 1))
     if are_constant and all(occurs.operator == "eq" for occurs in c.occurs):  # redundant, but prunes more
-        is_whole = c.is_closed or constants.issuperset(r.union(c.terms).tolist())
+        is_whole = c.is_closed or (r.spread(c.terms) <= len(constants) and constants >= set(r.union(c.terms).tolist()))
         r.sum([occurs.operand for occurs in c.occurs], Condition("eq" if is_whole else "le", len(c.terms)))
+
+
+def _exception_tests(r: Rewriter, terms: Sequence[Term], excepted: Ranges) -> list[list[Term]]:
+    """For each term, a test for each excepted value that it can take or, if those are too many, one for them all."""
+    if not excepted:
+        return [[] for _ in terms]
+    are_narrow = not any(isinstance(x, Expression) for x in terms)
+    if are_narrow and sum(count_inside(cuts_of(excepted, r.values(x))) for x in terms) <= limits.REWRITTEN_PARTS:
+        return [[r.equals(x, v) for v in values_within(r.values(x), excepted)] for x in terms]
+    return [[satisfies(x, Condition("in", ranges=excepted))] for x in terms]
 
 
 def firsts(r: Rewriter, terms: Sequence[Term], excepted: Ranges = ()) -> list[Term]:
     """Terms whose sum is the number of distinct values: one for each value or, if those are many, for each term."""
     if r.spread(terms) <= 2 * len(terms):
-        values = [v for v in r.union(terms).tolist() if not is_within(v, excepted)]
-        return [r.any_of(r.equals(x, v) for x in terms) for v in values]
-    ignored = values_within(r.union(terms), excepted) if excepted else []
-    repeats = (r.any_of(r.equals(x, other) for other in (*ignored, *terms[:k])) for k, x in enumerate(terms))
+        takers = r.takers(terms, r.union(terms))
+        return [r.any_of(r.equals(terms[k], v) for k in takers[v]) for v in takers if not is_within(v, excepted)]
+    repeats = (
+        r.any_of([*tests, *(r.equals(terms[k], other) for other in terms[:k])])
+        for k, tests in enumerate(_exception_tests(r, terms, excepted))
+    )
     return [apply("sub", 1, repeat) for repeat in repeats]
 
 
 def firsts_size(r: Rewriter, terms: Sequence[Term]) -> int:
-    spread = r.spread(terms)
-    return len(terms) * (spread if spread <= 2 * len(terms) else len(terms) // 2)
+    if r.spread(terms) <= 2 * len(terms):
+        return sum(len(r.values(x)) for x in terms)
+    return len(terms) * (len(terms) // 2)
 
 
 def n_values(r: Rewriter, c: kinds.NValues) -> None:

@@ -6,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from csprun.model import globals as kinds
+from csprun.model import limits
 from csprun.model.constraints import Extension, Relation
-from csprun.model.terms import Term, apply
+from csprun.model.instance import Values
+from csprun.model.terms import Expression, Term, apply
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
@@ -27,17 +29,24 @@ def lex(r: Rewriter, c: kinds.Lex) -> None:
         r.require("eq", rest, 1)
 
 
+def _with_ranks(values: Values, listed: Values) -> Relation:
+    places = np.minimum(values.searchsorted(listed), len(values) - 1)
+    is_present, ranks = values[places] == listed, np.zeros(len(values), np.int64)
+    ranks[places[is_present]] = 1 + np.flatnonzero(is_present)
+    return Relation(np.column_stack([values, ranks]), supports=True)
+
+
 def precedence(r: Rewriter, c: kinds.Precedence) -> None:
     """Each term's rank may exceed the highest rank before it by at most 1.
 
     The rank of a value is its position in `c.values`, counted from 1, or 0 if it is not there.
     """
-    ranks, relations = {value: rank for rank, value in enumerate(c.values, 1)}, dict[bytes, Relation]()
+    listed, relations = np.array(c.values, np.int64), dict[bytes, Relation]()
     possible = np.arange(min(len(c.values), len(c.terms)) + 1)
     highest: Term = 0
     for x in c.terms:
         if (key := r.values(x).tobytes()) not in relations:
-            relations[key] = Relation(np.array([(v, ranks.get(v, 0)) for v in r.values(x).tolist()]), supports=True)
+            relations[key] = _with_ranks(r.values(x), listed)
         rank, before, highest = r.variable(possible), highest, r.variable(possible)
         r.post(Extension(PART, (x, rank), relations[key]))
         r.require("and", apply("le", rank, apply("add", before, 1)), apply("eq", highest, apply("max", before, rank)))
@@ -46,11 +55,16 @@ def precedence(r: Rewriter, c: kinds.Precedence) -> None:
 
 
 def extreme_of(r: Rewriter, operator: str, terms: Sequence[Term]) -> Term:
-    """A variable that is the `min` or the `max` of the terms, at the root of a balanced tree."""
+    """The `min` or the `max` of the terms: a variable at the root of a balanced tree, unless they are too wide."""
     if len(terms) == 1:
         return terms[0]
     halves = [extreme_of(r, operator, half) for half in (terms[: len(terms) // 2], terms[len(terms) // 2 :])]
-    result = r.variable(r.union(halves))
+    if any(isinstance(half, Expression) for half in halves):
+        return apply(operator, *halves)
+    values = r.union(halves)
+    if r.builder.added_values + len(values) > limits.VALUES:
+        return apply(operator, *halves)
+    result = r.variable(values)
     r.require("eq", apply(operator, *halves), result)
     return result
 

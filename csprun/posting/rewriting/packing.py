@@ -1,11 +1,15 @@
 """Rewrites scheduling and packing constraints as disjunctions and sums."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, repeat
+
+import numpy as np
 
 from csprun.model import globals as kinds
+from csprun.model import limits
 from csprun.model.constraints import Condition
-from csprun.model.terms import Term, apply
+from csprun.model.instance import Values
+from csprun.model.terms import Expression, Term, apply
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import Rewriter
 
@@ -40,34 +44,83 @@ def times_of(r: Rewriter, c: kinds.Cumulative) -> Sequence[Term]:
     return c.terms if only_rises_matter else [*c.terms, *_ends(c)]
 
 
+def _loads(r: Rewriter, c: kinds.Cumulative) -> Iterator[tuple[Term, Values]]:
+    """Each time at which the load is checked, with the positions of the tasks that may add to it then."""
+    windows = [(r.bounds(x)[0], r.bounds(end)[1]) for x, end in zip(c.terms, _ends(c), strict=True)]
+    fits = all(abs(time) <= limits.LARGEST_VALUE for window in windows for time in window)
+    tasks = np.flatnonzero([height != 0 for height in c.heights])
+    earliest, latest = np.array(windows, np.int64 if fits else object)[tasks].T.copy()
+    for time in times_of(r, c):
+        low, high = r.bounds(time)
+        yield time, tasks[(earliest <= high) & (low < latest)]
+
+
+def cumulative_size(r: Rewriter, c: kinds.Cumulative) -> int:
+    parts = 0
+    for _, near in _loads(r, c):
+        if (parts := parts + max(len(near), 1)) > limits.REWRITTEN_PARTS:
+            break
+    return parts
+
+
 def cumulative(r: Rewriter, c: kinds.Cumulative) -> None:
     ends = _ends(c)
     for end, given in zip(ends, c.ends, strict=False):
         r.require("eq", end, given)
     r.sum([], c.condition)
-    tasks = [(x, end, h, r.bounds(x)[0], r.bounds(end)[1]) for x, end, h in zip(c.terms, ends, c.heights, strict=True)]
-    for time in times_of(r, c):
-        low, high = r.bounds(time)
-        near = [(x, end, h) for x, end, h, earliest, latest in tasks if earliest <= high and low < latest and h != 0]
-        running = [r.flag(apply("and", apply("le", x, time), apply("lt", time, end))) for x, end, _ in near]
-        r.sum(running, c.condition, [height for *_, height in near])
+    for time, near in _loads(r, c):
+        tasks = near.tolist()
+        running = [r.flag(apply("and", apply("le", c.terms[k], time), apply("lt", time, ends[k]))) for k in tasks]
+        r.sum(running, c.condition, [c.heights[k] for k in tasks])
+
+
+def _is_better_by_item(r: Rewriter, c: kinds.BinPacking) -> bool:
+    """Whether to check the load of each item's bin, because there are too many bins to check each."""
+    if any(isinstance(x, Expression) for x in c.terms):
+        return True
+    return len(c.terms) * r.spread(c.terms) > limits.REWRITTEN_PARTS and len(c.terms) ** 2 < _size_by_bin(r, c)
+
+
+def _exempts_empty_bins(c: kinds.BinPacking) -> bool:
+    """Whether an empty bin could break the one condition when a bin with an item does not."""
+    return c.conditions[0].operator not in ("le", "lt") or min(c.sizes) < 0
+
+
+def _size_by_bin(r: Rewriter, c: kinds.BinPacking) -> int:
+    return len(c.terms) * r.spread(c.terms) if _exempts_empty_bins(c) else sum(len(r.values(x)) for x in c.terms)
+
+
+def _listed_bins(c: kinds.BinPacking, start: int) -> Values:
+    return np.arange(start, start + len(c.conditions))
+
+
+def bin_packing_size(r: Rewriter, c: kinds.BinPacking) -> int:
+    if c.start is not None:
+        return sum(map(len, r.possible(c.terms, _listed_bins(c, c.start))))
+    return len(c.terms) ** 2 if _is_better_by_item(r, c) else _size_by_bin(r, c)
+
+
+def _load_bins(r: Rewriter, c: kinds.BinPacking, bins: Values, conditions: Iterable[Condition]) -> None:
+    for (k, items), condition in zip(r.takers(c.terms, bins).items(), conditions, strict=False):
+        r.sum([r.equals(c.terms[i], k) for i in items], condition, [c.sizes[i] for i in items])
 
 
 def bin_packing(r: Rewriter, c: kinds.BinPacking) -> None:
     if c.start is not None:
-        for k, condition in enumerate(c.conditions, c.start):
-            r.sum([r.equals(x, k) for x in c.terms], condition, c.sizes)
-        bins = r.union(c.terms)
-        has_every_bin = c.start <= bins[0] and bins[-1] < c.start + len(c.conditions)
+        _load_bins(r, c, _listed_bins(c, c.start), c.conditions)
+        has_every_bin = all(c.start <= end < c.start + len(c.conditions) for x in c.terms for end in r.bounds(x))
         if has_every_bin and all(each.operator == "eq" for each in c.conditions):  # redundant, but prunes more
             r.sum([condition.operand for condition in c.conditions], Condition("eq", sum(c.sizes)))
         return
     [condition] = c.conditions
-    for k in r.union(c.terms).tolist():
-        inside = [r.equals(x, k) for x in c.terms]
-        if condition.operator in ("le", "lt") and min(c.sizes) >= 0:  # then empty bins need no exemption
-            r.sum(inside, condition, c.sizes)
-        else:
+    if _is_better_by_item(r, c):
+        for own in c.terms:
+            r.sum([1 if x == own else r.equals(x, own) for x in c.terms], condition, c.sizes)
+    elif not _exempts_empty_bins(c):
+        _load_bins(r, c, r.union(c.terms), repeat(condition))
+    else:
+        for k in r.union(c.terms).tolist():
+            inside = [r.equals(x, k) for x in c.terms]
             load = apply("add", *(apply("mul", size, r.flag(x)) for size, x in zip(c.sizes, inside, strict=True)))
             r.require("imp", r.any_of(inside), satisfies(r.plain(load), condition))
 

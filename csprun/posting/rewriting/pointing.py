@@ -7,12 +7,16 @@ from csprun.posting.constraints.subtours import Subtours
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 
+def has_reverse(c: kinds.Channel) -> bool:
+    """Whether the second list points back to the first as well. That is redundant, but prunes more."""
+    return len(c.terms) == len(c.others) and (c.terms, c.start) != (c.others, c.others_start)
+
+
 def channel(r: Rewriter, c: kinds.Channel) -> None:
     r.post(AllDifferent(PART, c.terms))  # redundant, but prunes more
     for i, x in enumerate(c.terms, c.start):
         r.post(Element(PART, c.others, x, c.others_start, Condition("eq", i)))
-    if len(c.terms) == len(c.others) and (c.terms, c.start) != (c.others, c.others_start):
-        # The reverse direction is redundant too.
+    if has_reverse(c):
         for j, y in enumerate(c.others, c.others_start):
             r.post(Element(PART, c.terms, y, c.start, Condition("eq", j)))
 

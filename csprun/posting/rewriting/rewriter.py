@@ -12,6 +12,7 @@ from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
 from csprun.posting import algebra
 from csprun.posting.network_builder import NetworkBuilder
 from csprun.posting.post_expressions import ExpressionPoster
+from csprun.posting.unions import intersection_of, union_of
 
 PART = Origin("part")
 """Errors name the constraint of the file, so its parts need no origin of their own."""
@@ -24,31 +25,66 @@ class Rewriter:
         self, builder: NetworkBuilder, expressions: ExpressionPoster, post: Callable[[Constraint], None]
     ) -> None:
         self.builder, self.expressions, self.post = builder, expressions, post
+        self._domains = builder.values
 
     def plain(self, value: Any) -> Any:
-        """A copy with each expression replaced by a variable, which also forbids values that leave it undefined."""
+        """A copy with each expression replaced by a variable, which also forbids values that leave it undefined.
+
+        An expression with too many values for a variable stays, and is then known only by its bounds.
+        """
         if isinstance(value, Expression):
-            return Variable(self.expressions.variable_for(value))
+            return self._stand_in_for(value)
+        if isinstance(value, Constraint) and not any(isinstance(term, Expression) for term in value.all_terms()):
+            return value
         if isinstance(value, Constraint | Condition):
             return replace(value, **{field.name: self.plain(getattr(value, field.name)) for field in fields(value)})
         return tuple(map(self.plain, value)) if isinstance(value, tuple) else value
 
+    def _stand_in_for(self, term: Expression) -> Term:
+        if not self.expressions.is_too_wide(term, self.builder.added_values):
+            return Variable(self.expressions.variable_for(term))
+        self.require("eq", term, term)
+        return term
+
     def values(self, term: Term) -> Values:
-        """The possible values of a variable or an integer."""
-        return self.builder.values[term.index] if isinstance(term, Variable) else np.array([term])
+        """The possible values of a term. This refuses an expression that is too wide for a variable."""
+        if isinstance(term, Expression):
+            return self.expressions.values_taken_by(term)
+        return self._domains[term.index] if isinstance(term, Variable) else np.array([term])
 
     def union(self, terms: Iterable[Term]) -> Values:
-        return np.unique(np.concatenate(list({id(values): values for values in map(self.values, terms)}.values())))
+        return union_of(map(self.values, terms))
 
     def bounds(self, term: Term) -> algebra.Interval:
-        return algebra.bounds_of(nodes_of(term), self.builder.values)[0]
+        if isinstance(term, Variable):
+            return self._domains[term.index].item(0), self._domains[term.index].item(-1)
+        return algebra.bounds_of(nodes_of(term), self._domains)[0]
 
     def spread(self, terms: Sequence[Term]) -> int:
-        """An upper bound on the number of values in the union of the terms."""
-        lows, highs = zip(*map(self.bounds, terms), strict=True)
+        """The number of values in the union of the terms, or a bound on it if one is an expression."""
         if any(isinstance(term, Expression) for term in terms):
+            lows, highs = zip(*map(self.bounds, terms), strict=True)
             return max(highs) - min(lows) + 1
         return len(self.union(terms))
+
+    def possible(self, terms: Sequence[Term], wanted: Values) -> list[Values]:
+        """For each term, those of the sorted values that it may take."""
+        known: dict[object, Values] = {}
+        found = []
+        for term in terms:
+            key = (id(self.values(term)),) if isinstance(term, Variable) else term
+            if key not in known:
+                known[key] = wanted if isinstance(term, Expression) else intersection_of(wanted, self.values(term))
+            found.append(known[key])
+        return found
+
+    def takers(self, terms: Sequence[Term], wanted: Values) -> dict[int, list[int]]:
+        """For each of the sorted values, the positions of the terms that may take it."""
+        positions: dict[int, list[int]] = {value: [] for value in wanted.tolist()}
+        for k, values in enumerate(self.possible(terms, wanted)):
+            for value in values.tolist():
+                positions[value].append(k)
+        return positions
 
     def variable(self, values: Values) -> Variable:
         return Variable(self.expressions.add_variable(values))
@@ -69,13 +105,14 @@ class Rewriter:
 
     def equals(self, term: Term, other: Term) -> Term:
         """1 if they are equal and 0 if not, in the plainest form."""
-        if isinstance(other, int):
+        if isinstance(other, int) and not isinstance(term, Expression):
             values = self.values(term)
-            if not values[0] <= other <= values[-1] or values[values.searchsorted(other)] != other:
+            low, high = values.item(0), values.item(-1)
+            if not low <= other <= high or (high - low >= len(values) and values[values.searchsorted(other)] != other):
                 return 0
             if len(values) == 1:
                 return 1
-            if (values[0], values[-1]) == (0, 1):
+            if (low, high) == (0, 1):
                 return term if other else apply("sub", 1, term)
         return apply("eq", term, other)
 
@@ -87,3 +124,21 @@ class Rewriter:
         self.sum(flags, Condition("ge", result))
         self.sum([*flags, result], Condition("le", 0), [1] * len(flags) + [-len(flags)])
         return result
+
+
+class Rehearsal(Rewriter):
+    """For counting parts before any is made. Its `plain` gives variables that exist only here, so it must not post."""
+
+    def __init__(self, real: Rewriter) -> None:
+        super().__init__(real.builder, real.expressions, real.post)
+        self._domains, self._added_values = list(real.builder.values), 0
+        self._stand_ins: dict[Expression, Variable] = {}
+
+    def _stand_in_for(self, term: Expression) -> Term:
+        if term not in self._stand_ins:
+            if self.expressions.is_too_wide(term, self._added_values):
+                return term
+            self._stand_ins[term] = Variable(len(self._domains))
+            self._domains.append(self.expressions.values_taken_by(term))
+            self._added_values += len(self._domains[-1])
+        return self._stand_ins[term]

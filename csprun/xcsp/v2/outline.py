@@ -129,7 +129,7 @@ class Version2:
             raise InputError(f"{quoted(name)} takes {len(formals)} parameters, not {len(actuals)}")
         self._expanded += len(template)
         if self._expanded > limits.LIST_ITEMS:
-            raise InputError(f"the expanded predicates exceed the limit of {limits.LIST_ITEMS:,} items")
+            raise UnsupportedError(f"the expanded predicates exceed the limit of {limits.LIST_ITEMS:,} items")
         bound: dict[str, Term] = {"false": 0, "true": 1} | dict(zip(formals, actuals, strict=True))
 
         def meaning(word: str) -> list[Term]:

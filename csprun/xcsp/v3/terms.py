@@ -102,7 +102,7 @@ class Terms:
         """Add to the total size of the expanded lists, which is limited."""
         self._item_count += items
         if self._item_count > limits.LIST_ITEMS:
-            raise InputError(f"the expanded lists exceed the limit of {limits.LIST_ITEMS:,} items")
+            raise UnsupportedError(f"the expanded lists exceed the limit of {limits.LIST_ITEMS:,} items")
 
     def meaning(self, word: str) -> Sequence[Term]:
         if variable := self.instance.variables.get(word):

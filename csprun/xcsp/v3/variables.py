@@ -117,7 +117,7 @@ class Declarations:
             self._instance.check_size(name, math.prod(shape), 0)
         self._array_cells += math.prod(shape)
         if self._array_cells > limits.ARRAY_CELLS:
-            raise InputError(f"with {quoted(name)}, the arrays exceed the limit of {limits.ARRAY_CELLS:,} cells")
+            raise UnsupportedError(f"with {quoted(name)}, the arrays exceed the limit of {limits.ARRAY_CELLS:,} cells")
         self._instance.arrays[name] = shape
         return shape
 
