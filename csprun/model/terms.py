@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 MANY = 1 << 62
 
@@ -27,6 +28,8 @@ class Operator:
 
 
 Node = int | Variable | Operator
+_operator = lru_cache(maxsize=256)(Operator)
+"""Nodes that are one object are quicker to make and to compare."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +47,10 @@ def nodes_of(term: Term) -> tuple[Node, ...]:
 
 
 def apply(name: str, *operands: Term) -> Expression:
-    return Expression((*(node for term in operands for node in nodes_of(term)), Operator(name, len(operands))))
+    nodes: list[Node] = []
+    for term in operands:
+        nodes += nodes_of(term)
+    return Expression((*nodes, _operator(name, len(operands))))
 
 
 def variables_in(terms: Iterable[Term]) -> list[int]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from csprun.errors import UnsupportedError
 from csprun.model.instance import Values
@@ -10,18 +11,18 @@ from csprun.model.terms import Node, Operator, Term, Variable, nodes_of
 
 _LARGEST_BITS = 1 << 12
 Interval = tuple[int, int]
+_variable = lru_cache(maxsize=256)(Variable)
+"""Nodes that are one object are quicker to make and to compare."""
 
 
 def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
     """Return the expression with its variables renumbered from 0, so a group can share it, and the original scope."""
     places: dict[int, Variable] = {}
-    nodes = tuple(
-        places.get(node.index) or places.setdefault(node.index, Variable(len(places)))
-        if isinstance(node, Variable)
-        else node
+    nodes = [
+        places.setdefault(node.index, _variable(len(places))) if isinstance(node, Variable) else node
         for node in nodes_of(term)
-    )
-    return nodes, list(places)
+    ]
+    return tuple(nodes), list(places)
 
 
 def _product(a: Interval, b: Interval) -> Interval:

@@ -134,16 +134,16 @@ class ExpressionPoster:
     def has_room_for(self, terms: Iterable[Term]) -> bool:
         """Whether auxiliary variables for these terms would have few enough values to be worth creating."""
         total = 0
-        for term in {term for term in terms if isinstance(term, Expression) and term not in self._auxiliaries}:
+        for term in {term for term in terms if isinstance(term, Expression)}.difference(self._auxiliaries):
             shape, _ = self._shape_of(term)
             total += min(shape.combinations, shape.width) if shape.is_enumerable else shape.width
         return table_rule.has_room_for_auxiliary(total, self._builder.added_values)
 
-    def is_too_wide(self, term: Term, already_added: int) -> bool:
+    def is_too_wide(self, term: Expression, already_added: int) -> bool:
         """Whether a variable for the term would pass a limit, once auxiliary variables have that many values."""
-        if not isinstance(term, Expression) or term in self._auxiliaries:
-            return False
-        shape, _ = self._shape_of(term)
+        return term not in self._auxiliaries and self._passes_a_limit(self._shape_of(term)[0], already_added)
+
+    def _passes_a_limit(self, shape: Shape, already_added: int) -> bool:
         room = min(limits.DOMAIN_SIZE, limits.VALUES - already_added)
         return shape.width > room and (not shape.is_enumerable or len(self._values_of(shape)) > room)
 
@@ -151,11 +151,13 @@ class ExpressionPoster:
         """The term's own variable, or an auxiliary one that equals it. The search never branches on auxiliaries."""
         if isinstance(term, Variable):
             return term.index
-        if (x := self._auxiliaries.get(term)) is None:
-            shape, scope = self._shape_of(term)
-            x = self._auxiliaries[term] = self._builder.add_variable(self._values_of(shape))
-            if not isinstance(term, int) and not self._try_as_ranges(shape, scope, x, is_global=False):
-                self.post(apply("eq", term, Variable(x)))
+        x = self._auxiliaries.get(term)
+        return self._new_variable_for(term, *self._shape_of(term)) if x is None else x
+
+    def _new_variable_for(self, term: Term, shape: Shape, scope: list[int]) -> int:
+        x = self._auxiliaries[term] = self._builder.add_variable(self._values_of(shape))
+        if not isinstance(term, int) and not self._try_as_ranges(shape, scope, x, is_global=False):
+            self.post(apply("eq", term, Variable(x)))
         return x
 
     def flag_for(self, test: Term) -> int:
@@ -192,10 +194,13 @@ class ExpressionPoster:
 
     def _weights_of_nonlinear(self, term: Term) -> algebra.Weights:
         """A term with too many values for one variable is written in digits, which its bounds narrow from the top."""
-        if not self.is_too_wide(term, self._builder.added_values):
-            return {self.variable_for(term): 1}
+        if (x := self._auxiliaries.get(term)) is not None:
+            return {x: 1}
+        shape, scope = self._shape_of(term)
+        if not self._passes_a_limit(shape, self._builder.added_values):
+            return {self._new_variable_for(term, shape, scope): 1}
         if term not in self._digits:
-            low, high = self._shape_of(term)[0].bounds
+            low, high = shape.bounds
             digits: dict[int, int] = {}
             for shift in reversed(range(0, (high - low).bit_length(), _DIGIT_BITS)):
                 size = min(((high - low) >> shift) + 1, 1 << _DIGIT_BITS)
