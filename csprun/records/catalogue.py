@@ -79,6 +79,7 @@ BUILT_IN = {
             "ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"
         ),
         _algorithm("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
+        _algorithm("masked-mddc", "MaskedMddc", "csprun's own: AdaptiveMDDc with bit masks in place of its scans"),
         _algorithm("pw-ct", "PwCt", "Schneider and Choueiry 2018, PW-CT; stronger than GAC, so it has its own tree"),
     )
 }

@@ -48,6 +48,8 @@ WORK = {
     ("mddc", "long"): (None, 135, 167045, 148, 0),
     ("adaptive-mddc", "crossword"): (66.913, 754, 333944, 1788, 0),
     ("adaptive-mddc", "long"): (75.096, 135, 109073, 148, 0),
+    ("masked-mddc", "crossword"): (None, 754, 199547, 1710, 0),
+    ("masked-mddc", "long"): (None, 135, 64271, 141, 0),
     ("str3", "crossword"): (None, 749, 154600, 6066, 0),
     ("str3", "long"): (None, 134, 165698, 1757, 0),
     ("adaptive-str", "crossword"): (37.032, 754, 178844, 6517, 0),
