@@ -19,8 +19,10 @@ NONE = -1
 NEVER = 1 << 62
 """A cutoff or a limit that is never reached."""
 
-VARIABLE, VALUE, ON_DECISION, ON_BACKTRACK, ON_FAILURE, ON_SOLUTION, ON_RESTART, CUTOFF = range(8)
-METHODS = ("variable", "value", "on_decision", "on_backtrack", "on_failure", "on_solution", "on_restart", "cutoff")
+VARIABLE, VALUE, ON_DECISION, ON_BACKTRACK, ON_FAILURE, ON_SOLUTION = range(6)
+ON_RESTART, CUTOFF, KEEPS_NOGOODS, IMPROVEMENT = range(6, 10)
+METHODS = ["variable", "value", "on_decision", "on_backtrack", "on_failure", "on_solution"]
+METHODS += ["on_restart", "cutoff", "keeps_nogoods", "improvement"]
 
 
 class ConstraintGraph(Compiled):
@@ -109,6 +111,8 @@ class Heuristic(Runnable):
     memoryless: ClassVar[bool] = False
     """Whether its choices depend on the present node alone, so that `compare` may sample its tree."""
     seed: ClassVar[int] = 0
+    late_arity: ClassVar[int] = 0
+    """If not 0, constraints on at least this many variables run only when the others have reached a fixpoint."""
 
     domains: list[Domain]
     trail: Trail
@@ -151,6 +155,14 @@ class Heuristic(Runnable):
         """The failures allowed before restart number `restart`, from 0."""
         return NEVER
 
+    def keeps_nogoods(self) -> bool:
+        """Whether the restart that is due should keep what has been refuted since the last one."""
+        return True
+
+    def improvement(self) -> int:
+        """After a solution, by how much the next one should be better. The engine falls back if none is found."""
+        return 1
+
     def scope(self, constraint: int) -> Ints:
         return self._graph.scope(constraint)
 
@@ -173,6 +185,10 @@ class Heuristic(Runnable):
             return self.value(first)
         if method == CUTOFF:
             return self.cutoff(first)
+        if method == KEEPS_NOGOODS:
+            return int(self.keeps_nogoods())
+        if method == IMPROVEMENT:
+            return self.improvement()
         if method == ON_DECISION:
             self.on_decision(first, second)
         elif method == ON_BACKTRACK:

@@ -92,6 +92,7 @@ SEARCHES = {
         _search("dom", "Dom", "Haralick and Elliott 1980, the smallest domain"),
         _search("chs", "ConflictHistory", "Habet and Terrioux 2018, Conflict history based branching"),
         _search("ca-cd", "CaCd", "Wattez and others 2019, Refining constraint weighting"),
+        _search("auto", "Auto", "csprun's own, for getting an answer; its tree may change between versions"),
         _search("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
     )
 }

@@ -124,7 +124,7 @@ class Attempt:
         else:
             posting = Posting(self._instance, algorithm, weighs)
         self._report(Figures(fallbacks=posting.fallbacks))
-        network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound)
+        network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, kind.late_arity)
         heuristic = kind(Problem(network, posting.values, None if weighs else posting.original_scopes))
         if not hasattr(heuristic, "_call"):
             raise PluginError(f"the search {options.search.name} must call super().__init__(problem) in its __init__")
