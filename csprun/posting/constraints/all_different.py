@@ -1,14 +1,14 @@
 """allDifferent: Régin, "A filtering algorithm for constraints of difference in CSPs", AAAI 1994.
 
-Only tight variables are matched: those with fewer values than there are variables, none of them excepted. Any other
-can always find a value, so a wide domain is never scanned.
+Values are removed only because of a Hall set: k variables that have k values between them. So only tight variables
+are matched: those with so few values that they could be in one, none of them excepted. A wide domain is never scanned.
 """
 
 import numpy as np
 
 from csprun.posting.constraints.values import discard_value, has_value
 from csprun.posting.unions import union_of
-from csprun.propagator import ENTAILED, Domain, Ints, Longs, Propagator
+from csprun.propagator import ENTAILED, Domain, Ints, Longs, Propagator, bit, bit_count, full_mask, ones
 
 NONE = -1
 
@@ -21,6 +21,9 @@ class AllDifferent(Propagator):
     owners: Ints
     matched: Ints
     """The matching, from the union to the scope and from the scope to a domain. It is repaired, never restored."""
+    unsettled: Longs
+    """A bit for each variable, cleared once it has one value and the others have lost that value."""
+    size_counts: Ints
     tight: Ints
     marks: Ints
     lowest: Ints
@@ -39,31 +42,63 @@ class AllDifferent(Propagator):
         self.values, self.numbers = values, [numbers[id(domain)] for domain in values]
         self.excepted, self.owners = np.array(excepted, np.int64), np.full(len(union), NONE, np.int32)
         self.matched, self.tight, self.marks, self.lowest, self.cursors = np.full((5, len(scope)), NONE, np.int32)
+        self.unsettled, self.size_counts = full_mask(len(scope)), np.zeros(len(scope) + 1, np.int32)
         self.path, self.stack, self.components, self.is_open = np.zeros((4, len(scope)), np.int32)
 
     def propagate(self) -> int:
-        tight = self.collect_tight()
+        tight = self.collect_tight(self.largest_hall_set())
         for i in self.tight[:tight]:
             if self.matched[i] == NONE and not self.augment(i):
                 return False
         self.find_components(tight)
+        closed = 0
+        for i in self.tight[:tight]:
+            self.tight[closed] = i
+            closed += not self.is_open[i]
+        if closed == 0:
+            return True
         free = 0
-        for i in range(self.arity):
-            self.prune(i, tight)
-            free += self.scope[i].size > 1
+        for w in range(len(self.unsettled)):
+            left = self.unsettled[w]
+            for position in ones(left):
+                i = 64 * w + position
+                self.prune(i, closed)
+                if self.scope[i].size > 1:
+                    free += 1
+                elif self.matched[i] != NONE:
+                    left ^= bit(i)
+            if left != self.unsettled[w]:
+                self.trail.set(self.unsettled, w, left)
         return ENTAILED if free == 0 else True
 
-    def collect_tight(self) -> int:
+    def largest_hall_set(self) -> int:
+        """An upper bound on its size: the largest k such that k variables have at most k values each."""
+        counts, variables = self.size_counts, 0
+        for word in self.unsettled:
+            variables += bit_count(word)
+        counts[: variables + 1] = 0
+        for w in range(len(self.unsettled)):
+            for position in ones(self.unsettled[w]):
+                counts[min(self.scope[64 * w + position].size, variables)] += 1
+        largest = total = 0
+        for size in range(1, variables):  # a set of all the variables would prune nothing
+            total += counts[size]
+            largest = size if total >= size else largest
+        return largest
+
+    def collect_tight(self, most_values: int) -> int:
         count = 0
-        for i in range(self.arity):
-            x, value = self.scope[i], self.matched[i]
-            is_tight = x.size < self.arity
-            for exception in self.excepted:
-                is_tight = is_tight and not has_value(x, self.values[i], exception)
-            if value != NONE and not (is_tight and x.contains(value)):
-                self.owners[self.numbers[i][value]] = self.matched[i] = NONE
-            self.tight[count] = i
-            count += is_tight
+        for w in range(len(self.unsettled)):
+            for position in ones(self.unsettled[w]):
+                i = 64 * w + position
+                x, value = self.scope[i], self.matched[i]
+                is_tight = x.size <= most_values
+                for exception in self.excepted:
+                    is_tight = is_tight and not has_value(x, self.values[i], exception)
+                if value != NONE and not (is_tight and x.contains(value)):
+                    self.owners[self.numbers[i][value]] = self.matched[i] = NONE
+                self.tight[count], self.marks[i], self.components[i] = i, NONE, NONE
+                count += is_tight
         return count
 
     def owner_at(self, i: int, place: int) -> int:
@@ -72,7 +107,6 @@ class AllDifferent(Propagator):
     def augment(self, start: int) -> bool:
         """Find an augmenting path by breadth-first search, and flip the matching along it."""
         marks, queue, head, end = self.marks, self.stack, 0, 1
-        marks[:] = NONE
         queue[0] = marks[start] = start
         while head < end:
             i = queue[head]
@@ -83,6 +117,8 @@ class AllDifferent(Propagator):
                     while True:
                         self.matched[i], self.owners[self.numbers[i][value]] = value, i
                         if i == start:
+                            for visited in queue[:end]:
+                                marks[visited] = NONE
                             return True
                         i, value = marks[i], self.cursors[i]
                 if marks[owner] == NONE:
@@ -93,7 +129,6 @@ class AllDifferent(Propagator):
     def find_components(self, tight: int) -> None:
         """Tarjan's algorithm, where a variable leads to the owners of its values."""
         marks, lowest, components, is_open = self.marks, self.lowest, self.components, self.is_open
-        marks[:] = components[:] = NONE
         visited = stacked = 0
         for root in self.tight[:tight]:
             depth, self.path[0] = 0 if marks[root] == NONE else -1, root
@@ -119,12 +154,12 @@ class AllDifferent(Propagator):
                 if owner != NONE and components[owner] == NONE:
                     lowest[i] = min(lowest[i], lowest[owner])
 
-    def prune(self, i: int, tight: int) -> None:
+    def prune(self, i: int, closed: int) -> None:
         """Remove each value whose matched variable cannot give it up and is in another component."""
         x = self.scope[i]
-        if x.size > 4 * tight:
-            for owner in self.tight[:tight]:
-                if self.blocks_value(owner, i):
+        if x.size > closed:
+            for owner in self.tight[:closed]:
+                if self.components[owner] != self.components[i]:
                     discard_value(x, self.values[i], self.values[owner][self.matched[owner]])
         elif x.size > 1 or self.components[i] == NONE:
             for value in x.present():

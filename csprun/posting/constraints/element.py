@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from csprun.posting.constraints.values import has_value, keep_between
-from csprun.propagator import Domain, Ints, Longs, Propagator
+from csprun.posting.constraints.values import has_value, keep_between, number_of
+from csprun.propagator import ENTAILED, Domain, IntGrid, Ints, Longs, Propagator
 
 _WIDE = 4096
 
@@ -16,25 +16,39 @@ class Element(Propagator):
     result: int
     items: Ints
     """The item for each value of the index, or -1 where it is out of range."""
+    residues: IntGrid
+    """For each value of the index, the last value that its item and the result shared, by its number in each."""
+    offered_by: Ints
+    """For each value of the result, the value of the index that last supported it."""
+    must_repeat: bool
+    """One round reaches the fixpoint, unless a variable has two roles or is narrowed by bounds."""
 
     def __init__(self, scope: list[Domain], values: list[Longs], index: int, items: Ints, result: int) -> None:
         super().__init__(scope)
         self.values, self.index, self.items, self.result = values, index, items.astype(np.int32), result
+        self.residues = np.full((len(items), 2), -1, np.int32)
+        self.offered_by = np.zeros(scope[result].capacity, np.int32)
+        has_two_roles = index == result or bool(((items == index) | (items == result)).any())
+        self.must_repeat = has_two_roles or scope[result].capacity > _WIDE
 
-    def propagate(self) -> bool:
+    def propagate(self) -> int:
         index, result, before = self.scope[self.index], self.scope[self.result], -1
-        while before != self.total_size():
-            before = self.total_size()
+        while True:
             for value in index.present():
-                if self.items[value] < 0 or not self.can_equal_result(self.items[value]):
+                if not self.has_support(value):
                     index.remove(value)
-            if index.size:
+            if index.size and (result.size > 1 or self.must_repeat):
                 self.narrow_result()
             if index.size == 0 or result.size == 0:
                 return False
             if index.size == 1 and not self.narrow_item(self.items[index.values[0]]):
                 return False
-        return True
+            if not self.must_repeat:
+                return ENTAILED if index.size == 1 and result.size == 1 else True
+            after = self.total_size()
+            if after == before:
+                return True
+            before = after
 
     def total_size(self) -> int:
         total = 0
@@ -42,16 +56,28 @@ class Element(Propagator):
             total += x.size
         return total
 
+    def has_support(self, value: int) -> bool:
+        """Whether the item that this value of the index points to can equal the result."""
+        item = self.items[value]
+        if item < 0:
+            return False
+        own, other = self.residues[value, 0], self.residues[value, 1]
+        if own >= 0 and self.scope[item].contains(own) and self.scope[self.result].contains(other):
+            return True
+        return self.seek_support(value, item)
+
     def bounds(self, i: int) -> tuple[int, int]:
         return self.values[i][self.scope[i].smallest()], self.values[i][self.scope[i].largest()]
 
-    def can_equal_result(self, item: int) -> bool:
+    def seek_support(self, pointer: int, item: int) -> bool:
         few, many = (item, self.result) if self.scope[item].size < self.scope[self.result].size else (self.result, item)
         if self.scope[few].size > _WIDE:
             (least, greatest), (other_least, other_greatest) = self.bounds(few), self.bounds(many)
             return least <= other_greatest and other_least <= greatest
         for value in self.scope[few].present():
-            if has_value(self.scope[many], self.values[many], self.values[few][value]):
+            same = number_of(self.values[few][value], self.values[many])
+            if same >= 0 and self.scope[many].contains(same):
+                self.residues[pointer, 0], self.residues[pointer, 1] = (value, same) if few == item else (same, value)
                 return True
         return False
 
@@ -65,14 +91,21 @@ class Element(Propagator):
             keep_between(result, values, least, greatest)
         else:
             for value in result.present():
-                if not self.is_offered(values[value]):
+                if not self.is_offered(value):
                     result.remove(value)
 
-    def is_offered(self, wanted: int) -> bool:
-        for value in self.scope[self.index].present():
-            if has_value(self.scope[self.items[value]], self.values[self.items[value]], wanted):
+    def is_offered(self, value: int) -> bool:
+        index, wanted = self.scope[self.index], self.values[self.result][value]
+        if index.contains(self.offered_by[value]) and self.offers(self.offered_by[value], wanted):
+            return True
+        for pointer in index.present():
+            if self.offers(pointer, wanted):
+                self.offered_by[value] = pointer
                 return True
         return False
+
+    def offers(self, pointer: int, wanted: int) -> bool:
+        return has_value(self.scope[self.items[pointer]], self.values[self.items[pointer]], wanted)
 
     def narrow_item(self, item: int) -> bool:
         x, values, result = self.scope[item], self.values[item], self.scope[self.result]

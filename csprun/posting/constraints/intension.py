@@ -7,7 +7,7 @@ a small domain and in the last unfixed variable. In other domains, only ranges a
 import numpy as np
 
 from csprun.posting.constraints.intervals import Evaluator
-from csprun.propagator import ENTAILED, Domain, Longs, Propagator
+from csprun.propagator import ENTAILED, Domain, Longs, Propagator, bit
 
 _SMALL = 16
 
@@ -17,32 +17,53 @@ class Intension(Propagator):
     evaluator: Evaluator
     least: Longs
     greatest: Longs
+    seen_widths: Longs
+    """How far apart each variable's bounds were after the last call."""
 
     def __init__(self, scope: list[Domain], values: list[Longs], evaluator: Evaluator) -> None:
         super().__init__(scope)
         self.values, self.evaluator = values, evaluator
         self.least, self.greatest = np.zeros((2, len(scope)), np.int64)
+        self.seen_widths, self.seen[:] = np.full(len(scope), -1), _SMALL + 1
 
     def propagate(self) -> int:
-        free = 0
+        free, moved, last_moved = 0, 0, 0
         for i in range(self.arity):
             self.measure(i)
             free += self.scope[i].size > 1
+            if self.has_moved(i):
+                moved, last_moved = moved + 1, i
+        if moved == 0:
+            return True
         can_be_false, can_be_true = self.evaluator.verdict(self.least, self.greatest)
         if not (can_be_false and can_be_true):
             return ENTAILED if can_be_true else False
+        at_risk = self.evaluator.in_every_alternative
+        if moved == 1 and self.seen[last_moved] <= _SMALL and last_moved < 63:
+            at_risk &= ~bit(last_moved)  # each of its values has been tested against the same bounds
         i = settled = 0
         while settled < self.arity:
-            x, least, greatest, size = self.scope[i], self.least[i], self.greatest[i], self.scope[i].size
-            if size > 1:
+            x, least, greatest = self.scope[i], self.least[i], self.greatest[i]
+            if x.size > 1 and at_risk >> min(i, 63) & 1:
                 self.shave(i, free == 1)
                 if x.size == 0:
                     return False
                 self.measure(i)
                 free -= x.size == 1
-            settled = settled + 1 if (least, greatest) == (self.least[i], self.greatest[i]) else 1
+            settled += 1
+            if least != self.least[i] or greatest != self.greatest[i]:
+                settled, at_risk = 1, -1
             i = i + 1 if i + 1 < self.arity else 0
+        for i in range(self.arity):
+            if self.has_moved(i):
+                self.trail.set(self.seen, i, self.scope[i].size)
+                self.trail.set(self.seen_widths, i, self.greatest[i] - self.least[i])
         return ENTAILED if free <= 1 else True
+
+    def has_moved(self, i: int) -> bool:
+        """A hole changes nothing, unless it makes the domain small."""
+        has_become_small = self.scope[i].size <= _SMALL < self.seen[i]
+        return has_become_small or self.greatest[i] - self.least[i] != self.seen_widths[i]
 
     def measure(self, i: int) -> None:
         x, values = self.scope[i], self.values[i]

@@ -87,6 +87,18 @@ def _combine(code: int, low: int, high: int, first: int, last: int) -> tuple[int
     return _divide(low, high, first, last) if code == DIV else _remainder(low, high, first, last)
 
 
+def _variables_of_alternatives(nodes: Sequence[Node]) -> Longs:
+    if not (isinstance(nodes[-1], Operator) and nodes[-1].name == "or"):
+        return np.zeros(0, np.int64)
+    stack: list[int] = []
+    for node in nodes[:-1]:
+        variables = 1 << min(node.index, 63) if isinstance(node, Variable) else 0
+        for _ in range(node.operands if isinstance(node, Operator) else 0):
+            variables |= stack.pop()
+        stack.append(variables)
+    return np.array(stack, np.uint64).view(np.int64)
+
+
 class Evaluator(Compiled):
     """Every subexpression must fit in 62 bits."""
 
@@ -95,6 +107,12 @@ class Evaluator(Compiled):
     lows: Longs
     highs: Longs
     maybe_undefined: Longs
+    is_total: bool
+    """Whether every subexpression always has a value."""
+    alternatives: Longs
+    """If the expression is an `or`, the variables of each operand, as bits. Bit 63 stands for all later ones."""
+    in_every_alternative: int
+    """After `verdict`, the variables that are in every operand that can be true. No other can lose a value."""
 
     def __init__(self, nodes: Sequence[Node]) -> None:
         def instruction(node: Node) -> tuple[int, int]:
@@ -104,6 +122,8 @@ class Evaluator(Compiled):
 
         self.program = np.array(list(map(instruction, nodes)), np.int64)
         self.lows, self.highs, self.maybe_undefined = np.zeros((3, len(nodes)), np.int64)
+        self.is_total = not any(isinstance(node, Operator) and node.name in ("div", "mod", "pow") for node in nodes)
+        self.alternatives, self.in_every_alternative = _variables_of_alternatives(nodes), -1
 
     @outlined
     def verdict(self, least: Longs, greatest: Longs) -> tuple[bool, bool]:
@@ -116,9 +136,34 @@ class Evaluator(Compiled):
                 self.put(top, low, high, False)
             else:
                 top -= operand
-                self.apply(code, top, top + operand)
+                if step == len(self.program) - 1 and len(self.alternatives):
+                    self.note_alternatives()
+                if not (operand == 2 and self.is_total and self.apply_to_two(code, top)):
+                    self.apply(code, top, top + operand)
             top += 1
         return self.can_be_false(0), self.can_be_true(0)
+
+    def note_alternatives(self) -> None:
+        self.in_every_alternative = -1
+        for k, variables in enumerate(self.alternatives):
+            if self.can_be_true(k):
+                self.in_every_alternative &= variables
+
+    def apply_to_two(self, code: int, k: int) -> bool:
+        """A short cut for the commonest operators. False for any other."""
+        low, high, first, last = self.lows[k], self.highs[k], self.lows[k + 1], self.highs[k + 1]
+        if code in (ADD, SUB, MUL, DIST):
+            low, high = _combine(code, low, high, first, last)
+        elif code == LE:
+            low, high = int(high <= first), int(low <= last)
+        elif code == EQ:
+            low, high = int((low == last) & (first == high)), int((low <= last) & (first <= high))
+        elif code == NE:
+            low, high = int((low > last) | (first > high)), int((low != last) | (first != high))
+        else:
+            return False
+        self.lows[k], self.highs[k] = low, high
+        return True
 
     def put(self, k: int, low: int, high: int, is_partial: bool) -> None:
         self.lows[k], self.highs[k], self.maybe_undefined[k] = low, high, is_partial
