@@ -68,7 +68,7 @@ REPEATED = (
 )
 REPEATED_BUDGETS = {"start": 20, "sample": 1}
 """The first is enough for the whole of those trees."""
-LONG_TREE = ("MDD0.7", 2, "adaptive-str,ct")
+LONG_TREE = ("MDD0.7", 2, "str3,ct")
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("str3", "adaptive-ct"))
 HEAVIER = """
 

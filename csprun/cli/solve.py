@@ -23,8 +23,8 @@ from csprun.common.clock import cpu_clock
 from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
-from csprun.records.options import DEFAULT_ALGORITHM, Limits, Options, megabytes
-from csprun.records.status import ERROR, SAT, STATUSES, UNKNOWN, UNSUPPORTED, WRONG
+from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_SEARCH, Limits, Options, megabytes
+from csprun.records.status import ERROR, SAT, STATUSES, TIMEOUT, UNKNOWN, UNSUPPORTED, WRONG
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 from csprun.version import __version__
 from csprun.xcsp.names import ARCHIVE_EXTENSION
@@ -88,6 +88,13 @@ def _competition_lines(run: "Record") -> Iterator[str]:
     yield f"d PEAK MB {run.peak_mb}"
 
 
+def _hint(run: "Record") -> str:
+    is_out_of_time = run.status == TIMEOUT and (run.node_limit is None or run.nodes != run.node_limit)
+    if is_out_of_time and run.search == DEFAULT_SEARCH:
+        return f". The search {DEFAULT_SEARCH} is the paper's; to get an answer, try --search auto"
+    return ""
+
+
 @click.command()
 @click.argument("file", type=click.Path(readable=False, allow_dash=True, path_type=Path))
 @click.option("--alg", default=DEFAULT_ALGORITHM, metavar="NAME", help="One of `csprun algs`, or a .py file.")
@@ -145,5 +152,5 @@ def solve(
         show([run.objective])
     click.echo(run.to_json() if as_json else "\n".join(_competition_lines(run)))
     if not run.answered:
-        click.echo(f"csprun: {run.message}", err=True)
+        click.echo(f"csprun: {run.message}{_hint(run)}", err=True)
     raise SystemExit(130 if run.status == UNKNOWN else STATUSES[run.status].exit_code)

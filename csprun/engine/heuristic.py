@@ -113,6 +113,8 @@ class Heuristic(Runnable):
     seed: ClassVar[int] = 0
     late_arity: ClassVar[int] = 0
     """If not 0, constraints on at least this many variables run only when the others have reached a fixpoint."""
+    stronger_rewritings: ClassVar[bool] = False
+    """Whether to post other constraints than tables in the best way known, which may change between versions."""
 
     domains: list[Domain]
     trail: Trail

@@ -29,9 +29,14 @@ class WaitingTable(Propagator):
 
 class NetworkBuilder:
     def __init__(
-        self, instance: Instance, algorithm: type[TablePropagator], schedule: Schedule, hidden: int = 0
+        self,
+        instance: Instance,
+        algorithm: type[TablePropagator],
+        schedule: Schedule,
+        hidden: int = 0,
+        stronger_rewritings: bool = False,
     ) -> None:
-        self.algorithm, self.schedule = algorithm, schedule
+        self.algorithm, self.schedule, self.stronger_rewritings = algorithm, schedule, stronger_rewritings
         wider = wider_domains(instance, self._can_be_widened)
         self.values = [wider.get(x, values) for x, values in enumerate(instance.domains)]
         """The values of each variable. The instance's variables come first, then the auxiliary ones."""

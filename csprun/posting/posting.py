@@ -63,11 +63,12 @@ class Posting:
         algorithm: type[TablePropagator],
         fixed_call_order: bool = False,
         original: Instance | None = None,
+        stronger_rewritings: bool = False,
     ) -> None:
         """If `instance` comes from an encoding, `original` is the one that was encoded."""
         self.schedule = Schedule(fixed_call_order)
         hidden = len(instance.domains) - len((original or instance).domains)
-        builder = NetworkBuilder(instance, algorithm, self.schedule, hidden)
+        builder = NetworkBuilder(instance, algorithm, self.schedule, hidden, stronger_rewritings)
         self.variables, self.values, self.propagators = builder.variables, builder.values, builder.propagators
         self.own = builder.algorithm_propagators
         """The propagators that belong to the chosen algorithm."""

@@ -119,10 +119,9 @@ class Attempt:
         options, wraps = self._options, not self._options.compiled
         algorithm, kind = load(options.algorithm, wraps=wraps), load(options.search, wraps=wraps)
         weighs = watches_failures(kind)
-        if options.is_encoded:
-            posting = Posting(encoded(self._instance, options.encoding, wraps=wraps), algorithm, weighs, self._instance)
-        else:
-            posting = Posting(self._instance, algorithm, weighs)
+        original = self._instance if options.is_encoded else None
+        instance = encoded(original, options.encoding, wraps=wraps) if original else self._instance
+        posting = Posting(instance, algorithm, weighs, original, kind.stronger_rewritings)
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, kind.late_arity)
         heuristic = kind(Problem(network, posting.values, None if weighs else posting.original_scopes))

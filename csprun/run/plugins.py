@@ -5,7 +5,7 @@ import inspect
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from operator import attrgetter
@@ -150,7 +150,7 @@ def _tuned(cls: type, module: ModuleType, plugin: Plugin) -> type:
     return cls
 
 
-def _check_signatures(cls: type, base: type, names: tuple[str, ...]) -> None:
+def _check_signatures(cls: type, base: type, names: Sequence[str]) -> None:
     """Python's own error would come from inside csprun, without the line of the user's method."""
     for name in names:
         method, wanted = getattr(cls, name), inspect.signature(getattr(base, name)).parameters

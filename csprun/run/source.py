@@ -32,4 +32,5 @@ def tree_hash(options: Options) -> str | None:
     has_own_tree = consistency_of(algorithm) != GAC or (posts_together(algorithm) and watches_failures(search))
     if has_own_tree:
         return _hash(options, search, encoding, algorithm)
-    return _hash(options, search, encoding) if options.is_encoded or options.search.name not in _FIXED_TREES else None
+    is_fixed = options.search.name in _FIXED_TREES and not (options.is_encoded or search.stronger_rewritings)
+    return None if is_fixed else _hash(options, search, encoding)

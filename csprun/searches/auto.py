@@ -1,160 +1,182 @@
-"""`auto`: csprun's own search, for those who want an answer. Its tree may change between versions."""
+"""`auto`: csprun's own search, for those who want an answer. Its tree may change between versions.
 
+- Four heuristics take turns, one run each between restarts, and each has its own scores.
+- Without an objective, each round ends with a long run of the heuristic that has refuted most for its failures.
+- With an objective, half of the failures go to neighbourhoods of the best solution. While solutions come easily, the
+  improvement that is demanded doubles, so that a wide cost is not climbed one step at a time.
+"""
+
+import math
 from typing import ClassVar
 
 import numpy as np
 
-from csprun.heuristic import NONE, Ints, Problem
+from csprun.heuristic import NONE, Floats, Ints, Problem
 from csprun.searches.ca_cd import CaCd
 from csprun.searches.chs import ConflictHistory
-from csprun.searches.dom_wdeg import DomWdeg
+from csprun.searches.dom_ddeg import DomDdeg
 from csprun.searches.frba import FailureRates
+from csprun.searches.neighbourhood import Neighbourhood
 from csprun.searches.restarting import Restarting
 
-CA_CD, CHS, FRBA, DOM_WDEG, NEIGHBOURHOOD = range(5)
+FRBA, CHS, CA_CD, DOM_DDEG = range(4)
+_HEURISTICS = 4
+_SHORT_RUN = 30
+"""The failures of the first run, and of each neighbourhood. A solution that takes fewer has come easily."""
+_GROWTH = 1.1
+_FEW_VALUES = 64
+"""A term of the cost with so few values tries its cheapest first. A wider one would be refuted value by value."""
 
 
 class Auto(Restarting):
-    late_arity: ClassVar[int] = 6
-    rota: ClassVar[int] = 1234
-    lns: ClassVar[int] = 100
-    lns_cut: ClassVar[int] = 30
-    cheap: ClassVar[int] = 64
+    late_arity: ClassVar[int] = 12
+    stronger_rewritings: ClassVar[bool] = True
+    long_run: ClassVar[float] = 12.0
+    """How many times as long as the others the last run of a round is."""
 
-    ca_cd: CaCd
-    chs: ConflictHistory
     frba: FailureRates
-    dom_wdeg: DomWdeg
+    chs: ConflictHistory
+    ca_cd: CaCd
+    dom_ddeg: DomDdeg
+    heuristic: int
     turn: int
-    mode: int
-    order: Ints
-    place: int
-    kept: int
-    share: float
-    signs: Ints
-    runs: int
-    length: float
-    failures: int
-    lns_failures: int
-    solved_at: int
-    streak: int
-    step: int
-    has_solution: bool
-    is_fresh: bool
+    run_length: float
     depth: int
-    lns_depth: int
-    escaped: bool
+    failures: int
+    run_began: int
+    open_shares: Floats
+    """For each depth, the share of the root's space that its node has yet to search, if all values are alike."""
+    decided_shares: Floats
+    refuted_share: float
+    merits: Floats
+    neighbourhood: Neighbourhood
+    is_in_neighbourhood: bool
+    neighbourhood_failures: int
+    signs: Ints
+    """1 if a variable's smaller values are cheaper, -1 if its larger ones are, and otherwise 0."""
+    solved_at: int
+    easy_solutions: int
+    leap: int
+    has_new_solution: bool
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.ca_cd, self.chs = CaCd(problem), ConflictHistory(problem)
-        self.frba, self.dom_wdeg = FailureRates(problem), DomWdeg(problem)
-        self.turn = self.rota
-        self.mode = self.turn % 10 - 1
-        self.order = np.arange(len(self.domains), dtype=np.int32)
-        self.place = self.kept = self.runs = self.failures = self.lns_failures = self.solved_at = self.streak = 0
-        self.depth = self.lns_depth = 0
-        self.share, self.length, self.step = 0.3, 30.0, 1
-        self.has_solution = self.is_fresh = self.escaped = False
-        self.signs = np.zeros(len(self.domains), np.int32)
-        if problem.objective:
-            for x, coefficient in problem.objective.coefficients.items():
-                self.signs[x] = np.sign(coefficient) * (1 if problem.objective.sense == "minimize" else -1)
+        variables = len(self.domains)
+        self.frba, self.chs = FailureRates(problem), ConflictHistory(problem)
+        self.ca_cd, self.dom_ddeg = CaCd(problem), DomDdeg(problem)
+        self.heuristic, self.turn, self.run_length = FRBA, 0, _SHORT_RUN
+        self.depth = self.failures = self.run_began = self.neighbourhood_failures = self.easy_solutions = 0
+        self.open_shares, self.decided_shares = np.ones((2, variables + 1))
+        self.refuted_share, self.merits = 0.0, np.zeros(_HEURISTICS)
+        self.neighbourhood, self.is_in_neighbourhood = Neighbourhood(variables), False
+        self.solved_at, self.leap, self.has_new_solution = NONE, 1, False
+        self.signs = np.zeros(variables, np.int32)
+        if objective := problem.objective:
+            for x, coefficient in objective.coefficients.items():
+                self.signs[x] = 1 if (coefficient > 0) == (objective.sense == "minimize") else -1
 
     def best_variable(self) -> int:
-        while self.place < self.kept:
-            x = self.order[self.place]
-            self.place += 1
+        while self.neighbourhood.count:
+            x = self.neighbourhood.next_kept()
             if self.domains[x].size > 1 and self.domains[x].contains(self.best_values[x]):
-                self.lns_depth = self.depth + 1
+                self.neighbourhood.depth = self.depth + 1
                 return x
-        if self.mode == CHS:
-            return self.chs.best_variable()
-        if self.mode == FRBA:
+        if self.heuristic == FRBA:
             return self.frba.best_variable()
-        if self.mode == DOM_WDEG:
-            return self.dom_wdeg.best_variable()
-        return self.ca_cd.best_variable()
+        if self.heuristic == CHS:
+            return self.chs.best_variable()
+        return self.ca_cd.best_variable() if self.heuristic == CA_CD else self.dom_ddeg.variable()
 
     def value(self, x: int) -> int:
         domain, best = self.domains[x], self.best_values[x]
-        is_kept = self.depth < self.lns_depth
-        if self.signs[x] and domain.size <= self.cheap and not is_kept:
-            return domain.smallest() if self.signs[x] > 0 else domain.largest()
-        if best != NONE and domain.contains(best):
+        wants_cheapest = self.signs[x] != 0 and domain.size <= _FEW_VALUES and self.depth >= self.neighbourhood.depth
+        if best != NONE and domain.contains(best) and not wants_cheapest:
             return best
         return domain.largest() if self.signs[x] < 0 else domain.smallest()
 
     def on_decision(self, x: int, a: int) -> None:
+        share = self.open_shares[self.depth] / self.domains[x].size
         self.depth += 1
-        self.dom_wdeg.on_decision(x, a)
-        if self.mode == FRBA:
+        self.open_shares[self.depth] = self.decided_shares[self.depth] = share
+        self.dom_ddeg.on_decision(x, a)
+        if self.heuristic == FRBA:
             self.frba.on_decision(x, a)
 
     def on_backtrack(self, x: int, failed: bool) -> None:
+        if failed:
+            self.failures += 1
+            self.refuted_share += self.open_shares[self.depth]
         self.depth -= 1
-        self.failures += failed
-        if self.depth < self.lns_depth:
-            self.lns_depth = self.depth
-            self.escaped |= failed
-        self.dom_wdeg.on_backtrack(x, failed)
-        if self.mode == FRBA:
+        self.open_shares[self.depth] -= self.decided_shares[self.depth + 1]
+        self.neighbourhood.on_backtrack(self.depth, failed)
+        self.dom_ddeg.on_backtrack(x, failed)
+        if self.heuristic == FRBA:
             self.frba.on_backtrack(x, failed)
-        self.lns_failures += failed and self.mode == NEIGHBOURHOOD
-        self.note_conflict(x, failed)
+        if self.heuristic != DOM_DDEG:  # it is there to refute unstructured instances, on which last conflict loses
+            self.note_conflict(x, failed)
 
     def on_failure(self, constraint: int) -> None:
-        if self.mode == CHS:
+        if self.heuristic == CHS:
             self.chs.on_failure(constraint)
-        elif self.mode == DOM_WDEG:
-            self.dom_wdeg.on_failure(constraint)
-        elif self.mode != FRBA:
+        elif self.heuristic == CA_CD:
             self.ca_cd.on_failure(constraint)
 
     def on_solution(self) -> None:
         if self.has_objective:
-            for x in range(len(self.domains)):
-                self.best_values[x] = self.domains[x].smallest()
-            self.streak = self.streak + 1 if self.failures - self.solved_at < 30 else 0
-            self.solved_at, self.has_solution, self.is_fresh = self.failures, True, True
+            self.keep_best_values()
+            self.easy_solutions = self.easy_solutions + 1 if self.failures - self.solved_at < _SHORT_RUN else 0
+            self.solved_at, self.has_new_solution = self.failures, True
 
     def improvement(self) -> int:
-        if self.is_fresh and self.streak >= 3:
-            self.step = min(2 * self.step, 1 << 59)
-        else:
-            self.step = max(self.step // 4, 1)
-        self.is_fresh = False
-        return self.step
+        is_climbing = self.has_new_solution and self.easy_solutions >= 3
+        self.leap = min(2 * self.leap, 1 << 59) if is_climbing else max(self.leap // 4, 1)
+        self.has_new_solution = False
+        return self.leap
 
     def keeps_nogoods(self) -> bool:
-        return self.mode != NEIGHBOURHOOD
-
-    def on_restart(self) -> None:
-        self.forget_conflict()
-        self.chs.on_restart()
-        if self.mode == NEIGHBOURHOOD:
-            self.share = min(self.share * 1.1, 0.95) if self.escaped else max(self.share / 1.1, 0.01)
-        self.place = self.kept = 0
-        self.escaped = False
-        if self.has_solution and 100 * self.lns_failures < self.lns * (self.failures - self.lns_failures):
-            self.mode = NEIGHBOURHOOD
-            self.choose_neighbourhood()
-        else:
-            self.turn //= 10
-            if self.turn == 0:
-                self.turn = self.rota
-            self.mode = self.turn % 10 - 1
-            self.length *= 1.1
-
-    def choose_neighbourhood(self) -> None:
-        n = len(self.order)
-        self.kept = int(n * (1 - self.share))
-        start, is_run = self.random(n), self.random(2)
-        for k in range(n):
-            self.order[k] = (start + k) % n
-        for k in range(self.kept):
-            other = k + self.random((self.kept if is_run else n) - k)
-            self.order[k], self.order[other] = self.order[other], self.order[k]
+        """Those of a neighbourhood are long, and would slow every later node."""
+        return not self.is_in_neighbourhood
 
     def cutoff(self, restart: int) -> int:
-        return self.lns_cut if self.mode == NEIGHBOURHOOD else int(self.length)
+        if self.is_in_neighbourhood:
+            return _SHORT_RUN
+        return int(self.run_length * (self.long_run if self.turn == _HEURISTICS else 1))
+
+    def on_restart(self) -> None:
+        self.end_run()
+        self.is_in_neighbourhood = self.solved_at != NONE and 2 * self.neighbourhood_failures < self.failures
+        if self.is_in_neighbourhood:
+            self.heuristic = CA_CD
+            self.choose_neighbourhood()
+        else:
+            self.turn = (self.turn + 1) % (_HEURISTICS if self.has_objective else _HEURISTICS + 1)
+            self.heuristic = self.turn if self.turn < _HEURISTICS else self.best_heuristic()
+            self.run_length = min(self.run_length * _GROWTH, 1e15)
+
+    def end_run(self) -> None:
+        failures = max(self.failures - self.run_began, 1)
+        if self.is_in_neighbourhood:
+            self.neighbourhood.close()
+            self.neighbourhood_failures += failures
+        elif self.turn < _HEURISTICS:
+            self.merits[self.turn] = 0.8 * self.merits[self.turn] + math.log(max(self.refuted_share / failures, 1e-300))
+        self.run_began, self.refuted_share, self.open_shares[0] = self.failures, 0.0, 1.0
+        self.forget_conflict()
+        self.chs.on_restart()
+
+    def best_heuristic(self) -> int:
+        best = 0
+        for k in range(_HEURISTICS):
+            if self.merits[k] >= self.merits[best]:
+                best = k
+        return best
+
+    def choose_neighbourhood(self) -> None:
+        """Free either a stretch of variables that the file declares together, or variables from anywhere."""
+        kept, start, is_stretch = self.neighbourhood.kept, self.random(len(self.domains)), self.random(2)
+        self.neighbourhood.count = count = int(len(kept) * (1 - self.neighbourhood.free_share))
+        for k in range(len(kept)):
+            kept[k] = (start + k) % len(kept)
+        for k in range(count):
+            other = k + self.random((count if is_stretch else len(kept)) - k)
+            kept[k], kept[other] = kept[other], kept[k]

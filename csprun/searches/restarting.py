@@ -61,8 +61,11 @@ class Restarting(Heuristic):
 
     def on_solution(self) -> None:
         if self.has_objective:
-            for x in range(len(self.domains)):
-                self.best_values[x] = self.domains[x].smallest()
+            self.keep_best_values()
+
+    def keep_best_values(self) -> None:
+        for x in range(len(self.domains)):
+            self.best_values[x] = self.domains[x].smallest()
 
     def cutoff(self, restart: int) -> int:
         if not self.restarts:

@@ -1,7 +1,7 @@
 """AdaptiveCT, csprun's own algorithm: Compact-Table (Demeulenaere and others 2016) with the idea of Yang, Li and Li
 (2017), to take the cheaper method at each call. docs/performance.md explains it in full.
 
-Each table gets one of 13 propagators: the first in this list that applies. The parameters are in `thresholds`.
+Each table gets one of 14 propagators: the first in this list that applies. The parameters are in `thresholds`.
 
     module     class              used for
     binary     NarrowBinary       two variables, each with at most 64 values
@@ -9,7 +9,8 @@ Each table gets one of 13 propagators: the first in this list that applies. The 
     conflicts  ConflictBits       conflicts, with a mean domain size of at most `widest_bits`
                ConflictList       all other conflicts
     diagrams   NarrowDiagram      a table that compresses well, with at most 64 values and 64 arcs in each layer
-               Mddc               a table that compresses very well into a wider diagram
+               MaskedMddc         a table that compresses very well into a wider diagram, with at most 64 values
+               Mddc               the same with more values
     lists      WordCodes          a tuple's code (one bit for each value in the scope) fits in a word, with AVX-512
                ShuffledWordCodes  the code fits in 63 bits, with AVX2
                ScalarWordCodes    any other code of one word

@@ -7,6 +7,7 @@ then up again, dropping those into nodes that no arc leaves. Vectors test eight 
 import numpy as np
 
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
+from csprun.algorithms.masked_mddc import MaskedMddc
 from csprun.algorithms.mddc import Mddc
 from csprun.propagator import (
     ENTAILED,
@@ -44,7 +45,9 @@ def variant_for(table: Table, thresholds: type[Thresholds]) -> type[TablePropaga
     diagram = table.shared(Diagram)
     if max(*table.sizes, *np.bincount(diagram.levels[diagram.arc_sources()])) <= 64:
         return NarrowDiagram
-    return Mddc if not table.has_tuples or len(diagram.arc_values) <= most_for_mddc else None
+    if table.has_tuples and len(diagram.arc_values) > most_for_mddc:
+        return None
+    return MaskedMddc if max(table.sizes) <= 64 else Mddc
 
 
 def _indexes_in_level(levels: Ints, count: int) -> Longs:

@@ -10,6 +10,7 @@ from csprun.model import limits
 from csprun.model.constraints import Condition
 from csprun.model.instance import Values
 from csprun.model.terms import Expression, Term, apply
+from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import Rewriter
 
@@ -55,7 +56,27 @@ def _loads(r: Rewriter, c: kinds.Cumulative) -> Iterator[tuple[Term, Values]]:
         yield time, tasks[(earliest <= high) & (low < latest)]
 
 
+def _is_timetabled(r: Rewriter, c: kinds.Cumulative) -> bool:
+    if not r.builder.stronger_rewritings or c.condition.operator not in ("le", "lt"):
+        return False
+    terms = (*c.terms, *c.lengths, *c.heights, c.condition.operand)
+    is_plain = not any(isinstance(term, Expression) for term in terms)
+    is_small = all(abs(bound) < 1 << 40 for term in terms for bound in r.bounds(term))
+    return is_plain and is_small and all(r.bounds(height)[0] >= 0 for height in c.heights)
+
+
+def _post_timetable(r: Rewriter, c: kinds.Cumulative) -> None:
+    builder = r.builder
+    *variables, limit = r.expressions.variables_for((*c.terms, *c.lengths, *c.heights, c.condition.operand))
+    places = {x: i for i, x in enumerate(dict.fromkeys([limit, *variables]))}
+    tasks = np.array([places[x] for x in variables], np.int32).reshape(3, -1).T.copy()
+    scope, margin = list(places), int(c.condition.operator == "lt")
+    builder.post_fallback(Timetable(builder.domains(scope), builder.values_of(scope), tasks, places[limit], margin))
+
+
 def cumulative_size(r: Rewriter, c: kinds.Cumulative) -> int:
+    if _is_timetabled(r, c):
+        return 1
     parts = 0
     for _, near in _loads(r, c):
         if (parts := parts + max(len(near), 1)) > limits.REWRITTEN_PARTS:
@@ -67,6 +88,9 @@ def cumulative(r: Rewriter, c: kinds.Cumulative) -> None:
     ends = _ends(c)
     for end, given in zip(ends, c.ends, strict=False):
         r.require("eq", end, given)
+    if _is_timetabled(r, c):
+        _post_timetable(r, c)
+        return
     r.sum([], c.condition)
     for time, near in _loads(r, c):
         tasks = near.tolist()

@@ -1,0 +1,80 @@
+from itertools import product
+from random import Random
+
+import pytest
+
+from csprun.model.checker import fault_in
+from csprun.xcsp.reader import read
+from tests.helpers import CASES, figures, write, xcsp3
+
+LEAPING = """
+from csprun.heuristic import Heuristic
+
+class Leaping(Heuristic):
+    def improvement(self):
+        return 1 + self.random(9)
+
+    def cutoff(self, restart):
+        return self.random(2 + restart)
+
+    def keeps_nogoods(self):
+        return self.random(2) == 0
+"""
+
+
+def optimising(variables, constraints, objective):
+    text = xcsp3(variables, constraints).replace('"CSP"', '"COP"')
+    return text.replace("</instance>", f"<objectives>{objective}</objectives></instance>")
+
+
+def test_a_wide_cost_is_not_climbed_one_value_at_a_time(tmp_path):
+    text = optimising(
+        '<array id="x" size="[2]">0..99999</array>',
+        "<sum><list>x[]</list><condition>(le,155555)</condition></sum>",
+        '<maximize type="minimum">x[]</maximize>',
+    )
+    found = figures(write(tmp_path / "a.xml", text), "ct", "auto", count=False)
+    assert (found["status"], found["objective"]) == ("OPTIMUM", 77777)
+    assert found["solutions"] < 300
+
+
+def test_leaps_and_forgotten_nogoods_change_no_optimum(tmp_path):
+    search = write(tmp_path / "leaping.py", LEAPING)
+    for instance in map(read, sorted(CASES.glob("objective-*.xml"))):
+        expected = figures(instance, "ct", count=False)
+        for seed in range(4):
+            found = figures(instance, "ct", f"{search}:seed={seed}", count=False, compiled=False)
+            assert (found["status"], found["objective"]) == (expected["status"], expected["objective"])
+
+
+def test_neighbourhoods_lose_no_optimum_and_all_algorithms_walk_one_tree(tmp_path):
+    draw = Random(1)
+    weights, profits = (" ".join(str(draw.randint(20, 60)) for _ in range(22)) for _ in range(2))
+    text = optimising(
+        '<array id="x" size="[22]">0 1</array>',
+        f"<sum><list>x[]</list><coeffs>{weights}</coeffs><condition>(le,400)</condition></sum>"
+        + "".join(f"<intension>le(add(x[{k}],x[{k + 1}],x[{k + 5}]),2)</intension>" for k in range(17)),
+        f'<maximize type="sum"><list>x[]</list><coeffs>{profits}</coeffs></maximize>',
+    )
+    instance = read(write(tmp_path / "a.xml", text))
+    runs = [figures(instance, alg, "auto", count=False) for alg in ("ct", "adaptive-ct")]
+    best = figures(instance, "ct", "lex", count=False)["objective"]
+    assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {("OPTIMUM", best, runs[0]["nodes"])}
+    assert runs[0]["failures"] > 1000
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_timetabling_counts_as_brute_force_does(tmp_path, seed):
+    draw = Random(seed)
+    starts = [draw.choice(["s[0]", f"s[{k}]", f"s[{k}]"]) for k in range(3)] + [draw.choice(["2", "s[1]"])]
+    lengths, heights = ([draw.choice(["1", "2", "3", "0", f"v[{draw.randrange(2)}]"]) for _ in starts] for _ in "lh")
+    condition = f"({draw.choice(['le', 'lt'])},{draw.choice(['3', '4', 'v[0]', 's[2]'])})"
+    text = xcsp3(
+        '<array id="s" size="[3]">-1 0 1 3 4</array><array id="v" size="[2]">0..3</array>',
+        f"<cumulative><origins>{' '.join(starts)}</origins><lengths>{' '.join(lengths)}</lengths>"
+        f"<heights>{' '.join(heights)}</heights><condition>{condition}</condition></cumulative>",
+    )
+    instance = read(write(tmp_path / "a.xml", text))
+    everything = product(*(domain.tolist() for domain in instance.domains))
+    expected = sum(fault_in(instance, instance.named(list(values))) is None for values in everything)
+    assert figures(instance, "ct", "auto")["solutions"] == expected
