@@ -24,7 +24,13 @@ def test_names_parameters_and_sweeps(tmp_path, monkeypatch, word, columns):
 
 @pytest.mark.parametrize(
     ("word", "cause"),
-    [("ct:a=x", "takes an integer"), ("ct:a=", "takes an"), ("ct:a=1:a=2", "twice"), ("ct:a=1/2", "sweep")],
+    [
+        ("ct:a=x", "takes a number"),
+        ("ct:a=", "takes a"),
+        ("ct:a=1e999", "takes a"),
+        ("ct:a=1:a=2", "twice"),
+        ("ct:a=1/2", "sweep"),
+    ],
 )
 def test_bad_parameters(word, cause):
     with pytest.raises(UsageError, match=cause):

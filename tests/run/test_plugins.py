@@ -122,7 +122,7 @@ def test_perf_is_told_the_names_of_compiled_functions(tmp_path, monkeypatch):
     monkeypatch.setenv("CSPRUN_PERF", "1")
     figures(write(tmp_path / "a.xml", TINY), "str2")
     names = Path(f"/tmp/perf-{os.getpid()}.map")
-    starts = {line.split()[2]: int(line.split()[0], 16) for line in names.read_text().splitlines()}
+    starts = {(line.split()[2], int(line.split()[0], 16)) for line in names.read_text().splitlines()}
     names.unlink()
-    assert starts["Str2ByColumns"] == routines.method_routine(load(find("str2"))).address
+    assert ("Str2ByColumns", routines.method_routine(load(find("str2"))).address) in starts
     assert "Ranking.best" in starts
