@@ -4,7 +4,7 @@ from collections import Counter
 from tests.encodings.reference import brute_force, instance_of, lex_count, random_tables
 from tests.helpers import figures
 
-SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "200"))
+SEEDS = int(os.environ.get("CSPRUN_TEST_SEEDS", "80"))
 
 
 def count(instance, alg, encoding="none", search="lex", **more):

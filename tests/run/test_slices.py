@@ -1,5 +1,7 @@
 """Real comparisons of columns that walk different trees."""
 
+import psutil
+
 from csprun.campaign.launch import columns_for
 from csprun.records.options import Limits
 from csprun.run.job import Comparison, InstanceFile, Job
@@ -63,6 +65,7 @@ def test_the_budget_ends_inside_the_root(tmp_path):
 def test_an_encoding_that_fails_ends_only_its_own_run(tmp_path):
     files = [write(tmp_path / f"{name}.py", text) for name, text in (("greedy", GREEDY), ("refuses", REFUSES))]
     encodings = ",".join(map(str, ["none", *files]))
-    plain, greedy, refuses = compared(tmp_path, pigeons(5), ["ct"], 1, encoding=encodings, memory_mb=500)
+    cap = 300 + psutil.Process().memory_info().rss // 2**20  # the runs are forks of this process
+    plain, greedy, refuses = compared(tmp_path, pigeons(5), ["ct"], 1, encoding=encodings, memory_mb=cap)
     assert [run.status for run in (plain, greedy, refuses)] == ["UNSAT", "MEMOUT", "UNSUPPORTED"]
     assert "refuses it: too wide" in refuses.message
