@@ -67,7 +67,7 @@ REPEATED = (
     ("str2,ct", "rand-3-20", 1, "sample"),
 )
 REPEATED_BUDGETS = {"start": 20, "sample": 1}
-"""The first is enough for the whole of those trees."""
+"""The first is enough for the whole of those trees, unless the neighbour slows them too much."""
 LONG_TREE = ("MDD0.7", 2, "str3,ct")
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("str3", "adaptive-ct"))
 HEAVIER = """
