@@ -20,29 +20,34 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "__version__",
+    "bench",
     "compare",
     "from_arrays",
     "load_results",
     "read",
     "solve",
+    "write",
 ]
 
 if TYPE_CHECKING:
-    from csprun.api import compare, load_results, solve
+    from csprun.api import bench, compare, load_results, solve
     from csprun.model.arrays import from_arrays
     from csprun.model.instance import Instance
     from csprun.records.record import Record
     from csprun.xcsp.reader import read
+    from csprun.xcsp.writer import write
 else:
     # The commands must not wait for these, least of all before they can be interrupted.
     _HOMES = {
         "Instance": "model.instance",
         "Record": "records.record",
         "from_arrays": "model.arrays",
+        "bench": "api",
         "compare": "api",
         "load_results": "api",
         "read": "xcsp.reader",
         "solve": "api",
+        "write": "xcsp.writer",
     }
 
     def __getattr__(name: str) -> object:

@@ -1,11 +1,12 @@
 """The functions of the Python API that are not a single step of the pipeline."""
 
+import math
 import os
-import pickle
 import tempfile
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Integral
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -28,22 +29,47 @@ from csprun.records.options import (
     Options,
     megabytes,
     seconds,
+    whole_number,
 )
 from csprun.records.record import Record
 from csprun.report.evidence import Evidence
 from csprun.run.job import Column, InstanceFile, Job
 from csprun.run.slot import borrowed_slot
-from csprun.xcsp.names import series_name
 
 Place = str | os.PathLike[str]
+Places = Place | Iterable[Place]
+Instances = Place | Instance | Iterable[Place | Instance]
 
 
 def _seconds(time: float | str) -> float:
     return seconds(time) if isinstance(time, str) else time
 
 
-def _with_commas(names: Place | Iterable[Place]) -> str:
+def _with_commas(names: Places) -> str:
     return os.fspath(names) if isinstance(names, str | os.PathLike) else ",".join(map(str, names))
+
+
+def _algorithms(names: Places) -> list[str]:
+    if isinstance(names, str):
+        return [name.strip() for name in names.split(",") if name.strip()]
+    given = list(names) if isinstance(names, Iterable) else [names]
+    if wrong := [name for name in given if not isinstance(name, str | os.PathLike)]:
+        raise UsageError(f"an algorithm is a name or the path of a .py file, not {wrong[0]!r}")
+    return [os.fspath(name) for name in given]
+
+
+def _instances(instances: Instances) -> list[Path | Instance]:
+    given = list(instances) if isinstance(instances, Iterable) and not isinstance(instances, str) else [instances]
+    if not given:
+        raise UsageError("there is no path or instance to run on")
+    if wrong := [each for each in given if not isinstance(each, str | os.PathLike | Instance)]:
+        raise UsageError(f"an instance is a path or an Instance, not {type(wrong[0]).__name__}")
+    return [each if isinstance(each, Instance) else Path(each) for each in given]
+
+
+def _check_time(time: str) -> None:
+    if time not in TIMES:
+        raise UsageError(f"unknown time {quoted(str(time))}; choose from {', '.join(TIMES)}")
 
 
 def solve(
@@ -63,36 +89,98 @@ def solve(
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
-    if nodes is not None and not (isinstance(nodes, Integral) and 0 <= nodes <= 1 << 61):
-        raise UsageError(f"nodes must be a whole number, at least 0, not {nodes!r}")
     options = Options(
         catalogue.find(os.fspath(alg)),
         catalogue.find(os.fspath(search), catalogue.SEARCH),
         bool(count),
         target=target_name(),
-        node_limit=None if nodes is None else int(nodes),
+        node_limit=None if nodes is None else whole_number(nodes, "nodes", 0),
         with_counters=bool(counters),
         encoding=catalogue.find(os.fspath(encoding or NO_ENCODING), catalogue.ENCODING),
     )
     column = Column.of(options)
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
         if isinstance(instance, Instance):
-            series = series_name(Path(instance.path)) if instance.path else ""
-            location = os.path.join(folder, "instance")
-            file = InstanceFile(location, instance.name, series, instance.path, None, location, is_pickled=True)
-            Path(file.location).write_bytes(pickle.dumps(instance, protocol=5))
+            file = InstanceFile.pickled(instance, Path(folder, "instance"))
         else:  # the supervisor may have started in another folder
             file = replace(InstanceFile.at(Path(instance).absolute()), path=Path(instance).as_posix())
         return slot.run(Job(file, column, limits))[0].record
 
 
+def bench(
+    instances: Instances,
+    alg: Places | None = None,
+    *,
+    search: Places = DEFAULT_SEARCH,
+    encoding: Places | None = None,
+    solver: str | Iterable[str] | None = None,
+    timeout: float | str = DEFAULT_TIMEOUT,
+    memory: str = DEFAULT_MEMORY,
+    nodes: int | None = None,
+    counters: bool = False,
+    repeat: int = 1,
+    jobs: int | None = None,
+    out: Place | None = None,
+    scheduler: str | None = None,
+    again: bool = False,
+    verbose: bool = False,
+    time: str = TIMES[0],
+    baseline: str | None = None,
+) -> list[Record]:
+    """Run algorithms over files, folders or instances as `csprun bench` does, and return a record of each run.
+
+    The runs are kept, and resumed, only if `out` names a results folder. With `verbose` it prints the progress and
+    the tables, to which `time` and `baseline` apply. What would make the command exit with 1 gives a warning.
+    A bad option raises `UsageError`.
+    """
+    from csprun.campaign.launch import benchmark_of, launch  # `solve` need not wait for these
+    from csprun.campaign.progress import Progress
+    from csprun.report.columns import ReportColumn, baseline_called
+    from csprun.report.document import build_report
+    from csprun.report.formats.text import render
+    from csprun.report.tables import printed_by_bench
+
+    given = _instances(instances)
+    _check_time(time)
+    plan = benchmark_of(
+        None if alg is None else _algorithms(alg),
+        [solver] if isinstance(solver, str) else list(solver or ()),
+        _with_commas(search),
+        _with_commas(encoding or NO_ENCODING),
+        Limits(_seconds(timeout), megabytes(str(memory))),
+        nodes=nodes,
+        counters=bool(counters),
+        repeat=repeat,
+        again=again,
+    )
+    if baseline is not None:
+        baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
+    with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))
+        report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
+        if verbose:
+            print(render(report), end="")
+    for problem in report.problems:
+        warnings.warn(problem, stacklevel=2)
+    evidence = Evidence([results])
+    runs = [evidence.judged(run) for run in Current.of(results).all_runs() if run.repeat <= plan.repeats]
+    return runs if out else [_without_folder(run, results.folder) for run in runs]
+
+
+def _without_folder(run: Record, folder: Path) -> Record:
+    """Its path and its log were relative to a results folder that is gone."""
+    if run.path and run.path.startswith("../"):
+        run = replace(run, path=os.path.normpath(folder.resolve() / run.path))
+    return replace(run, log=None)
+
+
 def compare(
-    paths: Place | Iterable[Place],
-    alg: str | Iterable[Place] = DEFAULT_ALGORITHM,
+    paths: Instances,
+    alg: Places = DEFAULT_ALGORITHM,
     *,
     budget: float | str = DEFAULT_BUDGET,
-    search: Place | Iterable[Place] = DEFAULT_SEARCH,
-    encoding: Place | Iterable[Place] | None = None,
+    search: Places = DEFAULT_SEARCH,
+    encoding: Places | None = None,
     timeout: float | str = DEFAULT_TIMEOUT,
     memory: str = DEFAULT_MEMORY,
     jobs: int | None = None,
@@ -102,27 +190,28 @@ def compare(
     walk: str = WALKS[0],
     repeat: int = 1,
     time: str = TIMES[0],
+    fail_slower: float | None = None,
+    verbose: bool = False,
 ) -> dict[str, Any]:
-    """Let algorithms take turns as `csprun compare` does, and return what its `--json` prints.
+    """Time algorithms on files, folders or instances as `csprun compare` does, and return what its `--json` prints.
 
-    The runs are kept, and resumed, only if `out` names a results folder. A bad option raises `UsageError`.
+    The runs are kept, and resumed, only if `out` names a results folder. With `verbose` it prints the progress.
+    A bad option raises `UsageError`.
     """
-    from csprun.campaign.launch import comparison_of, launch  # `solve` need not wait for these
+    from csprun.campaign.launch import comparison_of, launch
     from csprun.campaign.progress import Progress
     from csprun.report.document import comparison_as_data
 
-    places = [Path(paths)] if isinstance(paths, str | os.PathLike) else list(map(Path, paths))
-    names = [name.strip() for name in alg.split(",")] if isinstance(alg, str) else [os.fspath(a) for a in alg]
-    if not places or (jobs is not None and jobs < 1):
-        raise UsageError(f"jobs must be at least 1, not {jobs}" if places else "there is no path to compare on")
-    if time not in TIMES:
-        raise UsageError(f"unknown time {quoted(str(time))}; choose from {', '.join(TIMES)}")
+    given, names = _instances(paths), _algorithms(alg)
+    _check_time(time)
+    if fail_slower is not None and not (isinstance(fail_slower, Real) and 0 <= fail_slower < math.inf):
+        raise UsageError(f"fail_slower must be a percentage of 0 or more, not {fail_slower!r}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     searches, encodings = _with_commas(search), _with_commas(encoding or NO_ENCODING)
     plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        results = launch(places, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=True))
-        return comparison_as_data(results, time)
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))
+        return comparison_as_data(results, time, fail_slower)
 
 
 def load_results(folder: Place, *, latest: bool = True) -> list[Record]:

@@ -1,10 +1,12 @@
 import json
+import pickle
 
 import numpy as np
 import pandas
 import pytest
 
 import csprun
+from csprun.campaign.objects import content_hash_of
 from tests import helpers
 from tests.helpers import CASES, TINY, pigeons, write
 
@@ -67,3 +69,86 @@ def test_one_array_may_be_refilled_for_each_table():
 
     run = csprun.solve(csprun.from_arrays([2, 2], tables(np.zeros(1, int))), timeout=np.int64(50))
     assert json.loads(run.to_json())["solution"] == {"x[0]": 0, "x[1]": 1}
+
+
+def at_most(most, **options):
+    return csprun.from_arrays([5], [((0,), [most])], **options)
+
+
+def test_bench_resumes_on_equal_instances_and_never_on_different_ones(tmp_path, capfd):
+    path = write(tmp_path / "s" / "a.xml", TINY)
+    given = [path, at_most(1, name="b"), at_most(2), at_most(3), at_most(3)]
+    runs = csprun.bench(given, "ct", out=tmp_path / "r")
+    assert [run.solution for run in runs] == [{"a": 1, "b": 2}, {"x[0]": 1}, {"x[0]": 2}, {"x[0]": 3}]
+    assert [(run.series, run.instance) for run in runs[:2]] == [("s", "a"), ("python", "b")]
+    assert len({run.instance for run in runs}) == 4
+    assert capfd.readouterr().out == ""
+    reused, changed = csprun.bench([at_most(3), at_most(4, name="b")], ["ct"], out=tmp_path / "r", verbose=True)
+    assert (reused, changed.instance, changed.solution) == (runs[3], "b", {"x[0]": 4})
+    assert csprun.load_results(tmp_path / "r") == [runs[0], *runs[2:], changed]
+    assert "Table 1" in capfd.readouterr().out
+
+
+def test_the_hash_of_an_instance_covers_its_content_alone():
+    names = sorted(path.name for path in CASES.iterdir() if path.name.startswith(("more-", "objective-", "table-")))
+    hashes = set()
+    for name in names:
+        instance, again = csprun.read(CASES / name), pickle.loads(pickle.dumps(csprun.read(CASES / name)))
+        again.name, _ = "other", again.supports
+        assert content_hash_of(instance) == content_hash_of(again), name
+        hashes.add(content_hash_of(instance))
+    assert len(hashes) == len(names)
+    rows = [[0, 1]]
+    variants = [
+        csprun.from_arrays([2, 2], [((0, 1), rows)]),
+        csprun.from_arrays([2, 2], [((1, 0), rows)]),
+        csprun.from_arrays([2, 3], [((0, 1), rows)]),
+        csprun.from_arrays([2, 2], [((0, 1), [[1, 1]])]),
+        csprun.from_arrays([2, 2], [((0, 1), np.ma.masked_equal(rows, 0))]),
+        csprun.from_arrays([2, 2], conflicts=[((0, 1), rows)]),
+        csprun.from_arrays({"a": 2, "b": 2}, [((0, 1), rows)]),
+    ]
+    assert len(set(map(content_hash_of, variants))) == len(variants)
+
+
+def test_an_outside_solver_gets_an_instance_as_a_file_and_a_wrong_answer_warns(tmp_path):
+    script = write(tmp_path / "say.sh", 'grep -q "<supports> 2 " "$1" && printf "s SATISFIABLE\\nv 2\\n"')
+    instances = [at_most(2, name="../a"), csprun.from_arrays([2], [((0,), [2])], name="b")]
+    with pytest.warns(UserWarning, match="WRONG|wrong"):
+        runs = csprun.bench(instances, solver=f"say=sh {script} {{}}")
+    assert [(run.instance, run.status, run.log) for run in runs] == [("../a", "SAT", None), ("b", "WRONG", None)]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"instances": []}, "no path or instance"),
+        ({"instances": [3]}, "not int"),
+        ({"alg": ""}, "no algorithm"),
+        ({"alg": [int]}, "a name or the path"),
+        ({"repeat": 0}, "repeat"),
+        ({"jobs": 1.5}, "jobs"),
+        ({"nodes": -1}, "nodes"),
+        ({"time": "wall"}, "unknown time"),
+        ({"baseline": "str2"}, "str2"),
+        ({"solver": "ace", "nodes": 5}, "outside solver"),
+    ],
+)
+def test_bench_refuses_bad_options(options, words):
+    with pytest.raises(csprun.UsageError, match=words):
+        csprun.bench(**{"instances": at_most(1), "alg": "ct"} | options)
+
+
+def test_a_row_has_a_key_for_each_parameter_and_counter():
+    keys = {"search": "c:d=1.py:alpha=1e-05:restarts=false:seed=-3", "encoding": "factor:most_cells=5"}
+    run = csprun.Record(instance="a", series="s", alg="m", parameters={"step": 3}, counters={"calls": 7}, **keys)
+    row = run.to_row()
+    assert {key: value for key, value in row.items() if "." in key} == {
+        "parameters.step": 3,
+        "search.alpha": 1e-5,
+        "search.restarts": False,
+        "search.seed": -3,
+        "encoding.most_cells": 5,
+        "counters.calls": 7,
+    }
+    assert (row["alg"], "solution" in row) == ("m", False)

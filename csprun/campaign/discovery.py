@@ -7,8 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from csprun.campaign import archives
+from csprun.campaign.objects import files_for
 from csprun.common.text import counted, natural
 from csprun.errors import InputError, UsageError
+from csprun.model.instance import Instance
 from csprun.run.job import InstanceFile
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 from csprun.xcsp.source import damage_in, utf8_chunks
@@ -46,7 +48,13 @@ class Discovery:
     def __init__(self, scratch: Path, note: Callable[[str], None]) -> None:
         self._scratch, self._note = scratch, note
 
-    def instance_files(self, paths: Sequence[Path]) -> list[InstanceFile]:
+    def instance_files(self, given: Sequence[Path | Instance]) -> list[InstanceFile]:
+        """The files come first, and then the objects."""
+        paths = [each for each in given if isinstance(each, Path)]
+        files = self._files_of(paths) if paths else []
+        return files + files_for([each for each in given if isinstance(each, Instance)], files, self._scratch)
+
+    def _files_of(self, paths: Sequence[Path]) -> list[InstanceFile]:
         found: dict[str, InstanceFile] = {}
         for path in paths:
             if not path.exists():

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from numbers import Integral, Real
+from numbers import Real
 from pathlib import Path
 
 from csprun.campaign.campaign import Executor, run_campaign
@@ -18,11 +18,12 @@ from csprun.campaign.plan import Plan
 from csprun.campaign.progress import Progress
 from csprun.campaign.worker_pool import connect
 from csprun.errors import UsageError, quoted
+from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
-from csprun.records.catalogue import ALGORITHM, BUILT_IN, ENCODING, GAC_ALGORITHMS, SEARCH, Plugin
+from csprun.records.catalogue import ALGORITHM, BUILT_IN, ENCODING, GAC_ALGORITHMS, PAPERS_FOUR, SEARCH, Plugin
 from csprun.records.folder import Results
-from csprun.records.options import NO_ENCODING, WALKS, Limits, Options
+from csprun.records.options import NO_ENCODING, WALKS, Limits, Options, whole_number
 from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
@@ -87,15 +88,45 @@ def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Pro
 
 
 def launch(
-    paths: Sequence[Path], plan: Plan, folder: Path, jobs: int | None, scheduler: str | None, progress: Progress
+    given: Sequence[Path | Instance],
+    plan: Plan,
+    folder: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> Results:
-    """The plan gets the files that are found under `paths`."""
+    """The plan gets the instances that are given, and the files that are found under the paths."""
+    jobs = None if jobs is None else whole_number(jobs, "jobs", 1)
     options = {"search": plan.search, "timeout": plan.limits.timeout, "memory_mb": plan.limits.memory_mb}
     budget = plan.comparison.budget if plan.comparison else None
     options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(paths))
+        plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(given))
         return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
+
+
+def benchmark_of(
+    algs: Sequence[str] | None,
+    solvers: Sequence[str],
+    search: str,
+    encoding: str,
+    limits: Limits,
+    *,
+    nodes: int | None,
+    counters: bool,
+    repeat: int,
+    again: bool,
+) -> Plan:
+    """Without `algs` or a solver, the columns are the paper's four algorithms."""
+    repeat = whole_number(repeat, "repeat", 1)
+    nodes = None if nodes is None else whole_number(nodes, "nodes", 0)
+    if algs is None:
+        algs = () if solvers else PAPERS_FOUR
+    if not algs and not solvers:
+        raise UsageError("--alg names no algorithm")
+    if solvers and nodes is not None:
+        raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
+    return Plan(columns_for(algs, solvers, search, nodes, counters, encoding), search, limits, repeat, again)
 
 
 def comparison_of(
@@ -111,8 +142,7 @@ def comparison_of(
     """A budget is at most half the timeout. It is stored so, and a longer timeout then makes the runs again."""
     if walk not in WALKS:
         raise UsageError(f"unknown walk {quoted(str(walk))}; choose from {', '.join(WALKS)}")
-    if not (isinstance(repeat, Integral) and repeat >= 1):
-        raise UsageError(f"repeat must be a whole number, at least 1, not {repeat!r}")
+    repeat = whole_number(repeat, "repeat", 1)
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
     columns = columns_for(algs, (), search, encoding=encoding)
@@ -123,4 +153,4 @@ def comparison_of(
     if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
     comparison = Comparison(tuple(columns), min(float(budget), limits.timeout / 2), walk)
-    return Plan(columns, search, limits, int(repeat), again, comparison=comparison)
+    return Plan(columns, search, limits, repeat, again, comparison=comparison)

@@ -22,8 +22,10 @@ def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile
     """
     home, files = results.folder.resolve(), []
     for file in found:
-        relative = os.path.relpath(Path(file.shown).parent.resolve() / Path(file.shown).name, home)
-        files.append(replace(file, path=Path(relative).as_posix()))
+        if not file.is_pickled:
+            relative = os.path.relpath(Path(file.shown).parent.resolve() / Path(file.shown).name, home)
+            file = replace(file, path=Path(relative).as_posix())
+        files.append(file)
     current, recorded = {file.path for file in files}, {record.path for record in results.records}
     former: dict[object, dict[str, None]] = {}
     for record in results.records:

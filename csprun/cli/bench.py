@@ -5,8 +5,6 @@ from pathlib import Path
 import click
 
 from csprun.cli.common import baseline_option, campaign_options, counters_option, listed, nodes_option, time_option
-from csprun.errors import UsageError
-from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.options import Limits, megabytes
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
@@ -51,23 +49,19 @@ def bench(
     interrupted.
     """
     with single_threaded_numpy():
-        from csprun.campaign.launch import columns_for, default_folder, launch
-        from csprun.campaign.plan import Plan
+        from csprun.campaign.launch import benchmark_of, default_folder, launch
         from csprun.campaign.progress import Progress
         from csprun.report.columns import ReportColumn, baseline_called
         from csprun.report.document import build_report
         from csprun.report.formats.text import render
         from csprun.report.tables import printed_by_bench
     stop_on_signals()
-    limits, names = Limits(timeout, megabytes(memory)), listed(alg)
-    if alg and not names:
-        raise UsageError("--alg names no algorithm")
-    if solver and nodes is not None:
-        raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
-    columns = columns_for(names if names or solver else PAPERS_FOUR, solver, search, nodes, counters, encoding)
+    limits, names = Limits(timeout, megabytes(memory)), listed(alg) if alg else None
+    plan = benchmark_of(
+        names, solver, search, encoding, limits, nodes=nodes, counters=counters, repeat=repeat, again=again
+    )
     if baseline is not None:  # check the name now, and not after days of runs
-        baseline_called(baseline, [ReportColumn(alg=column.name) for column in columns])
-    plan = Plan(columns, search, limits, repeat, again)
+        baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
     report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
     click.echo(render(report), nl=False)

@@ -1,7 +1,5 @@
 """The series of the paper's Table 1 that can be generated, and the writing of their files."""
 
-import lzma
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -11,7 +9,7 @@ from csprun.generate.random_tables import RandomDiagrams, RandomTables
 from csprun.generate.tsp import Tsp
 from csprun.model.instance import Instance
 from csprun.xcsp.portable import portable
-from csprun.xcsp.writer import xcsp3_chunks
+from csprun.xcsp.writer import save, xcsp3_chunks
 
 
 class Family(Protocol):
@@ -58,13 +56,6 @@ SERIES = {
 
 
 def write_instance(family: Family, seed: int, path: Path, note: str) -> None:
-    """The file appears whole or not at all. Its format is legacy lzma, the one compression that ACE and Choco read."""
+    """The path should end in .lzma, the one compression that ACE and Choco read."""
     instance = portable(family.build(Draws(family, seed)))
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{os.getpid()}.part")
-    try:
-        with lzma.open(partial, "wb", format=lzma.FORMAT_ALONE, preset=0) as stream:
-            stream.writelines(xcsp3_chunks(instance, f"{note}: {family}"))
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    save(xcsp3_chunks(instance, f"{note}: {family}"), path)

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 
 from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import ENCODINGS, SEARCHES, Plugin
@@ -36,6 +36,13 @@ def seconds(duration: str) -> float:
         return float(text[:-1]) * unit if unit else float(text)
     except ValueError:
         raise UsageError(f"{quoted(duration)} is not a time; write it as 90, 90s, 15m or 2h") from None
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    """Checks an option that comes from Python."""
+    if not (isinstance(value, Integral) and least <= int(value) <= 1 << 61):
+        raise UsageError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    return int(value)
 
 
 @dataclass(frozen=True)

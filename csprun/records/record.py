@@ -1,6 +1,7 @@
 """The record of one run: its file, its configuration and its figures. docs/results.md describes each key."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
@@ -166,6 +167,23 @@ class Record(Configuration, Figures, _KeyOrder):
     def to_json(self) -> str:
         return json.dumps(self.to_dict())
 
+    def to_row(self) -> dict[str, Any]:
+        """A flat dictionary for a data frame, with keys such as `parameters.step`, `search.seed` and `counters.calls`.
+
+        The solution and the other bulky values are left out.
+        """
+        row = {key: value for key, value in self.to_dict().items() if key not in _NESTED}
+        nested = {
+            "parameters": self.parameters,
+            "search": _settings_in(self.search),
+            "encoding": _settings_in(self.encoding),
+            "counters": self.counters,
+            "shares": self.shares,
+        }
+        for prefix, values in nested.items():
+            row |= {f"{prefix}.{key}": value for key, value in (values or {}).items()}
+        return row
+
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
         times = {key: round(value, 6) for key, value in values.items() if key in _TIMES and value is not None}
@@ -173,3 +191,10 @@ class Record(Configuration, Figures, _KeyOrder):
 
 
 _TIMES = {key.name for key in fields(Figures) if key.name.endswith("_seconds")}
+_NESTED = {"parameters", "counters", "shares", "solution", "turns", "sample", "builds"}
+
+
+def _settings_in(name: str | None) -> dict[str, float]:
+    """The parameters at the end of a name such as `chs:seed=3`."""
+    found = re.findall(r":(\w+)=(true|false|-?[0-9][0-9.e+-]*)(?=:|$)", name or "")
+    return {key: json.loads(value) for key, value in found}

@@ -51,6 +51,13 @@ class InstanceFile:
         return pickle.loads(Path(self.location).read_bytes()) if self.is_pickled else self.location
 
     @classmethod
+    def pickled(cls, instance: Instance, location: Path) -> "InstanceFile":
+        """Saves the instance there."""
+        location.write_bytes(pickle.dumps(instance, protocol=5))
+        series = series_name(Path(instance.path)) if instance.path else ""
+        return cls(str(location), str(instance.name), series, instance.path, None, str(location), is_pickled=True)
+
+    @classmethod
     def at(cls, path: Path) -> "InstanceFile":
         return cls(
             os.fspath(path),

@@ -13,8 +13,9 @@ from csprun.model.constraints import Constraint, Origin
 from csprun.model.terms import Variable
 from csprun.posting import posting
 from csprun.posting.network_builder import NetworkBuilder
+from csprun.xcsp.forms import FORMS
 from csprun.xcsp.reader import read
-from csprun.xcsp.writer import FORMS, xcsp3_chunks
+from csprun.xcsp.writer import xcsp3_chunks
 from tests.helpers import figures, table, write, xcsp3
 from tests.posting.models import tags
 
@@ -155,9 +156,8 @@ def test_the_solver_and_the_writer_agree_with_the_checker(instance_of, tmp_path,
     instance = instance_of(constraint)
     everything = [assignment(f"{k // 64}{k // 16 % 4}{k // 4 % 4}{k % 4}") for k in range(256)]
     solutions = [values for values in everything if fault_in(instance, values) is None]
-    if type(instance.constraints[-1]) in FORMS:
-        copy = read(write(tmp_path / "copy.xml", b"".join(xcsp3_chunks(instance))))
-        assert [values for values in everything if fault_in(copy, values) is None] == solutions
+    copy = read(write(tmp_path / "copy.xml", b"".join(xcsp3_chunks(instance))))
+    assert [values for values in everything if fault_in(copy, values) is None] == solutions
     assert figures(instance)["solutions"] == len(solutions)
     for kind in KINDS:  # the checker would not catch a mistake that it shared
         monkeypatch.setattr(kind, "holds", None)
@@ -170,7 +170,7 @@ def test_every_kind_has_a_wrong_solution_above(instance_of):
 
 def test_every_kind_is_known_to_every_layer(instance_of):
     instance = instance_of("")
-    assert set(posting.posters(NetworkBuilder(instance, CompactTable, Schedule()), instance)[0]) == KINDS >= set(FORMS)
+    assert set(posting.posters(NetworkBuilder(instance, CompactTable, Schedule()), instance)[0]) == KINDS == set(FORMS)
     assert all("holds" in vars(kind) for kind in KINDS)
 
 

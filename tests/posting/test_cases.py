@@ -8,8 +8,7 @@ from csprun.errors import InputError
 from csprun.records.catalogue import GAC_ALGORITHMS
 from csprun.run.process.forked import figures_of
 from csprun.xcsp.reader import read
-from csprun.xcsp.writer import xcsp3_chunks
-from tests.helpers import CASES, figures, write
+from tests.helpers import CASES, figures
 
 with (CASES / "expected.tsv").open(newline="") as stream:
     ROWS = {row["file"]: row for row in csv.DictReader(stream, delimiter="\t", quoting=csv.QUOTE_NONE)}
@@ -33,12 +32,6 @@ def test_optima_and_equal_trees(name):
         runs = [figures(instance, alg, search, count=False) for alg in GAC_ALGORITHMS]
         runs.append(figures(instance, "adaptive-ct", search, count=False, compiled=False))
         assert {(run["status"], str(run["objective"]), run["nodes"]) for run in runs} == {(*expected, runs[0]["nodes"])}
-
-
-@pytest.mark.parametrize("name", [name for name in ANSWERED if not name.startswith("more-")])
-def test_the_written_instance_is_the_same_problem(name, tmp_path):
-    copy = write(tmp_path / "copy.xml", b"".join(xcsp3_chunks(read(CASES / name))))
-    assert figures(copy)["solutions"] == int(ROWS[name]["solutions"])
 
 
 @pytest.mark.parametrize("name", sorted(set(ROWS) - {*ANSWERED, *OPTIMISED}))

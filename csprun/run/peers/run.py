@@ -11,7 +11,7 @@ from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.attempt import facts_of
-from csprun.run.job import Job, RunResult
+from csprun.run.job import InstanceFile, Job, RunResult
 from csprun.run.outcome import Termination, settle
 from csprun.run.peers.answers import checked_solution
 from csprun.run.peers.solvers import Solver
@@ -21,7 +21,7 @@ from csprun.run.process.forked import Channel, untimed
 from csprun.run.process.watch import Watch
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
-from csprun.xcsp.writer import written_names, xcsp3_chunks
+from csprun.xcsp.writer import refuse_symbols, written_names, xcsp3_chunks
 
 _GRACE_SECONDS = 3.0
 """For a solver that is out of time to print its best solution."""
@@ -29,9 +29,10 @@ _GRACE_SECONDS = 3.0
 
 def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> RunResult:
     """The solver gets a copy of the instance in `folder`, so that nothing it does reaches the series."""
-    name = job.file.name if solver.takes_any_name else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
+    is_usable = solver.takes_any_name and not job.file.is_pickled
+    name = job.file.name if is_usable else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)
     copy = folder / f"{name}.xml"
-    error, prepared = untimed(lambda channel: _prepare(Path(job.file.location), copy, channel), core)
+    error, prepared = untimed(lambda channel: _prepare(job.file, copy, channel), core)
     if error:
         raise OSError(error.errno, error.strerror, str(copy))
     if prepared.status:
@@ -41,7 +42,7 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Run
 
     def checked(printed: bytearray, claim: int | None = None) -> Figures:
         text = printed.decode(errors="replace")
-        return untimed(lambda channel: channel.send_figures(_check(job.file.location, text, claim)), core)[1]
+        return untimed(lambda channel: channel.send_figures(_check(job.file, text, claim)), core)[1]
 
     if figures.status in (status.SAT, status.OPTIMUM):
         figures |= checked(transcript.values, transcript.cost)
@@ -57,17 +58,22 @@ def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> Run
     return job.result(prepared | figures, log)
 
 
-def _names_shown(instance: Instance) -> list[str]:
-    return instance.names if instance.format == "XCSP3" else written_names(instance)
+def _instance_in(file: InstanceFile) -> tuple[Instance, bool]:
+    """Also whether the solver can have the file's own text."""
+    source = file.content()
+    instance = read(source) if isinstance(source, str) else source
+    return instance, instance.format == "XCSP3" and not file.is_pickled
 
 
-def _prepare(original: Path, copy: Path, channel: Channel) -> OSError | None:
+def _prepare(file: InstanceFile, copy: Path, channel: Channel) -> OSError | None:
     """Plain XCSP3. A file that csprun cannot read is not run, since its answer could not be checked."""
-    instance = read(original)
+    instance, is_copied = _instance_in(file)
     channel.send_figures(facts_of(instance))
+    if not is_copied:
+        refuse_symbols(instance)
     try:
         with copy.open("wb") as stream:
-            stream.writelines(utf8_chunks(original) if instance.format == "XCSP3" else xcsp3_chunks(instance))
+            stream.writelines(utf8_chunks(Path(file.location)) if is_copied else xcsp3_chunks(instance))
     except OSError as error:
         return error
     return None
@@ -101,6 +107,7 @@ def _execute(command: list[str], limits: Limits, core: int | None, sense: str | 
     return settle(reported, Termination(watch.usage, watch.stopped)), transcript
 
 
-def _check(location: str, printed: str, claim: int | None) -> Figures:
-    instance = read(location)
-    return Figures(solutions=1) | checked_solution(printed, instance, _names_shown(instance), claim)
+def _check(file: InstanceFile, printed: str, claim: int | None) -> Figures:
+    instance, is_copied = _instance_in(file)
+    names = instance.names if is_copied else written_names(instance)
+    return Figures(solutions=1) | checked_solution(printed, instance, names, claim)

@@ -1,0 +1,54 @@
+"""Lets a campaign run on `Instance` objects, which have no file to give them a name and a hash."""
+
+import hashlib
+import io
+import pickle
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csprun.model.instance import Instance
+from csprun.run.job import InstanceFile
+
+_SERIES = "python"
+"""For an instance that was not read from a file."""
+
+
+def content_hash_of(instance: Instance) -> str:
+    """The same in every process, which the bytes of a plain pickle are not."""
+    arrays: dict[int, tuple[int, str, tuple[int, ...], bytes]] = {}
+
+    def summary(array: np.typing.NDArray[Any]) -> tuple[Any, ...]:
+        if id(array) not in arrays:
+            digest = hashlib.sha256(np.ascontiguousarray(array).data).digest()
+            arrays[id(array)] = len(arrays), array.dtype.str, array.shape, digest
+        return tuple, (arrays[id(array)],)
+
+    pickler = pickle.Pickler(stream := io.BytesIO(), protocol=5)
+    pickler.fast = True  # otherwise the bytes depend on which equal strings happen to be one object
+    pickler.dispatch_table = {np.ndarray: summary}
+    variables = instance.names, instance.domains, instance.symbols, sorted(instance.symbolic)
+    pickler.dump((variables, instance.constraints, instance.objective))
+    return hashlib.sha256(stream.getbuffer()).hexdigest()
+
+
+def files_for(instances: Sequence[Instance], beside: Sequence[InstanceFile], scratch: Path) -> list[InstanceFile]:
+    """An instance that has no name of its own, or shares it with another, gets the start of its hash as well."""
+    found: dict[object, InstanceFile] = {}
+    for number, instance in enumerate(instances):
+        file = InstanceFile.pickled(instance, scratch / f"{number}.pickle")
+        file = replace(file, series=file.series or _SERIES, sha256=content_hash_of(instance))
+        found.setdefault((file.series, file.name, file.sha256), file)
+    uses = Counter((file.series, file.name) for file in (*found.values(), *beside))
+    files = []
+    for file in found.values():
+        is_unnamed = file.path is None and file.name in ("", Instance.name)
+        name = file.name
+        if is_unnamed or uses[file.series, name] > 1:
+            name = f"{name or Instance.name}-{file.sha256:.12}"
+        files.append(replace(file, name=name, path=f"<instance>/{file.series}/{name}", shown=name))
+    return files
