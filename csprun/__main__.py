@@ -31,7 +31,7 @@ def main() -> None:
     if is_solve:
         signal.signal(signal.SIGTERM, exit_at_once)
     # Garbage collection, while the libraries load and again at exit, would take a fifth of a short command's time.
-    gc.set_threshold(50_000)
+    gc.set_threshold(0 if is_solve else 50_000)  # `solve` only imports, and then waits for the run
     atexit.register(gc.freeze)
     from csprun.cli import main as commands
 

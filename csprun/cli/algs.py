@@ -17,7 +17,14 @@ def _setting(key: str, value: object) -> str:
 @click.option("--searches", is_flag=True, help="List the searches.")
 @click.option("--encodings", is_flag=True, help="List the encodings.")
 def algs(names: tuple[str, ...], searches: bool, encodings: bool) -> None:
-    """List the algorithms, the searches or the encodings, or those named, each with its paper and its parameters."""
+    """List the algorithms, searches or encodings, with their sources and parameters.
+
+    \b
+    Examples:
+      csprun algs
+      csprun algs --searches
+      csprun algs chs mine.py
+    """
     from csprun.run.plugins import find_any, load, parameters_of
 
     asked = {catalogue.ALGORITHM: not (names or searches or encodings)}

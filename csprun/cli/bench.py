@@ -5,18 +5,25 @@ from pathlib import Path
 import click
 
 from csprun.cli.common import baseline_option, campaign_options, counters_option, listed, nodes_option, time_option
+from csprun.records.catalogue import PAPERS_FOUR
 from csprun.records.options import Limits, megabytes
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
 
 @click.command()
 @click.option(
-    "--alg", multiple=True, metavar="A,B,...", help="Algorithms, .py files, or `all`.  [default: the paper's four]"
+    "--alg",
+    multiple=True,
+    metavar="A,B,...",
+    help="Names from `csprun algs`, .py files, or `all`. NAME=... names a column, and ...:KEY=VALUE sets a parameter.  "
+    f"[default: {','.join(PAPERS_FOUR)}]",
 )
 @campaign_options
 @nodes_option
 @counters_option
-@click.option("--repeat", type=click.IntRange(1), default=1, metavar="N", help="Make each run N times, interleaved.")
+@click.option(
+    "--repeat", type=click.IntRange(1), default=1, metavar="N", help="Make each run N times; tables show the median."
+)
 @click.option(
     "--solver",
     multiple=True,
@@ -43,10 +50,23 @@ def bench(
     time: str,
     baseline: str | None,
 ) -> None:
-    """Run algorithms over series of instances, and print the tables.
+    """Run algorithms over series of instances, and print tables of their times.
 
-    A series is a folder of instance files, or an archive of one. The same command resumes a campaign that was
-    interrupted.
+    A PATH is a file, a folder or an archive. A series is the instances of one folder. Each combination of an
+    algorithm, a search and an encoding is a column of the tables, and so is each outside solver. The tables are laid
+    out as in Yang, Li and Li (2017). Their Proportion is the percentage of its choices in which an adaptive algorithm
+    took the second of its two methods.
+
+    Each run is saved as it ends, so the same command resumes after an interruption.
+
+    \b
+    Examples:
+      csprun bench series/ --alg str2,ct --timeout 60
+      csprun bench series/ --alg ct --search dom-wdeg,chs --solver ace
+
+    \b
+    A sweep, with a column for each value of a parameter:
+      csprun bench series/ --alg ct,mine.py:threshold=4/8/16 --baseline ct
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import benchmark_of, default_folder, launch

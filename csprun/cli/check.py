@@ -10,10 +10,14 @@ import click
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 @click.argument("answer", type=click.File("rb"))
 def check(file: Path, answer: BinaryIO) -> None:
-    """Test whether a solver's output is a solution of an instance, at the cost that it claims.
+    """Test whether a solver's output is a solution of an instance.
 
-    ANSWER holds `s`, `v` and `o` lines, or an <instantiation> alone; `-` is standard input.
-    The exit code is 0 for a solution, and 1 for anything else.
+    ANSWER is a file with the competitions' `s`, `v` and `o` lines, or with an <instantiation> alone; `-` is standard
+    input. If it claims a cost, that is tested too. The exit code is 0 for a solution, and 1 for anything else.
+
+    \b
+    Example:
+      csprun solve instance.xml | csprun check instance.xml -
     """
     from csprun.common.text import printable
     from csprun.records.record import Figures

@@ -16,7 +16,8 @@ search_option = click.option(
     "--search",
     default=DEFAULT_SEARCH,
     metavar="NAME",
-    help=f"{', '.join(SEARCHES)}, or a .py file. The default walks the paper's tree.",
+    help=f"{', '.join(SEARCHES)}, or a .py file. "
+    "The default suits comparing propagators; auto is the best at finding an answer.",
 )
 encoding_option = click.option(
     "--encoding",

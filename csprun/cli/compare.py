@@ -17,20 +17,21 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     multiple=True,
     default=[DEFAULT_ALGORITHM],
     metavar="A,B,...",
-    help="Algorithms or .py files. The first column is the baseline.",
+    help="Names from `csprun algs`, or .py files. NAME=... names a column, and ...:KEY=VALUE sets a parameter.",
 )
 @click.option(
     "--budget",
     type=seconds,
     default=f"{DEFAULT_BUDGET:g}",
     metavar="TIME",
-    help="CPU time of search that the slowest may spend on an instance.",
+    help="CPU time of search that the slowest column may spend on an instance.",
 )
 @click.option(
     "--walk",
     type=click.Choice(WALKS, case_sensitive=False),
     default=WALKS[0],
-    help="`start` walks each tree until it or the budget ends. `sample` estimates the whole tree from a random part. "
+    help="`start` searches each tree from its root until it or the budget ends. "
+    "`sample` estimates the whole tree from a random part. "
     "`auto` does the first, and spends a second budget on a sample if the tree is unfinished. "
     "A comparison of different trees is never sampled.",
 )
@@ -69,11 +70,24 @@ def compare(
     again: bool,
     as_json: bool,
 ) -> None:
-    """Measure which of several algorithms, searches or encodings is faster, with a 95% interval.
+    """Measure which algorithm, search or encoding is faster, with a 95% interval.
 
-    The columns take turns, so that changes in the machine's load affect all equally: on the same few nodes if they
-    share a search tree, and otherwise in slices of time. The exit code is 1 if a run is wrong, leaves a tree that it
-    should share, or crashes, and as --fail-slower says.
+    Each combination of an algorithm, a search and an encoding is a column, and each column is measured against the
+    first, the baseline. The columns take turns: each searches for a few hundredths of a second and then waits for the
+    others, so that changes in the machine's load affect all equally. If they share a search tree, a turn covers the
+    same nodes for all of them.
+
+    The runs are saved, with or without --out, so the same command resumes. The exit code is 1 if a run is wrong,
+    crashes or leaves a tree that it should share, and as --fail-slower says.
+
+    \b
+    Examples:
+      csprun compare series/ --alg ct,mine.py
+      csprun compare series/ --alg ct --encoding none,factor --budget 60
+
+    \b
+    A sweep, with a column for each value of a parameter:
+      csprun compare series/ --alg ct,mine.py:threshold=4/8/16
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch

@@ -13,9 +13,15 @@ _MB_FOR_A_COMPILER = 500
 @click.argument("names", nargs=-1, metavar="[NAME|FILE.py]...")
 @click.option("--counters", is_flag=True, help="Also compile the code that runs with --counters use.")
 def compile_ahead(names: tuple[str, ...], counters: bool) -> None:
-    """Fill the cache of compiled code, for the algorithms, searches and encodings named, or all that are built in.
+    """Compile ahead of time, so that no later run waits for the compiler.
 
-    The code is for this CPU, or the one that CSPRUN_CPU names. It is kept in CSPRUN_CACHE, if that is set.
+    This compiles the algorithms, searches and encodings that you name, or else all that are built in. The code is for
+    this CPU, or the one that CSPRUN_CPU names. It is kept in your cache folder, or the one that CSPRUN_CACHE names.
+
+    \b
+    Examples:
+      csprun compile
+      csprun compile str3 mine.py chs
     """
     with single_threaded_numpy():
         from csprun.native import cache, routines

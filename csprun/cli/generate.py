@@ -50,24 +50,41 @@ def _crossword(words: Path, grid: str) -> tuple[str, "Family"]:
 
 @click.command(cls=_Command)
 @click.argument("series")
-@click.option("--out", required=True, type=click.Path(file_okay=False, path_type=Path), metavar="DIR")
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="The folder to write to.",
+)
 @click.option(
     "--count", type=click.IntRange(1), default=1, metavar="N", help="How many instances, with consecutive seeds."
 )
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The first seed.")
-@click.option("--arity", type=click.IntRange(1, _MAX_ARITY), metavar="R", help="For random.")
-@click.option("--variables", type=click.IntRange(1, limits.VARIABLES), metavar="N", help="For random.")
-@click.option("--values", type=click.IntRange(1, limits.DOMAIN_SIZE), metavar="D", help="For random.")
-@click.option("--constraints", type=click.IntRange(0), metavar="E", help="For random.")
+@click.option("--arity", type=click.IntRange(1, _MAX_ARITY), metavar="R", help="For random: the variables of a table.")
+@click.option(
+    "--variables", type=click.IntRange(1, limits.VARIABLES), metavar="N", help="For random: how many variables."
+)
+@click.option(
+    "--values", type=click.IntRange(1, limits.DOMAIN_SIZE), metavar="D", help="For random: the size of a domain."
+)
+@click.option("--constraints", type=click.IntRange(0), metavar="E", help="For random: how many tables.")
 @click.option("--tightness", type=float, metavar="T", help="For random: the share of tuples forbidden, from 0 to 1.")
 @click.option("--forced", is_flag=True, help="For random: hide a solution.")
 @click.option("--words", type=click.Path(path_type=Path), metavar="FILE", help="For crossword: a list of words.")
 @click.option("--grid", metavar="4x8", help="For crossword: rows and columns.")
 def generate(series: str, out: Path, count: int, seed: int, **given: Any) -> None:
-    """Write instances like those of the paper's series, as compressed XCSP3.
+    """Write random instances, travelling salesmen or crosswords as XCSP3 files.
 
-    SERIES is one of those below, `random` or `crossword`. The instances are like the originals, and never the
-    originals themselves. A seed gives the same instance on every machine.
+    SERIES is `random`, `crossword`, or one of the series below. Those imitate the benchmarks of the paper, which is
+    Yang, Li and Li (2017), but are never its original files. A seed gives the same instance on every machine.
+
+    \b
+    Examples:
+      csprun generate rand-3-20 --out series --count 10
+      csprun generate crossword --out grids --words words.txt --grid 4x8
+      csprun generate random --out mine --arity 3 --variables 12 \\
+          --values 8 --constraints 20 --tightness 0.6
     """
     from csprun.generate.series import SERIES, write_instance
 

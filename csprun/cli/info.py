@@ -47,7 +47,15 @@ def _lines(found: "Survey") -> Iterator[tuple[str, str]]:
 @click.command()
 @click.argument("file", type=click.Path(readable=False, path_type=Path))
 def info(file: Path) -> None:
-    """Print the sizes of an instance: arities, tuples, tightness, and how far diagrams compress its tables."""
+    """Print the sizes of an instance and of its tables.
+
+    Tightness is the share of the combinations of values that a table forbids. The line on diagrams tells how far the
+    tables shrink when they are stored as decision diagrams (MDDs).
+
+    \b
+    Example:
+      csprun info instance.xml
+    """
     from csprun.posting.survey import survey
     from csprun.xcsp.reader import read
 

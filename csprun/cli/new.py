@@ -44,7 +44,15 @@ def _copies(module: str, file: Path) -> dict[Path, str]:
 @click.argument("file", type=click.Path(path_type=Path), metavar="FILE.py")
 @click.option("--from", "name", metavar="NAME", help="Copy this built-in algorithm, search or encoding.")
 def new(file: Path, name: str | None) -> None:
-    """Write a working propagator to start from, or a copy of any built-in algorithm, search or encoding."""
+    """Write a working propagator, search or encoding for you to edit.
+
+    Without --from, the file is a short and simple table propagator.
+
+    \b
+    Examples:
+      csprun new mine.py
+      csprun new my_search.py --from dom-wdeg
+    """
     if file.suffix != ".py":
         raise UsageError(f"{file} must end in .py, which is how --alg tells a file from a name")
     copies = _copies("csprun.algorithms.template" if name is None else _module_named(name), file)

@@ -1,6 +1,5 @@
 """`csprun solve`"""
 
-import gc
 import shlex
 import sys
 from collections.abc import Iterator
@@ -120,12 +119,22 @@ def solve(
     as_json: bool,
     no_compile: bool,
 ) -> None:
-    """Solve one XCSP file, or `-` for standard input, and print the answer in the competition's format."""
+    """Solve one instance, and print the answer.
+
+    FILE is in XCSP 2 or XCSP3, and `-` is standard input. The output has the lines of the solver competitions: `s` is
+    the answer, `v` a solution, `o` a cost and `d` a figure. `d PROPORTION` is the percentage of its choices in which
+    an adaptive algorithm took the second of its two methods.
+
+    \b
+    Examples:
+      csprun solve instance.xml
+      csprun solve instance.xml --search auto --timeout 10m
+      csprun solve instance.xml --alg str2 --count --json
+    """
     limits, algorithm = Limits(timeout, megabytes(memory)), catalogue.find(alg)
     heuristic, encoder = catalogue.find(search, catalogue.SEARCH), catalogue.find(encoding, catalogue.ENCODING)
     if file.is_dir() or ARCHIVE_EXTENSION.search(file.name):
         raise UsageError(f"{file} holds a series, and solve takes one file; try: csprun bench {shlex.quote(str(file))}")
-    gc.disable()  # this process only imports, and waits for the run
     with single_threaded_numpy():
         from csprun.native.loader import target_name
         from csprun.run.job import Column, Job

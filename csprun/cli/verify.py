@@ -188,9 +188,16 @@ def _on_instance(name: str, out: Path, file: Path) -> None:
 @click.option("--out", type=_PATH, metavar="FILE", help="Where to save a failure.  [default: NAME-failure.xml]")
 @click.option("--replay", type=_PATH, metavar="FILE", help="Try only this saved failure, or this instance.")
 def verify(name: str, instance: Path | None, seed: int, out: Path | None, replay: Path | None) -> None:
-    """Test a propagator, a search or an encoding against brute force, uncompiled and then compiled.
+    """Test a propagator, a search or an encoding against brute force.
 
-    With INSTANCE, test it on that file. The exit code is 0 if it passes, and 1 if not.
+    It runs on many small random instances, first as plain Python and then compiled. With INSTANCE, it is tested on
+    that file instead. The exit code is 0 if it passes, and 1 if not.
+
+    \b
+    Examples:
+      csprun verify mine.py
+      csprun verify mine.py:threshold=8 instance.xml
+      csprun verify mine.py --replay mine-failure.xml
     """
     with single_threaded_numpy():
         from csprun.native.routines import compiling_for

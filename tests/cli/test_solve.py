@@ -1,12 +1,15 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 from csprun import __version__
+from csprun.cli import main
 from csprun.records.catalogue import BUILT_IN
 from tests.helpers import CASES, COMMAND, ROOT, TINY, csprun, pigeons, write, xcsp3
 
@@ -83,6 +86,14 @@ def test_help_imports_nothing_heavy():
     )
     assert "Usage" in done.stdout
     assert not {"numba", "numpy"} & {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_each_command_has_a_whole_summary_and_an_example(name):
+    overview, own = (CliRunner().invoke(main, [*words, "--help"]).output for words in ([], [name]))
+    summary = own.split("\n\n")[1]
+    assert " ".join([name, *summary.split()]) in " ".join(overview.split())
+    assert name == "report" or re.search(rf"Examples?:\n.*csprun {name}", own)
 
 
 def test_standard_input_a_folder_and_units_of_time(tmp_path):
