@@ -17,7 +17,7 @@ Ranges = tuple[tuple[int, int], ...]
 """Inclusive, in any order."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Origin:
     """Where a constraint comes from, for messages. `kind` is the file's own word."""
 
@@ -26,7 +26,7 @@ class Origin:
     name: str | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Relation:
     """Tuples as written: unsorted, repeated or outside the domains. Constraints share one by identity."""
 
@@ -46,7 +46,7 @@ def narrowest_type(least: int, greatest: int) -> type[np.signedinteger[Any]]:
     return np.int8 if size < 1 << 7 else np.int16 if size < 1 << 15 else np.int32 if size < 1 << 31 else np.int64
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Machine:
     """An automaton that may be nondeterministic. Each row of `transitions` is a state, a value and a state."""
 

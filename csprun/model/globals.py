@@ -23,7 +23,7 @@ def _cut(items: Sequence[int], width: int) -> list[Sequence[int]]:
     return [items[start : start + width] for start in range(0, len(items), width)]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class HybridRelation:
     """A cell is a condition, or None for a star. In an operand, `Variable(k)` is column `k`."""
 

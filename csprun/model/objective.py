@@ -18,7 +18,7 @@ AGGREGATES: dict[str, Callable[[list[int]], int]] = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, repr=False)
 class Objective:
     """The origin's kind is `minimize` or `maximize`. A lone expression is a sum of one term."""
 

@@ -3,17 +3,22 @@
 import hashlib
 import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import Path
-
-import platformdirs
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _this_process: dict[str, bytes] = {}
 
 
 def folder() -> Path:
-    return Path(os.environ.get("CSPRUN_CACHE") or platformdirs.user_cache_dir("csprun"))
+    if chosen := os.environ.get("CSPRUN_CACHE"):
+        return Path(chosen)
+    if sys.platform == "linux" and "XDG_CACHE_HOME" not in os.environ:
+        return Path(os.path.expanduser("~/.cache/csprun"))
+    import platformdirs  # slow to import, so the usual case is answered above
+
+    return Path(platformdirs.user_cache_dir("csprun"))
 
 
 def key(name: str, *inputs: str) -> str:

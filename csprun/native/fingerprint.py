@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "llvmlite", "lxml", "platformdirs", "psutil", "scipy"}
+_NUMBER = (int, float, np.number, np.bool_)
+_DATA = (dict, list, set, frozenset, str, re.Pattern)
 _CACHED_FUNCTION = type(cache(len))
-_IMPORT = re.compile(r"^from (\S+) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(r"\nfrom (\S+) import (\([^)]*\)|.*)")
 
 
 def is_library(module_name: str) -> bool:
@@ -29,7 +31,7 @@ def _own_source() -> bytes:
 
 def _constant_text(value: Any) -> str | None:
     """The value as text if the compiler would treat it as a constant, and otherwise None."""
-    if isinstance(value, int | float | np.number | np.bool_):
+    if isinstance(value, _NUMBER):
         return str(value)
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
@@ -75,7 +77,7 @@ def _defining_modules(value: Any) -> list[str]:
 @cache
 def _imports(module: ModuleType) -> list[tuple[str, str]]:
     """Each name that its lines `from home import ...` take, with its home."""
-    lines = _IMPORT.findall(text_of(module).decode(errors="replace"))
+    lines = _IMPORT.findall("\n" + text_of(module).decode(errors="replace"))
     return [(name, home) for home, names in lines for name in re.findall(r"\w+", names)]
 
 
@@ -96,13 +98,13 @@ def _used_by(module: ModuleType) -> list[str]:
             used += _defining_modules(value)
     for name, home in _imports(module):
         value = members.get(name)
-        if isinstance(value, dict | list | set | frozenset | str | re.Pattern):
+        if isinstance(value, _DATA):
             used.append(home)
         elif _is_ours(home) and _constant_text(value) is not None:
             used.append(_home_of_constant(name, home))
         else:
             used += _defining_modules(value)
-    return used
+    return list(dict.fromkeys(used))
 
 
 def _reachable(targets: tuple[Any, ...], without: tuple[str, ...]) -> Iterator[ModuleType]:

@@ -90,10 +90,15 @@ def machine() -> str:
     return " ".join([llvm.get_process_triple(), *_cpu(target_name()), llvmlite.__version__, _numba_version()])
 
 
-def target_machine() -> Any:
+@cache
+def _target() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return llvm.Target.from_triple(llvm.get_process_triple())
+
+
+def target_machine() -> Any:
+    target = _target()
     name, flags = _cpu(target_name())
     if target.name.startswith("x86"):  # LLVM would vectorise short loops over a scope with gathers, which are slow
         flags = ",".join(filter(None, [flags, "+prefer-no-gather", "+prefer-no-scatter"]))
@@ -105,7 +110,10 @@ def target_machine() -> Any:
 
 def load(code: bytes) -> int:
     """The address of the code's entry point, which stays valid as long as the process lives."""
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    # The engine only links. It cannot be made without a machine and a module, which it would take time to compile.
+    empty = llvm.parse_assembly("")
+    engine = llvm.create_mcjit_compiler(empty, _target().create_target_machine(jit=True))
+    engine.remove_module(empty)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)

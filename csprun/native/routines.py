@@ -109,7 +109,7 @@ def _announcement(subject: str) -> str:
     return f"compiling {subject} (it cannot be kept, since {disk.folder()} is not writable; set CSPRUN_CACHE)"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Compiler:
     """Compiles the routines that are missing from the cache, in forks of this process."""
 

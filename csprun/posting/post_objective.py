@@ -15,7 +15,7 @@ from csprun.posting.rewriting.ordering import extreme_of
 from csprun.posting.rewriting.rewriter import Rewriter
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Branch:
     """The part of an expression that is `nodes[start:end]`."""
 

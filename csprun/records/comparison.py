@@ -5,13 +5,13 @@ Runs that took turns with each other are stored with the same `finished` time.
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from csprun.records.record import Record
 
 
-@dataclass(frozen=True)
-class ComparisonId:
+class ComparisonId(NamedTuple):
     names: tuple[str, ...]
     """The names of the columns, with the baseline first."""
 

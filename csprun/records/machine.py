@@ -3,7 +3,6 @@
 import os
 import platform
 import re
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -16,11 +15,13 @@ from csprun.version import __version__
 
 @cache
 def cpu_name() -> str:
-    with suppress(OSError, subprocess.SubprocessError):
-        if sys.platform == "darwin":
+    if sys.platform == "darwin":
+        import subprocess  # slow to import, and every `solve` comes here
+
+        with suppress(OSError, subprocess.SubprocessError):
             return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
-        with open("/proc/cpuinfo") as stream:
-            return _name_in(stream) or platform.machine()
+    with suppress(OSError), open("/proc/cpuinfo") as stream:
+        return _name_in(stream) or platform.machine()
     return platform.machine()
 
 

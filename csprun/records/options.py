@@ -45,7 +45,7 @@ def whole_number(value: object, name: str, least: int) -> int:
     return int(value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Limits:
     timeout: float = DEFAULT_TIMEOUT
     memory_mb: float = megabytes(DEFAULT_MEMORY)
@@ -69,7 +69,7 @@ class Limits:
         return f"exceeded the limit of {self.memory_mb:g} MB of memory"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Options:
     algorithm: Plugin
     search: Plugin = SEARCHES[DEFAULT_SEARCH]

@@ -1,16 +1,16 @@
 """The record of one run: its file, its configuration and its figures. docs/results.md describes each key."""
 
-import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from csprun.records.status import ANSWERS
 
 
-@dataclass(frozen=True, kw_only=True)
 class _Keys:
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     def to_dict(self) -> dict[str, Any]:
         return {key.name: getattr(self, key.name) for key in fields(self)}
 
@@ -20,7 +20,7 @@ class _Keys:
         return cls(**{key.name: values[key.name] for key in fields(cls) if key.name in values})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Configuration(_Keys):
     """What makes a column of a report. With the file and the repeat, these keys are a run's identity."""
 
@@ -89,7 +89,7 @@ class Figures(_Keys):
         return replace(self, **{key: value for key, value in later.to_dict().items() if value not in (None, "")})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
 class _KeyOrder:
     """The first keys of a record, in the order that scripts rely on in JSON, CSV and pandas. Other keys follow.
 
@@ -165,6 +165,8 @@ class Record(Configuration, Figures, _KeyOrder):
         return Configuration.from_dict(vars(self))
 
     def to_json(self) -> str:
+        import json  # slow to import, and a plain `solve` never gets here
+
         return json.dumps(self.to_dict())
 
     def to_row(self) -> dict[str, Any]:
@@ -196,5 +198,7 @@ _NESTED = {"parameters", "counters", "shares", "solution", "turns", "sample", "b
 
 def _settings_in(name: str | None) -> dict[str, float]:
     """The parameters at the end of a name such as `chs:seed=3`."""
+    import json
+
     found = re.findall(r":(\w+)=(true|false|-?[0-9][0-9.e+-]*)(?=:|$)", name or "")
     return {key: json.loads(value) for key, value in found}

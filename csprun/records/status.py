@@ -1,10 +1,9 @@
 """How a run can end, and what each status means to the commands and the reports."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Meaning:
+class Meaning(NamedTuple):
     exit_code: int
     """Of `csprun solve`."""
     line: str = "UNKNOWN"

@@ -6,6 +6,7 @@ import pickle
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from csprun.engine.structures.table import GAC, consistency_of
 from csprun.model.instance import Instance
@@ -33,7 +34,7 @@ def content_hash(path: Path) -> str | None:
         return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class InstanceFile:
     location: str
     """Where this machine can open it."""
@@ -69,7 +70,7 @@ class InstanceFile:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Column:
     """A column of the tables: an algorithm with its search, its encoding and its options, or an outside solver."""
 
@@ -94,7 +95,7 @@ class Column:
         return cls(name or method.algorithm.label, source, method, tree, consistency_of(load(method.algorithm)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     """Columns that take turns: on the same nodes if they share a search tree, and otherwise in slices of time."""
 
@@ -114,15 +115,14 @@ class Comparison:
         return hashlib.sha256(" ".join(column.source for column in self.columns).encode()).hexdigest()[:16]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class RunResult:
     record: Record
     log: str
     """What the run printed, if it did not end well."""
 
 
-@dataclass(frozen=True)
-class Compiling:
+class Compiling(NamedTuple):
     """How far the supervisor has come with compiling for a job. The text is empty once it is done."""
 
     text: str
@@ -133,7 +133,7 @@ def together(results: list[RunResult]) -> list[RunResult]:
     return [replace(result, record=record) for result, record in zip(results, records, strict=True)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Job:
     file: InstanceFile
     column: Column

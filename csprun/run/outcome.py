@@ -1,14 +1,14 @@
 """Decides the status of a run, and whether its solution is kept."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from csprun.records import status
 from csprun.records.record import Figures
 
 
-@dataclass(frozen=True)
-class Termination:
+class Termination(NamedTuple):
     """How a run's process ended, as its supervisor saw it."""
 
     usage: Figures

@@ -9,7 +9,7 @@ from pathlib import Path
 from csprun.errors import UsageError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solver:
     """It holds no path, so that a worker can find its own copy."""
 

@@ -102,7 +102,7 @@ class Channel:
         self._send("finished", _names(list(routines.loaded)))
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class _RemoteCompiler(routines.Compiler):
     """Sends requests to the supervisor, so that the run is not charged for compiling."""
 

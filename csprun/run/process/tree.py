@@ -1,7 +1,6 @@
 """The processes of one run: finding them, measuring them and ending them, without any privilege."""
 
 import ctypes
-import math
 import os
 import resource
 import signal
@@ -10,13 +9,20 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from csprun.run.process.reading import (
+    ASLEEP,
+    IS_LINUX,
+    RUNNING,
+    children_of,
+    cpu_limit_of,
+    high_water,
+    is_vfork,
+    reading_of,
+    share_of_memory,
+)
 
-IS_LINUX = sys.platform.startswith("linux")
 _SET_PARENT_DEATH_SIGNAL, _SET_CHILD_SUBREAPER = 1, 36
-_FORKED_WITHOUT_EXEC = 0x40
 _MAXRSS_UNIT = 1 if sys.platform == "darwin" else 1024
-_ASLEEP = (psutil.STATUS_SLEEPING, psutil.STATUS_ZOMBIE)
 _SHOWS_SLEEP = sys.platform != "darwin"
 """macOS calls every process that is not suspended "running"."""
 _IDLE_SHARE = 0.02
@@ -44,12 +50,8 @@ def become_run(supervisor: int, core: int | None) -> None:
         os.sched_setaffinity(0, {core})
 
 
-def _seconds(limits: tuple[int, int]) -> float:
-    return math.inf if limits[0] == resource.RLIM_INFINITY else limits[0]
-
-
 def inherited_cpu_limit() -> float:
-    return _seconds(resource.getrlimit(resource.RLIMIT_CPU))
+    return cpu_limit_of(os.getpid())
 
 
 def _ticked_seconds(pid: int) -> float:
@@ -63,24 +65,6 @@ def _ticked_seconds(pid: int) -> float:
     return 0.0
 
 
-def _children_of(pid: int) -> list[int]:
-    found: list[int] = []
-    with suppress(OSError, psutil.Error):
-        if not Path("/proc/thread-self/children").exists():
-            return [child.pid for child in psutil.Process(pid).children()]
-        for thread in os.listdir(f"/proc/{pid}/task"):
-            with suppress(OSError), open(f"/proc/{pid}/task/{thread}/children", "rb") as stream:
-                found += map(int, stream.read().split())
-    return found
-
-
-def _high_water(pid: int) -> int:
-    """The most that a process has held, in bytes, where the system keeps count."""
-    with suppress(OSError, IndexError), open(f"/proc/{pid}/status", "rb") as stream:
-        return 1024 * int(stream.read().partition(b"VmHWM:")[2].split(None, 1)[0])
-    return 0
-
-
 class Tree:
     """Make this before starting the run: all that descends from this process afterwards belongs to the run.
 
@@ -90,13 +74,14 @@ class Tree:
 
     def __init__(self) -> None:
         _prctl(_SET_CHILD_SUBREAPER, 1)
-        self._unrelated = set(_children_of(os.getpid()))
+        self._unrelated = set(children_of(os.getpid()))
         _open_trees.add(self)
-        self._known: dict[int, psutil.Process] = {}
-        self._own_seconds: dict[psutil.Process, float] = {}
+        self._known: dict[int, float] = {}
+        """When each of the processes that were last seen had started."""
+        self._own_seconds: dict[tuple[int, float], float] = {}
         self._reaped_seconds = 0.0
         # The kernel's peak for a child starts from its parent's, so it is meaningful only above this.
-        self._inherited_bytes = _high_water(os.getpid()) or _MAXRSS_UNIT * resource.getrusage(0).ru_maxrss
+        self._inherited_bytes = high_water(os.getpid()) or _MAXRSS_UNIT * resource.getrusage(0).ru_maxrss
         self.cpu_seconds, self.peak_bytes = 0.0, 0
         self.cpu_limit = inherited_cpu_limit()
         """The lowest `ulimit -t` of any of its processes."""
@@ -114,21 +99,20 @@ class Tree:
             tree._unrelated.add(pid)
 
     def _roots(self) -> list[int]:
-        return [pid for pid in _children_of(os.getpid()) if pid not in self._unrelated]
+        return [pid for pid in children_of(os.getpid()) if pid not in self._unrelated]
 
-    def _members(self) -> list[psutil.Process]:
+    def _members(self) -> list[int]:
         """Parents come before their children, so that a child reaped in between is never counted twice."""
         pids = self._roots()
         if not IS_LINUX:
-            pids += [pid for pid, process in self._known.items() if pid not in pids and process.is_running()]
-        known: dict[int, psutil.Process] = {}
+            alive = filter(None, map(reading_of, self._known))
+            pids += [each.pid for each in alive if each.started == self._known[each.pid]]
+        found: dict[int, None] = {}
         for pid in pids:
-            if pid not in known:
-                with suppress(psutil.Error):
-                    known[pid] = self._known.get(pid) or psutil.Process(pid)
-                    pids += _children_of(pid)
-        self._known = known
-        return list(known.values())
+            if pid not in found:
+                found[pid] = None
+                pids += children_of(pid)
+        return list(found)
 
     def _reap(self) -> None:
         for pid in self._roots():
@@ -145,43 +129,43 @@ class Tree:
     def sample(self) -> None:
         self._reap()
         seconds, resident, seen_before = self._reaped_seconds, 0, set(self._known)
-        members, self.is_asleep = self._members(), True
+        members, self.is_asleep = list(filter(None, map(reading_of, self._members()))), True
+        self._known = {process.pid: process.started for process in members}
         since, self._sampled_at = self._sampled_at, time.monotonic()
         for process in members:
-            with suppress(psutil.Error):
-                times = process.cpu_times()
-                used = times.user + times.system - self._own_seconds.get(process, 0)
-                self._own_seconds[process] = times.user + times.system
-                seconds += times.user + times.system + times.children_user + times.children_system
-                resident += process.memory_info().rss
-                self.names.add(process.name())
-                self.is_asleep &= _is_asleep(process, used, self._sampled_at - since)
-                if IS_LINUX:
-                    self.cpu_limit = min(self.cpu_limit, _seconds(process.rlimit(resource.RLIMIT_CPU)))
-            self.peak_bytes = max(self.peak_bytes, _high_water(process.pid))
+            used = process.own_seconds - self._own_seconds.get((process.pid, process.started), 0)
+            self._own_seconds[process.pid, process.started] = process.own_seconds
+            seconds += process.own_seconds + process.children_seconds
+            resident += process.resident_bytes
+            self.names.add(process.name)
+            self.is_asleep &= _is_asleep(process.state, used, self._sampled_at - since)
+            self.cpu_limit = min(self.cpu_limit, cpu_limit_of(process.pid))
+            self.peak_bytes = max(self.peak_bytes, high_water(process.pid))
             self.ticked_seconds = max(self.ticked_seconds, _ticked_seconds(process.pid))
         if len(members) > 1 and resident > self.peak_bytes:
             # A new process may be a vfork whose parent has not yet gone to sleep.
-            counted = [process for process in members if process.pid in seen_before and not _is_vfork(process.pid)]
-            resident = sum(map(_share_of_memory, counted))
+            counted = [pid for pid in self._known if pid in seen_before and not is_vfork(pid)]
+            resident = sum(map(share_of_memory, counted))
         # A parent that ignores SIGCHLD never collects its children's time; the second sum still has it.
         self.cpu_seconds = max(self.cpu_seconds, seconds, sum(self._own_seconds.values()))
         self.peak_bytes = max(self.peak_bytes, resident)
 
     def terminate(self) -> None:
-        for process in self._members():
-            with suppress(psutil.Error):
-                process.terminate()
+        for pid in self._members():
+            with suppress(OSError):
+                os.kill(pid, signal.SIGTERM)
 
     def kill(self) -> None:
         """Return when nothing is left."""
+        if not IS_LINUX:
+            self.sample()  # a process can be found only through its parent, which is about to go
         deadline = time.monotonic() + 30  # a process stuck in the kernel cannot be ended
         while (members := self._members()) and time.monotonic() < deadline:
-            for process in members:
-                with suppress(psutil.Error, OSError):
-                    if os.getpgid(process.pid) == process.pid:
-                        os.killpg(process.pid, signal.SIGKILL)  # a group dies at once, however fast it forks
-                    process.kill()
+            for pid in members:
+                with suppress(OSError):
+                    if os.getpgid(pid) == pid:
+                        os.killpg(pid, signal.SIGKILL)  # a group dies at once, however fast it forks
+                    os.kill(pid, signal.SIGKILL)
             time.sleep(0.0005)
             self._reap()
 
@@ -190,31 +174,7 @@ class Tree:
         _open_trees.discard(self)
 
 
-def _is_asleep(process: psutil.Process, cpu_seconds: float, wall_seconds: float) -> bool:
-    state = process.status()
-    if state == psutil.STATUS_RUNNING and not _SHOWS_SLEEP:
+def _is_asleep(state: str, cpu_seconds: float, wall_seconds: float) -> bool:
+    if state == RUNNING and not _SHOWS_SLEEP:
         return cpu_seconds < _IDLE_SHARE * wall_seconds
-    return state in _ASLEEP
-
-
-def _stat(folder: Path) -> list[bytes]:
-    """The fields after the command's name: state, parent, and so on."""
-    return (folder / "stat").read_bytes().rpartition(b")")[2].split()
-
-
-def _is_vfork(pid: int) -> bool:
-    """Until such a child runs its program, its parent sleeps, and both show all the parent's memory as their own."""
-    with suppress(OSError, ValueError):
-        _, parent, _, _, _, _, flags, *_ = _stat(Path(f"/proc/{pid}"))
-        if int(flags) & _FORKED_WITHOUT_EXEC:
-            return any(_stat(thread)[:1] == [b"D"] for thread in Path(f"/proc/{int(parent)}/task").iterdir())
-    return False
-
-
-def _share_of_memory(process: psutil.Process) -> int:
-    """Resident bytes, with each page that processes share divided among them."""
-    with suppress(OSError, IndexError), open(f"/proc/{process.pid}/smaps_rollup", "rb") as stream:
-        return 1024 * int(stream.read().partition(b"\nPss:")[2].split(None, 1)[0])
-    with suppress(psutil.Error):
-        return process.memory_info().rss
-    return 0
+    return state == ASLEEP
