@@ -16,6 +16,7 @@ SEALS = {
     "format-2": "7c4d7c3a69a77cd0",
     "release-1": "4465a1a250b8faf2",
     "release-2": "693f4345d693f8ac",
+    "release-3": "162c445733bc9c9b",
 }
 
 
