@@ -1,5 +1,6 @@
 """Makes the runs that a results folder lacks, and records each as it ends."""
 
+import shlex
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -45,6 +46,20 @@ def _reuse_warnings(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
         yield f"keeping runs of {column.name}: csprun cannot tell whether {unseen}, has changed; --again redoes them"
 
 
+def _renaming_hints(plan: Plan, missing: Sequence[Job], results: Results) -> Iterator[str]:
+    """A column under a new name is a new column. If only a heading was wanted, its runs need not be made."""
+    asked, files = plan.asked.columns, {job.file.sha256 for job in missing}
+    earlier = [run for run in results.records if run.sha256 in files and run.alg not in asked]
+    for name, column in asked.items():
+        is_new = not plan.again and all(run.alg != name for run in results.records)
+        alike = (run for run in earlier if is_new and run.source == column.source)
+        for run in alike:
+            if replace(run.configuration, alg=name, compared=column.compared) == column:
+                command = shlex.join(["csprun", "report", str(results.folder), "--label", f"{run.alg}={name}"])
+                yield f"{name} was already run here as {run.alg}; to change only its heading, stop and use {command}"
+                break
+
+
 class _Campaign:
     def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
         self._recorder, self._progress = recorder, progress
@@ -74,7 +89,7 @@ class _Campaign:
         stored = plan.runs_of_each * len(plan.columns) - runs
         self._progress.expect(missing)
         self._progress.note(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
-        for warning in _reuse_warnings(plan, missing):
+        for warning in (*_reuse_warnings(plan, missing), *_renaming_hints(plan, missing, recorder.results)):
             self._progress.note(warning)
         return missing
 

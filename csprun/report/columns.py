@@ -20,10 +20,16 @@ class ReportColumn(Configuration):
     """An algorithm or a solver in one configuration. `variant` tells apart two of one name."""
 
     variant: str = field(default="", compare=False)
+    heading: str = field(default="", compare=False)
+    """What the user wants shown in place of its name."""
+
+    @property
+    def suffix(self) -> str:
+        return f" ({self.variant})" if self.variant else ""
 
     @property
     def label(self) -> str:
-        return f"{self.alg} ({self.variant})" if self.variant else self.alg
+        return self.heading or self.alg + self.suffix
 
 
 def built_in(column: Configuration) -> str | None:
@@ -74,7 +80,7 @@ def labelled(folders: dict[ReportColumn, str]) -> list[ReportColumn]:
 
 def _called(name: str, columns: Collection[ReportColumn]) -> list[ReportColumn]:
     """An exact match comes first, then one that leaves out a file's folder, then either in another letter case."""
-    full = {column: [column.alg, column.label] for column in columns}
+    full = {column: [column.alg, column.alg + column.suffix] for column in columns}
     short = {column: [os.path.basename(column.alg)] for column in columns}
     for spelt, known in product(_SPELLINGS, (full, short)):
         if found := [column for column in columns if spelt(name.removeprefix("./")) in map(spelt, known[column])]:
@@ -100,7 +106,7 @@ def columns_called(names: Collection[str], columns: Collection[ReportColumn]) ->
 def baseline_called(name: str, columns: Collection[ReportColumn]) -> ReportColumn:
     found = _called(name, columns)
     if len(found) != 1:
-        labels = ", ".join(column.label for column in found or columns)
+        labels = ", ".join(column.alg + column.suffix for column in found or columns)
         cause = "names several columns" if found else "names no column"
         raise UsageError(f"--baseline {quoted(name)} {cause}; choose from {labels}")
     return found[0]

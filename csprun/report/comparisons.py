@@ -52,8 +52,12 @@ def solved_alone(times: Collection[tuple[float | None, float | None]]) -> tuple[
 
 
 def ratio(over: float | None, under: float | None) -> float | None:
-    """The ratio of two times, if both are known. A table that shows one also shows FLOOR_NOTE."""
+    """The ratio of two times, if both are known. A table that shows one also shows `floor_notes`."""
     return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
+
+
+def floor_notes(outcomes: Iterable[Outcome]) -> list[str]:
+    return [FLOOR_NOTE] if any(each.seconds is not None and each.seconds < FLOOR for each in outcomes) else []
 
 
 def is_short(*times: float | None) -> bool:

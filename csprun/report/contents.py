@@ -1,16 +1,31 @@
 """A report as data. The formats render this, and do not read the results themselves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from csprun.records.record import Record
+from csprun.report.headings import NO_HEADINGS, Headings
 from csprun.report.table import ReportTable
 
 if TYPE_CHECKING:
-    from csprun.report.drawing import Plot
+    from csprun.report.plots.drawing import Plot
+
+PAGE_WIDTH = 17.0
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """How the user wants the figures shown."""
+
+    metric: str | None = None
+    labels: Sequence[str] = ()
+    tex_labels: Sequence[str] = ()
+    """Both hold items like `ct=Compact-Table`."""
+    width: float = PAGE_WIDTH
+    """Of the plots, in centimetres."""
 
 
 @dataclass
@@ -22,6 +37,7 @@ class Report:
     """Called only if plots are wanted, since Matplotlib is slow to import."""
     extent: str = ""
     """How much it covers, in a sentence or two for the top of a page."""
+    headings: Headings = NO_HEADINGS
     is_whole: bool = False
     """Whether it is a full report, and not selected tables or `--against`. Only then does its page show plots."""
     runs: list[Record] | None = None

@@ -1,11 +1,12 @@
 """The tables of what runs recorded besides their times: nodes, costs, counters and logs."""
 
 from csprun.records.record import Record
-from csprun.records.status import OPTIMUM, STATUSES, UNSAT, WRONG
+from csprun.records.status import OPTIMUM, UNSAT, WRONG
 from csprun.report.evidence import signed_cost
-from csprun.report.grid import Outcome, ResultGrid
+from csprun.report.grid import Outcome, ResultGrid, short_status
 from csprun.report.marks import with_marks
 from csprun.report.table import BLANK, Cell, Legend, ReportTable, decimal_cell, integer_cell
+from csprun.report.times import limit_notes
 
 _SUMS = ("live_tuples", "all_tuples")
 
@@ -16,13 +17,9 @@ def solution_of(outcome: Outcome) -> Record | None:
     return max(outcome.runs, key=signed_cost, default=None) if has_one else None
 
 
-def _short_status(outcome: Outcome) -> str:
-    return (outcome.status in STATUSES and STATUSES[outcome.status].short) or outcome.status
-
-
 def _tree_cells(outcome: Outcome) -> list[Cell]:
     if outcome.seconds is None:
-        return [Cell(_short_status(outcome), link=outcome.log), BLANK]
+        return [Cell(short_status(outcome.status), link=outcome.log), BLANK]
     return [with_marks(integer_cell(outcome.figure("nodes")), [outcome]), integer_cell(outcome.figure("failures"))]
 
 
@@ -33,14 +30,15 @@ def node_table(grid: ResultGrid) -> ReportTable | None:
     for row in grid.rows:
         cells = [cell for column in columns for cell in _tree_cells(grid.at(row, column))]
         table.rows.append([Cell(grid.label(row)), *cells])
-    table.notes = ["Nodes are decisions, and failures are failed propagations. A run with no answer has its status."]
+    table.notes = ["Nodes are the decisions that the search made, and failures the propagations that failed."]
+    table.notes += limit_notes(table)
     if grid.compares_trees:
         table.notes.append("Nodes must agree only among columns with the same search, encoding and consistency.")
     return table if columns else None
 
 
 def _cost_cell(outcome: Outcome, solutions: list[Record]) -> Cell:
-    status = _short_status(outcome)
+    status = short_status(outcome.status)
     if (run := solution_of(outcome)) is None:
         return Cell(status, link=outcome.log)
     text = f"{run.objective:,}"
@@ -53,7 +51,7 @@ def _cost_cell(outcome: Outcome, solutions: list[Record]) -> Cell:
 def cost_table(grid: ResultGrid) -> ReportTable | None:
     headers = ["instance", "goal", *(column.label for column in grid.columns)]
     table = ReportTable("costs", "Cost of the best checked solution, by instance", headers, names=2)
-    table.csv_columns = [(f"{column.label} status", []) for column in grid.columns]
+    statuses: dict[str, list[str]] = {f"{column.label} status": [] for column in grid.columns}
     for row in grid.rows:
         outcomes = [grid.at(row, column) for column in grid.columns]
         sense = next((run.sense for outcome in outcomes for run in outcome.runs if run.sense), None)
@@ -61,12 +59,15 @@ def cost_table(grid: ResultGrid) -> ReportTable | None:
             solutions = [run for run in map(solution_of, outcomes) if run]
             cells = [_cost_cell(outcome, solutions) for outcome in outcomes]
             table.rows.append([Cell(grid.label(row)), Cell(sense), *cells])
-            for (_, statuses), outcome in zip(table.csv_columns, outcomes, strict=True):
-                statuses.append(outcome.status)
-    table.notes = [
-        "A cost is a proved optimum, unless its status says that the run did not finish. Then it is only a bound.",
-        Legend("The best of each row is", "."),
-    ]
+            for own, outcome in zip(statuses.values(), outcomes, strict=True):
+                own.append(outcome.status)
+    table.csv_columns = list(statuses.items())
+    table.notes = ["Each cost is a proved optimum.", Legend("The best of each row is", ".")]
+    if any(status != OPTIMUM for own in statuses.values() for status in own):
+        table.notes[0] = (
+            "A cost is a proved optimum, unless its status says that the run did not finish. Then it is only a bound."
+        )
+    table.notes += limit_notes(table)
     if any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns):
         table.notes.append("A cost is the worst of its repeats.")
     return table if table.rows else None
@@ -96,10 +97,13 @@ def counter_table(grid: ResultGrid) -> ReportTable | None:
         table.rows.append(
             [*labels, integer_cell(run.nodes), *means, *(integer_cell(counts.get(name)) for name in names)]
         )
-    table.notes = [
-        "Counters cover the constraints that run on the algorithm. A run with no answer has those of its nodes so far.",
-        "avgS is the mean number of live tuples at the start of a call, and avgP their share of the whole tables.",
-    ]
+    table.notes = ["Counters cover the constraints that run on the algorithm."]
+    if not all(run.answered for _, _, run, _ in runs):
+        table.notes.append("A run with no answer has those of its nodes so far.")
+    if "live_tuples" in names:
+        table.notes.append(
+            "avgS is the mean number of live tuples at the start of a call, and avgP their share of the whole tables."
+        )
     return table
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from csprun.errors import UsageError, quoted
+from csprun.errors import UsageError
 from csprun.records.catalogue import PAIRS
 from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
@@ -13,11 +14,13 @@ from csprun.records.record import Record
 from csprun.report import checks
 from csprun.report.against.findings import findings
 from csprun.report.against.matches import matches_of
-from csprun.report.columns import ReportColumn, built_in, names_called
+from csprun.report.columns import ReportColumn, built_in
 from csprun.report.comparisons import papers_pairs
-from csprun.report.contents import Report
+from csprun.report.contents import Presentation, Report
 from csprun.report.evidence import Evidence
 from csprun.report.grid import ResultGrid
+from csprun.report.matrix.table import MATRIX, matrix_table
+from csprun.report.selection import Selection, grid_of, headings_for, select
 from csprun.report.summary import setup_table
 from csprun.report.table import ReportTable
 from csprun.report.tables import BENCH_TABLES, COMPARE_TABLES, SETUP, TABLE_KEYS
@@ -26,49 +29,37 @@ from csprun.report.turns.data import as_data
 from csprun.report.turns.paired import PairedComparison, paired_comparisons
 
 if TYPE_CHECKING:
-    from csprun.report.drawing import Plot
+    from csprun.report.plots.drawing import Plot
+
+_AS_IT_COMES = Presentation()
 
 
-def _plots(grid: ResultGrid | None, pairs: Sequence[PairedComparison]) -> list["Plot"]:
-    from csprun.report.plots import plots_of
-    from csprun.report.turns.forest import forest
+def _plots(selection: Selection, shown: Presentation) -> list["Plot"]:
+    from csprun.report.plots.drawing import Page, styled
+    from csprun.report.plots.forest import forest
+    from csprun.report.plots.runs import plots_of_runs
+    from csprun.report.plots.sweep import sweep_plot
 
-    plots = plots_of(grid) if grid else []
-    if pairs:
-        plots.append(forest(pairs))
-    return plots
+    page = Page(shown.width, selection.headings)
+    with styled():
+        plots = plots_of_runs(page, selection.grid, shown.metric) if selection.grid else []
+        if selection.pairs:
+            plots.append(forest(page, selection.pairs))
+        sweeps = (sweep_plot(page, matrix) for matrix in selection.speedup_matrices())
+        return plots + list(islice(filter(None, sweeps), 1))
 
 
 def _report(
-    folders: Sequence[Results],
-    evidence: Evidence,
-    grid: ResultGrid | None,
-    pairs: Sequence[PairedComparison],
-    tables: list[ReportTable],
+    folders: Sequence[Results], evidence: Evidence, selection: Selection, tables: list[ReportTable], shown: Presentation
 ) -> Report:
-    """`grid` has the runs of `bench`, and `pairs` those of `compare`."""
-    extent = []
+    grid, pairs, extent = selection.grid, selection.pairs, []
     if grid:
         extent.append(f"Instances: {len(grid.rows)}. Series: {len(grid.series())}.")
     if pairs:
         extent.append(f"Instances compared: {len({ratio.row for pair in pairs for ratio in pair.ratios})}.")
     problems = list(checks.problems(grid, pairs))
     warnings = list(dict.fromkeys(checks.warnings(folders, evidence, grid, pairs)))
-    return Report(problems, warnings, tables, partial(_plots, grid, pairs), " ".join(extent))
-
-
-def _grid(
-    folders: Sequence[Results], evidence: Evidence, time: str, algs: Sequence[str] = (), baseline: str | None = None
-) -> ResultGrid:
-    grid = ResultGrid(folders, evidence, time, algs, baseline)
-    if not grid.rows or not grid.columns:
-        cause = (
-            "only runs of csprun compare are recorded"
-            if any(map(comparisons_in, folders))
-            else "no runs are recorded yet"
-        )
-        raise UsageError(f"{', '.join(str(results.folder) for results in folders)}: {cause}")
-    return grid
+    return Report(problems, warnings, tables, partial(_plots, selection, shown), " ".join(extent), selection.headings)
 
 
 def _omitted_tables(grid: ResultGrid) -> set[str]:
@@ -97,12 +88,17 @@ def _compare_runs(pairs: Sequence[PairedComparison]) -> list[Record]:
 
 
 def _tables(
-    folders: Sequence[Results], grid: ResultGrid | None, pairs: Sequence[PairedComparison], keys: Sequence[str]
+    folders: Sequence[Results], selection: Selection, keys: Sequence[str], metric: str | None
 ) -> list[ReportTable]:
+    grid, pairs = selection.grid, selection.pairs
     omitted = _omitted_tables(grid) if grid and len(keys) > 1 else set()
     tables = []
     for key in keys:
-        if key == SETUP and grid:
+        if key == MATRIX:
+            if metric or len(keys) == 1:  # unasked, it would repeat the other tables
+                name = metric or selection.default_metric
+                tables.append(matrix_table(selection.matrix(name), name))
+        elif key == SETUP and grid:
             tables.append(setup_table(grid.columns, _bench_runs(grid), folders))
         elif key == SETUP:
             runs = _compare_runs(pairs)
@@ -120,35 +116,7 @@ def _tables(
     if grid:
         raise UsageError(f"table {keys[0]} needs {BENCH_TABLES[keys[0]].needs}, which these results lack")
     names = ", ".join(COMPARE_TABLES)
-    raise UsageError(f"these results are those of csprun compare, whose tables are {names} and {SETUP}")
-
-
-def _selected(
-    folders: Sequence[Results],
-    evidence: Evidence,
-    time: str,
-    only: Sequence[str] | None,
-    algs: Sequence[str],
-    baseline: str | None,
-) -> tuple[ResultGrid | None, list[PairedComparison]]:
-    """The runs of `bench` and of `compare` that the options select."""
-    pairs = paired_comparisons(folders, evidence, algs, baseline, time)
-    benched = [name for results in folders for name in Current.of(results).columns]
-    compared = [name for results in folders for each in comparisons_in(results) for name in each.names]
-    if compared and not pairs and names_called(algs, compared) and not names_called(algs, benched):
-        raise UsageError("--alg names only the baseline of a comparison; name a column that was compared with it")
-    if only and only[0] in COMPARE_TABLES and not pairs:
-        raise UsageError(f"table {only[0]} needs the runs of csprun compare, which these results lack")
-    if not pairs or (only and benched and only[0] not in COMPARE_TABLES):
-        return _grid(folders, evidence, time, algs, baseline), []
-    if unknown := [name for name in (*algs, baseline) if name and not names_called([name], benched + compared)]:
-        names = ", ".join(dict.fromkeys([*benched, *compared]))
-        raise UsageError(f"the results have no column {quoted(unknown[0])}; they have {names}")
-    shown = names_called(algs, benched) if algs else benched
-    if only or not shown:
-        return None, pairs
-    baseline = baseline if baseline and names_called([baseline], shown) else None
-    return _grid(folders, evidence, time, shown, baseline), pairs
+    raise UsageError(f"these results are those of csprun compare, whose tables are {names}, {MATRIX} and {SETUP}")
 
 
 def build_report(
@@ -158,14 +126,17 @@ def build_report(
     algs: Sequence[str] = (),
     baseline: str | None = None,
     fail_slower: float | None = None,
+    shown: Presentation = _AS_IT_COMES,
 ) -> Report:
     """The tables whose keys are in `only`, or else all that apply."""
     evidence = Evidence(folders)
-    grid, pairs = _selected(folders, evidence, time, only, algs, baseline)
-    judged = [] if fail_slower is None else pairs or paired_comparisons(folders, evidence, algs, baseline, time)
+    selection = select(folders, evidence, time, only, algs, baseline, shown)
+    grid, pairs, judged = selection.grid, selection.pairs, list[PairedComparison]()
+    if fail_slower is not None:
+        judged = pairs or paired_comparisons(folders, evidence, algs, baseline, time, selection.headings)
     if fail_slower is not None and not judged:
         raise UsageError("--fail-slower needs the runs of csprun compare, or older results given with --against")
-    report = _report(folders, evidence, grid, pairs, _tables(folders, grid, pairs, only or TABLE_KEYS))
+    report = _report(folders, evidence, selection, _tables(folders, selection, only or TABLE_KEYS, shown.metric), shown)
     if fail_slower is not None:
         report.problems += verdicts.slowdowns(judged, fail_slower)
         report.warnings += verdicts.unjudged(judged)
@@ -187,6 +158,7 @@ def build_comparison(
     time: str = "search",
     algs: Sequence[str] = (),
     fail_slower: float | None = None,
+    shown: Presentation = _AS_IT_COMES,
 ) -> Report:
     """The report of `--against`."""
     for side in (folders, [old]):
@@ -199,14 +171,15 @@ def build_comparison(
     if fail_slower is not None and all(results.folder.resolve() == old.folder.resolve() for results in folders):
         raise UsageError("--fail-slower has nothing to judge, since --against names the same folder")
     evidence = Evidence([*folders, old])
-    old_grid = _grid([old], evidence, time)
-    grid = _grid(folders, evidence, time, algs)
+    headings = headings_for(folders, shown)
+    new_grid = partial(grid_of, folders, evidence, algs=algs, headings=headings)
+    old_grid, grid = grid_of([old], evidence, time), new_grid(time)
     if {column.alg for column in grid.columns} & {column.alg for column in old_grid.columns if column.outside}:
-        grid = _grid(folders, evidence, "total", algs)  # an outside solver has no search time
+        grid = new_grid("total")  # an outside solver has no search time
     if any(match.column.encoding != match.old_column.encoding for match in matches_of(grid, old_grid)):
-        grid = _grid(folders, evidence, "total", algs)  # an encoding moves work out of the search
+        grid = new_grid("total")  # an encoding moves work out of the search
     found = findings(folders, old, grid, old_grid, fail_slower)
-    report = _report([*folders, old], evidence, grid, [], found.tables)
+    report = _report([*folders, old], evidence, Selection(grid, [], algs, headings), found.tables, shown)
     report.problems[:0] = found.problems
     report.warnings[:0] = found.warnings
     return report

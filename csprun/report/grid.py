@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from statistics import median
 from typing import Any
@@ -15,9 +15,15 @@ from csprun.records.record import Record
 from csprun.records.status import ANSWERS, STATUSES
 from csprun.report.columns import ReportColumn, baseline_called, columns_called, compare_trees, labelled
 from csprun.report.evidence import Evidence, SameTree, outvoted
+from csprun.report.headings import NO_HEADINGS, Headings
 
 NOT_RUN = "not run"
 _WORST_FIRST = list(STATUSES)
+
+
+def short_status(status: str) -> str:
+    """What a cell says, as "T/O"."""
+    return (status in STATUSES and STATUSES[status].short) or status
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,15 @@ def rows_of(current: Current) -> dict[str, Row]:
     return rows
 
 
+def columns_in(folders: Sequence[Results]) -> dict[ReportColumn, str]:
+    """The columns of `bench` in the order that they were first asked for, each with the first folder that has it."""
+    found: dict[ReportColumn, str] = {}
+    for results in folders:
+        for configuration in Current.of(results).columns.values():
+            found.setdefault(ReportColumn(**configuration.to_dict()), os.path.normpath(results.folder))
+    return found
+
+
 class ResultGrid:
     """The runs of several folders, merged. `clock` names the field of a record that times are read from."""
 
@@ -97,30 +112,32 @@ class ResultGrid:
         time: str = "search",
         algs: Collection[str] = (),
         baseline: str | None = None,
+        headings: Headings = NO_HEADINGS,
     ) -> None:
         self.evidence = evidence
         self._recorded: dict[tuple[Row, ReportColumn], list[Record]] = {}
         self._logs: dict[int, Path] = {}
         rows: dict[Row, None] = {}
-        column_folders: dict[ReportColumn, str] = {}
         for results in {results.folder.resolve(): results for results in folders}.values():
             current = Current.of(results)
             files = rows_of(current)
             rows |= dict.fromkeys(files.values())
             for configuration in current.columns.values():
                 column = ReportColumn(**configuration.to_dict())
-                column_folders.setdefault(column, os.path.normpath(results.folder))
                 for path, row in files.items():
                     runs = self._recorded.setdefault((row, column), [])
                     # The same run in a copy of a folder does not count as a repeat.
                     runs += [run for run in current.runs(path, configuration) if run not in runs]
             self._logs |= {id(run): results.folder / run.log for run in results.records if run.log}
         self.rows = sorted(rows, key=lambda row: (natural(row.series), natural(row.name)))
-        columns = labelled(column_folders)
-        chosen = columns_called(algs, columns) or columns
+        column_folders = columns_in(folders)
+        columns = [replace(each, heading=headings.of(each.alg, each.suffix)) for each in labelled(column_folders)]
+        chosen = columns_called(algs, columns) or sorted(columns, key=list(column_folders).index)
         self.baseline = None if baseline is None else baseline_called(baseline, columns)
         self.columns = [self.baseline] if self.baseline else []
         self.columns += [column for column in columns if column in chosen and column != self.baseline]
+        self.as_asked = list(dict.fromkeys([*(column for column in self.columns if column not in chosen), *chosen]))
+        """The same columns, in the order that the user named them."""
         self.compares_trees = compare_trees(self.columns)
         # An encoding can do all its work before the search, so search times under two encodings do not compare.
         self.has_several_encodings = len({column.encoding for column in self.columns if not column.outside}) > 1
@@ -145,6 +162,10 @@ class ResultGrid:
 
     def at(self, row: Row, column: ReportColumn) -> Outcome:
         return self._outcomes[row, column]
+
+    @property
+    def outcomes(self) -> Collection[Outcome]:
+        return self._outcomes.values()
 
     def label(self, row: Row) -> str:
         if self._full_names[row.series, row.name] > 1:

@@ -12,13 +12,17 @@ _NODES_DIFFER = Mark("nodes differ", "uses a run whose node count differs from t
 _FLAGGED = Mark("then crashed", "uses a run that answered and then crashed")
 
 
-def with_marks(cell: Cell, outcomes: Sequence[Outcome]) -> Cell:
+def marks_of(outcomes: Sequence[Outcome]) -> tuple[Mark, ...]:
     marks = []
     if any(outcome.nodes_differ for outcome in outcomes):
         marks.append(_NODES_DIFFER)
     if any(run.flag for outcome in outcomes for run in outcome.answers):
         marks.append(_FLAGGED)
-    return marked(cell, *marks)
+    return tuple(marks)
+
+
+def with_marks(cell: Cell, outcomes: Sequence[Outcome]) -> Cell:
+    return marked(cell, *marks_of(outcomes))
 
 
 def marked(cell: Cell, *marks: Mark) -> Cell:

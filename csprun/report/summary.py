@@ -11,10 +11,10 @@ from csprun.records.status import MEMOUT, TIMEOUT
 from csprun.records.vote import tree_key
 from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import (
-    FLOOR_NOTE,
     ColumnComparison,
     best_time,
     comparisons,
+    floor_notes,
     papers_pairs,
     solved_alone,
 )
@@ -86,8 +86,11 @@ def summary_table(grid: ResultGrid) -> ReportTable:
     table.notes = [
         f"Covers {len(rows)} of {counted(len(grid.rows), 'instance')}: the readable ones that every column has run.",
         f"{_par2_note(grid)} Peak memory is the most of any run.",
+        "Other counts the runs that are unsolved for another cause, such as a crash.",
         *clock_notes(grid),
     ]
+    if len(grid.columns) > 1:
+        table.notes.append("The virtual best is what one would get by choosing the fastest column for each instance.")
     return table
 
 
@@ -121,7 +124,8 @@ def solved_table(grid: ResultGrid) -> ReportTable:
     table.notes = ["Covers the readable instances that every column has run.", _par2_note(grid), *clock_notes(grid)]
     if grid.baseline:
         over = grid.baseline.label
-        table.notes.append(f"The speed-up over {over} is the geometric mean over those solved by both. {FLOOR_NOTE}")
+        table.notes.append(f"The speed-up is the geometric mean of the time of {over} over the column's.")
+        table.notes += ["It covers the instances solved by both.", *floor_notes(grid.outcomes)]
         table.notes += _too_short(grid, comparisons(grid), compared_rows(grid))
     return table
 
@@ -146,15 +150,16 @@ def speedup_table(grid: ResultGrid) -> ReportTable | None:
         )
         notes += speedups.short_notes(comparison.label)
         notes += series_notes(comparison.label, speedups.by_series())
-    ratio_note = FLOOR_NOTE
     if any(len(comparison.baselines) > 1 for comparison in compared):
-        ratio_note += " The best of the paper's algorithms is the fastest of those named, on each instance."
+        notes.insert(0, "The best of several algorithms is the fastest of those named, on each instance.")
     series = list(grid.series())
     scope = f"the series {series[0]}" if len(series) == 1 else f"these {len(series)} series"
     table.notes = [
-        "A speed-up is the geometric mean over the instances that both sides solved and that can be timed.",
-        f"Its interval is Student's, and speaks only of instances like those of {scope}.",
-        ratio_note,
+        "A speed-up of 2 means that the column took half the time of the one that it is set against.",
+        "It is the geometric mean over the instances that both sides solved and that can be timed.",
+        "Least and greatest are those of single instances, and faster on counts the instances above 1.",
+        f"An interval that includes 1 shows no difference. It speaks only of instances like those of {scope}.",
+        *floor_notes(grid.outcomes),
         *clock_notes(grid),
         *notes,
         *_one_sided(grid, compared),
@@ -189,9 +194,12 @@ def pairs_table(grid: ResultGrid) -> ReportTable | None:
             cells += [decimal_cell(fmean(shares) if shares else None, 1), integer_cell(len(speedups.solved))]
         table.rows.append(cells)
     table.notes = [
-        "Nodes are the lower median over the solved instances. Under an algorithm is its speed-up over its baseline.",
-        f"Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both. {FLOOR_NOTE}",
+        "# is the number of instances, and nodes are the lower median over the solved ones.",
+        *(f"Under {pair.column.label} is its speed-up over {pair.baseline_label}." for pair in pairs),
+        "Proportion is how often an adaptive algorithm took the second of its two methods.",
+        "Speed-up (geometric) and Proportion (arithmetic) are means over the instances solved by both.",
         f"Speed-ups are in {clock_name(grid)}.",
+        *floor_notes(grid.outcomes),
         *clock_notes(grid),
         *_too_short(grid, pairs, grid.rows),
         *_one_sided(grid, pairs),
@@ -216,11 +224,14 @@ def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders
     workers = dict.fromkeys(run.cpu for run in runs if run.worker and run.cpu)
     targets = dict.fromkeys(column.target for column in columns if column.target)
     table.notes = [*notes, *(f"Workers: {cpu}." for cpu in workers), *(f"Compiled for {name}." for name in targets)]
-    table.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.alg)]
+    table.notes += [f"{c.label} runs {c.algorithm}." for c in columns if c.algorithm not in (None, c.label)]
     table.notes += [f"{c.label} has the encoding {c.encoding}." for c in columns if c.encoding]
     table.notes += [f"{c.label} is {c.consistency} than GAC." for c in columns if c.consistency]
     tuned = ((c, ", ".join(f"{key}={value}" for key, value in c.parameters.items())) for c in columns if c.parameters)
     table.notes += [f"{c.label} has {values}." for c, values in tuned]
     table.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
-    table.notes += dict.fromkeys(f"Turns of {c.compared} had a budget of {c.budget:g} s." for c in columns if c.budget)
+    budgets = dict.fromkeys((c.compared, c.budget) for c in columns if c.budget)
+    table.notes += [f"Comparing {names} had a budget of {budget:g} s an instance." for names, budget in budgets]
+    if any(column.source for column in columns):
+        table.notes.append("The source identifies the code that ran: it is a hash, or an outside solver's version.")
     return table

@@ -1,5 +1,6 @@
 """A table that any format can draw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,6 +22,8 @@ class Cell:
     best: bool = False
     marks: tuple[Mark, ...] = ()
     link: Path | None = None
+    tail: str = ""
+    """The end of the text, after the figure. A format may set it apart, so that the figures line up."""
 
 
 BLANK = Cell("-")
@@ -32,6 +35,8 @@ class Legend:
 
     before: str
     after: str
+    explains_absence: bool = False
+    """Whether it is shown even if no cell is the best."""
 
 
 @dataclass
@@ -43,8 +48,21 @@ class ReportTable:
     notes: list[str | Legend] = field(default_factory=list)
     names: int = 1
     """How many columns at the left hold names; the others hold figures."""
-    csv_columns: list[tuple[str, list[str]]] = field(default_factory=list)
-    """Further headers, each with a text for every row. They say in CSV what the other formats say beside a figure."""
+    csv_columns: Sequence[tuple[str, Sequence[object]]] = ()
+    """Further headers, each with a value for every row. They say in CSV what the other formats say beside a figure."""
+    footer: list[Cell] = field(default_factory=list)
+    """A last row that sums up the others. CSV leaves it out."""
+    variant: str = ""
+    """Tells apart the tables that one key can give."""
+    among_others: "list[ReportTable] | None" = None
+    """What a reader gets in its place when there are other tables, if it would repeat them.
+
+    A table without headers is drawn as its title and its notes.
+    """
+
+    @property
+    def all_rows(self) -> list[list[Cell]]:
+        return [*self.rows, self.footer] if self.footer else self.rows
 
     @property
     def heading(self) -> str:
@@ -52,7 +70,8 @@ class ReportTable:
 
     def sentences(self, best: str | None) -> list[str]:
         """The notes, for a format in which the best cells are, say, "in bold", or are not shown at all."""
-        kept = [note for note in self.notes if best or isinstance(note, str)]
+        has_best = any(cell.best for row in self.all_rows for cell in row)
+        kept = [note for note in self.notes if isinstance(note, str) or (best and (has_best or note.explains_absence))]
         notes = [note if isinstance(note, str) else f"{note.before} {best}{note.after}" for note in kept]
         marks = dict.fromkeys(mark for row in self.rows for cell in row for mark in cell.marks)
         return notes + [f"A figure with ({mark.words}) {mark.meaning}." for mark in marks if mark.meaning]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from csprun.report import details, summary, times
 from csprun.report.grid import ResultGrid
+from csprun.report.matrix.table import MATRIX
 from csprun.report.table import ReportTable
 from csprun.report.turns import tables as turns
 from csprun.report.turns.paired import PairedComparison
@@ -38,7 +39,7 @@ BENCH_TABLES = {
     "logs": BenchTable(details.log_table, "a run that left a log"),
 }
 SETUP = "setup"
-"""The key of the one table that the results of both `bench` and `compare` have."""
+"""This table and the matrix are those that the results of both `bench` and `compare` have."""
 COMPARE_TABLES = {
     "turns": CompareTable(turns.instance_table),
     "estimates": CompareTable(turns.estimate_table, "a tree that compare sampled"),
@@ -46,7 +47,7 @@ COMPARE_TABLES = {
     "turns-series": CompareTable(turns.series_table),
     "verdict": CompareTable(turns.verdict_table),
 }
-TABLE_KEYS = (*BENCH_TABLES, SETUP, *COMPARE_TABLES)
+TABLE_KEYS = (MATRIX, *BENCH_TABLES, SETUP, *COMPARE_TABLES)
 
 
 def printed_by_bench(has_baseline: bool = False, has_counters: bool = False) -> list[str]:

@@ -7,16 +7,20 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from csprun.records.catalogue import PAIRS
-from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, STATUSES, UNSUPPORTED
+from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, UNSUPPORTED
 from csprun.records.vote import TreeKey, tree_key
 from csprun.report.columns import ReportColumn, built_in
-from csprun.report.comparisons import FLOOR_NOTE, is_short, papers_pairs, ratio
-from csprun.report.grid import NOT_RUN, Outcome, ResultGrid, Row
+from csprun.report.comparisons import floor_notes, is_short, papers_pairs, ratio
+from csprun.report.grid import NOT_RUN, Outcome, ResultGrid, Row, short_status
 from csprun.report.marks import TOO_SHORT, marked, with_marks
 from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.table import BLANK, Cell, Legend, Mark, ReportTable, decimal_cell, integer_cell
 
-_SHORT = {name: meaning.short for name, meaning in STATUSES.items() if meaning.short}
+_LIMITS = {"T/O": "out of time", "M/O": "out of memory"}
+_SECOND_METHODS = {
+    2: "node visits that scan the arcs, where mddc would scan the domain",
+    3: "calls that scan the valid tuples, where str3 would go through the removed values",
+}
 _UNREAD = (ERROR, UNSUPPORTED)
 
 
@@ -48,6 +52,13 @@ def clock_notes(grid: ResultGrid) -> list[str]:
     ]
 
 
+def limit_notes(table: ReportTable) -> list[str]:
+    """What T/O and M/O mean, if the table has them."""
+    texts = " ".join(cell.text for row in table.rows for cell in row[table.names :])
+    found = [f"{short} means {meaning}" for short, meaning in _LIMITS.items() if short in texts]
+    return [f"{', and '.join(found)}."] if found else []
+
+
 def ratio_cell(over: float | None, under: float | None) -> Cell:
     cell = decimal_cell(ratio(over, under), 2)
     return marked(cell, TOO_SHORT) if is_short(over, under) else cell
@@ -68,8 +79,8 @@ def _entry(outcomes: Sequence[Outcome], unread: Sequence[Outcome] = (), *, is_me
     def tally(statuses: list[str]) -> str:
         counts = Counter(statuses)
         if not is_mean or counts == {MEMOUT: len(outcomes)}:
-            return ", ".join(_SHORT.get(status, status) for status in counts)
-        return ", ".join(f"{count} {_SHORT.get(status, status)}" for status, count in counts.items())
+            return ", ".join(map(short_status, counts))
+        return ", ".join(f"{count} {short_status(status)}" for status, count in counts.items())
 
     nodes_differ = any(outcome.nodes_differ for outcome in outcomes)
     unfinished = [outcome.status for outcome in outcomes if outcome.seconds is None]
@@ -139,23 +150,28 @@ def _cells(
 def _baseline_notes(grid: ResultGrid) -> list[str]:
     if not grid.baseline:
         return []
-    return [f"A ratio is the time of {grid.baseline.label} over the column's, so above 1 is faster. {FLOOR_NOTE}"]
+    note = f"A ratio is the time of {grid.baseline.label} over the time on its left, so above 1 is faster."
+    return [note, *floor_notes(grid.outcomes)]
 
 
-def _notes(grid: ResultGrid, groups: Sequence[tuple[ReportColumn, ...]]) -> list[str | Legend]:
+def _notes(grid: ResultGrid, groups: Sequence[tuple[ReportColumn, ...]], table: ReportTable) -> list[str | Legend]:
     notes: list[str | Legend] = []
     if any(len(group) == 2 for group in groups):
-        notes.append(Legend("The better of each pair is", "; ratio is the baseline's time over the adaptive one's."))
-        notes.append(FLOOR_NOTE)
-    if len(groups) > 1 and any(len(group) == 1 for group in groups):
-        notes.append(Legend("A column outside the paper's pairs is", " where it is the best of its row."))
-    return [*notes, *_time_notes(grid)]
+        notes.append("A ratio is the first time of its pair over the second, so above 1 the adaptive one is faster.")
+        notes += [*floor_notes(grid.outcomes), Legend("The better of each pair is", ".")]
+        if any(len(group) == 1 for group in groups):
+            notes.append(Legend("A time outside the pairs is", " where it is the best of its row."))
+    else:
+        notes.append(Legend("The best of each row is", "."))
+    return [*notes, *_time_notes(grid, table)]
 
 
-def _time_notes(grid: ResultGrid) -> list[str | Legend]:
+def _time_notes(grid: ResultGrid, table: ReportTable) -> list[str | Legend]:
     notes: list[str | Legend] = [*clock_notes(grid)]
-    if any(sum(is_short(grid.at(row, column).seconds) for column in grid.columns) > 1 for row in grid.rows):
-        notes.append(Legend(f"Of two times under {SHORT_SECONDS:g} s, which are too short to rank, neither is", "."))
+    places = [k for k, header in enumerate(table.headers) if any(header == column.label for column in grid.columns)]
+    if any(sum(is_short(row[k].number) for k in places) > 1 for row in table.rows):
+        before = f"Of two times under {SHORT_SECONDS:g} s, which are too short to rank, neither is"
+        notes.append(Legend(before, " as the better.", explains_absence=True))
     if any(len(grid.at(row, column).runs) > 1 for row in grid.rows for column in grid.columns):
         notes.append("A time is the median of its repeats, and the spread (±) is half their range.")
     return notes
@@ -174,14 +190,14 @@ def series_table(grid: ResultGrid) -> ReportTable:
             for column in grid.columns
         }
         table.rows.append([Cell(series), integer_cell(len(rows)), *_cells(groups, entries, grid.baseline)])
-    covered = "all # instances" + (", less the unreadable ones in brackets" if unread else "")
-    table.notes = [
-        f"A mean covers {covered}. Unfinished runs are counted in its place: T/O out of time, M/O out of memory."
-    ]
+    less = ", less the unreadable ones in brackets" if unread else ""
+    table.notes = [f"A mean covers all the instances of its series{less}; # is their number."]
+    if any(grid.at(row, c).seconds is None for row in grid.rows if row not in unread for c in grid.columns):
+        table.notes += ["Where runs are unfinished, their count stands in its place.", *limit_notes(table)]
     if grid.baseline:
-        table.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_time_notes(grid)]
+        table.notes += [Legend("The best of each row is", "."), *_baseline_notes(grid), *_time_notes(grid, table)]
     else:
-        table.notes += _notes(grid, groups)
+        table.notes += _notes(grid, groups, table)
     return table
 
 
@@ -214,8 +230,12 @@ def pair_table(grid: ResultGrid, number: int) -> ReportTable | None:
             share = decimal_cell(next((share for share in shares if share is not None), None), 1)
             cells += [_nodes(grid, row, on_tree), share, *_cells(own, entries)]
         table.rows.append(cells)
-    choice = "node visits that scan the arcs, not the domain" if number == 2 else "calls that scan the valid tuples"
-    table.notes = [f"Proportion is the share of {names[1]}'s {choice}.", *_notes(grid, groups)]
+    choice = _SECOND_METHODS[number]
+    table.notes = [
+        f"Proportion is the share of {names[1]}'s {choice}.",
+        *limit_notes(table),
+        *_notes(grid, groups, table),
+    ]
     if len(trees) > 1:
         table.notes.append("Each tree has its own nodes and Proportion, to the left of its columns.")
     return table
@@ -231,6 +251,8 @@ def instance_table(grid: ResultGrid) -> ReportTable:
         cells = _cells(groups, {column: _instance_entry(grid, row, column) for column in grid.columns}, grid.baseline)
         nodes = [_nodes(grid, row, grid.columns)] if shared else []
         table.rows.append([Cell(grid.label(row)), Cell(answer or "-"), *nodes, *cells])
-    table.notes = [Legend("The best of each row is", ". Nodes are those of csprun's algorithms." if shared else ".")]
-    table.notes += [*_baseline_notes(grid), *_time_notes(grid)]
+    if any(_nodes(grid, row, grid.columns) is not BLANK for row in grid.rows if shared):
+        table.notes.append("Nodes are the decisions that csprun's search made.")
+    table.notes += [Legend("The best of each row is", "."), *limit_notes(table)]
+    table.notes += [*_baseline_notes(grid), *_time_notes(grid, table)]
     return table

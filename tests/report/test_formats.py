@@ -41,9 +41,9 @@ def needs(program):
     ("form", "best"), [(text, "marked *"), (markdown, "in bold"), (latex, "in bold"), (page, "in bold")]
 )
 def test_a_format_words_its_own_mark_and_leaves_other_prose_alone(tmp_path, form, best):
-    runs = [run("a", alg, cpu="Unmarked", worker="w") for alg in ("ct", "str2")]
+    runs = [run("a", alg, k, cpu="Unmarked", worker="w") for k, alg in enumerate(("ct", "str2"), 1)]
     drawn = form.render(build_report([stored(tmp_path, runs)], only=["instances", "setup"]))
-    assert f"The best of each row is {best}. Nodes" in drawn
+    assert f"The best of each row is {best}." in drawn
     assert "Workers: Unmarked." in drawn
 
 

@@ -1,6 +1,8 @@
 import pytest
 
+from csprun.report.contents import Presentation
 from tests.report.examples import report_of, run
+from tests.report.turns.examples import in_turns
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("c", 4))),
@@ -59,7 +61,8 @@ def test_a_profile_gives_the_share_within_each_factor_of_the_fastest(tmp_path):
 
 def test_scatter_plots_are_taken_against_the_baseline(tmp_path):
     panels = axes_of(tmp_path, [*RUNS, run("a", "ct", 8)], baseline="ct")["scatter"]
-    assert [(axes.get_xlabel(), points(axes, False)) for axes in panels] == [("ct (s)", [(8, 2)]), ("ct (s)", [(8, 1)])]
+    assert [points(axes, False) for axes in panels] == [[(8, 2)], [(8, 1)]]
+    assert {axes.get_xlabel() for axes in panels} == {"Search time of ct (s)"}
 
 
 @pytest.mark.parametrize("slowest", [0.31, 0.9, 2, 8, 60, 800])
@@ -69,3 +72,40 @@ def test_a_logarithmic_axis_has_a_scale_to_read_at_any_span(tmp_path, slowest):
         for axis in (axis for axis in (axes.xaxis, axes.yaxis) if axis.get_scale() == "log"):
             low, high = axis.get_view_interval()
             assert 2 <= sum(low <= tick <= high for tick in axis.get_majorticklocs()) <= 8
+
+
+def test_curves_differ_without_colour_and_lie_above_the_virtual_best(tmp_path):
+    [cactus] = axes_of(tmp_path, [run("a", alg, k) for k, alg in enumerate(("ct", "str2", "mddc"), 1)])["cactus"]
+    *curves, best = cactus.lines
+    assert len({line.get_marker() for line in curves}) == 3
+    assert [line.is_dashed() for line in curves] == [False, True, True]
+    assert best.get_zorder() < min(line.get_zorder() for line in curves)
+
+
+def test_a_metric_changes_the_three_plots_and_leaves_out_who_lacks_it(tmp_path):
+    runs = [run("a", "ct", nodes=10), run("a", "pw-ct", nodes=0), run("a", "ace", nodes=None, outside=True)]
+    plots = axes_of(tmp_path, runs, shown=Presentation("nodes"))
+    assert (plots["cactus"][0].get_ylabel(), points(plots["cactus"][0], False)) == ("Nodes", [(1, 10), (1, 1)])
+    assert [points(axes, False) for axes in plots["scatter"]] == [[(10, 1)]]
+    assert (10, 100) in points(plots["profile"][0], False)
+
+
+@pytest.mark.parametrize("width", [8.5, 17])
+def test_every_plot_has_the_width_asked_and_the_forest_one_scale(tmp_path, width):
+    plots = report_of(tmp_path, RUNS + in_turns("a", 8, 1, 16), shown=Presentation(width=width)).plots
+    assert [plot.figure.get_figwidth() * 2.54 for plot in plots] == pytest.approx([width] * 5)
+    [(low, high)] = {axes.get_xlim() for axes in plots[-1].figure.axes}
+    assert low < 0.5 < 8 < high
+    plots[-1].save(tmp_path)
+    assert b"/FontFile2" in (pdf := (tmp_path / "forest.pdf").read_bytes())
+    assert b"/Type3" not in pdf
+
+
+@pytest.mark.parametrize(("baseline", "heights"), [("ct", [2, 4, 1]), ("m.py:k=0.5", [1, 2, 0.5])])
+def test_a_sweep_is_drawn_against_its_parameter(tmp_path, baseline, heights):
+    times = {"ct": 8, "m.py:k=10": 8, "m.py:k=0.5": 4, "m.py:k=2": 2, "other.py:k=3": 1}
+    runs = [run(name, alg, seconds) for alg, seconds in times.items() for name in "ab"]
+    [axes] = axes_of(tmp_path, runs, baseline=baseline)["sweep"]
+    assert axes.lines[0].get_xdata().tolist() == [0.5, 2, 10]
+    assert axes.lines[0].get_ydata().tolist() == pytest.approx(heights)
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Parameter k", f"Speed-up over {baseline}")

@@ -125,7 +125,7 @@ def test_every_table_floors_a_ratio_at_one_millisecond_and_says_so(tmp_path, slo
     tables |= {table.key: table for table in build_comparison([new], old).tables}
     for key, place in {"1": 4, "3": 5, "pairs": 3, "speedups": 3, "runs": 4, "ratios": 2}.items():
         assert texts(tables[key])[0][place] == shown
-        assert FLOOR_NOTE in " ".join(tables[key].sentences("bold"))
+        assert (FLOOR_NOTE in tables[key].sentences("bold")) == (fast < 0.001)
 
 
 def test_pairs_give_the_lower_median_of_nodes_and_the_mean_proportion(tmp_path):

@@ -4,7 +4,7 @@ from csprun.records.status import WRONG
 from csprun.records.vote import tree_key
 from csprun.report.against.changes import changed_counters
 from csprun.report.against.matches import Match, by_column, speedups_of
-from csprun.report.comparisons import FLOOR_NOTE, solved_alone
+from csprun.report.comparisons import floor_notes, solved_alone
 from csprun.report.grid import Outcome, ResultGrid
 from csprun.report.marks import with_marks
 from csprun.report.speedups import interval_cell, series_notes
@@ -17,12 +17,14 @@ def _time_cell(outcome: Outcome) -> Cell:
     return with_marks(cell, [outcome])
 
 
+def _floor_notes(matches: list[Match]) -> list[str]:
+    return floor_notes(side for match in matches for side in (match.old, match.new))
+
+
 def run_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
-    note = f"A ratio is new over old, so below 1 is faster. {FLOOR_NOTE}"
+    notes = ["A ratio is the new time over the old, so below 1 is faster.", *_floor_notes(matches), *clock_notes(grid)]
     headers = ["instance", "column", "old", "new", "ratio"]
-    table = ReportTable(
-        "runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[note, *clock_notes(grid)], names=2
-    )
+    table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[*notes], names=2)
     for match in matches:
         times = _time_cell(match.old), _time_cell(match.new), ratio_cell(match.new.seconds, match.old.seconds)
         table.rows.append([Cell(match.instance), Cell(match.column.label), *times])
@@ -36,7 +38,7 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
     table = ReportTable("ratios", f"New against old: {clock_name(grid)}, by column", headers)
     table.notes = [
         "The ratio is the geometric mean over the instances that were solved both times and can be timed.",
-        FLOOR_NOTE,
+        *_floor_notes(matches),
         "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
         "The interval speaks of instances like these. It does not cover a change in the machine's speed or load.",
         *clock_notes(grid),

@@ -5,9 +5,9 @@ import io
 from collections.abc import Iterator
 from dataclasses import fields
 
-from csprun.common.text import printable
 from csprun.records.record import Record
 from csprun.report.contents import Report
+from csprun.report.headings import plain
 from csprun.report.table import BLANK, ReportTable
 
 
@@ -15,7 +15,7 @@ def _field(value: object) -> object:
     """Text that a spreadsheet would take for a formula gets an apostrophe."""
     if not isinstance(value, str):
         return round(value, 6) if isinstance(value, float) else value
-    text = printable(value)
+    text = plain(value)
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 

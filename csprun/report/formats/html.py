@@ -7,11 +7,12 @@ from urllib.parse import quote
 
 import jinja2
 
-from csprun.common.text import printable
 from csprun.report.contents import Report
+from csprun.report.headings import plain
+from csprun.report.reading import for_reading
 from csprun.version import __version__
 
-_FIRST = ("summary", "speedups", "verdict")
+_FIRST = ("matrix", "summary", "speedups", "verdict")
 
 
 def _address(page: Path | None, file: Path) -> str:
@@ -30,12 +31,13 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters["printable"] = printable
+    environment.filters["printable"] = plain
     environment.filters["address"] = partial(_address, report.destination)
+    tables = for_reading(sorted(report.tables, key=lambda table: table.key not in _FIRST), report.alerts)
     return environment.get_template("page.html").render(
         report=report,
-        opening=[table for table in report.tables if table.key in _FIRST],
+        opening=[table for table in tables if table.key in _FIRST],
         plots=report.plots if report.is_whole else [],
-        closing=[table for table in report.tables if table.key not in _FIRST],
+        closing=[table for table in tables if table.key not in _FIRST],
         version=__version__,
     )

@@ -2,10 +2,12 @@
 
 import math
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from csprun.common.text import printable
 from csprun.report.contents import Report
+from csprun.report.headings import Headings
+from csprun.report.reading import for_reading
 from csprun.report.table import Cell, ReportTable
 
 _ROWS_A_PAGE = 54
@@ -27,6 +29,9 @@ _SPECIAL = {
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",
     "±": r"$\pm$",
+    "≈": r"${\approx}$",
+    "≥": r"${\geq}$",
+    "≤": r"${\leq}$",
     **{letter: f"\\{name}{{}}" for letter, name in zip("ßøØæÆłŁ", ("ss", "o", "O", "ae", "AE", "l", "L"), strict=True)},
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
@@ -46,41 +51,72 @@ def _escaped(text: str) -> str:
     return "".join(map(_character, unicodedata.normalize("NFC", printable(text)))).replace("--", "-{}-{}")
 
 
-def _cell(cell: Cell) -> str:
-    text = "--" if cell.text == "-" else _escaped(cell.text)
-    return f"\\textbf{{{text}}}" if cell.best else text
+class Typesetter:
+    """Text is escaped, apart from the headings that the user gave as LaTeX."""
 
+    def __init__(self, headings: Headings) -> None:
+        self._headings = headings
 
-def _tables(table: ReportTable) -> Iterator[str]:
-    """A long table continues in further floats, and a wide one shrinks to the page."""
-    sides = "l" * table.names + "r" * (len(table.headers) - table.names)
-    count = max(len(table.rows), 1)
-    step = math.ceil(count / math.ceil(count / _ROWS_A_PAGE))
-    for start in range(0, count, step):
-        rows, is_last = table.rows[start : start + step], start + step >= len(table.rows)
-        yield r"\begin{table}[!htbp]"
-        yield r"\centering\small"
-        if start:
-            yield r"\addtocounter{table}{-1}"
-        title = f"{table.title} (continued)" if start else table.title
-        yield f"\\caption{{{_escaped(title)}}}\\smallskip"
-        if not start:
-            yield f"\\label{{tab:csprun-{table.key}}}"
-        yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-        yield f"\\begin{{tabular}}{{{sides}}}\n\\toprule"
-        yield " & ".join(map(_escaped, table.headers)) + " \\\\\n\\midrule"
-        yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows)
+    def _text(self, text: str) -> str:
+        return self._headings.typeset(text, _escaped, lambda tex: f"{{{tex}}}")
+
+    def paragraph(self, text: str) -> str:
+        return f"\\noindent {self._text(text)}\\par"
+
+    def _cell(self, cell: Cell, is_split: bool) -> str:
+        """A split cell is two: its figure, and what follows it."""
+        figure = "--" if cell.text == "-" else self._text(cell.text.removesuffix(cell.tail))
+        if cell.best:
+            figure = f"\\textbf{{{figure}}}"
+        if not is_split:
+            return figure
+        if cell.number is None:
+            return f"\\multicolumn{{2}}{{c}}{{{figure}}}"
+        return f"{figure} &{self._text(cell.tail)}"
+
+    def _tabular(self, table: ReportTable, rows: list[list[Cell]], footer: list[Cell]) -> Iterator[str]:
+        splits = [any(row[k].tail for row in table.all_rows) for k in range(len(table.headers))]
+        sides = ["l" if k < table.names else "r@{~}l" if is_split else "r" for k, is_split in enumerate(splits)]
+
+        def line(cells: Iterable[Cell]) -> str:
+            return " & ".join(map(self._cell, cells, splits)) + r" \\"
+
+        yield f"\\begin{{tabular}}{{{''.join(sides)}}}\n\\toprule"
+        yield line(map(Cell, table.headers)) + "\n\\midrule"
+        yield from map(line, rows)
+        if footer:
+            yield f"\\midrule\n{line(footer)}"
         yield "\\bottomrule\n\\end{tabular}}"
-        if is_last and table.notes:
-            notes = _escaped(" ".join(table.sentences("in bold")))
-            yield f"\\par\\smallskip\\parbox{{0.9\\linewidth}}{{\\footnotesize {notes}}}"
-        yield r"\end{table}" + ("" if is_last else "\n\\clearpage") + "\n"
+
+    def table(self, table: ReportTable, label: str) -> Iterator[str]:
+        """A long table continues in further floats, and a wide one shrinks to the page."""
+        if not table.headers:
+            yield from map(self.paragraph, table.sentences(None))
+            return
+        count = max(len(table.rows), 1)
+        step = math.ceil(count / math.ceil(count / _ROWS_A_PAGE))
+        for start in range(0, count, step):
+            rows, is_last = table.rows[start : start + step], start + step >= len(table.rows)
+            yield r"\begin{table}[!htbp]"
+            yield r"\centering\small"
+            if start:
+                yield r"\addtocounter{table}{-1}"
+            title = f"{table.title} (continued)" if start else table.title
+            yield f"\\caption{{{self._text(title)}}}\\smallskip"
+            if not start:
+                yield f"\\label{{tab:csprun-{label}}}"
+            yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+            yield from self._tabular(table, rows, table.footer if is_last else [])
+            if is_last and (notes := self._text(" ".join(table.sentences("in bold")))):
+                yield f"\\par\\smallskip\\parbox{{\\linewidth}}{{\\footnotesize {notes}}}"
+            yield r"\end{table}" + ("" if is_last else "\n\\clearpage") + "\n"
 
 
 def render(report: Report) -> str:
-    lines = [_PREAMBLE, *(f"\\noindent {_escaped(alert)}\\par" for alert in report.alerts), ""]
-    for table in report.tables:
+    typesetter = Typesetter(report.headings)
+    lines = [_PREAMBLE, *map(typesetter.paragraph, report.alerts), ""]
+    for table in for_reading(report.tables, report.alerts):
         if table.key.isdigit():
             lines.append(f"\\setcounter{{table}}{{{int(table.key) - 1}}}")
-        lines += _tables(table)
+        lines += typesetter.table(table, table.key)
     return "\n".join([*lines, "\\end{document}\n"])

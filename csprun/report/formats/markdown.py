@@ -2,15 +2,16 @@
 
 import re
 
-from csprun.common.text import printable
 from csprun.report.contents import Report
+from csprun.report.headings import plain
+from csprun.report.reading import for_reading
 from csprun.report.table import ReportTable
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]|~$&<>]", lambda found: _ENTITIES.get(found[0], f"\\{found[0]}"), printable(text))
+    return re.sub(r"[\\`*_\[\]|~$&<>]", lambda found: _ENTITIES.get(found[0], f"\\{found[0]}"), plain(text))
 
 
 def _line(cells: list[str]) -> str:
@@ -18,8 +19,12 @@ def _line(cells: list[str]) -> str:
 
 
 def _table(table: ReportTable) -> str:
+    if not table.headers:
+        return "\n\n".join([f"## {_escaped(table.heading)}", *map(_escaped, table.sentences(None))])
     rule = ["---" if k < table.names else "---:" for k in range(len(table.headers))]
-    rows = [[f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in table.rows]
+    rows = [
+        [f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in table.all_rows
+    ]
     body = "\n".join(map(_line, [list(map(_escaped, table.headers)), rule, *rows]))
     notes = "\n".join(map(_escaped, table.sentences("in bold")))
     return f"## {_escaped(table.heading)}\n\n{body}\n\n{notes}".rstrip()
@@ -27,4 +32,4 @@ def _table(table: ReportTable) -> str:
 
 def render(report: Report) -> str:
     alerts = "\n".join(f"- {_escaped(alert)}" for alert in report.alerts)
-    return "\n\n".join(filter(None, [alerts, *map(_table, report.tables)])) + "\n"
+    return "\n\n".join(filter(None, [alerts, *map(_table, for_reading(report.tables, report.alerts))])) + "\n"

@@ -15,6 +15,7 @@ from csprun.records.vote import tree_key
 from csprun.report.columns import names_called
 from csprun.report.evidence import Evidence
 from csprun.report.grid import Row, rows_of
+from csprun.report.headings import NO_HEADINGS, Headings
 from csprun.report.statistics import Estimate, geometric_mean_of
 from csprun.report.turns.instance import BASELINE, COLUMN, START, InstanceRatio, has_two_trees
 
@@ -145,9 +146,14 @@ class PairedComparison:
 
     alg: str
     baseline: str
+    """Both are as a report shows them."""
     folder: Path
     ratios: list[InstanceRatio]
     time: str
+    names: tuple[str, str] = ("", "")
+    """The baseline's and the algorithm's, as they are stored."""
+    where: str = ""
+    """The end of `alg` that names the folder, if there are several."""
 
     @cached_property
     def overall(self) -> MeanRatio:
@@ -162,8 +168,17 @@ class PairedComparison:
         return ((ratio.row, run) for ratio in self.ratios for run in ratio.runs)
 
 
+def _as_shown(runs: dict[str, Record], evidence: Evidence, headings: Headings) -> dict[str, Record]:
+    return {name: replace(evidence.judged(run), alg=headings.of(name)) for name, run in runs.items()}
+
+
 def paired_comparisons(
-    folders: Sequence[Results], evidence: Evidence, algs: Sequence[str], baseline: str | None, time: str = "search"
+    folders: Sequence[Results],
+    evidence: Evidence,
+    algs: Sequence[str],
+    baseline: str | None,
+    time: str = "search",
+    headings: Headings = NO_HEADINGS,
 ) -> list[PairedComparison]:
     """The columns of a comparison all took turns with each other, so any of them can be the baseline.
 
@@ -174,7 +189,9 @@ def paired_comparisons(
     for results, compared in ((one, each) for one in distinct for each in comparisons_in(one)):
         current, names = Current.of(results, compared), list(compared.names)
         rows = sorted(rows_of(current).items(), key=lambda item: (natural(item[1].series), natural(item[1].name)))
-        runs = [(row, current.made_together(path)) for path, row in rows]
+        runs = [
+            (row, [_as_shown(each, evidence, headings) for each in current.made_together(path)]) for path, row in rows
+        ]
         [first, *_] = [*names_called([baseline] if baseline else [], names), names[0]]
         trees = {name: tree_key(column) for name, column in current.columns.items()}
         has_several_trees = len(set(trees.values())) > 1
@@ -183,10 +200,10 @@ def paired_comparisons(
             own_time = "total" if trees.get(first) != trees.get(name) else time
             ratios = []
             for row, groups in runs:
-                repeats = [(evidence.judged(group[first]), evidence.judged(group[name])) for group in groups]
+                repeats = [(group[first], group[name]) for group in groups]
                 ratios.append(InstanceRatio(row, repeats, own_time, has_several_trees))
-            label = name + where
-            if any((pair.alg, pair.baseline) == (label, first) for pair in pairs):
+            label, over = headings.of(name) + where, headings.of(first)
+            if any((pair.alg, pair.baseline) == (label, over) for pair in pairs):
                 label += f" (among {compared.key})"
-            pairs.append(PairedComparison(label, first, results.folder, ratios, own_time))
+            pairs.append(PairedComparison(label, over, results.folder, ratios, own_time, (first, name), where))
     return pairs

@@ -44,7 +44,10 @@ def _has_two_trees(pairs: Sequence[PairedComparison]) -> bool:
 
 
 def _mean_notes(pairs: Sequence[PairedComparison]) -> list[str]:
-    notes = [f"A speed-up is the geometric mean over # instances, in {timed_in(pairs)}."]
+    notes = [
+        f"A speed-up is a geometric mean, in {timed_in(pairs)}, and # is the number of instances in it. Low and high"
+        " are the ends of its 95% interval. The verdict is undecided if 1 is in the interval."
+    ]
     if any(pair.overall.unfinished for pair in pairs):
         notes.append("It leaves out the instances that a column did not finish, which the verdict counts.")
     if _has_two_trees(pairs):
@@ -76,8 +79,9 @@ def instance_table(pairs: Sequence[PairedComparison]) -> ReportTable:
             table.rows.append([*names, *figures, Cell(_remarks(ratio))])
     ratios = [ratio for pair in pairs for ratio in pair.ratios]
     table.notes.append(
-        f"A speed-up is the baseline's {timed_in(pairs)} over the column's, in CPU seconds; low and high bound"
-        " its 95% interval."
+        f"A speed-up of 2 means that the column took half the {timed_in(pairs)} of its baseline, the one that it is"
+        " set against. Low and high are the ends of the 95% interval. Nodes are the decisions that the search made"
+        + (", and failures the propagations that failed." if of_trees else " while it was timed.")
     )
     if (repeats := max((len(ratio.repeats) for ratio in ratios), default=0)) > 1:
         is_even = all(len(ratio.used) == repeats for ratio in ratios)
@@ -101,9 +105,11 @@ def estimate_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
                 own[name] += [*map(_rough_cell, sizes), Cell("yes" if is_satisfiable else "maybe")]
     table.rows = [row for own in rows.values() for row in own.values()]
     table.notes = [
-        "These are estimates, with 95% intervals, of the nodes and the CPU seconds of a search through the whole tree.",
-        "A search for one solution stops sooner, so they are upper bounds if the instance is satisfiable.",
-        "A draw is a subtree that was chosen at random.",
+        "These are estimates of the nodes and the CPU seconds of a search through the whole tree. Low and high are the"
+        " ends of their 95% intervals.",
+        "A search for one solution stops sooner, so they are upper bounds if the instance is satisfiable. That is"
+        " known only if the sample came upon a solution.",
+        "Draws are the subtrees, chosen at random, that make up the sample.",
     ]
     if any(BLANK in row for row in table.rows):
         table.notes.append("A figure without an interval rests on too few draws, and can be out many times over.")
@@ -138,7 +144,13 @@ def series_table(pairs: Sequence[PairedComparison]) -> ReportTable:
     means = [mean for pair in pairs for mean in pair.series.values()]
     table.notes += _mean_notes(pairs)
     if any(_proportion(mean.counted) is not None for mean in means):
-        table.notes.append("Proportion is how often the column took the second of its two methods, on average.")
+        table.notes.append(
+            "An adaptive algorithm chooses between two methods. Proportion is how often it took the second, on average."
+        )
+    elif all(len(pair.series) == 1 for pair in pairs):
+        table.among_others = []  # the verdicts have the same figures
+    if any(_tally(mean) for mean in means):
+        table.notes.append("A remark's number counts instances. The table by instance explains each remark.")
     if any(len(mean.counted) == 1 for mean in means):
         table.notes.append("The interval of a single instance speaks of that instance only, and not of its series.")
     return table
@@ -151,4 +163,5 @@ def verdict_table(pairs: Sequence[PairedComparison]) -> ReportTable:
         cells = [Cell(pair.alg), Cell(pair.baseline), integer_cell(len(pair.overall.counted))]
         table.rows.append([*cells, *_figures(pair.overall.estimate), Cell(pair.overall.verdict)])
     table.notes = [*_mean_notes(pairs), *map(in_words, pairs)]
+    table.among_others = [ReportTable("verdict", "Verdict", [], notes=[*map(in_words, pairs)])]
     return table

@@ -1,0 +1,78 @@
+"""The matrix of the runs of `bench`."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from csprun.records.status import CUT_SHORT, WRONG
+from csprun.report.columns import ReportColumn
+from csprun.report.comparisons import ColumnComparison, floor_notes, is_short, ratio
+from csprun.report.grid import Outcome, ResultGrid, Row, short_status
+from csprun.report.marks import TOO_SHORT, marks_of
+from csprun.report.matrix import means
+from csprun.report.matrix.means import Matrix, MatrixColumn, Mean, Reading
+from csprun.report.metrics import SPEEDUP, Metric, metric_called, time_of
+from csprun.report.speedups import Speedups
+from csprun.report.statistics import Estimate, geometric_mean_of
+from csprun.report.times import clock_notes, unreadable_rows
+
+
+def _reading(outcome: Outcome, metric: Metric) -> Reading:
+    if outcome.seconds is not None:
+        return means.finished(outcome.runs, metric)
+    if outcome.status in CUT_SHORT:
+        return means.stopped(outcome.runs, metric, short_status(outcome.status))
+    return Reading(None, outcome.status)
+
+
+def _mean(grid: ResultGrid, column: ReportColumn, metric: Metric, rows: Sequence[Row]) -> Mean:
+    outcomes = [grid.at(row, column) for row in rows]
+    if column.outside and not any(metric.of_run(run) is not None for each in outcomes for run in each.runs):
+        return Mean(None)  # it does not report this figure
+    return means.mean_of([_reading(outcome, metric) for outcome in outcomes], marks_of(outcomes))
+
+
+def _bound(sides: Collection[tuple[Outcome, Outcome]], time: Metric) -> tuple[Estimate | None, str]:
+    """If one side finished every instance, the time that the other had bounds the speed-up."""
+    times = [(_reading(baseline, time).value, _reading(own, time).value) for baseline, own in sides]
+    ratios = [Estimate(value) for each in times if not is_short(*each) and (value := ratio(*each))]
+    if len(ratios) == len(sides) and (mean := geometric_mean_of(ratios)):
+        for sign, side in ((means.AT_MOST, 0), (means.AT_LEAST, 1)):
+            if all(each[side].seconds is not None for each in sides):
+                return Estimate(mean.value), sign
+    return None, ""
+
+
+def _speedup(grid: ResultGrid, column: ReportColumn, baseline: ReportColumn, rows: Sequence[Row]) -> Mean:
+    sides = ColumnComparison(column, (baseline,)).sides(grid, rows)
+    speedups = Speedups(sides)
+    own, theirs = ([grid.at(row, each) for row in rows] for each in (column, baseline))
+    counts = Counter(short_status(outcome.status) for outcome in own if outcome.seconds is None)
+    is_whole = not counts
+    counts.update(short_status(outcome.status) + means.OF_BASELINE for outcome in theirs if outcome.seconds is None)
+    counts.update(TOO_SHORT.words for _ in speedups.short)
+    marks = marks_of(own + theirs)
+    if any(outcome.status == WRONG for outcome in own + theirs):
+        return Mean(None, counts=counts)
+    if not speedups.mean:
+        return Mean(*_bound(sides.values(), time_of(grid.clock)), counts, marks)
+    return Mean(speedups.mean, "", counts, marks, is_whole and not marks and speedups.mean.verdict == "faster")
+
+
+def matrix_of_bench(grid: ResultGrid, metric_name: str) -> Matrix:
+    """Speed-ups are taken against the baseline, or else the first column that was asked for."""
+    metric, unread = metric_called(metric_name, time_of(grid.clock)), unreadable_rows(grid)
+    series = {name: [row for row in rows if row not in unread] for name, rows in grid.series().items()}
+    notes = clock_notes(grid) if metric.is_run_time else []
+    if unread:
+        notes.append(f"Files that could not be read are left out: {len(unread)}.")
+    if metric_name != SPEEDUP:
+        columns = [MatrixColumn(c.alg, c.label, partial(_mean, grid, c, metric)) for c in grid.as_asked]
+        return Matrix(metric, False, series, columns, notes)
+    first = grid.baseline or grid.as_asked[0]
+    columns = [
+        MatrixColumn(column.alg, column.label, partial(_speedup, grid, column, first), first.alg, first.label)
+        for column in grid.as_asked
+        if column != first
+    ]
+    return Matrix(metric, True, series, columns, notes + floor_notes(grid.outcomes))

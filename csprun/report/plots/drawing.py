@@ -1,0 +1,194 @@
+"""A plot that any format can show, and the style that all plots share. Lengths are in centimetres."""
+
+import io
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter, NullLocator
+
+from csprun.common.text import printable
+from csprun.report.headings import Headings, has_tex, plain
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. The darkest come first, for print.
+_COLOURS = ("#0072b2", "#d55e00", "#000000", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+GREY = "#777777"
+_MARKERS = "os^Dv*P<X>ph"
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)))
+_INCH = 2.54
+LETTER = 0.165
+"""The width of an average letter."""
+LINE = 0.4
+"""The height of a line of text."""
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.labelsize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7.5,
+    "text.parse_math": True,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "csprun",
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "savefig.bbox": "standard",  # cropping would change the width
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1,
+    "legend.frameon": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):  # of glyphs that the font lacks
+        yield
+
+
+@dataclass(frozen=True)
+class Plot:
+    key: str
+    title: str
+    note: str
+    figure: Figure
+
+    def svg(self) -> str:
+        stream = io.StringIO()
+        with styled():
+            self.figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        return "<svg" + stream.getvalue().partition("<svg")[2]
+
+    def save(self, folder: Path) -> None:
+        (folder / f"{self.key}.svg").write_text(self.svg(), encoding="utf-8")
+        with styled():
+            self.figure.savefig(folder / f"{self.key}.pdf", metadata={"CreationDate": None})
+
+
+def _escaped(text: str) -> str:
+    return printable(text).replace("$", r"\$")
+
+
+def drawable(tex: str) -> str | None:
+    """LaTeX as Matplotlib takes it, which knows formulas, but no command outside them. None if it cannot be drawn."""
+    parts = re.split(r"(?<!\\)\$", tex)
+    for k in range(0, len(parts), 2):
+        words = re.sub(r"\\(text(bf|it|sc|sf|tt|rm)|emph)\b|(?<!\\)[{}]", "", parts[k]).replace("~", " ")
+        parts[k] = re.sub(r"\\([_&%#{} ])", r"\1", words)
+        if re.search(r"\\(?!\$)", parts[k]):
+            return None
+    try:
+        MathTextParser("path").parse(text := "$".join(parts))
+    except ValueError:
+        return None
+    return text
+
+
+@dataclass(frozen=True)
+class Page:
+    """What the user chose for all the plots."""
+
+    width: float
+    headings: Headings
+
+    def text(self, text: str, room: float | None = None) -> str:
+        """Users' text stays text, apart from their LaTeX headings. It is wrapped if it is longer than `room`."""
+        if room is None or has_tex(text):
+            return self.headings.typeset(text, _escaped, drawable)
+        lines = textwrap.wrap(printable(text), max(int(room / LETTER), 8))
+        return "\n".join(line.replace("$", r"\$") for line in lines)
+
+    def figure(self, height: float) -> Figure:
+        return Figure((self.width / _INCH, height / _INCH), layout="constrained")
+
+    def single_panel(self) -> Figure:
+        return self.figure(min(0.68 * self.width, 8))
+
+    def panels(self, count: int, aspect: float) -> tuple[Figure, list[Axes], float]:
+        """As many to a row as can be read, with the width of each. `aspect` is a panel's height over its width."""
+        down = math.ceil(count / max(int(self.width / 5.5), 1))
+        across = math.ceil(count / down)
+        side = min(self.width / across, 9)
+        figure = self.figure(down * side * aspect)
+        return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)], side
+
+    def add_legend(self, figure: Figure, entries: Mapping[str, Any], handle: float = 3) -> None:
+        """Below the plot, which grows by its height. `handle` is the length of a sample, in widths of the font."""
+        entry = min(0.26 * handle + 0.4 + 0.14 * max(len(plain(label)) for label in entries), self.width)
+        down = math.ceil(len(entries) / int(self.width / entry))
+        labels = [self.text(label, 1.15 * (self.width - 0.26 * handle - 0.4)) for label in entries]
+        spacing = {"handlelength": handle, "handletextpad": 0.5, "columnspacing": 1, "labelspacing": 0.35}
+        across = math.ceil(len(entries) / down)
+        figure.legend(entries.values(), labels, loc="outside lower center", ncols=across, borderpad=0.1, **spacing)
+        figure.set_figheight(figure.get_figheight() + (down * 0.38 + 0.15) / _INCH)
+
+
+def _tick(value: float, _: object) -> str:
+    return f"$10^{{{round(math.log10(value))}}}$" if value >= 1e5 and f"{value:e}"[:4] == "1.00" else f"{value:g}"
+
+
+def logarithmic(axis: Any, length: float = 6) -> None:
+    """Label an axis whose limits are set, with as many round ticks as its length has room for."""
+    low, high = axis.get_view_interval()
+    most = max(3, min(8, int(length / 0.75)))
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    choices = [[step * 10.0**power for power in powers for step in steps] for steps in ((1, 2, 5), (1, 3), (1,))]
+    choices += [[10.0**power for power in powers if power % stride == 0] for stride in range(2, len(powers) + 1)]
+    if high < 3 * low:
+        choices.insert(0, list(MaxNLocator(most - 1, steps=(1, 2, 5, 10)).tick_values(low, high)))
+    elif high < 12 * low:
+        choices.insert(0, [step * 10.0**power for power in powers for step in (1, 1.5, 2, 3, 5, 7)])
+        choices.append([0.25, 0.5, 1, 2, 4, 8])
+    visible = ([tick for tick in ticks if low <= tick <= high] for ticks in choices)
+    axis.set_major_locator(FixedLocator(max((ticks for ticks in visible if len(ticks) <= most), key=len)))
+    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_minor_formatter(NullFormatter())
+    if high < 12 * low or len(powers) > 2 * length:
+        axis.set_minor_locator(NullLocator())
+
+
+def look(number: int, *, is_hollow: bool = False) -> dict[str, Any]:
+    """The points of the series or the column of this number. Each has its own shape, for print without colour."""
+    colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+    filling = {"markerfacecolor": "none", "markeredgewidth": 0.8} if is_hollow else {"markeredgewidth": 0}
+    return {
+        "color": colour,
+        "marker": marker,
+        "markersize": 6.5 if marker == "*" else 4.5,
+        "linestyle": "none",
+    } | filling
+
+
+def curve(number: int) -> dict[str, Any]:
+    return look(number) | {"linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def line_at_one(axes: Axes) -> None:
+    axes.axhline(1, color=GREY, linewidth=0.8, zorder=1)
+
+
+def labelled_line(axes: Axes, label: str, *, x: float | None = None, y: float | None = None) -> None:
+    """A dashed line across the axes. Its label is in the plot itself, since a saved plot has no note."""
+    line: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "linestyle": "--", "zorder": 1}
+    text: dict[str, Any] = {"textcoords": "offset points", "color": "#444444", "fontsize": 7, "va": "bottom"}
+    if x is not None:
+        axes.axvline(x, **line)
+        axes.annotate(label, (x, 0), (4, 4), xycoords=("data", "axes fraction"), rotation=90, **text)
+    if y is not None:
+        axes.axhline(y, **line)
+        axes.annotate(label, (0, y), (4, 3), xycoords=("axes fraction", "data"), **text)
