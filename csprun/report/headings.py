@@ -1,5 +1,7 @@
 """The headings that `--label` and `--tex-label` give to columns."""
 
+import re
+import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -19,8 +21,17 @@ def plain(text: str) -> str:
     return printable(text.replace(_FENCE, ""))
 
 
-def has_tex(text: str) -> bool:
-    return _FENCE in text
+def wrapped(text: str, letters: int) -> list[str]:
+    """Its lines. A heading that has a LaTeX form is never broken."""
+    if _FENCE not in text:
+        return textwrap.wrap(printable(text), letters)
+    lines: list[str] = []
+    for word in re.findall(f"(?:{_FENCE}[^{_FENCE}]*{_FENCE}|[^ ])+", text):
+        if lines and len(plain(f"{lines[-1]} {word}")) <= letters:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
 
 
 def _stem(name: str) -> str:

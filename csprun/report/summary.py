@@ -86,9 +86,10 @@ def summary_table(grid: ResultGrid) -> ReportTable:
     table.notes = [
         f"Covers {len(rows)} of {counted(len(grid.rows), 'instance')}: the readable ones that every column has run.",
         f"{_par2_note(grid)} Peak memory is the most of any run.",
-        "Other counts the runs that are unsolved for another cause, such as a crash.",
         *clock_notes(grid),
     ]
+    if any(row[headers.index("other")].number for row in table.rows):
+        table.notes.append("Other counts the runs that are unsolved for another cause, such as a crash.")
     if len(grid.columns) > 1:
         table.notes.append("The virtual best is what one would get by choosing the fastest column for each instance.")
     return table
@@ -158,7 +159,7 @@ def speedup_table(grid: ResultGrid) -> ReportTable | None:
         "A speed-up of 2 means that the column took half the time of the one that it is set against.",
         "It is the geometric mean over the instances that both sides solved and that can be timed.",
         "Least and greatest are those of single instances, and faster on counts the instances above 1.",
-        f"An interval that includes 1 shows no difference. It speaks only of instances like those of {scope}.",
+        f"An interval that includes 1 cannot tell which is faster. It speaks only of instances like those of {scope}.",
         *floor_notes(grid.outcomes),
         *clock_notes(grid),
         *notes,
@@ -213,7 +214,9 @@ def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders
     )
     for column in columns:
         limits = (Cell(f"{limit:g}", limit) if limit else BLANK for limit in (column.timeout, column.memory_mb))
-        table.rows.append([Cell(column.label), Cell(column.source or "-"), Cell(column.search or "-"), *limits])
+        row = [Cell(column.label), Cell(column.source or "-"), Cell(column.search or "-"), *limits]
+        if row not in table.rows:  # as it is if compare gave one column several budgets
+            table.rows.append(row)
     notes: dict[str, None] = {}
     for campaign in (campaign for results in folders for campaign in results.meta["campaigns"]):
         machine, options = campaign.get("machine", {}), campaign.get("options", {})
@@ -230,8 +233,11 @@ def setup_table(columns: Sequence[ReportColumn], runs: Iterable[Record], folders
     tuned = ((c, ", ".join(f"{key}={value}" for key, value in c.parameters.items())) for c in columns if c.parameters)
     table.notes += [f"{c.label} has {values}." for c, values in tuned]
     table.notes += [f"{c.label} stops after {c.node_limit:,} nodes." for c in columns if c.node_limit]
-    budgets = dict.fromkeys((c.compared, c.budget) for c in columns if c.budget)
-    table.notes += [f"Comparing {names} had a budget of {budget:g} s an instance." for names, budget in budgets]
+    for names in dict.fromkeys(column.compared for column in columns if column.budget):
+        budgets = sorted({column.budget for column in columns if column.compared == names and column.budget})
+        span = f"{budgets[0]:g}" if len(budgets) == 1 else f"{budgets[0]:g} to {budgets[-1]:g}"
+        table.notes.append(f"The comparison of {names} had a budget of {span} s of search for each instance.")
     if any(column.source for column in columns):
         table.notes.append("The source identifies the code that ran: it is a hash, or an outside solver's version.")
+    table.notes = list(dict.fromkeys(table.notes))
     return table

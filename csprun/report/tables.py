@@ -47,7 +47,7 @@ COMPARE_TABLES = {
     "turns-series": CompareTable(turns.series_table),
     "verdict": CompareTable(turns.verdict_table),
 }
-TABLE_KEYS = (MATRIX, *BENCH_TABLES, SETUP, *COMPARE_TABLES)
+TABLE_KEYS = (*BENCH_TABLES, MATRIX, SETUP, *COMPARE_TABLES)
 
 
 def printed_by_bench(has_baseline: bool = False, has_counters: bool = False) -> list[str]:

@@ -42,7 +42,7 @@ def clock_name(grid: ResultGrid) -> str:
 def clock_notes(grid: ResultGrid) -> list[str]:
     """For columns that may do much of their work before the search."""
     if grid.has_several_encodings:
-        return ["The columns differ in their encoding, so times are of the whole run, with reading and building."]
+        return ["The encodings differ, so times are of the whole run, with reading and building."]
     names = [column.label for column in grid.columns if column.encoding or column.consistency]
     if not names or grid.clock != "search_seconds":
         return []

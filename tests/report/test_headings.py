@@ -1,6 +1,7 @@
 import pytest
 
 from csprun.report.contents import Presentation
+from csprun.report.headings import Headings, plain, wrapped
 from csprun.report.plots.drawing import drawable
 from tests.report.examples import invoke, report_of, run, stored
 from tests.report.turns.examples import in_turns
@@ -53,6 +54,11 @@ def test_plots_draw_a_tex_label_as_a_formula_and_other_text_as_it_is(tmp_path):
     [legend] = report_of(tmp_path, RUNS, shown=shown).plots[0].figure.legends
     assert [text.get_text() for text in legend.texts][:3] == [r"Ct$^\ast$", r"\$x\$", "m.py:k=2"]
     assert drawable(r"$\nosuch$") is None
+
+
+def test_a_long_axis_label_is_not_broken_inside_a_tex_heading():
+    heading = Headings({"ct": "Compact Table"}, {"ct": "$x$"}).of("ct")
+    assert list(map(plain, wrapped(f"Time of {heading} (s)", 9))) == ["Time of", "Compact Table", "(s)"]
 
 
 def test_a_comparison_takes_labels_in_its_verdict_and_is_still_selected_by_name(tmp_path):

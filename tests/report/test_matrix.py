@@ -67,6 +67,7 @@ def test_a_wrong_run_leaves_no_figure(tmp_path, metric):
         ((2, 0.04), (1, 0.001), "2.00 (1 too short)"),
         ((0.04,), (0.001,), "1 too short"),
         ((-9, -9), (1, 9), "≥3.00 (2 T/O of the baseline)"),
+        ((2, -9), (1, -9), "2.00 (1 T/O of both)"),
         ((1,), (-3,), "≤0.34 (1 T/O)"),
         ((1, -9), (-9, 1), "1 T/O, 1 T/O of the baseline"),
     ],
@@ -96,6 +97,14 @@ def test_a_speedup_of_compare_is_that_of_its_series_table(tmp_path):
 )
 def test_part_of_a_tree_never_passes_for_the_whole(tmp_path, runs, metric, shown):
     assert cells(tmp_path, runs, metric) == shown
+
+
+def test_on_two_trees_a_side_that_alone_finished_gives_a_bound(tmp_path):
+    each = {"encoding": [None, "factor"], "search_seconds": [5.0, 0.5], "build_seconds": [0.0, 0.0]}
+    runs = in_turns("a", 5 / 22, 0.5 / 22, status="PARTIAL", last="SAT", each=each)
+    [cell] = matrix(tmp_path, runs, "speedup").rows[0][2:]
+    assert 7 < cell.number < 10
+    assert (cell.text[0], cell.tail) == ("≥", " (1 unfinished of the baseline)")
 
 
 def test_the_baseline_of_a_comparison_is_one_column_in_the_place_asked(tmp_path):

@@ -33,7 +33,10 @@ def render(report: Report) -> str:
     )
     environment.filters["printable"] = plain
     environment.filters["address"] = partial(_address, report.destination)
-    tables = for_reading(sorted(report.tables, key=lambda table: table.key not in _FIRST), report.alerts)
+    in_order = sorted(
+        report.tables, key=lambda table: (table.key != "matrix", table.key not in _FIRST, table.key == "setup")
+    )
+    tables = for_reading(in_order, report.alerts)
     return environment.get_template("page.html").render(
         report=report,
         opening=[table for table in tables if table.key in _FIRST],

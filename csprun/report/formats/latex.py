@@ -72,7 +72,8 @@ class Typesetter:
             return figure
         if cell.number is None:
             return f"\\multicolumn{{2}}{{c}}{{{figure}}}"
-        return f"{figure} &{self._text(cell.tail)}"
+        tail = self._text(cell.tail).replace("{[}", "[").replace("{]}", "]")  # after an & they are harmless
+        return f"{figure} &{tail}"
 
     def _tabular(self, table: ReportTable, rows: list[list[Cell]], footer: list[Cell]) -> Iterator[str]:
         splits = [any(row[k].tail for row in table.all_rows) for k in range(len(table.headers))]

@@ -12,8 +12,7 @@ from csprun.report.statistics import Estimate
 from csprun.report.table import Mark
 
 ABOUT, AT_LEAST, AT_MOST = "≈", "≥", "≤"
-OF_BASELINE = " of the baseline"
-"""Follows a status in a speed-up's cell, if it was the baseline's run that did not finish."""
+_OF_BASELINE, _OF_BOTH = " of the baseline", " of both"
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,17 @@ class Matrix:
     @property
     def rows(self) -> list[Row]:
         return [row for rows in self.series.values() for row in rows]
+
+
+def causes_of_pair(baseline: str | None, own: str | None) -> list[str]:
+    """Why an instance has no speed-up, from why each side did not finish it, as in "T/O of the baseline"."""
+    if own and own == baseline:
+        return [own + _OF_BOTH]
+    return [cause + whose for cause, whose in ((own, ""), (baseline, _OF_BASELINE)) if cause]
+
+
+def without_side(cause: str) -> str:
+    return cause.removesuffix(_OF_BASELINE).removesuffix(_OF_BOTH)
 
 
 def finished(runs: Sequence[Record], metric: Metric) -> Reading:

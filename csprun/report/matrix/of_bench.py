@@ -43,13 +43,17 @@ def _bound(sides: Collection[tuple[Outcome, Outcome]], time: Metric) -> tuple[Es
     return None, ""
 
 
+def _cause(outcome: Outcome) -> str | None:
+    return short_status(outcome.status) if outcome.seconds is None else None
+
+
 def _speedup(grid: ResultGrid, column: ReportColumn, baseline: ReportColumn, rows: Sequence[Row]) -> Mean:
     sides = ColumnComparison(column, (baseline,)).sides(grid, rows)
     speedups = Speedups(sides)
     own, theirs = ([grid.at(row, each) for row in rows] for each in (column, baseline))
-    counts = Counter(short_status(outcome.status) for outcome in own if outcome.seconds is None)
-    is_whole = not counts
-    counts.update(short_status(outcome.status) + means.OF_BASELINE for outcome in theirs if outcome.seconds is None)
+    causes = map(means.causes_of_pair, map(_cause, theirs), map(_cause, own))
+    counts = Counter(cause for each in causes for cause in each)
+    is_whole = not any(map(_cause, own))
     counts.update(TOO_SHORT.words for _ in speedups.short)
     marks = marks_of(own + theirs)
     if any(outcome.status == WRONG for outcome in own + theirs):

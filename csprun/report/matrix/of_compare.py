@@ -60,13 +60,15 @@ def _mean(sides: _Sides, metric: Metric, rows: Sequence[Row]) -> Mean:
     return means.mean_of([_reading(*sides[row], metric) if row in sides else Reading(None, NOT_RUN) for row in rows])
 
 
+def _cause(ratio: InstanceRatio, side: int) -> str | None:
+    if status := _failure(ratio, side):
+        return short_status(status)
+    return UNFINISHED if ratio.is_unfinished and not ratio.has_finished(side) else None
+
+
 def _causes(ratio: InstanceRatio) -> Iterator[str]:
     """Why an instance is not in the mean speed-up, if it is not."""
-    for side, whose in ((COLUMN, ""), (BASELINE, means.OF_BASELINE)):
-        if status := _failure(ratio, side):
-            yield short_status(status) + whose
-        elif ratio.is_unfinished and not ratio.has_finished(side):
-            yield UNFINISHED + whose
+    yield from means.causes_of_pair(_cause(ratio, BASELINE), _cause(ratio, COLUMN))
     if ratio.walk == START:
         yield UNFINISHED
     yield from (remark for remark in ratio.remarks if remark in (instance.FEW_DRAWS, instance.TOO_SHORT, NOT_RUN))

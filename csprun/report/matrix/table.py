@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from csprun.errors import UsageError
 from csprun.report.comparisons import is_short
-from csprun.report.matrix.means import ABOUT, AT_LEAST, AT_MOST, OF_BASELINE, Matrix, Mean
+from csprun.report.matrix.means import ABOUT, AT_LEAST, AT_MOST, Matrix, Mean, without_side
 from csprun.report.matrix.of_compare import UNFINISHED
 from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.table import BLANK, Cell, Legend, Mark, ReportTable, integer_cell
@@ -89,7 +89,7 @@ def _speedup_notes(means: Sequence[Mean]) -> Iterator[str | Legend]:
     has_intervals = any(estimate.margin is not None for estimate in measured)
     intervals = ", with 95% intervals in brackets" if has_intervals else ""
     yield f"Geometric means over the instances{intervals}. Above 1 is faster."
-    yield Legend("A speed-up that is surely above 1 is", ".")
+    yield Legend("A significant gain is", ".")
     if any(estimate.margin is None for estimate in measured):
         yield "A single run of a single instance has no interval."
 
@@ -111,8 +111,8 @@ def _notes(matrix: Matrix, means: Sequence[Mean]) -> Iterator[str | Legend]:
         yield "Arithmetic means over the instances." + (" Times are CPU time." if matrix.metric.unit == "s" else "")
         yield Legend("The least of each row is", ".")
     yield from _sign_notes(matrix, {mean.sign for mean in means})
-    if causes := {cause.removesuffix(OF_BASELINE) for mean in means for cause in mean.counts}:
-        lead = "A count with a word is of instances" + (" that the mean leaves out" if matrix.is_speedup else "")
+    if causes := {without_side(cause) for mean in means for cause in mean.counts}:
+        lead = f"Instances {'left out of a mean' if matrix.is_speedup else 'not measured in full'} are counted by cause"
         meanings = "; ".join(f"{cause}: {meaning}" for cause, meaning in _CAUSES.items() if cause in causes)
         yield f"{lead} ({meanings})." if meanings else f"{lead}."
     yield from matrix.notes

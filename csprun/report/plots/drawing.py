@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import textwrap
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -18,10 +17,10 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter, NullLocator
 
 from csprun.common.text import printable
-from csprun.report.headings import Headings, has_tex, plain
+from csprun.report.headings import Headings, plain, wrapped
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. The darkest come first, for print.
-_COLOURS = ("#0072b2", "#d55e00", "#000000", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+# Okabe and Ito's colours, which stay apart for colour-blind readers. The last three are darkened, for print in grey.
+_COLOURS = ("#0072b2", "#d55e00", "#000000", "#009e73", "#a8508a", "#a87400", "#3590b8")
 GREY = "#777777"
 _MARKERS = "os^Dv*P<X>ph"
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)), (0, (8, 2)))
@@ -108,10 +107,8 @@ class Page:
 
     def text(self, text: str, room: float | None = None) -> str:
         """Users' text stays text, apart from their LaTeX headings. It is wrapped if it is longer than `room`."""
-        if room is None or has_tex(text):
-            return self.headings.typeset(text, _escaped, drawable)
-        lines = textwrap.wrap(printable(text), max(int(room / LETTER), 8))
-        return "\n".join(line.replace("$", r"\$") for line in lines)
+        lines = wrapped(text, max(int(room / LETTER), 8)) if room else [text]
+        return "\n".join(self.headings.typeset(line, _escaped, drawable) for line in lines)
 
     def figure(self, height: float) -> Figure:
         return Figure((self.width / _INCH, height / _INCH), layout="constrained")
@@ -121,15 +118,16 @@ class Page:
 
     def panels(self, count: int, aspect: float) -> tuple[Figure, list[Axes], float]:
         """As many to a row as can be read, with the width of each. `aspect` is a panel's height over its width."""
-        down = math.ceil(count / max(int(self.width / 5.5), 1))
+        least = 5.5 if count <= 3 else min(5.5, max(self.width / 2, 4))  # four in one column would exceed a page
+        down = math.ceil(count / max(int(self.width / least), 1))
         across = math.ceil(count / down)
-        side = min(self.width / across, 9)
+        side = min(self.width / across, 9 if down < 3 else 7)
         figure = self.figure(down * side * aspect)
         return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)], side
 
     def add_legend(self, figure: Figure, entries: Mapping[str, Any], handle: float = 3) -> None:
         """Below the plot, which grows by its height. `handle` is the length of a sample, in widths of the font."""
-        entry = min(0.26 * handle + 0.4 + 0.14 * max(len(plain(label)) for label in entries), self.width)
+        entry = min(0.26 * handle + 0.4 + 0.148 * max(len(plain(label)) for label in entries), self.width)
         down = math.ceil(len(entries) / int(self.width / entry))
         labels = [self.text(label, 1.15 * (self.width - 0.26 * handle - 0.4)) for label in entries]
         spacing = {"handlelength": handle, "handletextpad": 0.5, "columnspacing": 1, "labelspacing": 0.35}

@@ -150,5 +150,7 @@ def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
     legend |= {mark: Line2D([], [], **look(0) | style) for mark, style in _MARKS.items() if mark in marks}
     page.add_legend(figure, legend, handle=1.2)
     note = "A speed-up is the baseline's time over the other's, so to the right of 1 is faster. A line is a 95%"
-    note += " interval, and one that crosses 1 shows no difference. Means are geometric."
+    note += " interval, and one that crosses 1 cannot tell which is faster. Means are geometric."
+    if "estimated from a sample" in marks:
+        note += " A search tree that is too long to finish is sampled: only random parts of it are timed."
     return Plot("forest", f"Speed-ups, by {'series' if by_series else 'instance'}", note, figure)

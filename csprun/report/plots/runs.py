@@ -24,7 +24,7 @@ from csprun.report.times import unreadable_rows
 _Pairs = dict[Row, tuple[float | None, float | None]]
 """The baseline's figure and the other column's, or None where it did not solve the instance."""
 _MOST_MARKERS = 12
-_VIRTUAL_BEST: dict[str, Any] = {"color": "#cccccc", "linewidth": 4.5, "zorder": 1.5, "solid_capstyle": "round"}
+_VIRTUAL_BEST: dict[str, Any] = {"color": "#d8d8d8", "linewidth": 4.5, "zorder": 1.5, "solid_capstyle": "round"}
 """A pale band beneath the curves, so that the winner shows on top of it."""
 
 

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import median_low
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
+from matplotlib.transforms import offset_copy
 
 from csprun.report.grid import Row
 from csprun.report.matrix.means import ABOUT, AT_LEAST, AT_MOST, Matrix, MatrixColumn, Mean
@@ -57,16 +60,21 @@ def _doubt(mean: Mean) -> str | None:
     return "estimated from samples" if mean.sign == ABOUT else None
 
 
-def _curve(axes: Axes, number: int, means: dict[float, Mean]) -> set[str]:
-    """Draw it, and return why some points are hollow. A mere bound is no point on a curve."""
+def _curve(figure: Figure, axes: Axes, number: int, means: dict[float, Mean], shift: float) -> set[str]:
+    """Draw it, and return why some points are hollow. A mere bound is no point on a curve.
+
+    It is moved sideways by `shift` typographic points, so that the intervals of several curves do not hide each other.
+    """
+    moved: dict[str, Any] = {"transform": offset_copy(axes.transData, figure, shift, 0, "points")}
     points = {x: m.estimate for x, m in sorted(means.items()) if m.estimate and m.sign not in (AT_LEAST, AT_MOST)}
-    line: dict[str, Any] = curve(number) | {"marker": "None"}
+    line: dict[str, Any] = curve(number) | moved | {"marker": "None"}
     axes.plot(list(points), [each.value for each in points.values()], **line)
     for x, estimate in points.items():
+        axes.update_datalim([(x, estimate.low or estimate.value), (x, estimate.high or estimate.value)])
         if estimate.low and estimate.high:
             bar = {"color": look(number)["color"], "linewidth": 0.7, "marker": "_", "markeredgewidth": 0.7}
-            axes.plot([x, x], [estimate.low, estimate.high], markersize=4, **bar)
-        axes.plot(x, estimate.value, zorder=3, **look(number) | (_HOLLOW if _doubt(means[x]) else {}))
+            axes.plot([x, x], [estimate.low, estimate.high], markersize=4, **bar, **moved)
+        axes.plot(x, estimate.value, zorder=3, **moved, **look(number) | (_HOLLOW if _doubt(means[x]) else {}))
     return {doubt for x in points if (doubt := _doubt(means[x]))}
 
 
@@ -80,6 +88,10 @@ def _parameter_axis(axes: Axes, words: set[str]) -> None:
         else:
             axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
+    scale = axes.xaxis.get_transform()
+    low, high = scale.transform([min(values), max(values)])
+    margin = 0.08 * (high - low) or 1
+    axes.set_xlim(*scale.inverted().transform([low - margin, high + margin]))
     if len(values) <= _MOST_TICKS:
         axes.set_xticks(list(values), list(values.values()))
 
@@ -97,12 +109,13 @@ def sweep_plot(page: Page, matrix: Matrix) -> Plot | None:
     figure, all_axes, side = page.panels(len(panels), aspect=0.68)
     numbers, doubts = dict[str, int](), set[str]()
     for axes, ((parameter, baseline), own) in zip(all_axes, panels.items(), strict=True):
-        for sweep in own:
-            for series, rows in groups.items():
-                heading = page.headings.of(sweep.name)
-                label = heading if len(groups) == 1 else series if len(names) == 1 else f"{heading}, {series}"
-                means = {_value(word): mean_over(rows) for word, mean_over in sweeps[sweep].items()}
-                doubts |= _curve(axes, numbers.setdefault(label, len(numbers)), means)
+        curves = list(product(own, groups))
+        for k, (sweep, series) in enumerate(curves):
+            heading = page.headings.of(sweep.name)
+            label = heading if len(groups) == 1 else series if len(names) == 1 else f"{heading}, {series}"
+            means = {_value(word): mean_over(groups[series]) for word, mean_over in sweeps[sweep].items()}
+            shift = (k - (len(curves) - 1) / 2) * min(4, 12 / len(curves))
+            doubts |= _curve(figure, axes, numbers.setdefault(label, len(numbers)), means, shift)
         line_at_one(axes)
         _parameter_axis(axes, {word for sweep in own for word in sweeps[sweep]})
         over = page.text(f"Speed-up over {baseline}", 0.68 * side - 1)
