@@ -92,6 +92,11 @@ def shuffles_lanes() -> bool:
     return loader.has_feature("avx2")
 
 
+def lane_bits(lanes: Lanes, shift: int, mask: int) -> Lanes:
+    """In each lane, `bit(word >> shift & mask)`: the bit that a field of the word names."""
+    return Lanes(tuple(bit(word % (1 << 64) >> shift & mask) for word in lanes.words))
+
+
 def lane_bit_counts(lanes: Lanes) -> Lanes:
     return Lanes(tuple(map(bit_count, lanes.words)))
 

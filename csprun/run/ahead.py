@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from csprun.algorithms.adaptive_ct.lists import ShuffledWordCodes
+from csprun.algorithms.adaptive_ct.packed import PackedLanes
 from csprun.engine.propagator import Propagator
 from csprun.engine.sampler import Sampler
 from csprun.engine.search import Search
@@ -35,7 +36,7 @@ def _is_abstract(cls: type) -> bool:
 def _can_be_posted(value: Any) -> bool:
     if not (isinstance(value, type) and issubclass(value, Propagator)) or value.propagate is Propagator.propagate:
         return False
-    if issubclass(value, ShuffledWordCodes) and not shuffles_lanes():
+    if issubclass(value, (ShuffledWordCodes, PackedLanes)) and not shuffles_lanes():
         return False
     # A user's base class may call methods that only its subclasses have.
     is_users_base = not value.__module__.startswith("csprun.") and any(

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from csprun.algorithms.adaptive_ct import AdaptiveCt, conflicts, lists
+from csprun.algorithms.adaptive_ct import AdaptiveCt, conflicts, lists, packed
 from csprun.native import mode
 from csprun.propagator import Table
 from csprun.verify import reference
@@ -79,7 +79,7 @@ CASES = {
     "conflicts as bits": ("ConflictBits", (40, 3, 4), dense_conflicts((40, 3, 4), (0, 1, 2, 5)), True),
     "conflicts as a list": ("ConflictList", (4000, 2, 3), dense_conflicts((4000, 2, 3), range(0, 4000, 41)), True),
     "sparse binary conflicts": ("ConflictBits", (1000, 3), dense_conflicts((1000, 3), (0, 1, 2, 5)), True),
-    "dense conflicts": ("HalfVectorCodes", (60, 3, 4), dense_conflicts((60, 3, 4), range(9)), True),
+    "dense conflicts": ("HalfVectorCodes", (64, 3, 4), dense_conflicts((64, 3, 4), range(9)), True),
 }
 
 
@@ -103,10 +103,26 @@ def test_conflicts_with_many_stars_prune_without_being_expanded(monkeypatch, com
 @pytest.mark.parametrize("sizes", [(6, 6, 6, 9), (20, 20, 20), (21, 21, 22), (20, 20, 21)], ids=str)
 @pytest.mark.parametrize("cpu", ["AVX-512", "AVX2", "neither"])
 def test_codes_of_one_word_on_each_kind_of_cpu(monkeypatch, cpu, sizes, stars, compiled):
-    shuffles = cpu == "AVX2" and (lists.shuffles_lanes() or not compiled)
+    shuffles = cpu != "neither" and (lists.shuffles_lanes() or not compiled)
     monkeypatch.setattr(lists, "packs_lanes_natively", lambda: cpu == "AVX-512")
     monkeypatch.setattr(lists, "shuffles_lanes", lambda: shuffles)
     Replay(scenario(sizes, drawn(sizes, 400 if compiled else 30, stars)), AdaptiveCt).run()
+
+
+@pytest.mark.skipif(not packed.shuffles_lanes(), reason="needs AVX2")
+@pytest.mark.parametrize(
+    ("method", "sizes", "count"),
+    [
+        ("PackedLanes", (63, 31, 7), 700),
+        ("PackedLanes", (31, 31, 3), 60),
+        ("PackedLanes", (15,) * 4 + (2,) * 11 + (15,), 40),
+        ("HalfVectorCodes", (16,) * 4 + (2,) * 9, 40),
+        ("HalfVectorCodes", (64, 3, 3), 40),
+    ],
+)
+def test_tuples_are_packed_if_a_word_has_room_for_one_more_value_of_each(method, sizes, count, compiled):
+    rows = (*drawn(sizes, count), tuple(size - 1 for size in sizes))
+    assert type(replayed(scenario(sizes, rows), tuples_per_arc=1000)).__name__ == method
 
 
 @pytest.mark.parametrize("search", ["dom-ddeg", "dom-wdeg"])

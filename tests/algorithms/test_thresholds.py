@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from csprun.algorithms.adaptive_ct import lists
+from csprun.algorithms.adaptive_ct import lists, packed
 from csprun.native import mode
 from csprun.native.lanes import shuffles_lanes
 from csprun.verify.scenario import Step
@@ -18,6 +18,7 @@ from tests.helpers import figures
 def cpu_with_avx2(monkeypatch):
     monkeypatch.setattr(lists, "packs_lanes_natively", lambda: False)
     monkeypatch.setattr(lists, "shuffles_lanes", lambda: True)
+    monkeypatch.setattr(packed, "shuffles_lanes", lambda: True)
 
 
 def case_of(sizes, rows, forbids=False):
@@ -93,7 +94,7 @@ SIDES = {
     "diagram, 64 arcs in every layer": (with_64_arcs_in_every_layer(), "NarrowDiagram"),
     "code of 63 bits": (sparse((21, 21, 21)), "ShuffledWordCodes"),
     "code of 64 bits": (sparse((21, 21, 22)), "ScalarWordCodes"),
-    "code of 65 bits": (sparse((21, 22, 22)), "HalfVectorCodes"),
+    "code of 65 bits": (sparse((21, 22, 22)), "PackedLanes"),
     "code of 63 bits with stars": (sparse((20, 20, 20), starred=True), "ShuffledWordCodes"),
     "code of 64 bits with stars": (sparse((20, 20, 21), starred=True), "ScalarWordCodes"),
     "code of 65 bits with stars": (sparse((20, 21, 21), starred=True), "HalfVectorCodes"),
@@ -113,7 +114,7 @@ SIDES = {
 @pytest.mark.parametrize("name", SIDES)
 def test_each_side_of_a_threshold_prunes_as_brute_force_does(name, compiled):
     case, expected, *parameters = SIDES[name]
-    if compiled and expected == "ShuffledWordCodes" and not shuffles_lanes():
+    if compiled and expected in ("ShuffledWordCodes", "PackedLanes") and not shuffles_lanes():
         pytest.skip("needs AVX2")
     propagator = replayed(case, **dict(*parameters))
     assert type(propagator).__name__ == expected
@@ -127,12 +128,13 @@ def test_a_table_that_compresses_keeps_its_solutions_on_the_last_value(size):
 @pytest.mark.parametrize(
     ("sizes", "parameters", "threshold"),
     [
-        pytest.param((20, 20, 20), {}, 256 + 2 * 5, id="packed_list"),
+        pytest.param((20, 20, 20), {}, 192 + 4, id="packed_list"),
         pytest.param((21, 21, 22), {}, 64 + 2, id="word_list"),
-        pytest.param((30, 30, 30), {}, 128 + 2 * 3, id="vector_list"),
+        pytest.param((30, 30, 30), {}, 512 + 2 * 9, id="tuple_list"),
+        pytest.param((64, 30, 30), {}, 128 + 2 * 3, id="vector_list"),
         pytest.param((65, 5, 5), {}, 48 + 2 + 2 * 25, id="value_list"),
-        pytest.param((20, 20, 20), {"list_growth": 0}, 256, id="no list_growth"),
-        pytest.param((20, 20, 20), {"list_growth": 300}, 256 + 3 * 2 * 5, id="threefold list_growth"),
+        pytest.param((20, 20, 20), {"list_growth": 0}, 192, id="no list_growth"),
+        pytest.param((20, 20, 20), {"list_growth": 300}, 192 + 3 * 4, id="threefold list_growth"),
     ],
 )
 def test_bits_become_a_list_at_exactly_the_threshold(sizes, parameters, threshold):

@@ -9,7 +9,7 @@ from functools import cache
 
 import pytest
 
-from csprun.algorithms.adaptive_ct import lists
+from csprun.algorithms.adaptive_ct import lists, packed
 from csprun.engine.propagator import Propagator
 from csprun.native.checked import CheckedArray
 from csprun.records.catalogue import GAC_ALGORITHMS
@@ -23,7 +23,7 @@ INSTANCES = {
     "conflicts": cache(lambda: random_tables(0, 8, values=5, arity=3, constraints=22, tuples=85, forbid=True)),
     # One for each further form that adaptive-ct takes.
     "blocks": cache(lambda: random_tables(0, variables=6, values=12, arity=5, constraints=4, tuples=1300)),
-    "half vector": cache(lambda: random_tables(0, variables=6, values=20, arity=4, constraints=4, tuples=600)),
+    "packed": cache(lambda: random_tables(0, variables=6, values=20, arity=4, constraints=4, tuples=600)),
     "vector": cache(lambda: random_tables(0, variables=6, values=40, arity=5, constraints=2, tuples=600)),
     "value list": cache(lambda: random_tables(0, variables=4, values=70, arity=3, constraints=4, tuples=1200)),
     "narrow binary": cache(lambda: random_tables(0, variables=10, values=6, arity=2, constraints=28, tuples=28)),
@@ -35,7 +35,7 @@ NODES = {
     "starred": 20,
     "conflicts": 13,
     "blocks": 111,
-    "half vector": 18,
+    "packed": 18,
     "vector": 34,
     "value list": 63,
     "narrow binary": 14,
@@ -60,13 +60,12 @@ WORK = {
     ("ct", "crossword"): (None, 754, 102898, 4529, 0),
     ("ct", "long"): (None, 135, 47815, 1318, 0),
     ("ct", "starred"): (None, 375, 30626, 1676, 0),
-    ("adaptive-ct", "crossword"): (100.0, 747, 33504, 2393, 11120),
-    ("adaptive-ct", "long"): (92.617, 149, 30538, 298, 7080),
-    ("adaptive-ct", "starred"): (100.0, 375, 18792, 848, 8832),
-    ("adaptive-ct", "blocks"): (95.647, 919, 157482, 2444, 42296),
-    ("adaptive-ct", "half vector"): (72.951, 244, 167097, 530, 5680),
-    ("adaptive-ct", "vector"): (52.695, 167, 330263, 732, 5168),
-    ("adaptive-ct", "value list"): (50.602, 498, 868023, 2429, 16616),
+    ("adaptive-ct", "crossword"): (100.0, 747, 33118, 2393, 11120),
+    ("adaptive-ct", "long"): (87.805, 164, 33831, 313, 5144),
+    ("adaptive-ct", "starred"): (100.0, 375, 18778, 848, 8832),
+    ("adaptive-ct", "blocks"): (95.539, 919, 154944, 2446, 42136),
+    ("adaptive-ct", "packed"): (94.059, 202, 151151, 965, 21648),
+    ("adaptive-ct", "value list"): (50.602, 498, 816624, 2429, 16616),
     ("adaptive-ct", "narrow binary"): (100.0, 245, 6033, 120, 0),
     ("adaptive-ct", "wide binary"): (100.0, 932, 99195, 2438, 0),
     ("gac4r", "crossword"): (25.598, 754, 191941, 10453, 0),
@@ -87,11 +86,13 @@ WORK = {
     ("str3-c", "long"): (None, 134, 200069, 1741, 0),
 }
 WORK_WITH_AVX512 = {
-    "crossword": (100.0, 747, 33504, 2393, 11120),
-    "blocks": (95.647, 919, 157482, 2444, 42296),
+    "crossword": (100.0, 747, 33118, 2393, 11120),
+    "blocks": (95.539, 919, 154944, 2446, 42136),
 }
 WORK_WITHOUT_VECTORS = {
-    "crossword": (99.467, 751, 41885, 2405, 10928),
+    "crossword": (99.467, 751, 41227, 2405, 10928),
+    "packed": (72.951, 244, 160021, 530, 5680),
+    "vector": (52.695, 167, 311855, 732, 5168),
 }
 
 
@@ -120,6 +121,7 @@ def measure(monkeypatch):
     def measure(name, instance, has_avx512=False, has_avx2=True):
         monkeypatch.setattr(lists, "packs_lanes_natively", lambda: has_avx512)
         monkeypatch.setattr(lists, "shuffles_lanes", lambda: has_avx2)
+        monkeypatch.setattr(packed, "shuffles_lanes", lambda: has_avx2)
         found = figures(INSTANCES[instance](), name, count=False, compiled=False)
         return found["nodes"], (found["proportion"], *(counted[key] for key in ("calls", "reads", "cells", "words")))
 
@@ -136,11 +138,9 @@ def test_the_work_of_adaptive_ct_with_avx512(measure, instance):
     assert measure("adaptive-ct", instance, has_avx512=True) == (NODES[instance], WORK_WITH_AVX512[instance])
 
 
-def test_the_work_of_adaptive_ct_without_vectors(measure):
-    assert measure("adaptive-ct", "crossword", has_avx2=False) == (
-        NODES["crossword"],
-        WORK_WITHOUT_VECTORS["crossword"],
-    )
+@pytest.mark.parametrize("instance", WORK_WITHOUT_VECTORS)
+def test_the_work_of_adaptive_ct_without_vectors(measure, instance):
+    assert measure("adaptive-ct", instance, has_avx2=False) == (NODES[instance], WORK_WITHOUT_VECTORS[instance])
 
 
 @pytest.mark.parametrize("name", GAC_ALGORITHMS)

@@ -100,7 +100,7 @@ def test_no_kernel_or_propagator_in_the_package_is_left_out():
                 is_entry = value.propagate is not Propagator.propagate if is_class else hasattr(value, "kernel")
                 if is_entry and getattr(value, "__module__", None) == module.name:
                     found.add(value.__qualname__)
-    assert found - names_for() - {"ShuffledWordCodes"} == {"Blocks", "SimpleTabularReduction"}
+    assert found - names_for() - {"ShuffledWordCodes", "PackedLanes"} == {"Blocks", "SimpleTabularReduction"}
 
 
 def test_a_name_brings_what_its_runs_share_and_the_defaults_that_it_leaves_open():
@@ -121,4 +121,4 @@ def test_a_file_brings_the_classes_that_it_may_post(tmp_path):
 @pytest.mark.parametrize(("cpu", "shuffles"), [("x86-64-v2", False), ("x86-64-v3", True)])
 def test_a_class_that_the_target_cannot_run_is_left_out(folder, monkeypatch, cpu, shuffles):
     monkeypatch.setenv("CSPRUN_CPU", cpu)
-    assert ("ShuffledWordCodes" in names_for()) == shuffles
+    assert ("ShuffledWordCodes" in names_for()) == ("PackedLanes" in names_for()) == shuffles

@@ -1,7 +1,7 @@
 """AdaptiveCT, csprun's own algorithm: Compact-Table (Demeulenaere and others 2016) with the idea of Yang, Li and Li
 (2017), to take the cheaper method at each call. docs/performance.md explains it in full.
 
-Each table gets one of 14 propagators: the first in this list that applies. The parameters are in `thresholds`.
+Each table gets one of 15 propagators: the first in this list that applies. The parameters are in `thresholds`.
 
     module     class              used for
     binary     NarrowBinary       two variables, each with at most 64 values
@@ -11,15 +11,17 @@ Each table gets one of 14 propagators: the first in this list that applies. The 
     diagrams   NarrowDiagram      a table that compresses well, with at most 64 values and 64 arcs in each layer
                MaskedMddc         a table that compresses very well into a wider diagram, with at most 64 values
                Mddc               the same with more values
-    lists      WordCodes          a tuple's code (one bit for each value in the scope) fits in a word, with AVX-512
-               ShuffledWordCodes  the code fits in 63 bits, with AVX2
+    packed     PackedLanes        a tuple's code (one bit for each value in the scope) is longer than a word, but its
+                                  values fit in one; with AVX2, no stars and under 64 values in each domain
+    lists      ShuffledWordCodes  the code fits in 63 bits, with AVX2
+               WordCodes          the code has 64 bits, with AVX-512
                ScalarWordCodes    any other code of one word
                HalfVectorCodes    a code of up to four words, with no domain wider than a word
                VectorCodes        a code of up to eight words, with no domain wider than a word
     values     PackedValues       a tuple's values fit side by side in one word
                ValueList          all other tables
 
-The last seven are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
+The last eight are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
 switch to a list once there are few. They differ only in what the list holds.
 
 Proportion is the share of calls that end on a list or a binary table. Calls on conflicts and diagrams are not counted.
@@ -29,7 +31,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import ClassVar
 
-from csprun.algorithms.adaptive_ct import binary, conflicts, diagrams, lists, values
+from csprun.algorithms.adaptive_ct import binary, conflicts, diagrams, lists, packed, values
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import Domain, Propagator, Table, TablePropagator
 
@@ -52,4 +54,5 @@ class AdaptiveCt(Thresholds, TablePropagator):
             return conflicts.variant_for(table, cls)
         if chosen := diagrams.variant_for(table, cls):
             return chosen
-        return partial(lists.variant_for(table) or values.variant_for(table), thresholds=cls)
+        variant = packed.variant_for(table) or lists.variant_for(table) or values.variant_for(table)
+        return partial(variant, thresholds=cls)

@@ -27,6 +27,7 @@ from csprun.propagator import (
     ones,
     read_only,
     same_lanes,
+    shifted_left,
     store_lanes,
     whole_vectors,
     word_count,
@@ -200,18 +201,24 @@ class Blocks(TablePropagator):
         return self.matrix.offsets[self.arity] + i
 
     def filter_domain(self, i: int) -> None:
-        if not (self.starred and self.has_live_tuple(self.star_row(i))):
-            x = self.scope[i]
-            for value in x.present():
-                if not self.has_live_tuple(self.matrix.offsets[i] + value):
-                    x.remove(value)
+        """Test all the residues first. That needs no branch, so their rows are fetched from memory together."""
+        if self.starred and self.has_live_tuple(self.star_row(i)):
+            return
+        x = self.scope[i]
+        for w in range(len(x.words)):
+            first, unsupported = self.matrix.offsets[i] + 64 * w, 0
+            for position in ones(x.words[w]):
+                unsupported |= shifted_left(int(not self.residue_holds(first + position)), position)
+            for position in ones(unsupported):
+                unsupported ^= shifted_left(int(self.has_live_tuple(first + position)), position)
+            x.keep(w, ~unsupported)
+
+    def residue_holds(self, literal: int) -> bool:
+        return self.intersects_block(self.matrix.rows[literal], min(self.residues[literal], self.block_count - 1))
 
     def has_live_tuple(self, literal: int) -> bool:
-        row, count = self.matrix.rows[literal], self.block_count
-        if self.intersects_block(row, min(self.residues[literal], count - 1)):
-            return True
-        for k in range(count):
-            if self.intersects_block(row, k):
+        for k in range(self.block_count):
+            if self.intersects_block(self.matrix.rows[literal], k):
                 self.residues[literal] = k
                 return True
         return False

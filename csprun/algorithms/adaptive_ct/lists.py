@@ -28,6 +28,7 @@ from csprun.propagator import (
     lane_union,
     load_half_lanes,
     load_lanes,
+    lowest_bit,
     nonzero_lanes,
     pack_lanes,
     packs_lanes_natively,
@@ -49,6 +50,10 @@ class Fields(Compiled):
     stars: Longs
     """The code of a tuple that is all stars, if there are any."""
     scratch: Longs
+    masks: Longs
+    """In a code of one word, the bits of each variable's values."""
+    owners: Ints
+    """In a code of one word, the variable that each bit belongs to."""
 
     def __init__(self, sizes: tuple[int, ...], starred: bool) -> None:
         starts, end, self.stars, self.scratch = [], 0, aligned_zeros(LANES), aligned_zeros(LANES)
@@ -64,6 +69,10 @@ class Fields(Compiled):
         if starred and self.width > 0:
             for start in starts:
                 self.stars[start >> 6] |= bit(start + STAR)
+        self.masks, self.owners = np.zeros(len(sizes), np.int64), np.zeros(64, np.int32)
+        if self.width == 1:
+            for i, (start, size) in enumerate(zip(starts, sizes, strict=True)):
+                self.masks[i], self.owners[start : start + size] = shifted_left((1 << size) - 1, start), i
 
 
 _fields = lru_cache(maxsize=256)(Fields)
@@ -71,11 +80,11 @@ _fields = lru_cache(maxsize=256)(Fields)
 
 def variant_for(table: Table) -> "type[WordCodes | VectorCodes] | None":
     width = _fields(table.sizes, table.starred).width
-    if width == 1 and packs_lanes_natively():
-        return WordCodes
     if width == 1:
         has_spare_bit = table.literals + table.arity * table.starred < 64
-        return ShuffledWordCodes if has_spare_bit and shuffles_lanes() else ScalarWordCodes
+        if has_spare_bit and shuffles_lanes():
+            return ShuffledWordCodes
+        return WordCodes if packs_lanes_natively() else ScalarWordCodes
     if width == 0:
         return None
     return VectorCodes if width == LANES else HalfVectorCodes
@@ -102,19 +111,20 @@ def keep_supported(x: Domain, union: int, start: int, starred: bool) -> None:
 
 
 class WordCodes(Blocks):
-    """A code is one word, so the list holds the codes themselves and a vector tests eight tuples."""
+    """A code is one word, so the list holds the codes themselves and a vector tests eight tuples, with AVX-512."""
 
     codes: Longs
+    fields: Fields
     starts: Ints
     stars: int
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, self.list_threshold_for(table, thresholds), thresholds)
-        fields = _fields(table.sizes, table.starred)
+        fields = self.fields = _fields(table.sizes, table.starred)
         self.codes, self.starts, self.stars = table.shared(_codes), fields.starts, fields.stars.item(0)
 
     def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
-        return thresholds.list_threshold(thresholds.packed_list, 2 * word_count(len(table)))
+        return thresholds.list_threshold(thresholds.packed_list, word_count(len(table)))
 
     def entry(self, t: int) -> int:
         return self.codes[t]
@@ -131,9 +141,11 @@ class WordCodes(Blocks):
         if kept == 0:
             return False
         self.keep_list(target, kept)
-        if supported | self.stars != present:
-            for i in range(self.arity):
-                keep_supported(self.scope[i], supported, self.starts[i], self.starred)
+        lost = present & ~supported & ~self.stars
+        while lost:
+            i = self.fields.owners[lowest_bit(lost)]
+            keep_supported(self.scope[i], supported, self.starts[i], self.starred)
+            lost &= ~self.fields.masks[i]
         return self.outcome()
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
@@ -152,7 +164,7 @@ class WordCodes(Blocks):
 
 
 class ShuffledWordCodes(WordCodes):
-    """For AVX2, which cannot cheaply skip the lanes past the end of the list.
+    """Faster, and needs only AVX2, since it does not mask the lanes past the end of the list.
 
     Those lanes are filled with ones. At least one bit of a code is unused and counts as removed, so they are invalid.
     """

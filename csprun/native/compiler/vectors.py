@@ -43,11 +43,20 @@ def store_vector(builder: Any, _types: Any, array: Any, start: Any, vector: Any)
     tagged(builder, builder.store(vector, vector_slot(builder, array, start, vector.type), align=8), "int64")
 
 
-@operation(lanes.same_lanes, lambda word: is_int(word) and FULL(long))
-def splat(builder: Any, _types: Any, word: Any) -> Any:
+@operation(lanes.lane_bits, lambda v, shift, mask: v == FULL and is_int(shift) and is_int(mask) and v(v, long, long))
+def field_bits(builder: Any, _types: Any, vector: Any, shift: Any, mask: Any) -> Any:
+    fields = builder.lshr(vector, splat(builder, shift))
+    places = builder.and_(fields, splat(builder, builder.and_(mask, LONG(63))))
+    return builder.shl(splat(builder, LONG(1)), places)
+
+
+def splat(builder: Any, word: Any) -> Any:
     zeros, lane = ir.Constant(FULL.llvm, None), ir.IntType(32)
     first = builder.insert_element(zeros, word, lane(0))
     return builder.shuffle_vector(first, zeros, ir.Constant(ir.VectorType(lane, FULL.width), None))
+
+
+operation(lanes.same_lanes, lambda word: is_int(word) and FULL(long))(lambda b, _, word: splat(b, word))
 
 
 @operation(lanes.nonzero_lanes, lambda v: isinstance(v, Vector) and long(v))
@@ -88,7 +97,13 @@ def packing_orders(module: Any) -> Any:
 
 @operation(lanes.store_where_zero, lambda a, k, v, test: is_longs(a) and v == FULL and long(a, long, v, v))
 def store_packed(builder: Any, _types: Any, array: Any, end: Any, vector: Any, test: Any) -> Any:
-    """Half a vector at a time, with AVX2's permutation."""
+    """With AVX-512 in one step, and otherwise half a vector at a time, with AVX2's permutation."""
+    if lanes.packs_lanes_natively():
+        zeros = ir.Constant(vector.type, None)
+        flags = builder.icmp_unsigned("==", test, zeros)
+        packed = call_llvm(builder, "experimental.vector.compress", vector.type, vector, flags, zeros)
+        tagged(builder, builder.store(packed, vector_slot(builder, array, end, vector.type), align=8), "int64")
+        return builder.add(end, builder.ctpop(builder.zext(builder.bitcast(flags, ir.IntType(FULL.width)), LONG)))
     orders = packing_orders(builder.module)
     order = orders.value_type.element
     permute = cgutils.get_or_insert_function(builder.module, ir.FunctionType(order, [order] * 2), "llvm.x86.avx2.permd")

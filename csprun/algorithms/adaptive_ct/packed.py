@@ -1,0 +1,117 @@
+"""The list for a table whose tuples fit in a word, though their codes would not. A vector handles eight at once.
+
+Each value has a field of the word. A field of all ones is no value, so words of all ones can pad the list to a whole
+vector: they are never valid, and they support nothing.
+"""
+
+import numpy as np
+
+from csprun.algorithms.adaptive_ct.blocks import Blocks
+from csprun.algorithms.adaptive_ct.thresholds import Thresholds
+from csprun.propagator import (
+    LANES,
+    Domain,
+    Lanes,
+    Longs,
+    Table,
+    bit_count,
+    lane_bits,
+    lane_union,
+    load_lanes,
+    ones,
+    read_only,
+    same_lanes,
+    shifted_left,
+    shuffles_lanes,
+    store_lanes,
+    store_where_zero,
+    word_count,
+)
+
+_PADDING = -1
+
+
+def _field_bits(table: Table) -> int:
+    return max(table.sizes).bit_length()
+
+
+def variant_for(table: Table) -> "type[PackedLanes] | None":
+    fits = max(table.sizes) < 64 and _field_bits(table) * table.arity <= 64
+    return PackedLanes if fits and table.literals > 64 and not table.starred and shuffles_lanes() else None
+
+
+def _packed(table: Table) -> Longs:
+    packed = np.zeros(len(table), np.int64)
+    for i, column in enumerate(table.tuples.T):
+        packed |= column.astype(np.int64) << (_field_bits(table) * i)
+    read_only(packed)
+    return packed
+
+
+class PackedLanes(Blocks):
+    packed: Longs
+    bits: int
+    """The width of a field. Variable `i` has the bits from `bits * i` up."""
+
+    def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
+        list_threshold = thresholds.list_threshold(thresholds.tuple_list, 2 * word_count(len(table)))
+        super().__init__(scope, table, list_threshold, thresholds)
+        self.packed, self.bits = table.shared(_packed), _field_bits(table)
+
+    def entry(self, t: int) -> int:
+        return self.packed[t]
+
+    def value_bits(self, tuples: Lanes, i: int) -> Lanes:
+        """For each of eight tuples, the bit of its value of variable `i`."""
+        return lane_bits(tuples, self.bits * i, (1 << self.bits) - 1)
+
+    def start_list(self) -> int:
+        store_lanes(self.trail.store, self.frame + self.list_length, same_lanes(_PADDING))
+        changed, free = self.changed_and_free()
+        if not self.has_matrix:
+            self.drop_invalid(changed)
+        return self.list_length and self.filter_by_list(changed, free)
+
+    def scan_list(self) -> int:
+        changed, free = self.changed_and_free()
+        self.drop_invalid(changed)
+        to_filter = free & ~changed if bit_count(changed) == 1 else free
+        return self.list_length and self.filter_by_list(changed, to_filter)
+
+    def changed_and_free(self) -> tuple[int, int]:
+        """Two sets of variables, as bits. A loop over such a set has fewer branches to predict than a test of each."""
+        changed = free = 0
+        for i in range(self.arity):
+            changed |= shifted_left(int(self.has_changed(i)), i)
+            free |= shifted_left(int(self.scope[i].size > 1), i)
+        return changed, free
+
+    def drop_invalid(self, changed: int) -> None:
+        source, count, target = self.frame, self.list_length, self.list_target()
+        for i in ones(changed):
+            source, count = target, self.copy_valid(i, source, count, target)
+        if changed:
+            self.keep_list(target, count)
+
+    def copy_valid(self, i: int, source: int, count: int, target: int) -> int:
+        """Copy the tuples whose value of variable `i` is present, and return how many there are."""
+        store, removed = self.trail.store, same_lanes(~self.scope[i].words[0])
+        at, end = source, target
+        while at < source + count:
+            tuples = load_lanes(store, at)
+            end = store_where_zero(store, end, tuples, self.value_bits(tuples, i) & removed)
+            at += LANES
+        store_lanes(store, end, same_lanes(_PADDING))
+        return end - target
+
+    def filter_by_list(self, changed: int, to_filter: int) -> int:
+        for i in ones(to_filter):
+            union, at = same_lanes(0), self.frame
+            while at < self.frame + self.list_length:
+                union |= self.value_bits(load_lanes(self.trail.store, at), i)
+                at += LANES
+            self.scope[i].keep(0, lane_union(union))
+            self.mark_seen(i)
+        for i in ones(changed & ~to_filter):
+            self.mark_seen(i)
+        return self.outcome()
