@@ -114,7 +114,7 @@ class Page:
         return Figure((self.width / _INCH, height / _INCH), layout="constrained")
 
     def single_panel(self) -> Figure:
-        return self.figure(min(0.68 * self.width, 8))
+        return self.figure(min(max(0.68 * self.width, 4.5), 8))
 
     def panels(self, count: int, aspect: float) -> tuple[Figure, list[Axes], float]:
         """As many to a row as can be read, with the width of each. `aspect` is a panel's height over its width."""

@@ -245,7 +245,8 @@ def _proportion(page: Page, times: _Figures) -> Plot | None:
             if height in heights.values():
                 labelled_line(axes, page.text(f"{column.label} {_unsolved_at(column.timeout)}"), y=height)
         line_at_one(axes)
-        axes.set(xlabel="Proportion (%)", ylabel=page.text(f"Speed-up over {pair.baseline_label}", 0.75 * side - 1))
+        axes.set_xlabel(page.text("Proportion: use of second method (%)", side - 1))
+        axes.set(ylabel=page.text(f"Speed-up over {pair.baseline_label}", 0.75 * side - 1))
         axes.set(title=page.text(pair.column.label, side - 1), xlim=(-3, 103), ylim=(-0.03 * top, 1.12 * top))
     if not any(line.get_marker() != "None" for axes in panels for line in axes.lines):
         return None
