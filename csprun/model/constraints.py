@@ -119,6 +119,8 @@ class Constraint:
 
 @dataclass(slots=True, eq=False, repr=False)
 class Extension(Constraint):
+    """A table of supports or of conflicts."""
+
     relation: Relation
 
     def integers(self) -> Iterable[Term]:
@@ -170,12 +172,16 @@ class Regular(Constraint):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Intension(Constraint):
+    """Its one term is true, which is to say not 0."""
+
     def holds(self, value: Valuation) -> bool:
         return value(self.terms[0]) != 0
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class AllDifferent(Constraint):
+    """No value occurs twice, unless it is excepted."""
+
     excepted: Ranges = ()
 
     def integers(self) -> Iterable[Term]:
@@ -213,6 +219,8 @@ class DistinctVectors(Constraint):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Sum(Constraint):
+    """The weighted sum of the terms satisfies the condition."""
+
     coefficients: tuple[Term, ...]
     condition: Condition
 

@@ -18,11 +18,15 @@ OPERATORS: dict[str, tuple[int, int]] = {
 
 @dataclass(frozen=True, slots=True)
 class Variable:
+    """Known by its position among the instance's variables."""
+
     index: int
 
 
 @dataclass(frozen=True, slots=True)
 class Operator:
+    """It applies to the values of that many operands before it."""
+
     name: str
     operands: int
 

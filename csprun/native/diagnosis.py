@@ -3,8 +3,6 @@
 import linecache
 import re
 import sys
-import sysconfig
-import traceback
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -27,6 +25,8 @@ _REASONS = {
 
 
 def _is_user_file(file: str) -> bool:
+    import sysconfig  # here and below, so that a run without errors does not wait for it
+
     in_python = file.startswith(sysconfig.get_path("stdlib")) and "site-packages" not in file
     return not (in_python or file.startswith(_LIBRARY_PATHS) or "/numba/" in file)
 
@@ -37,6 +37,8 @@ def source_file_of(target: Any) -> str:
 
 def described(error: BaseException) -> str:
     """One line, which starts with the last place in a user's file that the error passed through."""
+    import traceback
+
     places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
     place = next((f"{file}:{line}: " for file, line in reversed(places) if _is_user_file(file)), "")
     if isinstance(error, SyntaxError):

@@ -47,6 +47,8 @@ def whole_number(value: object, name: str, least: int) -> int:
 
 @dataclass(frozen=True, repr=False)
 class Limits:
+    """The CPU seconds and the resident memory that a run may use."""
+
     timeout: float = DEFAULT_TIMEOUT
     memory_mb: float = megabytes(DEFAULT_MEMORY)
 
@@ -71,6 +73,8 @@ class Limits:
 
 @dataclass(frozen=True, repr=False)
 class Options:
+    """What runs on an instance, and how."""
+
     algorithm: Plugin
     search: Plugin = SEARCHES[DEFAULT_SEARCH]
     all_solutions: bool = False

@@ -36,6 +36,8 @@ def content_hash(path: Path) -> str | None:
 
 @dataclass(frozen=True, repr=False)
 class InstanceFile:
+    """An instance to run, with the names that records and messages give it."""
+
     location: str
     """Where this machine can open it."""
     name: str
@@ -117,6 +119,8 @@ class Comparison:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResult:
+    """What a supervisor returns for one run."""
+
     record: Record
     log: str
     """What the run printed, if it did not end well."""
@@ -135,6 +139,8 @@ def together(results: list[RunResult]) -> list[RunResult]:
 
 @dataclass(frozen=True, repr=False)
 class Job:
+    """One run, or the runs of one comparison, on one file."""
+
     file: InstanceFile
     column: Column
     limits: Limits

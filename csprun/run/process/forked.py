@@ -10,7 +10,6 @@ import os
 import pickle
 import sys
 import time
-import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
@@ -97,6 +96,8 @@ class Channel:
             figures = figures_of(error)
             self.send_figures(figures)
             if figures.status == status.CRASH:
+                import traceback
+
                 self._send("trace", traceback.format_exc().encode(errors="replace"))
         sys.stdout.flush()
         self._send("finished", _names(list(routines.loaded)))

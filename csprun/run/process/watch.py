@@ -38,7 +38,7 @@ class Watch:
         self._tree, self._began, self._pid = Tree(), time.monotonic(), 0
         self._sampled_at, self._starved_seconds = self._began, 0.0
         self._waits_since: float | None = None
-        self._stop_by = math.inf
+        self._stop_by, self._first_interval = math.inf, 0.004
         self._frozen: Figures | None = None
         self.stopped: Figures | None = None
         """The status and message, once the run has exceeded a limit or been interrupted."""
@@ -64,6 +64,7 @@ class Watch:
         self._began = self._sampled_at = time.monotonic()
         os.close(held)
         if replaces_itself:
+            self._first_interval = 0.001  # another program may be over in a moment, and is seen only by sampling
             os.read(closed, 1)
         os.close(closed)
 
@@ -92,7 +93,7 @@ class Watch:
 
         One that waits can be followed again, and each time may take `cpu_allowance` seconds of CPU.
         """
-        streams, due, interval = dict(handlers), 0.0, 0.001
+        streams, due, interval = dict(handlers), 0.0, self._first_interval
         if self._waits_since is not None:
             self._stop_the_wall_clock(time.monotonic() - self._waits_since)
             due, interval = self._sampled_at + _LONGEST_INTERVAL, _LONGEST_INTERVAL

@@ -12,8 +12,9 @@ from csprun.xcsp.tuples import split_outside_sets
 
 _SIGNS = {"": "eq", "=": "eq", "≠": "ne", "≤": "le", "≥": "ge", "\ufe64": "lt", "\ufe65": "gt", "<": "lt", ">": "gt"}
 _ATOM = r"c[0-9]{1,9}|[+-]?[0-9]+"
-_COMPARISON = re.compile(rf"([{''.join(_SIGNS)}]?)({_ATOM})(?:([+-])({_ATOM}))?")
-_SET = re.compile(r"(∁?)(?:\{([^{}]*)\}|([+-]?[0-9]+\.\.[+-]?[0-9]+))")
+# These two are slow to compile and seldom used, so they are left as text.
+_COMPARISON = rf"([{''.join(_SIGNS)}]?)({_ATOM})(?:([+-])({_ATOM}))?"
+_SET = r"(∁?)(?:\{([^{}]*)\}|([+-]?[0-9]+\.\.[+-]?[0-9]+))"
 _ROW = re.compile(r"\(([^()]*)\)")
 _SPACE_IN_A_NUMBER = re.compile(r"[0-9]\s+[0-9]")
 
@@ -30,10 +31,10 @@ def read_cell(text: str, arity: int) -> Condition | None:
     word = text if _SPACE_IN_A_NUMBER.search(text) else "".join(text.split())
     if word == "*":
         return None
-    if match := _SET.fullmatch(word):
+    if match := re.fullmatch(_SET, word):
         members = numbers.ranges((match[2] or match[3] or "").replace(",", " "))
         return Condition("notin" if match[1] else "in", ranges=members)
-    if not (match := _COMPARISON.fullmatch(word)):
+    if not (match := re.fullmatch(_COMPARISON, word)):
         raise InputError(f"{quoted(text)} is not a cell of a hybrid table")
     operand = _atom(match[2], arity)
     if match[3]:
