@@ -6,6 +6,7 @@ from functools import wraps
 from types import ModuleType
 from typing import Any
 
+from numba.core import types
 from numba.extending import overload
 
 from csprun.native.fingerprint import is_library
@@ -41,3 +42,11 @@ def register_function(function: Callable[..., Any]) -> None:
         known_functions.add(function)
         body = getattr(function, "kernel", function)
         overload(function, **overload_options(body))(provider(body))
+
+
+@overload(reversed, jit_options=OPTIONS | {"forceinline": True})
+def _reversed_range(r: Any) -> Any:
+    def backward(r: Any) -> Any:
+        return range(r.start + (len(r) - 1) * r.step, r.start - r.step, -r.step)
+
+    return backward if isinstance(r, types.RangeType) else None
