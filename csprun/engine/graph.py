@@ -1,11 +1,14 @@
 """The variables of each constraint, and the constraints on each variable."""
 
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
 from csprun.native import Compiled, Ints
+
+_MOST_SOURCES = 8
+"""A hidden variable that depends on more variables than this says little about any of them, and is left out."""
 
 
 class Graph(Compiled):
@@ -32,3 +35,19 @@ class Graph(Compiled):
     def constraints_on(self, x: int) -> Ints:
         """In the order declared."""
         return self.watchers[self.watcher_starts[x] : self.watcher_starts[x + 1]]
+
+    def traced_scopes(self, declared: int) -> list[list[int]]:
+        """The scopes, with each hidden variable replaced by its sources among the declared ones. Not compiled.
+
+        A hidden variable is taken to be computed by the first constraint that relates it to declared variables.
+        """
+        variables, traced = self.scopes.tolist(), []
+        sources: dict[int, list[int]] = {x: [x] for x in range(declared)}
+        for start, end in pairwise(self.scope_starts.tolist()):
+            scope = variables[start:end]
+            found = list(dict.fromkeys(y for x in scope for y in sources.get(x, ())))
+            for x in scope:
+                if found and x not in sources:
+                    sources[x] = found if len(found) <= _MOST_SOURCES else []
+            traced.append(found)
+        return traced

@@ -115,6 +115,8 @@ class Heuristic(Runnable):
     """If not 0, constraints on at least this many variables run only when the others have reached a fixpoint."""
     stronger_rewritings: ClassVar[bool] = False
     """Whether to post other constraints than tables in the best way known, which may change between versions."""
+    traces_hidden: ClassVar[bool] = False
+    """Whether a scope shows, in place of each hidden variable, the file's variables from which it is computed."""
 
     domains: list[Domain]
     trail: Trail

@@ -124,7 +124,10 @@ class Attempt:
         posting = Posting(instance, algorithm, weighs, original, kind.stronger_rewritings)
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, kind.late_arity)
-        heuristic = kind(Problem(network, posting.values, None if weighs else posting.original_scopes))
+        scopes = None if weighs else posting.original_scopes
+        if scopes is None and kind.traces_hidden:
+            scopes = network.graph.traced_scopes(network.declared)
+        heuristic = kind(Problem(network, posting.values, scopes))
         if not hasattr(heuristic, "_call"):
             raise PluginError(f"the search {options.search.name} must call super().__init__(problem) in its __init__")
         search = Search(network, heuristic, options.all_solutions, posting.doubtful)

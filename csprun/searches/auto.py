@@ -1,7 +1,7 @@
 """`auto`: csprun's own search, for those who want an answer. Its tree may change between versions.
 
 - Four heuristics take turns, one run each between restarts, and each has its own scores.
-- Without an objective, each round ends with a long run of the heuristic that has refuted most for its failures.
+- If one of them refutes so much for each failure that it may finish the tree, each round ends with a long run of it.
 - With an objective, half of the failures go to neighbourhoods of the best solution. While solutions come easily, the
   improvement that is demanded doubles, so that a wide cost is not climbed one step at a time.
 """
@@ -24,6 +24,8 @@ _HEURISTICS = 4
 _SHORT_RUN = 30
 """The failures of the first run, and of each neighbourhood. A solution that takes fewer has come easily."""
 _GROWTH = 1.1
+_WITHIN_REACH = -20.0
+"""The least merit that earns a long run. At that rate, the whole tree would take about 500 million failures."""
 _FEW_VALUES = 64
 """A term of the cost with so few values tries its cheapest first. A wider one would be refuted value by value."""
 
@@ -31,6 +33,7 @@ _FEW_VALUES = 64
 class Auto(Restarting):
     late_arity: ClassVar[int] = 12
     stronger_rewritings: ClassVar[bool] = True
+    traces_hidden: ClassVar[bool] = True
     long_run: ClassVar[float] = 12.0
     """How many times as long as the others the last run of a round is."""
 
@@ -49,6 +52,7 @@ class Auto(Restarting):
     decided_shares: Floats
     refuted_share: float
     merits: Floats
+    """For each heuristic, a moving average of the logarithm of the share that one failure refutes."""
     neighbourhood: Neighbourhood
     is_in_neighbourhood: bool
     neighbourhood_failures: int
@@ -98,9 +102,10 @@ class Auto(Restarting):
         share = self.open_shares[self.depth] / self.domains[x].size
         self.depth += 1
         self.open_shares[self.depth] = self.decided_shares[self.depth] = share
-        self.dom_ddeg.on_decision(x, a)
         if self.heuristic == FRBA:
             self.frba.on_decision(x, a)
+        elif self.heuristic == DOM_DDEG:
+            self.dom_ddeg.on_decision(x, a)
 
     def on_backtrack(self, x: int, failed: bool) -> None:
         if failed:
@@ -109,10 +114,11 @@ class Auto(Restarting):
         self.depth -= 1
         self.open_shares[self.depth] -= self.decided_shares[self.depth + 1]
         self.neighbourhood.on_backtrack(self.depth, failed)
-        self.dom_ddeg.on_backtrack(x, failed)
         if self.heuristic == FRBA:
             self.frba.on_backtrack(x, failed)
-        if self.heuristic != DOM_DDEG:  # it is there to refute unstructured instances, on which last conflict loses
+        if self.heuristic == DOM_DDEG:  # it is there to refute unstructured instances, on which last conflict loses
+            self.dom_ddeg.on_backtrack(x, failed)
+        else:
             self.note_conflict(x, failed)
 
     def on_failure(self, constraint: int) -> None:
@@ -149,17 +155,19 @@ class Auto(Restarting):
             self.heuristic = CA_CD
             self.choose_neighbourhood()
         else:
-            self.turn = (self.turn + 1) % (_HEURISTICS if self.has_objective else _HEURISTICS + 1)
+            has_long_run = self.merits[self.best_heuristic()] > _WITHIN_REACH
+            self.turn = self.turn + 1 if self.turn + 1 < _HEURISTICS + has_long_run else 0
             self.heuristic = self.turn if self.turn < _HEURISTICS else self.best_heuristic()
             self.run_length = min(self.run_length * _GROWTH, 1e15)
 
     def end_run(self) -> None:
         failures = max(self.failures - self.run_began, 1)
         if self.is_in_neighbourhood:
-            self.neighbourhood.close()
+            self.neighbourhood.close(self.solved_at >= self.run_began)
             self.neighbourhood_failures += failures
         elif self.turn < _HEURISTICS:
-            self.merits[self.turn] = 0.8 * self.merits[self.turn] + math.log(max(self.refuted_share / failures, 1e-300))
+            merit = math.log(max(self.refuted_share / failures, 1e-300))
+            self.merits[self.turn] = 0.8 * self.merits[self.turn] + 0.2 * merit
         self.run_began, self.refuted_share, self.open_shares[0] = self.failures, 0.0, 1.0
         self.forget_conflict()
         self.chs.on_restart()
@@ -172,11 +180,12 @@ class Auto(Restarting):
         return best
 
     def choose_neighbourhood(self) -> None:
-        """Free either a stretch of variables that the file declares together, or variables from anywhere."""
-        kept, start, is_stretch = self.neighbourhood.kept, self.random(len(self.domains)), self.random(2)
-        self.neighbourhood.count = count = int(len(kept) * (1 - self.neighbourhood.free_share))
-        for k in range(len(kept)):
-            kept[k] = (start + k) % len(kept)
+        """Rotate the pool, and shuffle the variables to keep: among themselves, or with the whole pool."""
+        self.neighbourhood.open(self.random(1000) / 1000)
+        kept, count, pool = self.neighbourhood.kept, self.neighbourhood.count, self.neighbourhood.pool_size()
+        start = self.random(pool)
+        for k in range(pool):
+            kept[k] = (start + k) % pool
         for k in range(count):
-            other = k + self.random((count if is_stretch else len(kept)) - k)
+            other = k + self.random((count if self.neighbourhood.frees_a_stretch() else pool) - k)
             kept[k], kept[other] = kept[other], kept[k]

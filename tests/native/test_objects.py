@@ -93,3 +93,16 @@ def test_the_cache_ignores_damaged_entries_and_unwritable_folders(tmp_path, monk
     monkeypatch.setenv("CSPRUN_CACHE", str(tmp_path / "entry" / "below-a-file"))
     cache.write("entry", b"code")
     assert cache.read("entry") == b"code"
+
+
+@kernel
+def digits_backwards(start: int, stop: int, step: int) -> int:
+    digits = 0
+    for k in reversed(range(start, stop, step)):
+        digits = 10 * digits + k
+    return digits
+
+
+def test_a_range_can_be_reversed(compiled):
+    ranges = [(1, 5, 1), (1, 9, 3), (8, 1, -2), (3, 3, 1), (5, 2, 2)]
+    assert [digits_backwards(*each) for each in ranges] == [4321, 741, 2468, 0, 0]

@@ -3,7 +3,9 @@ from random import Random
 
 import pytest
 
+from csprun.engine.graph import Graph
 from csprun.model.checker import fault_in
+from csprun.searches.neighbourhood import Neighbourhood
 from csprun.xcsp.reader import read
 from tests.helpers import CASES, figures, write, xcsp3
 
@@ -61,6 +63,28 @@ def test_neighbourhoods_lose_no_optimum_and_all_algorithms_walk_one_tree(tmp_pat
     best = figures(instance, "ct", "lex", count=False)["objective"]
     assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {("OPTIMUM", best, runs[0]["nodes"])}
     assert runs[0]["failures"] > 1000
+
+
+def test_a_hidden_variable_stands_for_its_sources_unless_they_are_many():
+    scopes = [[10], [0, 10], [1, 2, 11], [10, 11, 12], [12, 3, 0], [*range(9), 13], [13, 9], [*range(8), 14], [14]]
+    graph = Graph(15, scopes, ([1] * len(scope) for scope in scopes))
+    expected = [[], [0], [1, 2], [0, 1, 2], [0, 1, 2, 3], [*range(9)], [9], [*range(8)], [*range(8)]]
+    assert graph.traced_scopes(10) == expected
+
+
+def test_a_kind_of_neighbourhood_that_succeeds_is_drawn_more_often():
+    neighbourhood = Neighbourhood(80)
+
+    def drawn():
+        kinds = []
+        for k in range(80):
+            neighbourhood.open((k + 0.5) / 80)
+            kinds.append((neighbourhood.pool_size(), neighbourhood.frees_a_stretch()))
+        return kinds
+
+    assert sorted(drawn()) == sorted([*product([10, 20, 40, 80], [False, True])] * 10)
+    neighbourhood.close(has_improved=True)
+    assert drawn().count((10, True)) == 24
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -45,8 +45,10 @@ def register_function(function: Callable[..., Any]) -> None:
 
 
 @overload(reversed, jit_options=OPTIONS | {"forceinline": True})
-def _reversed_range(r: Any) -> Any:
-    def backward(r: Any) -> Any:
-        return range(r.start + (len(r) - 1) * r.step, r.start - r.step, -r.step)
+def _reversed_range(span: Any) -> Any:
+    """Numba has no `reversed` for a range."""
 
-    return backward if isinstance(r, types.RangeType) else None
+    def backward(span: Any) -> Any:
+        return range(span.start + (len(span) - 1) * span.step, span.start - span.step, -span.step)
+
+    return backward if isinstance(span, types.RangeType) else None
