@@ -72,7 +72,7 @@ class Auto(Restarting):
         self.depth = self.failures = self.run_began = self.neighbourhood_failures = self.easy_solutions = 0
         self.open_shares, self.decided_shares = np.ones((2, variables + 1))
         self.refuted_share, self.merits = 0.0, np.zeros(_HEURISTICS)
-        self.neighbourhood, self.is_in_neighbourhood = Neighbourhood(variables), False
+        self.neighbourhood, self.is_in_neighbourhood = Neighbourhood(len(self.constrained)), False
         self.solved_at, self.leap, self.has_new_solution = NONE, 1, False
         self.signs = np.zeros(variables, np.int32)
         if objective := problem.objective:
@@ -150,7 +150,8 @@ class Auto(Restarting):
 
     def on_restart(self) -> None:
         self.end_run()
-        self.is_in_neighbourhood = self.solved_at != NONE and 2 * self.neighbourhood_failures < self.failures
+        can_improve = self.solved_at != NONE and len(self.constrained) > 0
+        self.is_in_neighbourhood = can_improve and 2 * self.neighbourhood_failures < self.failures
         if self.is_in_neighbourhood:
             self.heuristic = CA_CD
             self.choose_neighbourhood()
@@ -185,7 +186,7 @@ class Auto(Restarting):
         kept, count, pool = self.neighbourhood.kept, self.neighbourhood.count, self.neighbourhood.pool_size()
         start = self.random(pool)
         for k in range(pool):
-            kept[k] = (start + k) % pool
+            kept[k] = self.constrained[(start + k) % pool]
         for k in range(count):
             other = k + self.random((count if self.neighbourhood.frees_a_stretch() else pool) - k)
             kept[k], kept[other] = kept[other], kept[k]

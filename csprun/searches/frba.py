@@ -27,7 +27,7 @@ class FailureRates(Restarting):
 
     def best_variable(self) -> int:
         best, best_ratio = NONE, 0.0
-        for x in range(len(self.domains)):
+        for x in self.constrained:
             size = self.domains[x].size
             if size > 1:
                 score = self.failed[x] / self.assignments[x] + 1 / (self.failures - self.last_failures[x] + 1)

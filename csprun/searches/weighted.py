@@ -33,7 +33,7 @@ class Weighted(Restarting):
 
     def best_variable(self) -> int:
         best, best_ratio = NONE, -1.0
-        for x in range(len(self.domains)):
+        for x in self.constrained:
             size = self.domains[x].size
             if size > 1 and self.totals[x] > best_ratio * size:
                 ratio = self.score(x) / size

@@ -102,3 +102,16 @@ def test_timetabling_counts_as_brute_force_does(tmp_path, seed):
     everything = product(*(domain.tolist() for domain in instance.domains))
     expected = sum(fault_in(instance, instance.named(list(values))) is None for values in everything)
     assert figures(instance, "ct", "auto")["solutions"] == expected
+
+
+@pytest.mark.parametrize("search", ["frba", "chs", "ca-cd", "auto"])
+def test_variables_in_no_constraint_are_decided_last(tmp_path, search):
+    def counted(values, unused_values):
+        differences = "".join(f"<intension>ne(x[{a}],x[{b}])</intension>" for a, b in [(0, 1), (0, 2), (1, 2), (2, 3)])
+        differences += "<intension>ne(x[0],x[3])</intension><intension>ne(x[1],x[3])</intension>"
+        unused = f'<array id="u" size="[3]">1..{unused_values}</array>'
+        text = xcsp3(f'{unused}<array id="x" size="[4]">1..{values}</array>', differences)
+        return figures(write(tmp_path / f"{values}.xml", text), "ct", search)
+
+    assert counted(4, 2)["solutions"] == 8 * 24
+    assert counted(3, 2)["nodes"] == counted(3, 1)["nodes"] > 0
