@@ -1,4 +1,4 @@
-"""Ratios of times with 95% intervals, for `bench`, `compare` and `--against` alike. See docs/measuring.md."""
+"""Ratios of times with 95% intervals, for `bench`, `compare` and `--against` alike. See docs/intervals.md."""
 
 import math
 from collections.abc import Sequence

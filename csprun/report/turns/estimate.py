@@ -1,4 +1,4 @@
-"""Speed-ups and sizes of trees with their 95% intervals, from walks and samples. docs/measuring.md explains this."""
+"""Speed-ups and sizes of trees with their 95% intervals, from walks and samples. docs/intervals.md explains this."""
 
 import math
 from collections.abc import Sequence
