@@ -11,7 +11,7 @@ os.environ.update(NUMBA_OPT="0", NUMBA_DISABLE_JIT="0", NUMBA_BOUNDSCHECK="0", N
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import types
+from numba.core import codegen, types
 from numba.extending import intrinsic
 
 from csprun.errors import CompileError
@@ -44,6 +44,17 @@ def compile_recording_failures(typing: Any, target: Any, function: Any, *args: A
 
 
 numba.core.compiler.compile_extra = compile_recording_failures
+
+
+def skip_step(*_args: Any) -> None:
+    pass
+
+
+# Numba would make machine code of each function, but only its LLVM text is used. Its passes over that text are kept:
+# without them compiling is a fifth faster, but some propagators run several percent slower.
+codegen.JITCodeLibrary._finalize_specific = skip_step
+codegen.JITCPUCodegen._add_module = skip_step
+codegen.JITCPUCodegen.set_env = skip_step
 
 
 def entry_function(entry: EntryPoint) -> Callable[[int], Any]:
