@@ -28,7 +28,6 @@ from csprun.propagator import (
     lane_union,
     load_half_lanes,
     load_lanes,
-    lowest_bit,
     nonzero_lanes,
     pack_lanes,
     packs_lanes_natively,
@@ -50,10 +49,6 @@ class Fields(Compiled):
     stars: Longs
     """The code of a tuple that is all stars, if there are any."""
     scratch: Longs
-    masks: Longs
-    """In a code of one word, the bits of each variable's values."""
-    owners: Ints
-    """In a code of one word, the variable that each bit belongs to."""
 
     def __init__(self, sizes: tuple[int, ...], starred: bool) -> None:
         starts, end, self.stars, self.scratch = [], 0, aligned_zeros(LANES), aligned_zeros(LANES)
@@ -69,10 +64,6 @@ class Fields(Compiled):
         if starred and self.width > 0:
             for start in starts:
                 self.stars[start >> 6] |= bit(start + STAR)
-        self.masks, self.owners = np.zeros(len(sizes), np.int64), np.zeros(64, np.int32)
-        if self.width == 1:
-            for i, (start, size) in enumerate(zip(starts, sizes, strict=True)):
-                self.masks[i], self.owners[start : start + size] = shifted_left((1 << size) - 1, start), i
 
 
 _fields = lru_cache(maxsize=256)(Fields)
@@ -114,13 +105,12 @@ class WordCodes(Blocks):
     """A code is one word, so the list holds the codes themselves and a vector tests eight tuples, with AVX-512."""
 
     codes: Longs
-    fields: Fields
     starts: Ints
     stars: int
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, self.list_threshold_for(table, thresholds), thresholds)
-        fields = self.fields = _fields(table.sizes, table.starred)
+        fields = _fields(table.sizes, table.starred)
         self.codes, self.starts, self.stars = table.shared(_codes), fields.starts, fields.stars.item(0)
 
     def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
@@ -141,11 +131,9 @@ class WordCodes(Blocks):
         if kept == 0:
             return False
         self.keep_list(target, kept)
-        lost = present & ~supported & ~self.stars
-        while lost:
-            i = self.fields.owners[lowest_bit(lost)]
-            keep_supported(self.scope[i], supported, self.starts[i], self.starred)
-            lost &= ~self.fields.masks[i]
+        if supported | self.stars != present:
+            for i in range(self.arity):
+                keep_supported(self.scope[i], supported, self.starts[i], self.starred)
         return self.outcome()
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
