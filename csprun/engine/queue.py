@@ -10,38 +10,70 @@ Tickets restart from 1 whenever the queue is empty."""
 
 
 class Queue(Compiled):
-    """A binary heap of variables, from index 1. `places` is 0 for a variable that is not queued."""
+    """A binary heap of variables, from index 1. `places` is 0 for a variable that is not in the heap.
+
+    A variable that is fixed when it is first queued, as a Boolean always is, goes to a plain list instead. Such
+    variables arrive in the order of their keys, so they need no sorting.
+    """
 
     count: int
     ticket: int
+    heap_size: int
     keys: Longs
     variables: Ints
     places: Ints
+    first_fixed: int
+    fixed_end: int
+    fixed_keys: Longs
+    fixed: Ints
 
     def __init__(self, variables: int) -> None:
-        self.count = self.ticket = 0
-        self.keys = np.zeros(variables + 2, np.int64)
-        self.variables, self.places = np.zeros(variables + 2, np.int32), np.zeros(variables, np.int32)
+        self.count = self.ticket = self.heap_size = self.first_fixed = self.fixed_end = 0
+        self.keys, self.fixed_keys = np.zeros((2, variables + 2), np.int64)
+        self.variables, self.places, self.fixed = np.zeros((3, variables + 2), np.int32)
 
     def add(self, x: int, size: int) -> None:
         """Queue a variable, or move it up because its domain has shrunk."""
         place = self.places[x]
         if place:
-            ticket = self.keys[place] & ((1 << _SIZE_SHIFT) - 1)
+            self._move_up(x, place, size << _SIZE_SHIFT | self.keys[place] & ((1 << _SIZE_SHIFT) - 1))
+            return
+        if self.count == 0:
+            self.ticket = self.first_fixed = self.fixed_end = 0
+        self.count += 1
+        self.ticket += 1
+        key = size << _SIZE_SHIFT | self.ticket
+        if size == 1:
+            self.fixed[self.fixed_end], self.fixed_keys[self.fixed_end] = x, key
+            self.fixed_end += 1
         else:
-            self.ticket = ticket = self.ticket + 1 if self.count else 1
-            self.count = place = self.count + 1
-        key = size << _SIZE_SHIFT | ticket
+            self.heap_size += 1
+            self._move_up(x, self.heap_size, key)
+
+    def take(self) -> int:
+        self.count -= 1
+        at = self.first_fixed
+        if at < self.fixed_end and (self.heap_size == 0 or self.fixed_keys[at] < self.keys[1]):
+            self.first_fixed = at + 1
+            return self.fixed[at]
+        return self._take_from_heap()
+
+    def clear(self) -> None:
+        for x in self.variables[1 : self.heap_size + 1]:
+            self.places[x] = 0
+        self.count = self.heap_size = 0
+
+    def _move_up(self, x: int, place: int, key: int) -> None:
         while key < self.keys[place >> 1]:
             self._put(place, self.keys[place >> 1], self.variables[place >> 1])
             place >>= 1
         self._put(place, key, x)
 
-    def take(self) -> int:
-        first, count = self.variables[1], self.count - 1
-        key, last = self.keys[count + 1], self.variables[count + 1]
-        self.count, place, child = count, 1, 2
-        while child <= count:
+    def _take_from_heap(self) -> int:
+        first, size = self.variables[1], self.heap_size - 1
+        key, last = self.keys[size + 1], self.variables[size + 1]
+        self.heap_size, place, child = size, 1, 2
+        while child <= size:
             child += self.keys[child + 1] < self.keys[child]
             if key <= self.keys[child]:
                 break
@@ -50,11 +82,6 @@ class Queue(Compiled):
         self._put(place, key, last)
         self.places[first] = 0
         return first
-
-    def clear(self) -> None:
-        for x in self.variables[1 : self.count + 1]:
-            self.places[x] = 0
-        self.count = 0
 
     def _put(self, place: int, key: int, x: int) -> None:
         self.keys[place], self.variables[place], self.places[x] = key, x, place
