@@ -14,6 +14,7 @@ STORED = ROOT / "tests" / "stored"
 SEALS = {
     "format-1": "c72e307115d485c1",
     "format-2": "7c4d7c3a69a77cd0",
+    "format-3": "a9d9f2d3cd8c7107",
     "release-1": "4465a1a250b8faf2",
     "release-2": "693f4345d693f8ac",
     "release-3": "162c445733bc9c9b",

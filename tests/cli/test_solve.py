@@ -93,7 +93,7 @@ def test_each_command_has_a_whole_summary_and_an_example(name):
     overview, own = (CliRunner().invoke(main, [*words, "--help"]).output for words in ([], [name]))
     summary = own.split("\n\n")[1]
     assert " ".join([name, *summary.split()]) in " ".join(overview.split())
-    assert name == "report" or re.search(rf"Examples?:\n.*csprun {name}", own)
+    assert re.search(rf"Examples?:\n.*csprun {name}", own)
 
 
 def test_standard_input_a_folder_and_units_of_time(tmp_path):
