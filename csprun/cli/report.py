@@ -27,14 +27,6 @@ _FORMATS = {
 """Each with the extensions that choose it."""
 _METRICS = ("time", "speedup", "nodes", "failures", "build", "memory")
 _WIDTHS = (5, 60)
-_EXAMPLES = """Examples:
-
-\b
-  csprun report results/rand-3 --output report.html
-  csprun report results/rand-3 --table matrix --metric speedup --baseline ct \\
-      --label ct=Compact-Table --output table.tex --plots plots --width 8.5
-  csprun report results/new --against results/old
-"""
 _PATH = click.Path(path_type=Path)
 
 
@@ -81,7 +73,7 @@ def _save_plots(built: "Report", folder: Path) -> None:
         print_note("no plot was saved, since these results have no figure to draw")
 
 
-@click.command(short_help="Draw tables and plots from stored results.", epilog=_EXAMPLES)
+@click.command()
 @click.argument("folders", nargs=-1, required=True, type=_PATH, metavar="DIR...")
 @click.option("--alg", multiple=True, metavar="A,B,...", help="Only these columns. The matrix has them in this order.")
 @click.option(
@@ -131,6 +123,13 @@ def report(
 
     Nothing is run again. A column is one of the things that bench or compare ran: an algorithm with its search and its
     encoding, or an outside solver. The exit code is 1 if a run failed or the runs contradict each other.
+
+    \b
+    Examples:
+      csprun report results/rand-3 --output report.html
+      csprun report results/rand-3 --table matrix --label ct=CT --output table.tex
+      csprun report results/rand-3 --plots plots --width 8.5
+      csprun report results/new --against results/old
     """
     from csprun.records.folder import META, RUNS, read_results
     from csprun.report.contents import Presentation

@@ -7,13 +7,15 @@ from csprun.native import Compiled, Ints, Longs
 _SIZE_SHIFT = 38
 """A key holds the domain's size in its high bits and a sequence number, the ticket, in its low bits.
 Tickets restart from 1 whenever the queue is empty."""
+_IN_LIST = -1
 
 
 class Queue(Compiled):
-    """A binary heap of variables, from index 1. `places` is 0 for a variable that is not in the heap.
+    """A binary heap of variables, from index 1. `places` is 0 for a variable that is not queued.
 
     A variable that is fixed when it is first queued, as a Boolean always is, goes to a plain list instead. Such
-    variables arrive in the order of their keys, so they need no sorting.
+    variables arrive in the order of their keys, so they need no sorting. Each comes at most once before the queue
+    is next empty, since its domain cannot shrink again without a failure.
     """
 
     count: int
@@ -35,6 +37,8 @@ class Queue(Compiled):
     def add(self, x: int, size: int) -> None:
         """Queue a variable, or move it up because its domain has shrunk."""
         place = self.places[x]
+        if place == _IN_LIST:
+            return
         if place:
             self._move_up(x, place, size << _SIZE_SHIFT | self.keys[place] & ((1 << _SIZE_SHIFT) - 1))
             return
@@ -46,6 +50,7 @@ class Queue(Compiled):
         if size == 1:
             self.fixed[self.fixed_end], self.fixed_keys[self.fixed_end] = x, key
             self.fixed_end += 1
+            self.places[x] = _IN_LIST
         else:
             self.heap_size += 1
             self._move_up(x, self.heap_size, key)
@@ -54,14 +59,16 @@ class Queue(Compiled):
         self.count -= 1
         at = self.first_fixed
         if at < self.fixed_end and (self.heap_size == 0 or self.fixed_keys[at] < self.keys[1]):
-            self.first_fixed = at + 1
+            self.first_fixed, self.places[self.fixed[at]] = at + 1, 0
             return self.fixed[at]
         return self._take_from_heap()
 
     def clear(self) -> None:
         for x in self.variables[1 : self.heap_size + 1]:
             self.places[x] = 0
-        self.count = self.heap_size = 0
+        for x in self.fixed[self.first_fixed : self.fixed_end]:
+            self.places[x] = 0
+        self.count = self.heap_size = self.first_fixed = self.fixed_end = 0
 
     def _move_up(self, x: int, place: int, key: int) -> None:
         while key < self.keys[place >> 1]:

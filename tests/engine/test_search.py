@@ -19,15 +19,17 @@ from tests.helpers import figures, pigeons, write, xcsp3
 
 
 def test_the_queue_gives_the_smallest_domain_then_the_earliest():
-    draw, queue, waiting = Random(1), Queue(40), {}
-    for _ in range(3000):
-        if waiting and draw.random() < 0.4:
+    draw, queue, waiting, sizes = Random(1), Queue(40), {}, [6] * 40
+    for step in range(3000):
+        if step % 100 == 0:
+            queue.clear()
+            waiting, sizes = {}, [6] * 40
+        elif waiting and draw.random() < 0.4:
             expected = min(waiting, key=waiting.get)
             assert queue.take() == expected
             del waiting[expected]
-        else:
-            x = draw.randrange(40)
-            waiting[x] = draw.randint(1, waiting.get(x, 6))
+        elif sizes[x := draw.randrange(40)] > 1 or x in waiting:
+            waiting[x] = sizes[x] = draw.randint(1, sizes[x])
             queue.add(x, waiting[x])
 
 

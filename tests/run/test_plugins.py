@@ -70,8 +70,8 @@ def test_a_parameter_changes_its_own_column_alone(tmp_path):
     tuned, plain = load(find("adaptive-ct:widest_bits=0")), load(find("adaptive-ct"))
     assert (parameters_of(tuned)["widest_bits"], parameters_of(plain)["widest_bits"]) == (0, 1024)
     smoke = ROOT / "instances" / "smoke" / "grid" / "grid-3.xml"
-    assert figures(smoke, "adaptive-ct:widest_bits=0", count=False)["proportion"] == 100
-    assert figures(smoke, "adaptive-ct", count=False)["proportion"] < 100
+    assert figures(smoke, "adaptive-ct:tuple_list=0:widest_bits=0", count=False)["proportion"] == 100
+    assert figures(smoke, "adaptive-ct:tuple_list=0", count=False)["proportion"] < 100
     with pytest.raises(UsageError, match="no parameter 'accepts_stars'; choose from packed_list, word_list"):
         load(find("adaptive-ct:accepts_stars=0"))
 
@@ -125,4 +125,4 @@ def test_perf_is_told_the_names_of_compiled_functions(tmp_path, monkeypatch):
     starts = {(line.split()[2], int(line.split()[0], 16)) for line in names.read_text().splitlines()}
     names.unlink()
     assert ("Str2ByColumns", routines.method_routine(load(find("str2"))).address) in starts
-    assert "Ranking.best" in starts
+    assert "Ranking.best" in dict(starts)
