@@ -82,7 +82,10 @@ class Posting:
         encoded: set[int] = set()
         table, rewriter = posters(builder, instance)
         try:
-            self._refuse_if_too_large(instance, Rehearsal(rewriter))
+            if self._has_too_many_parts(instance, rewriter):
+                builder.stronger_rewritings = True  # they are smaller, and no node count is promised for such a file
+                if self._has_too_many_parts(instance, rewriter):
+                    raise UnsupportedError(f"rewriting into over {limits.REWRITTEN_PARTS:,} parts is not supported")
             for constraint in instance.constraints:
                 self._origin, before = constraint.origin, builder.fallbacks
                 _post(table, constraint)
@@ -123,10 +126,11 @@ class Posting:
             self.bound.constraint = kept.index(self.propagators[self.bound.constraint])
         self.propagators = kept + added
 
-    def _refuse_if_too_large(self, instance: Instance, rehearsal: Rehearsal) -> None:
-        parts = 0
+    def _has_too_many_parts(self, instance: Instance, rewriter: Rewriter) -> bool:
+        parts, rehearsal = 0, Rehearsal(rewriter)
         for each in filter(None, [*instance.constraints, instance.objective]):
             self._origin = each.origin
             parts += rewriting.size_of(rehearsal, each)
             if parts > limits.REWRITTEN_PARTS:
-                raise UnsupportedError(f"rewriting into over {limits.REWRITTEN_PARTS:,} parts is not supported")
+                return True
+        return False

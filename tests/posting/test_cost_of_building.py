@@ -12,7 +12,9 @@ from csprun.model.evaluation import value_of
 from csprun.model.terms import Variable, apply, nodes_of
 from csprun.posting import algebra, table_rule, tabulation
 from csprun.posting.constraints.in_ranges import InRanges
+from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.posting import Posting
+from csprun.posting.rewriting import rewriter
 from csprun.posting.shapes import Shape
 from csprun.posting.unions import distinct, intersection_of
 from csprun.records.catalogue import find
@@ -181,10 +183,12 @@ def test_a_wide_cost_is_solved_by_its_bounds(model, objective, optimum):
     [
         (array(2, "0 600"), tags("binPacking", list="add(x[0],1) x[1]", sizes="1 1", condition="(le,1)"), 4),
         (array(2, "0 1"), tags("binPacking", list="x[]", sizes="1 1", limits="1x50"), 4),
+        (array(9, "0 1"), tags("binPacking", list="x[]", sizes="1 1 0x7", condition="(le,1)"), 4),
+        (array(9, "0 1"), tags("binPacking", list="x[]", sizes="1 1 0x7", limits="1 1"), 4),
         (array(3, "0 1"), tags("cardinality", list="x[]", values="0..49", occurs="0x50"), 6),
         (array(2, "0 1"), tags("count", list="x[]", values="1..99", condition="(eq,1)"), 2),
         (array(3, "0 1"), tags("noOverlap", origins="(x[0],0)(x[1],0)(x[2],0)", lengths="(1,1)(1,1)(1,1)"), 3),
-        (array(5, "0..9999"), tags("cumulative", origins="x[]", lengths="3x5", heights="1x2 0x3", condition="(le,1)"), 10),
+        (array(5, "0..9999"), tags("cumulative", origins="x[]", lengths="3x5", heights="1x2 0x3", condition="(ne,2)"), 20),
     ],
 )  # fmt: skip
 def test_the_limit_counts_the_parts_that_are_made(model, monkeypatch, variables, constraint, parts):
@@ -196,9 +200,42 @@ def test_the_limit_counts_the_parts_that_are_made(model, monkeypatch, variables,
         posted(instance)
 
 
-@pytest.mark.parametrize("condition", ["(le,4)", "(ge,5)"])
-def test_too_many_bins_are_checked_item_by_item(model, monkeypatch, condition):
-    instance = model(array(3, "0..5"), tags("binPacking", list="x[]", sizes="1 3 4", condition=condition))
+@pytest.mark.parametrize("search", ["dom-ddeg", "dom-wdeg"])
+def test_a_cumulative_with_too_many_parts_is_timetabled(model, monkeypatch, search):
+    tasks = tags("cumulative", origins="x[]", lengths="2 3 0 2", heights="1 2 2 2", condition="(le,3)")
+    instance = model(array(4, "0..4"), tasks)
+    by_time = figures(instance, search=search)["solutions"]
+    monkeypatch.setattr(limits, "REWRITTEN_PARTS", 5)
+    ours, theirs = (figures(instance, alg, search) for alg in ("adaptive-ct", "ct"))
+    assert (ours["solutions"], ours["nodes"]) == (by_time, theirs["nodes"])
+    assert Timetable in map(type, posted(instance).propagators)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "solutions"),
+    [
+        (tags("count", list="x[]", values="3..50", condition="(eq,1)"), 2 * 48 * 12),
+        (tags("nValues", list="x[]", **{"except": "3..50"}, condition="(eq,1)"), 12 + 2 * 48 * 12),
+        (tags("binPacking", list="x[]", sizes="1 1", condition="(le,1)"), 60 * 59),
+    ],
+)
+def test_the_stronger_rewritings_do_not_list_many_values(model, monkeypatch, constraint, solutions):
+    monkeypatch.setattr(rewriter, "_FEW_LISTED", 50)
+    instance, lengths = model(array(2, "0..59"), constraint), []
+    renumbered = algebra.renumbered
+    monkeypatch.setattr(algebra, "renumbered", lambda term: lengths.append(len(nodes_of(term))) or renumbered(term))
+    Posting(instance, load(find("adaptive-ct")), stronger_rewritings=True)
+    compact = sum(lengths)
+    lengths.clear()
+    posted(instance)
+    assert 2 * compact < sum(lengths)
+    assert figures(instance, "adaptive-ct", "auto")["solutions"] == solutions
+
+
+@pytest.mark.parametrize("sizes", ["1 3 4", "0 3 5", "0 3 2"])
+@pytest.mark.parametrize("condition", ["(le,5)", "(ge,5)"])
+def test_too_many_bins_are_checked_item_by_item(model, monkeypatch, condition, sizes):
+    instance = model(array(3, "0..5"), tags("binPacking", list="x[]", sizes=sizes, condition=condition))
     by_bin = figures(instance)["solutions"]
     monkeypatch.setattr(limits, "REWRITTEN_PARTS", 3 * 3)
     assert figures(instance)["solutions"] == by_bin > 0

@@ -15,11 +15,11 @@ from csprun.posting.ranges import count_inside, cuts_of
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 _MOST_LISTED = 20_000_000
-"""Up to this many values in all, the test of each term lists the values of a range. Node counts depend on that."""
+"""Up to this many values in all, the test of each term lists the values of a range."""
 
 
-def _lists_ranges(c: kinds.Count) -> bool:
-    return len(c.terms) * size_of_ranges(c.ranges) <= _MOST_LISTED
+def _lists_ranges(r: Rewriter, c: kinds.Count) -> bool:
+    return r.lists(len(c.terms) * size_of_ranges(c.ranges), _MOST_LISTED)
 
 
 def _listed_ranges(r: Rewriter, c: kinds.Count) -> list[range]:
@@ -36,7 +36,9 @@ def _hull(r: Rewriter, terms: Sequence[Term]) -> tuple[int, int]:
 def counted_size(r: Rewriter, c: kinds.Count) -> int:
     """About how many operands the test of each term has."""
     values = c.values if len(c.values) < 2 else _values_in_reach(r, c)
-    return len(values) + (sum(map(len, _listed_ranges(r, c))) if c.ranges and _lists_ranges(c) else len(c.ranges))
+    if c.ranges and _lists_ranges(r, c):
+        return len(values) + sum(map(len, _listed_ranges(r, c)))
+    return len(values) + len(c.ranges)
 
 
 def _values_in_reach(r: Rewriter, c: kinds.Count) -> list[Term]:
@@ -48,7 +50,7 @@ def _values_in_reach(r: Rewriter, c: kinds.Count) -> list[Term]:
 def count(r: Rewriter, c: kinds.Count) -> None:
     if len(c.values) == 1 and not c.ranges:
         r.sum([r.equals(x, c.values[0]) for x in c.terms], c.condition)
-    elif _lists_ranges(c):
+    elif _lists_ranges(r, c):
         values = _values_in_reach(r, c)
         values += chain.from_iterable(_listed_ranges(r, c) if c.ranges else ())
         r.sum([apply("in", x, *values) for x in c.terms] if values else [], c.condition)
@@ -87,9 +89,10 @@ def _exception_tests(r: Rewriter, terms: Sequence[Term], excepted: Ranges) -> li
     """For each term, a test for each excepted value that it can take or, if those are too many, one for them all."""
     if not excepted:
         return [[] for _ in terms]
-    are_narrow = not any(isinstance(x, Expression) for x in terms)
-    if are_narrow and sum(count_inside(cuts_of(excepted, r.values(x))) for x in terms) <= limits.REWRITTEN_PARTS:
-        return [[r.equals(x, v) for v in values_within(r.values(x), excepted)] for x in terms]
+    if not any(isinstance(x, Expression) for x in terms):
+        reachable = sum(count_inside(cuts_of(excepted, r.values(x))) for x in terms)
+        if r.lists(reachable, limits.REWRITTEN_PARTS):
+            return [[r.equals(x, v) for v in values_within(r.values(x), excepted)] for x in terms]
     return [[satisfies(x, Condition("in", ranges=excepted))] for x in terms]
 
 

@@ -102,7 +102,8 @@ def _is_better_by_item(r: Rewriter, c: kinds.BinPacking) -> bool:
     """Whether to check the load of each item's bin, because there are too many bins to check each."""
     if any(isinstance(x, Expression) for x in c.terms):
         return True
-    return len(c.terms) * r.spread(c.terms) > limits.REWRITTEN_PARTS and len(c.terms) ** 2 < _size_by_bin(r, c)
+    has_few_pairs = r.lists(len(c.terms) * r.spread(c.terms), limits.REWRITTEN_PARTS)
+    return not has_few_pairs and _size_by_item(c) < _size_by_bin(r, c)
 
 
 def _exempts_empty_bins(c: kinds.BinPacking) -> bool:
@@ -110,8 +111,19 @@ def _exempts_empty_bins(c: kinds.BinPacking) -> bool:
     return c.conditions[0].operator not in ("le", "lt") or min(c.sizes) < 0
 
 
+def _weighing(c: kinds.BinPacking) -> tuple[list[Term], list[int]]:
+    """The items that add to a load, and their sizes."""
+    return [x for x, size in zip(c.terms, c.sizes, strict=True) if size], [size for size in c.sizes if size]
+
+
+def _size_by_item(c: kinds.BinPacking) -> int:
+    return len(c.terms) * len(_weighing(c)[0])
+
+
 def _size_by_bin(r: Rewriter, c: kinds.BinPacking) -> int:
-    return len(c.terms) * r.spread(c.terms) if _exempts_empty_bins(c) else sum(len(r.values(x)) for x in c.terms)
+    if _exempts_empty_bins(c):
+        return len(c.terms) * r.spread(c.terms)
+    return max(sum(len(r.values(x)) for x in _weighing(c)[0]), r.spread(c.terms))
 
 
 def _listed_bins(c: kinds.BinPacking, start: int) -> Values:
@@ -120,13 +132,14 @@ def _listed_bins(c: kinds.BinPacking, start: int) -> Values:
 
 def bin_packing_size(r: Rewriter, c: kinds.BinPacking) -> int:
     if c.start is not None:
-        return sum(map(len, r.possible(c.terms, _listed_bins(c, c.start))))
-    return len(c.terms) ** 2 if _is_better_by_item(r, c) else _size_by_bin(r, c)
+        return sum(map(len, r.possible(_weighing(c)[0], _listed_bins(c, c.start))))
+    return _size_by_item(c) if _is_better_by_item(r, c) else _size_by_bin(r, c)
 
 
 def _load_bins(r: Rewriter, c: kinds.BinPacking, bins: Values, conditions: Iterable[Condition]) -> None:
-    for (k, items), condition in zip(r.takers(c.terms, bins).items(), conditions, strict=False):
-        r.sum([r.equals(c.terms[i], k) for i in items], condition, [c.sizes[i] for i in items])
+    terms, sizes = _weighing(c)
+    for (k, items), condition in zip(r.takers(terms, bins).items(), conditions, strict=False):
+        r.sum([r.equals(terms[i], k) for i in items], condition, [sizes[i] for i in items])
 
 
 def bin_packing(r: Rewriter, c: kinds.BinPacking) -> None:
@@ -138,8 +151,9 @@ def bin_packing(r: Rewriter, c: kinds.BinPacking) -> None:
         return
     [condition] = c.conditions
     if _is_better_by_item(r, c):
+        terms, sizes = _weighing(c)
         for own in c.terms:
-            r.sum([1 if x == own else r.equals(x, own) for x in c.terms], condition, c.sizes)
+            r.sum([1 if x == own else r.equals(x, own) for x in terms], condition, sizes)
     elif not _exempts_empty_bins(c):
         _load_bins(r, c, r.union(c.terms), repeat(condition))
     else:

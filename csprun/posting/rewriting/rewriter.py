@@ -16,6 +16,7 @@ from csprun.posting.unions import intersection_of, union_of
 
 PART = Origin("part")
 """Errors name the constraint of the file, so its parts need no origin of their own."""
+_FEW_LISTED = 10_000
 
 
 class Rewriter:
@@ -85,6 +86,13 @@ class Rewriter:
             for value in values.tolist():
                 positions[value].append(k)
         return positions
+
+    def lists(self, count: int, most: int) -> bool:
+        """Whether a rule should go through that many values one by one, rather than use a form that ignores widths.
+
+        Node counts under the older searches depend on `most`. The stronger rewritings stop far sooner.
+        """
+        return count <= (min(most, _FEW_LISTED) if self.builder.stronger_rewritings else most)
 
     def variable(self, values: Values) -> Variable:
         return Variable(self.expressions.add_variable(values))
