@@ -36,7 +36,7 @@ def allowed_tuples(
         numbers = listing.allowed.tuples
     else:
         names = ", ".join(instance.names[x] for x in distinct[:3]) + ", ..." * (len(distinct) > 3)
-        raise UnsupportedError(f"listing what the table on {names} allows would pass the limit on its size")
+        raise UnsupportedError(f"listing what the table on {names} allows would exceed the limit on its size")
     rows = numbers.astype(np.int64)
     for i, domain in enumerate(domains):
         if (domain[0], domain[-1]) != (0, len(domain) - 1):

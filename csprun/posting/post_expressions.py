@@ -140,10 +140,10 @@ class ExpressionPoster:
         return table_rule.has_room_for_auxiliary(total, self._builder.added_values)
 
     def is_too_wide(self, term: Expression, already_added: int) -> bool:
-        """Whether a variable for the term would pass a limit, once auxiliary variables have that many values."""
-        return term not in self._auxiliaries and self._passes_a_limit(self._shape_of(term)[0], already_added)
+        """Whether a variable for the term would exceed a limit, once auxiliary variables have that many values."""
+        return term not in self._auxiliaries and self._exceeds_a_limit(self._shape_of(term)[0], already_added)
 
-    def _passes_a_limit(self, shape: Shape, already_added: int) -> bool:
+    def _exceeds_a_limit(self, shape: Shape, already_added: int) -> bool:
         room = min(limits.DOMAIN_SIZE, limits.VALUES - already_added)
         return shape.width > room and (not shape.is_enumerable or len(self._values_of(shape)) > room)
 
@@ -197,7 +197,7 @@ class ExpressionPoster:
         if (x := self._auxiliaries.get(term)) is not None:
             return {x: 1}
         shape, scope = self._shape_of(term)
-        if not self._passes_a_limit(shape, self._builder.added_values):
+        if not self._exceeds_a_limit(shape, self._builder.added_values):
             return {self._new_variable_for(term, shape, scope): 1}
         if term not in self._digits:
             low, high = shape.bounds

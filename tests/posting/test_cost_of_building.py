@@ -257,7 +257,7 @@ def test_too_many_excepted_values_are_tested_as_a_range(model, monkeypatch):
         ("LIST_ITEMS", tags("regular", list="x[]", transitions="(a,0,a)", start="a", final="a")),
     ],
 )
-def test_a_limit_that_is_met_when_solving_is_no_error(model, monkeypatch, limit, constraint):
+def test_a_limit_that_is_exceeded_when_solving_is_no_error(model, monkeypatch, limit, constraint):
     instance = model(array(3, "0..99"), constraint)
     monkeypatch.setattr(limits, limit, 2)
     with pytest.raises(UnsupportedError, match="limit"):

@@ -7,7 +7,7 @@ from typing import Any
 from csprun.model import globals as kinds
 from csprun.model.constraints import Constraint
 from csprun.model.objective import Objective
-from csprun.posting.rewriting import counting, ordering, packing, pointing, searching
+from csprun.posting.rewriting import counting, ordering, packing, pointing
 from csprun.posting.rewriting.rewriter import Rehearsal, Rewriter
 
 RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
@@ -16,13 +16,13 @@ RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
     kinds.Cardinality: counting.cardinality,
     kinds.AllEqual: counting.all_equal,
     kinds.Member: counting.member,
-    kinds.ReifiedMember: searching.reified_member,
+    kinds.ReifiedMember: counting.reified_member,
     kinds.Clause: counting.clause,
     kinds.Ordered: ordering.ordered,
     kinds.Lex: ordering.lex,
     kinds.Precedence: ordering.precedence,
     kinds.Extremum: ordering.extremum,
-    kinds.ExtremumIndex: searching.extremum_index,
+    kinds.ExtremumIndex: ordering.extremum_index,
     kinds.Channel: pointing.channel,
     kinds.ChannelValue: pointing.channel_value,
     kinds.Circuit: pointing.circuit,

@@ -130,6 +130,10 @@ def member(r: Rewriter, c: kinds.Member) -> None:
     r.sum([satisfies(x, c.condition) for x in c.terms], Condition("ge", 1))
 
 
+def reified_member(r: Rewriter, c: kinds.ReifiedMember) -> None:
+    r.require("eq", r.any_of(satisfies(x, c.condition) for x in c.terms), c.truth)
+
+
 def clause(r: Rewriter, c: kinds.Clause) -> None:
     """A negated 0/1 variable counts as 1 - x, so it needs no variable of its own."""
     terms, signs = list[Term](), list[int]()

@@ -75,3 +75,16 @@ def extremum(r: Rewriter, c: kinds.Extremum) -> None:
             r.require(c.condition.operator, x, c.condition.operand)
     else:
         r.expressions.post(satisfies(extreme_of(r, c.operator, c.terms), c.condition), is_global=True)
+
+
+def extremum_index(r: Rewriter, c: kinds.ExtremumIndex) -> None:
+    best = extreme_of(r, c.operator, c.terms)
+    is_best = [apply("eq", x, best) for x in c.terms]
+    if c.rank == "any":
+        tests = (apply("and", test, satisfies(i, c.condition)) for i, test in enumerate(is_best))
+        r.require("eq", r.any_of(tests), 1)
+        return
+    # Each term offers its index if it is the best, and otherwise one that cannot win.
+    operator, losing = ("min", len(c.terms)) if c.rank == "first" else ("max", -1)
+    offers = tuple(r.plain(apply("if", r.flag(test), i, losing)) for i, test in enumerate(is_best))
+    extremum(r, kinds.Extremum(PART, offers, operator, c.condition))

@@ -16,7 +16,7 @@ _TICKS_PER_SECOND = os.sysconf("SC_CLK_TCK")
 _LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 
 
-class Reading(NamedTuple):
+class ProcessReading(NamedTuple):
     pid: int
     started: float
     """Tells it from a later process with the same pid."""
@@ -28,7 +28,7 @@ class Reading(NamedTuple):
     resident_bytes: int
 
 
-def reading_of(pid: int) -> Reading | None:
+def reading_of(pid: int) -> ProcessReading | None:
     """None if it has gone."""
     return _from_proc(pid) if IS_LINUX else _from_psutil(pid)
 
@@ -40,17 +40,19 @@ def _stat(folder: str | Path) -> list[bytes]:
     return [name, *rest.split()]
 
 
-def _from_proc(pid: int) -> Reading | None:
+def _from_proc(pid: int) -> ProcessReading | None:
     with suppress(OSError, IndexError, ValueError), open(f"/proc/{pid}/statm", "rb") as memory:
         fields = _stat(f"/proc/{pid}")
         user, system, children_user, children_system = (int(ticks) / _TICKS_PER_SECOND for ticks in fields[12:16])
         name, state = os.fsdecode(fields[0]), _LINUX_STATES.get(fields[1], OTHER)
         resident = int(memory.read().split()[1]) * resource.getpagesize()
-        return Reading(pid, int(fields[20]), name, state, user + system, children_user + children_system, resident)
+        return ProcessReading(
+            pid, int(fields[20]), name, state, user + system, children_user + children_system, resident
+        )
     return None
 
 
-def _from_psutil(pid: int) -> Reading | None:
+def _from_psutil(pid: int) -> ProcessReading | None:
     import psutil
 
     states = {psutil.STATUS_RUNNING: RUNNING, psutil.STATUS_SLEEPING: ASLEEP, psutil.STATUS_ZOMBIE: ASLEEP}
@@ -58,7 +60,9 @@ def _from_psutil(pid: int) -> Reading | None:
         process = psutil.Process(pid)
         times, state = process.cpu_times(), states.get(process.status(), OTHER)
         own, children = times.user + times.system, times.children_user + times.children_system
-        return Reading(pid, process.create_time(), process.name(), state, own, children, process.memory_info().rss)
+        return ProcessReading(
+            pid, process.create_time(), process.name(), state, own, children, process.memory_info().rss
+        )
     return None
 
 
