@@ -45,17 +45,20 @@ def _seconds(time: float | str) -> float:
     return seconds(time) if isinstance(time, str) else time
 
 
-def _with_commas(names: Places) -> str:
-    return os.fspath(names) if isinstance(names, str | os.PathLike) else ",".join(map(str, names))
+def _name(name: object, what: str) -> str:
+    if not isinstance(name, str | os.PathLike):
+        raise UsageError(f"{what} is a name or the path of a .py file, not {name!r}")
+    return str(os.fspath(name))
 
 
-def _algorithms(names: Places) -> list[str]:
+def _names(names: Places, what: str) -> list[str]:
     if isinstance(names, str):
         return [name.strip() for name in names.split(",") if name.strip()]
-    given = list(names) if isinstance(names, Iterable) else [names]
-    if wrong := [name for name in given if not isinstance(name, str | os.PathLike)]:
-        raise UsageError(f"an algorithm is a name or the path of a .py file, not {wrong[0]!r}")
-    return [os.fspath(name) for name in given]
+    return [_name(name, what) for name in (names if isinstance(names, Iterable) else [names])]
+
+
+def _searches_and_encodings(search: Places, encoding: Places | None) -> tuple[str, str]:
+    return ",".join(_names(search, "a search")), ",".join(_names(encoding or NO_ENCODING, "an encoding"))
 
 
 def _instances(instances: Instances) -> list[Path | Instance]:
@@ -88,15 +91,17 @@ def solve(
 
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
+    if not isinstance(instance, str | os.PathLike | Instance):
+        raise UsageError(f"an instance is a path or an Instance, not {type(instance).__name__}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     options = Options(
-        catalogue.find(os.fspath(alg)),
-        catalogue.find(os.fspath(search), catalogue.SEARCH),
+        catalogue.find(_name(alg, "an algorithm")),
+        catalogue.find(_name(search, "a search"), catalogue.SEARCH),
         bool(count),
         target=target_name(),
         node_limit=None if nodes is None else whole_number(nodes, "nodes", 0),
         with_counters=bool(counters),
-        encoding=catalogue.find(os.fspath(encoding or NO_ENCODING), catalogue.ENCODING),
+        encoding=catalogue.find(_name(encoding or NO_ENCODING, "an encoding"), catalogue.ENCODING),
     )
     column = Column.of(options)
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
@@ -143,10 +148,9 @@ def bench(
     given = _instances(instances)
     _check_time(time)
     plan = benchmark_of(
-        None if alg is None else _algorithms(alg),
+        None if alg is None else _names(alg, "an algorithm"),
         [solver] if isinstance(solver, str) else list(solver or ()),
-        _with_commas(search),
-        _with_commas(encoding or NO_ENCODING),
+        *_searches_and_encodings(search, encoding),
         Limits(_seconds(timeout), megabytes(str(memory))),
         nodes=nodes,
         counters=bool(counters),
@@ -202,12 +206,12 @@ def compare(
     from csprun.campaign.progress import Progress
     from csprun.report.document import comparison_as_data
 
-    given, names = _instances(paths), _algorithms(alg)
+    given, names = _instances(paths), _names(alg, "an algorithm")
     _check_time(time)
     if fail_slower is not None and not (isinstance(fail_slower, Real) and 0 <= fail_slower < math.inf):
         raise UsageError(f"fail_slower must be a percentage of 0 or more, not {fail_slower!r}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
-    searches, encodings = _with_commas(search), _with_commas(encoding or NO_ENCODING)
+    searches, encodings = _searches_and_encodings(search, encoding)
     plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))

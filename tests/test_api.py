@@ -152,3 +152,18 @@ def test_a_row_has_a_key_for_each_parameter_and_counter():
         "counters.calls": 7,
     }
     assert (row["alg"], "solution" in row) == ("m", False)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "words"),
+    [
+        (csprun.solve, {"instance": 3}, "an instance is a path or an Instance, not int"),
+        (csprun.solve, {"instance": "a.xml", "alg": ["ct"]}, "an algorithm is a name"),
+        (csprun.solve, {"instance": "a.xml", "search": None}, "a search is a name"),
+        (csprun.bench, {"instances": "a.xml", "search": None}, "a search is a name"),
+        (csprun.compare, {"paths": "a.xml", "encoding": ["none", len]}, "an encoding is a name"),
+    ],
+)
+def test_an_argument_of_the_wrong_type_is_a_usage_error(function, arguments, words):
+    with pytest.raises(csprun.UsageError, match=words):
+        function(**arguments)
