@@ -45,7 +45,7 @@ time_option = click.option(
     "--time",
     type=click.Choice(["search", "total"], case_sensitive=False),
     default="search",
-    help="The CPU time that tables show. With an outside solver it is always the total.",
+    help="The CPU time that tables show. With an outside solver, or several encodings, it is always the total.",
 )
 baseline_option = click.option(
     "--baseline", metavar="NAME", help="The column that ratios, speed-ups and scatter plots are taken against."
@@ -60,8 +60,16 @@ def _percentage(text: str) -> float:
 
 
 fail_slower_option = click.option(
-    "--fail-slower", type=_percentage, metavar="PERCENT", help="Exit 1 if a column is surely slower by more than this."
+    "--fail-slower",
+    type=_percentage,
+    metavar="PERCENT",
+    help="Exit 1 if a column is slower by more than this, at both ends of its 95% interval.",
 )
+
+
+def _joined(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> str:
+    """An option that is given twice adds to its list, as `--alg` does."""
+    return ",".join(lists)
 
 
 def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -70,13 +78,17 @@ def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.argument("paths", nargs=-1, required=True, type=path, metavar="PATH..."),
         click.option(
             "--search",
-            default=DEFAULT_SEARCH,
+            multiple=True,
+            default=[DEFAULT_SEARCH],
+            callback=_joined,
             metavar="A,B,...",
             help=f"Searches: {', '.join(SEARCHES)}, or .py files.",
         ),
         click.option(
             "--encoding",
-            default=NO_ENCODING,
+            multiple=True,
+            default=[NO_ENCODING],
+            callback=_joined,
             metavar="A,B,...",
             help=f"Encodings: {', '.join(ENCODINGS)}, or .py files.",
         ),

@@ -30,7 +30,7 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     "--walk",
     type=click.Choice(WALKS, case_sensitive=False),
     default=WALKS[0],
-    help="`start` searches each tree from its root until it or the budget ends. "
+    help="`start` searches each tree from its root, until the tree is finished or the budget is spent. "
     "`sample` estimates the whole tree from a random part. "
     "`auto` does the first, and spends a second budget on a sample if the tree is unfinished. "
     "A comparison of different trees is never sampled.",
@@ -72,13 +72,13 @@ def compare(
 ) -> None:
     """Measure which algorithm, search or encoding is faster, with a 95% interval.
 
-    Each combination of an algorithm, a search and an encoding is a column, and each column is measured against the
-    first, the baseline. The columns take turns: each searches for a few hundredths of a second and then waits for the
-    others, so that changes in the machine's load affect all equally. If they share a search tree, a turn covers the
-    same nodes for all of them.
+    A PATH is a file, a folder or an archive. Each combination of an algorithm, a search and an encoding is a column,
+    and each column is measured against the first, the baseline. The columns take turns: each searches for a few
+    hundredths of a second and then waits for the others, so that changes in the machine's load affect all equally. If
+    they share a search tree, a turn covers the same nodes for all of them.
 
-    The runs are saved, with or without --out, so the same command resumes. The exit code is 1 if a run is wrong,
-    crashes or leaves a tree that it should share, and as --fail-slower says.
+    The runs are saved, with or without --out, so the same command resumes. The exit code is 1 if a run is wrong or
+    crashes, if two columns that must explore the same tree do not, or if --fail-slower finds a slowdown.
 
     \b
     Examples:
