@@ -22,9 +22,10 @@ def plain(text: str) -> str:
 
 
 def wrapped(text: str, letters: int) -> list[str]:
-    """Its lines. A heading that has a LaTeX form is never broken."""
+    """Its lines. A name is broken only if it is longer than a line, and never if it has a LaTeX form."""
     if _FENCE not in text:
-        return textwrap.wrap(printable(text), letters)
+        has_long_word = any(len(word) > letters for word in text.split())
+        return textwrap.wrap(printable(text), letters, break_on_hyphens=has_long_word)
     lines: list[str] = []
     for word in re.findall(f"(?:{_FENCE}[^{_FENCE}]*{_FENCE}|[^ ])+", text):
         if lines and len(plain(f"{lines[-1]} {word}")) <= letters:

@@ -109,3 +109,13 @@ def test_a_sweep_is_drawn_against_its_parameter(tmp_path, baseline, heights):
     assert axes.lines[0].get_xdata().tolist() == [0.5, 2, 10]
     assert axes.lines[0].get_ydata().tolist() == pytest.approx(heights)
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Parameter k", f"Speed-up over {baseline}")
+
+
+def test_a_narrow_forest_plot_keeps_names_whole_and_lines_apart(tmp_path):
+    names = ["str3=ct+dom-ddeg+none", "<mine>.py=ct+dom-ddeg+factor", "ct=ct+dom-wdeg+factor"]
+    runs = [run for k in range(4) for run in in_turns(f"rand-3-24-14-62-0.64-{k}", 2, 1, 3)]
+    [plot] = report_of(tmp_path, runs, shown=Presentation(labels=names, width=8.5)).plots
+    plot.svg()
+    assert [axes.get_title() for axes in plot.figure.axes] == ["ct+dom-ddeg+factor", "ct+dom-wdeg+factor"]
+    assert "ct+dom-ddeg+none" in plot.figure.axes[-1].get_xlabel()
+    assert plot.figure.axes[0].get_position().height * plot.figure.get_figheight() * 72 / 5.4 > 7  # points a line

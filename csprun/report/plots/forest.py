@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import CARETLEFT, CARETLEFTBASE, CARETRIGHT, CARETRIGHTBASE
 
 from csprun.report.headings import plain
-from csprun.report.plots.drawing import GREY, LINE, Page, Plot, logarithmic, look
+from csprun.report.plots.drawing import GREY, LETTER, LINE, Page, Plot, logarithmic, look
 from csprun.report.turns.instance import SAMPLE, START
 from csprun.report.turns.paired import MeanRatio, PairedComparison
 from csprun.report.turns.verdicts import timed_in
@@ -113,11 +113,12 @@ def _share_scale(panels: Sequence[Axes], length: float) -> None:
         _mark_cut_ends(axes)
 
 
-def _layout(page: Page, pairs: int, labels: Sequence[str]) -> tuple[int, int, float]:
+def _layout(page: Page, pairs: Sequence[PairedComparison], labels: Sequence[str]) -> tuple[int, int, float]:
     """How many panels go across and down, and the width of each."""
     room = page.width - 0.5 - min(_LABEL_LETTER * max(map(len, [*labels, "overall"])), 0.4 * page.width)
-    down = math.ceil(pairs / max(min(int(room / _LEAST_PANEL), 4), 1))
-    across = math.ceil(pairs / down)
+    longest = max(len(word) for pair in pairs for word in plain(f"{pair.alg} {pair.baseline}").split())
+    down = math.ceil(len(pairs) / max(min(int(room / max(_LEAST_PANEL, LETTER * longest)), 4), 1))
+    across = math.ceil(len(pairs) / down)
     return across, down, room / across
 
 
@@ -125,7 +126,7 @@ def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
     for by_series in (False, True):
         lines = _lines(pairs, by_series)
         labels = list(dict.fromkeys(label for own in lines for label in own))
-        across, down, side = _layout(page, len(pairs), labels)
+        across, down, side = _layout(page, pairs, labels)
         if down * len(labels) <= _MOST_LINES:
             break
     has_one_baseline = len({pair.baseline for pair in pairs}) == 1
@@ -133,7 +134,10 @@ def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
     if not has_one_baseline:
         titles = [f"{title}\n{page.text(f'over {p.baseline}', side)}" for title, p in zip(titles, pairs, strict=True)]
     heading = LINE * (2 + max(title.count("\n") for title in titles))
-    figure = page.figure(down * (heading + _ROW * (len(labels) + 1.5)) + 2 * LINE)
+    axis_label = page.text(f"Speed-up over {pairs[0].baseline}" if has_one_baseline else "Speed-up", side)
+    # If the last row is not full, the row above it has axis labels too.
+    axis_lines = (axis_label.count("\n") + 1) * (2 if len(pairs) % across else 1)
+    figure = page.figure(down * (heading + _ROW * (len(labels) + 1.5)) + (1 + axis_lines) * LINE)
     names = [page.text(_shortened(plain(label), int(0.4 * page.width / _LABEL_LETTER))) for label in labels]
     marks: set[str] = set()
     for k, (pair, own) in enumerate(zip(pairs, lines, strict=True)):
@@ -143,9 +147,8 @@ def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
     _share_scale(figure.axes, side)
-    over = f" over {pairs[0].baseline}" if has_one_baseline else ""
     for axes in figure.axes[-across:]:
-        axes.set_xlabel(page.text(f"Speed-up{over}", side))
+        axes.set_xlabel(axis_label)
     legend = {f"95% interval, {timed_in(pairs)}": Line2D([], [], color=look(0)["color"])}
     legend |= {mark: Line2D([], [], **look(0) | style) for mark, style in _MARKS.items() if mark in marks}
     page.add_legend(figure, legend, handle=1.2)
