@@ -12,7 +12,7 @@ from csprun.records.status import FAILURES, TIMEOUT, UNSUPPORTED, WRONG
 from csprun.report import unchecked
 from csprun.report.columns import is_named_for_search
 from csprun.report.evidence import Evidence
-from csprun.report.grid import ResultGrid
+from csprun.report.grid import ResultGrid, Row
 from csprun.report.turns.instance import is_timed
 from csprun.report.turns.paired import PairedComparison
 
@@ -36,10 +36,11 @@ def warnings(
     if grid:
         yield from unchecked.in_grid(grid)
         yield from _doubtful_runs(grid)
-        yield from _duplicates(grid)
+        yield from _duplicates(grid.rows)
         yield from _not_handled(grid)
     yield from (line for line, run in _untimed_runs(pairs).items() if run.status not in FAILURES)
     yield from _doubtful_pairs(pairs)
+    yield from (line for pair in pairs for line in _duplicates([ratio.row for ratio in pair.ratios]))
     yield from unchecked.in_pairs(pairs, evidence)
 
 
@@ -152,10 +153,10 @@ def _doubtful_runs(grid: ResultGrid) -> Iterator[str]:
     yield from starmap(_with_columns, flags.items())
 
 
-def _duplicates(grid: ResultGrid) -> Iterator[str]:
-    for series, rows in grid.series().items():
+def _duplicates(rows: Sequence[Row]) -> Iterator[str]:
+    for series in dict.fromkeys(row.series for row in rows):
         names: dict[str | None, list[str]] = {}
-        for row in rows:
+        for row in (row for row in rows if row.series == series):
             names.setdefault(row.sha256, []).append(row.name)
         if duplicates := [" = ".join(same) for content, same in names.items() if content and len(same) > 1]:
             yield f"Files of equal content in {series} each count as an instance: {_some(duplicates)}."

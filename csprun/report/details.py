@@ -26,7 +26,7 @@ def _tree_cells(outcome: Outcome) -> list[Cell]:
 def node_table(grid: ResultGrid) -> ReportTable | None:
     columns = [column for column in grid.columns if not column.outside]
     headers = [f"{column.label} {figure}" for column in columns for figure in ("nodes", "failures")]
-    table = ReportTable("nodes", "Nodes and failures, by instance", ["instance", *headers])
+    table = ReportTable("nodes", "Nodes and failures, by instance", ["instance", *headers], has_stacked_headers=True)
     for row in grid.rows:
         cells = [cell for column in columns for cell in _tree_cells(grid.at(row, column))]
         table.rows.append([Cell(grid.label(row)), *cells])

@@ -8,6 +8,7 @@ from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.table import BLANK, Cell, Mark
 
 TOO_SHORT = Mark("too short", f"is a ratio of times under {SHORT_SECONDS:g} s, which cannot show which is faster")
+DIFFERENT_PROPAGATORS = Mark("different propagators", "is not that of two algorithms on the same tables")
 _NODES_DIFFER = Mark("nodes differ", "uses a run whose node count differs from the others', so it may be wrong")
 _FLAGGED = Mark("then crashed", "uses a run that answered and then crashed")
 

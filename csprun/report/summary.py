@@ -52,10 +52,10 @@ def _totals(grid: ResultGrid, rows: list[Row], columns: Sequence[ReportColumn]) 
 
 
 def _par2_note(grid: ResultGrid) -> str:
-    note = "PAR2 is the mean time, with twice the limit for an unsolved instance."
+    note, limit = "PAR2 is the mean time, with twice the limit for an unsolved instance.", _common_limit(grid)
     if len({column.timeout for column in grid.columns} - {None}) > 1:
-        note += f" It takes the shortest limit, {_common_limit(grid):g} s, for all, and a longer run as unsolved."
-    return note
+        return f"{note} It takes the shortest limit, {limit:g} s, for all, and a longer run as unsolved."
+    return f"{note} The limit is {limit:g} s." if limit else note
 
 
 def _one_sided(grid: ResultGrid, compared: Sequence[ColumnComparison]) -> Iterator[str]:
@@ -88,8 +88,12 @@ def summary_table(grid: ResultGrid) -> ReportTable:
         f"{_par2_note(grid)} Peak memory is the most of any run.",
         *clock_notes(grid),
     ]
-    if any(row[headers.index("other")].number for row in table.rows):
+    other = headers.index("other")
+    if any(row[other].number for row in table.rows):
         table.notes.append("Other counts the runs that are unsolved for another cause, such as a crash.")
+    else:  # the column is then left out, except in CSV, which keeps its zeros
+        for row in table.rows[: len(grid.columns)]:
+            row[other] = Cell(BLANK.text, 0)
     if len(grid.columns) > 1:
         table.notes.append("The virtual best is what one would get by choosing the fastest column for each instance.")
     return table
@@ -131,12 +135,31 @@ def solved_table(grid: ResultGrid) -> ReportTable:
     return table
 
 
+def _speedup_notes(all_speedups: Sequence[Speedups]) -> Iterator[str]:
+    """Only of the figures that the table has."""
+    if not (means := [speedups.mean for speedups in all_speedups if speedups.mean]):
+        yield "There is no speed-up, since no instance was solved by both sides and can be timed."
+        return
+    yield "A speed-up of 2 means that the column took half the time of the one that it is set against."
+    yield "It is the geometric mean over the instances that both sides solved and that can be timed."
+    yield "Least and greatest are those of single instances, and faster on counts the instances above 1."
+    if any(mean.margin is not None for mean in means):
+        series = list({row.series for speedups in all_speedups for row in speedups.timed})
+        scope = f"the series {series[0]}" if len(series) == 1 else f"{len(series)} series"
+        yield (
+            "An interval that includes 1 cannot tell which is faster. It speaks only of instances like those in the"
+            f" mean, which are from {scope}."
+        )
+    if any(mean.margin is None for mean in means):
+        yield "A single run of a single instance has no interval, and cannot show a small difference."
+
+
 def speedup_table(grid: ResultGrid) -> ReportTable | None:
     headers = ["column", "against", "instances", "speed-up", "95% interval", "least", "greatest", "faster on"]
     table = ReportTable("speedups", f"Speed-ups, in {clock_name(grid)}", headers, names=2)
     compared, notes = comparisons(grid), list[str]()
-    for comparison in compared:
-        speedups = Speedups(comparison.sides(grid, grid.rows))
+    all_speedups = [Speedups(comparison.sides(grid, grid.rows)) for comparison in compared]
+    for comparison, speedups in zip(compared, all_speedups, strict=True):
         ratios = list(speedups.timed.values())
         cells = [BLANK] * 5
         if ratios:
@@ -153,13 +176,8 @@ def speedup_table(grid: ResultGrid) -> ReportTable | None:
         notes += series_notes(comparison.label, speedups.by_series())
     if any(len(comparison.baselines) > 1 for comparison in compared):
         notes.insert(0, "The best of several algorithms is the fastest of those named, on each instance.")
-    series = list(grid.series())
-    scope = f"the series {series[0]}" if len(series) == 1 else f"these {len(series)} series"
     table.notes = [
-        "A speed-up of 2 means that the column took half the time of the one that it is set against.",
-        "It is the geometric mean over the instances that both sides solved and that can be timed.",
-        "Least and greatest are those of single instances, and faster on counts the instances above 1.",
-        f"An interval that includes 1 cannot tell which is faster. It speaks only of instances like those of {scope}.",
+        *_speedup_notes(all_speedups),
         *floor_notes(grid.outcomes),
         *clock_notes(grid),
         *notes,

@@ -52,6 +52,8 @@ class ReportTable:
     """Further headers, each with a value for every row. They say in CSV what the other formats say beside a figure."""
     footer: list[Cell] = field(default_factory=list)
     """A last row that sums up the others. CSV leaves it out."""
+    has_stacked_headers: bool = False
+    """Whether the last word of each header is better on a line of its own, as the table would be very wide."""
     variant: str = ""
     """Tells apart the tables that one key can give."""
     among_others: "list[ReportTable] | None" = None
@@ -67,6 +69,9 @@ class ReportTable:
     @property
     def heading(self) -> str:
         return f"Table {self.key}. {self.title}" if self.key.isdigit() else self.title
+
+    def header_lines(self, header: str) -> list[str]:
+        return header.rsplit(" ", 1) if self.has_stacked_headers else [header]
 
     def sentences(self, best: str | None) -> list[str]:
         """The notes, for a format in which the best cells are, say, "in bold", or are not shown at all."""

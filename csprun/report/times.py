@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean
+from statistics import fmean, median
 
 from csprun.records.catalogue import PAIRS
 from csprun.records.status import ANSWERS, ERROR, FAILURES, MEMOUT, UNSUPPORTED
@@ -22,6 +22,8 @@ _SECOND_METHODS = {
     3: "calls that scan the valid tuples, where str3 would go through the removed values",
 }
 _UNREAD = (ERROR, UNSUPPORTED)
+_NOTABLE_STARTUP = 0.1
+"""The share of a run's time above which a note says that it went on starting Python."""
 
 
 @dataclass(frozen=True)
@@ -39,12 +41,23 @@ def clock_name(grid: ResultGrid) -> str:
     return "CPU seconds of search" if grid.clock == "search_seconds" else "CPU seconds of the whole run"
 
 
+def _startup_notes(grid: ResultGrid) -> list[str]:
+    answers = (run for outcome in grid.outcomes for run in outcome.answers)
+    times = [(run.startup_seconds, run.cpu_seconds) for run in answers if run.startup_seconds and run.cpu_seconds]
+    if not times or (share := median(start / whole for start, whole in times)) < _NOTABLE_STARTUP:
+        return []
+    return [
+        f"Starting Python takes {median(start for start, _ in times):.2f} s of each of csprun's runs, which is"
+        f" {share:.0%} of a typical one here, and draws the ratios between them towards 1."
+    ]
+
+
 def clock_notes(grid: ResultGrid) -> list[str]:
-    """For columns that may do much of their work before the search."""
-    if grid.has_several_encodings:
-        return ["The encodings differ, so times are of the whole run, with reading and building."]
-    names = [column.label for column in grid.columns if column.encoding or column.consistency]
-    if not names or grid.clock != "search_seconds":
+    """What the times leave out or take in, where that can change a comparison."""
+    if grid.clock != "search_seconds":
+        why = "The encodings differ, so times are of the whole run, with reading and building."
+        return [why, *_startup_notes(grid)] if grid.has_several_encodings else _startup_notes(grid)
+    if not (names := [column.label for column in grid.columns if column.encoding or column.consistency]):
         return []
     return [
         f"Search time leaves out building, where an encoding or another consistency may do much of its work, as in"

@@ -79,7 +79,7 @@ def test_a_speedup_of_bench(tmp_path, baseline, other, shown):
 def test_a_speedup_of_compare_is_that_of_its_series_table(tmp_path):
     runs = in_turns("a", 2, 1) + sampled("b", 210, 100) + start("c", 50, 1) + sampled("d", 900, 100, draws=9)
     value, low, high = (cell.number for cell in table_for(tmp_path, runs, "turns-series").rows[0][5:8])
-    assert cells(tmp_path, runs, None) == [f"*≈{value:.2f} [{low:.2f}, {high:.2f}] (1 unfinished, 1 too few draws)"]
+    assert cells(tmp_path, runs, None) == [f"≈{value:.2f} [{low:.2f}, {high:.2f}] (1 unfinished, 1 too few draws)"]
 
 
 @pytest.mark.parametrize(
@@ -146,3 +146,27 @@ def test_csv_keeps_the_interval_and_the_marks_and_has_no_total(tmp_path):
 def test_what_cannot_be_drawn_is_refused(tmp_path, options, words):
     done = invoke("report", stored(tmp_path, runs_of("ct", 1)).folder, *options)
     assert (done.exit_code, words in done.stderr) == (2, True)
+
+
+def test_a_mean_over_an_estimate_and_a_bound_is_no_sure_bound(tmp_path):
+    table = matrix(tmp_path, sampled("a", 200, 100) + start("b", 1, 1), "time")
+    assert texts(table)[0][2] == "≥≈100 (1 sampled, 1 unfinished)"
+    assert ("≈ marks a rough estimate" in notes(table), "≥ marks a bound" in notes(table)) == (True, True)
+
+
+def test_whole_runs_on_different_propagators_show_no_significant_gain(tmp_path):
+    for search, shown in (("dom-ddeg", "2.00 [2.00, 2.00] (different propagators)"), ("lex", "*2.00 [2.00, 2.00]")):
+        runs = runs_of("ct", 2, 4, fallbacks=0) + runs_of("str2", 1, 2, fallbacks=9, search=search)
+        assert cells(tmp_path, runs, "speedup") == [shown]
+
+
+def test_a_count_of_timeouts_comes_with_the_limit(tmp_path):
+    assert "The limit of a run is 900 s." in notes(matrix(tmp_path, runs_of("ct", 1, -2), "time"))
+    assert "is 900 s or 50 nodes." in notes(matrix(tmp_path, runs_of("ct", -2, node_limit=50), "time"))
+    assert "limit" not in notes(matrix(tmp_path, runs_of("ct", 1, 2), "time"))
+
+
+@pytest.mark.parametrize("other", [start("b", 1, 2), sampled("b", 10, 20, draws=9), in_turns("b", 2, 1)])
+def test_a_gain_is_not_significant_while_a_long_tree_could_reverse_it(tmp_path, other):
+    [cell] = cells(tmp_path, in_turns("a", 2, 1) + other, "speedup")
+    assert cell.startswith("*2.00" if other[0].answered else "2.00")

@@ -1,5 +1,5 @@
 from tests.report.examples import invoke, run, stored
-from tests.report.turns.examples import in_turns
+from tests.report.turns.examples import in_turns, sampled
 
 PAIR = [run("a", "str3", 4), run("a", "adaptive-str", 1, proportion=5.0)]
 
@@ -33,3 +33,20 @@ def test_no_note_speaks_of_something_absent(tmp_path):
 def test_a_speedup_beside_a_ratio_says_why_they_differ(tmp_path):
     assert "can differ from the ratio in Table 1" in printed(tmp_path, PAIR)
     assert "Table 1" not in printed(tmp_path, PAIR, "--table", "speedups")
+
+
+def test_no_note_explains_an_interval_or_a_ratio_that_is_not_there(tmp_path):
+    text = printed(tmp_path / "new", PAIR, "--table", "speedups")
+    assert ("includes 1" in text, "has no interval" in text) == (False, True)
+    text = printed(tmp_path / "old", [PAIR[0], run("a", "adaptive-str", status="TIMEOUT")], "--table", "speedups")
+    assert ("geometric" in text, "There is no speed-up" in text) == (False, True)
+    text = invoke("report", tmp_path / "new", "--against", tmp_path / "old", "--alg", "adaptive-str").stdout
+    assert ("ratio" in text, "interval" in text, "gained" in text) == (False, False, True)
+    assert "Low and high" not in printed(tmp_path / "few", sampled("a", 2, 1, draws=9), "--table", "estimates")
+
+
+def test_whole_runs_say_how_much_of_them_is_the_start_of_python(tmp_path):
+    runs = [run("a", alg, 0.2, startup_seconds=0.3) for alg in ("ct", "str2")]
+    assert "takes 0.30 s of each of csprun's runs, which is 25%" in printed(tmp_path, runs, "--time", "total")
+    assert "Starting Python" not in printed(tmp_path, runs)
+    assert "Starting Python" not in printed(tmp_path, [run("a", "ct", 9, startup_seconds=0.3)], "--time", "total")

@@ -40,7 +40,7 @@ def test_two_ratios_cannot_show_a_small_gain(tmp_path):
     # The logarithms are 0.0579 on average with a standard error of 0.0283, and Student's t is 12.7.
     table = table_for(tmp_path, pair((1.03, 1.09), (1, 1)), "speedups")
     assert texts(table)[0][2:5] == ["2", "1.06", "0.74 to 1.52"]
-    assert "only of instances like those of the series s." in notes(table)
+    assert "like those in the mean, which are from the series s." in notes(table)
 
 
 def repeated(instances, slow, fast):
@@ -115,7 +115,7 @@ def test_runs_too_short_to_time_are_counted_and_in_no_mean_and_never_the_best(tm
 def test_an_overall_speedup_says_when_the_series_disagree(tmp_path, other, sentence):
     table = table_for(tmp_path, pair((2, 2.02, 1.98, *other), [1] * 6, series="sssttt"), "speedups")
     assert sentence in notes(table)
-    assert "like those of these 2 series" in notes(table)
+    assert "which are from 2 series" in notes(table)
 
 
 @pytest.mark.parametrize(("slow", "fast", "shown"), [(0.3, 0, "300.00"), (0.06, 0.002, "30.00")])
@@ -135,7 +135,7 @@ def test_pairs_give_the_lower_median_of_nodes_and_the_mean_proportion(tmp_path):
 
 def test_par2_is_a_mean_and_peak_memory_is_the_most(tmp_path):
     runs = [run("a", "ct", 1), run("b", "ct", 2, peak_mb=900.0), run("c", "ct", status="TIMEOUT")]
-    assert texts(table_for(tmp_path, runs, "summary")) == [["ct", "2", "1", "0", "0", "601.000", "900"]]
+    assert texts(table_for(tmp_path, runs, "summary")) == [["ct", "2", "1", "0", "-", "601.000", "900"]]
 
 
 def test_against_gives_the_geometric_mean_of_new_over_old(tmp_path):

@@ -12,11 +12,14 @@ RUNS = [
 def test_the_summary_covers_what_every_column_has_run(tmp_path):
     summary = table_for(tmp_path, RUNS, "summary")
     assert texts(summary) == [
-        ["str3", "3", "1", "0", "0", "453.750", "60"],
-        ["adaptive-str", "3", "0", "1", "0", "450.750", "4100"],
+        ["str3", "3", "1", "0", "-", "453.750", "60"],
+        ["adaptive-str", "3", "0", "1", "-", "450.750", "4100"],
         ["virtual best", "4", "-", "-", "-", "2.000", "-"],
     ]
     assert "4 of 5 instances" in summary.notes[0]
+    assert "The limit is 900 s." in notes(summary)
+    assert "other" not in invoke("report", tmp_path, "--table", "summary").stdout.splitlines()[2]
+    assert "str3,3,1,0,0,453.75" in invoke("report", tmp_path, "--table", "summary", "--format", "csv").stdout
 
 
 def test_speedups_are_geometric_over_what_both_solved(tmp_path):

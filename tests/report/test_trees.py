@@ -23,7 +23,8 @@ def test_each_tree_has_its_own_nodes_and_pairs(tmp_path):
     assert tables["pairs"] == [["s", "1", "90", "2.00", "10.0", "1", "7", "3.00", "20.0", "1"]]
     assert ["str3+dom", "str3+lex"] in [row[:2] for row in tables["speedups"]]
     page = invoke("report", tmp_path, "--format", "html").stdout
-    assert "str3+dom failures" in page
+    assert "str3+dom <br>failures" in page
+    assert "str3+dom failures" in invoke("report", tmp_path, "--table", "nodes", "--format", "csv").stdout
     assert "<svg" in page or "<img" in page
 
 

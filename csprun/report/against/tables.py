@@ -22,7 +22,9 @@ def _floor_notes(matches: list[Match]) -> list[str]:
 
 
 def run_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
-    notes = ["A ratio is the new time over the old, so below 1 is faster.", *_floor_notes(matches), *clock_notes(grid)]
+    notes = [*_floor_notes(matches), *clock_notes(grid)]
+    if any(None not in (match.old.seconds, match.new.seconds) for match in matches):
+        notes.insert(0, "A ratio is the new time over the old, so below 1 is faster.")
     headers = ["instance", "column", "old", "new", "ratio"]
     table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[*notes], names=2)
     for match in matches:
@@ -37,12 +39,17 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
     headers = ["column", "instances", "ratio", "95% interval", "least", "greatest", "lost", "gained"]
     table = ReportTable("ratios", f"New against old: {clock_name(grid)}, by column", headers)
     table.notes = [
-        "The ratio is the geometric mean over the instances that were solved both times and can be timed.",
-        *_floor_notes(matches),
-        "It leaves out those lost, which only the old runs solved, and those gained, which only the new ones did.",
-        "The interval speaks of instances like these. It does not cover a change in the machine's speed or load.",
-        *clock_notes(grid),
+        "The instances counted are those that were solved both times and can be timed.",
+        "Only the old runs solved those that are lost, and only the new ones solved those that are gained.",
     ]
+    means = [mean for own in by_column(grid, matches).values() if (mean := speedups_of(own).mean)]
+    if means:
+        table.notes += ["The ratio is the geometric mean over the instances counted.", *_floor_notes(matches)]
+    if any(mean.margin is not None for mean in means):
+        table.notes.append(
+            "The interval speaks of instances like these. It does not cover a change in the machine's speed or load."
+        )
+    table.notes += clock_notes(grid)
     for column, own in by_column(grid, matches).items():
         speedups = speedups_of(own)
         mean = speedups.mean.inverse if speedups.mean else None

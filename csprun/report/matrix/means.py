@@ -12,6 +12,8 @@ from csprun.report.statistics import Estimate
 from csprun.report.table import Mark
 
 ABOUT, AT_LEAST, AT_MOST = "≈", "≥", "≤"
+AT_LEAST_ABOUT = AT_LEAST + ABOUT
+"""Of a mean over both bounds and estimates, which is no sure bound."""
 _OF_BASELINE, _OF_BOTH = " of the baseline", " of both"
 
 
@@ -19,7 +21,7 @@ _OF_BASELINE, _OF_BOTH = " of the baseline", " of both"
 class Mean:
     estimate: Estimate | None
     sign: str = ""
-    """ABOUT, AT_LEAST or AT_MOST, unless the figure was measured in full."""
+    """One of the signs above, unless the figure was measured in full."""
     counts: Counter[str] = field(default_factory=Counter)
     """The instances that it lacks, or has only a part of, by their cause, such as "T/O"."""
     marks: tuple[Mark, ...] = ()
@@ -89,7 +91,7 @@ def mean_of(readings: Sequence[Reading], marks: tuple[Mark, ...] = ()) -> Mean:
         return Mean(None, counts=counts)
     signs = {reading.sign for reading in readings}
     if AT_LEAST in signs:
-        return Mean(Estimate(fmean(values)), AT_LEAST, counts, marks)
+        return Mean(Estimate(fmean(values)), AT_LEAST_ABOUT if ABOUT in signs else AT_LEAST, counts, marks)
     if ABOUT in signs:
         return Mean(Estimate(fmean(values)), ABOUT, marks=marks)
     return Mean(Estimate(fmean(values)), "", counts, marks)

@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import partial
 
-from csprun.records.status import CUT_SHORT, WRONG
+from csprun.records.status import CUT_SHORT, TIMEOUT, WRONG
+from csprun.records.vote import tree_key
 from csprun.report.columns import ReportColumn
 from csprun.report.comparisons import ColumnComparison, floor_notes, is_short, ratio
 from csprun.report.grid import Outcome, ResultGrid, Row, short_status
-from csprun.report.marks import TOO_SHORT, marks_of
+from csprun.report.marks import DIFFERENT_PROPAGATORS, TOO_SHORT, marks_of
 from csprun.report.matrix import means
 from csprun.report.matrix.means import Matrix, MatrixColumn, Mean, Reading
 from csprun.report.metrics import SPEEDUP, Metric, metric_called, time_of
@@ -47,6 +48,11 @@ def _cause(outcome: Outcome) -> str | None:
     return short_status(outcome.status) if outcome.seconds is None else None
 
 
+def _differ_in_fallbacks(baseline: Outcome, own: Outcome) -> bool:
+    counts = baseline.figure("fallbacks"), own.figure("fallbacks")
+    return None not in counts and counts[0] != counts[1]
+
+
 def _speedup(grid: ResultGrid, column: ReportColumn, baseline: ReportColumn, rows: Sequence[Row]) -> Mean:
     sides = ColumnComparison(column, (baseline,)).sides(grid, rows)
     speedups = Speedups(sides)
@@ -56,6 +62,8 @@ def _speedup(grid: ResultGrid, column: ReportColumn, baseline: ReportColumn, row
     is_whole = not any(map(_cause, own))
     counts.update(TOO_SHORT.words for _ in speedups.short)
     marks = marks_of(own + theirs)
+    if tree_key(column) == tree_key(baseline) and any(_differ_in_fallbacks(*sides[row]) for row in speedups.timed):
+        marks += (DIFFERENT_PROPAGATORS,)
     if any(outcome.status == WRONG for outcome in own + theirs):
         return Mean(None, counts=counts)
     if not speedups.mean:
@@ -63,11 +71,19 @@ def _speedup(grid: ResultGrid, column: ReportColumn, baseline: ReportColumn, row
     return Mean(speedups.mean, "", counts, marks, is_whole and not marks and speedups.mean.verdict == "faster")
 
 
+def _limit_notes(grid: ResultGrid) -> list[str]:
+    """A table in a paper stands alone, and its count of timeouts means nothing without the limit."""
+    stopped = [column for _, column, run in grid.runs() if run.status == TIMEOUT]
+    limits = [f"{seconds:g} s" for seconds in sorted({column.timeout for column in stopped if column.timeout})]
+    limits += [f"{nodes:,} nodes" for nodes in sorted({column.node_limit for column in stopped if column.node_limit})]
+    return [f"The limit of a run is {' or '.join(limits)}."] if limits else []
+
+
 def matrix_of_bench(grid: ResultGrid, metric_name: str) -> Matrix:
     """Speed-ups are taken against the baseline, or else the first column that was asked for."""
     metric, unread = metric_called(metric_name, time_of(grid.clock)), unreadable_rows(grid)
     series = {name: [row for row in rows if row not in unread] for name, rows in grid.series().items()}
-    notes = clock_notes(grid) if metric.is_run_time else []
+    notes = _limit_notes(grid) + (clock_notes(grid) if metric.is_run_time else [])
     if unread:
         notes.append(f"Files that could not be read are left out: {len(unread)}.")
     if metric_name != SPEEDUP:

@@ -9,17 +9,16 @@ from csprun.records.status import CUT_SHORT, WRONG
 from csprun.report import metrics
 from csprun.report.columns import names_called
 from csprun.report.grid import NOT_RUN, Row, short_status
+from csprun.report.marks import DIFFERENT_PROPAGATORS
 from csprun.report.matrix import means
 from csprun.report.matrix.means import Matrix, MatrixColumn, Mean, Reading
 from csprun.report.metrics import Metric
 from csprun.report.statistics import Estimate, geometric_mean_of
-from csprun.report.table import Mark
 from csprun.report.turns import instance
 from csprun.report.turns.instance import BASELINE, COLUMN, SAMPLE, START, InstanceRatio, is_timed
 from csprun.report.turns.paired import MeanRatio, PairedComparison
 
 UNFINISHED = "unfinished"
-_UNLIKE = Mark(instance.DIFFERENT_PROPAGATORS, "is not that of two algorithms on the same tables")
 _Sides = Mapping[Row, tuple[InstanceRatio, int]]
 """For each instance, where a column's runs are: a ratio, and its side."""
 
@@ -91,8 +90,9 @@ def _speedup(pair: PairedComparison, rows: Sequence[Row]) -> Mean:
     if not mean.estimate:
         return Mean(*_bound(mean.ratios), counts)
     sign = means.ABOUT if any(ratio.walk == SAMPLE for ratio in mean.counted) else ""
-    marks = (_UNLIKE,) if any(ratio.has_different_propagators for ratio in mean.counted) else ()
-    return Mean(mean.estimate, sign, counts, marks, mean.verdict == mean.estimate.verdict == "faster")
+    marks = (DIFFERENT_PROPAGATORS,) if any(ratio.has_different_propagators for ratio in mean.counted) else ()
+    is_faster = mean.verdict == mean.estimate.verdict == "faster" and not any(r.is_unmeasured for r in mean.ratios)
+    return Mean(mean.estimate, sign, counts, marks, is_faster)
 
 
 def _columns(pairs: Sequence[PairedComparison], metric: Metric) -> list[MatrixColumn]:

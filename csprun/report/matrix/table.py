@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from csprun.errors import UsageError
 from csprun.report.comparisons import is_short
-from csprun.report.matrix.means import ABOUT, AT_LEAST, AT_MOST, Matrix, Mean, without_side
+from csprun.report.matrix.means import ABOUT, AT_LEAST, AT_LEAST_ABOUT, AT_MOST, Matrix, Mean, without_side
 from csprun.report.matrix.of_compare import UNFINISHED
 from csprun.report.statistics import SHORT_SECONDS
 from csprun.report.table import BLANK, Cell, Legend, Mark, ReportTable, integer_cell
 from csprun.report.turns import instance
 
 MATRIX = "matrix"
-_SIGNS = {ABOUT: "estimate", AT_LEAST: "at least", AT_MOST: "at most"}
+_SIGNS = {ABOUT: "estimate", AT_LEAST: "at least", AT_MOST: "at most", AT_LEAST_ABOUT: "at least, by an estimate"}
 """Each in words, for CSV."""
 _CAUSES = {
     "T/O": "out of time",
@@ -54,7 +54,7 @@ def _speedup(value: float, sign: str = "") -> str:
 def _figure(matrix: Matrix, value: float, sign: str, places: int) -> str:
     if matrix.is_speedup:
         return sign + _speedup(value, sign)
-    if sign == ABOUT:  # a sample cannot tell a size to more than two digits
+    if ABOUT in sign:  # a sample cannot tell a size to more than two digits
         return sign + _number(float(f"{value:.2g}"), 0 if value >= 10 else min(places, 1 if value >= 1 else places))
     if places and not sign and value < 0.0005:
         return "<0.001"
@@ -88,7 +88,8 @@ def _speedup_notes(means: Sequence[Mean]) -> Iterator[str | Legend]:
     measured = [mean.estimate for mean in means if mean.estimate and mean.sign in ("", ABOUT)]
     has_intervals = any(estimate.margin is not None for estimate in measured)
     intervals = ", with 95% intervals in brackets" if has_intervals else ""
-    yield f"Geometric means over the instances{intervals}. Above 1 is faster."
+    if any(mean.estimate for mean in means):
+        yield f"Geometric means over the instances{intervals}. Above 1 is faster."
     yield Legend("A significant gain is", ".")
     if any(estimate.margin is None for estimate in measured):
         yield "A single run of a single instance has no interval."
@@ -110,7 +111,7 @@ def _notes(matrix: Matrix, means: Sequence[Mean]) -> Iterator[str | Legend]:
     else:
         yield "Arithmetic means over the instances." + (" Times are CPU time." if matrix.metric.unit == "s" else "")
         yield Legend("The least of each row is", ".")
-    yield from _sign_notes(matrix, {mean.sign for mean in means})
+    yield from _sign_notes(matrix, {sign for mean in means for sign in mean.sign})
     if causes := {without_side(cause) for mean in means for cause in mean.counts}:
         lead = f"Instances {'left out of a mean' if matrix.is_speedup else 'not measured in full'} are counted by cause"
         meanings = "; ".join(f"{cause}: {meaning}" for cause, meaning in _CAUSES.items() if cause in causes)
@@ -148,7 +149,7 @@ def matrix_table(matrix: Matrix, metric_name: str) -> ReportTable:
     places = _places(matrix, shown)
     for (series, rows), row_means in zip(matrix.series.items(), means, strict=True):
         cells = [_cell(matrix, mean, places) for mean in row_means]
-        if not matrix.is_speedup and all(mean.sign != ABOUT for mean in row_means):
+        if not matrix.is_speedup and all(ABOUT not in mean.sign for mean in row_means):
             cells = _with_least_marked(matrix, cells)
         table.rows.append([Cell(series), integer_cell(len(rows)), *cells])
     if matrix.is_speedup:

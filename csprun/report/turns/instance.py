@@ -158,7 +158,7 @@ class InstanceRatio:
     @property
     def is_counted(self) -> bool:
         """Whether it has an interval that speaks of the whole tree, and so enters the means."""
-        return self.walk != START and not self.is_short and bool(self.estimate) and not self.has_few_draws
+        return not self.is_unmeasured and not self.is_short and bool(self.estimate)
 
     @property
     def is_short(self) -> bool:
@@ -169,6 +169,11 @@ class InstanceRatio:
     @property
     def has_few_draws(self) -> bool:
         return not all(sample.has_enough_draws for sample in self.samples(COLUMN))
+
+    @property
+    def is_unmeasured(self) -> bool:
+        """Whether the tree was too long for the budget, and nothing reliable is known of its speed-up."""
+        return self.walk == START or self.has_few_draws
 
     @property
     def has_different_propagators(self) -> bool:

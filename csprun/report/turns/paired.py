@@ -97,6 +97,9 @@ class MeanRatio:
             return _different_propagators(unlike)
         if not self.judged:
             return _why_none_counts(timed)
+        # Those that the budget could measure have the smallest trees, on which another algorithm may be the faster.
+        if (too_few := sum(ratio.has_few_draws for ratio in timed)) > len(self.judged):
+            return f"the samples of {too_few} of the {len(timed)} instances have too few draws"
         ahead = _AHEAD.get(self._leaning)
         if open_ended := [ratio for ratio in self.unfinished if ahead is None or not ratio.has_finished(ahead)]:
             return f"the verdict may depend on {counted(len(open_ended), 'unfinished instance')}"

@@ -27,8 +27,8 @@ def _rough_cell(value: float | None) -> Cell:
     """Three digits, which is all that an estimate of a size can claim."""
     if value is None:
         return BLANK
-    text = f"{value:.3g}"
-    return Cell(f"{float(text):,.0f}" if 100 <= value < 1e9 else text, value)
+    text = f"{value:#.3g}"
+    return Cell(f"{float(text):,.0f}" if 100 <= float(text) < 1e9 else text, value)
 
 
 def _remarks(ratio: InstanceRatio) -> str:
@@ -53,6 +53,16 @@ def _mean_notes(pairs: Sequence[PairedComparison]) -> list[str]:
     if _has_two_trees(pairs):
         notes.append("Between different trees there is also a verdict if every instance gives the same one.")
     return notes
+
+
+def _withheld_verdicts(pairs: Sequence[PairedComparison]) -> list[str]:
+    """Why a row is undecided although 1 is outside its interval."""
+    return [
+        f"{pair.alg} is undecided on {series} despite its interval: {mean.undecided_reason}."
+        for pair in pairs
+        for series, mean in pair.series.items()
+        if mean.undecided_reason and mean.estimate and mean.estimate.verdict != "undecided"
+    ]
 
 
 def _tally(mean: MeanRatio) -> str:
@@ -104,9 +114,10 @@ def estimate_table(pairs: Sequence[PairedComparison]) -> ReportTable | None:
                 own[name] = [*map(Cell, (ratio.row.series, ratio.row.name, name)), integer_cell(ratio.draws)]
                 own[name] += [*map(_rough_cell, sizes), Cell("yes" if is_satisfiable else "maybe")]
     table.rows = [row for own in rows.values() for row in own.values()]
+    has_intervals = any(row[headers.index("nodes low")] is not BLANK for row in table.rows)
     table.notes = [
-        "These are estimates of the nodes and the CPU seconds of a search through the whole tree. Low and high are the"
-        " ends of their 95% intervals.",
+        "These are estimates of the nodes and the CPU seconds of a search through the whole tree."
+        + (" Low and high are the ends of their 95% intervals." if has_intervals else ""),
         "A search for one solution stops sooner, so they are upper bounds if the instance is satisfiable. That is"
         " known only if the sample came upon a solution.",
         "Draws are the subtrees, chosen at random, that make up the sample.",
@@ -142,7 +153,7 @@ def series_table(pairs: Sequence[PairedComparison]) -> ReportTable:
             cells += [decimal_cell(_proportion(mean.counted), 1), *_figures(mean.estimate)]
             table.rows.append([*cells, Cell(mean.verdict), Cell(_tally(mean))])
     means = [mean for pair in pairs for mean in pair.series.values()]
-    table.notes += _mean_notes(pairs)
+    table.notes += [*_mean_notes(pairs), *_withheld_verdicts(pairs)]
     if any(_proportion(mean.counted) is not None for mean in means):
         table.notes.append(
             "An adaptive algorithm chooses between two methods. Proportion is how often it took the second, on average."

@@ -45,6 +45,17 @@ def _extent(count: int, pair: PairedComparison) -> str:
     return ("" if count == len(pair.ratios) else f"{count} of ") + counted(len(pair.ratios), "instance")
 
 
+def _scope(pair: PairedComparison) -> str:
+    """A verdict extends to a series only from several instances, which were not selected by their small trees."""
+    judged = [*pair.overall.counted, *pair.overall.unfinished]
+    series = _names([name for name, own in pair.series.items() if own.judged])
+    if len(judged) == 1:
+        return f"This speaks of the instance {judged[0].row.name} only, and not of its series."
+    if any(ratio.is_unmeasured for ratio in pair.ratios):
+        return f"This speaks of those instances only, and not of all of the series {series}."
+    return f"This speaks of the series {series} only."
+
+
 def _decided_figures(pair: PairedComparison) -> str:
     """What a verdict rests on: the interval of the mean, its bound, or else the closest of the instances."""
     mean = pair.overall
@@ -67,8 +78,7 @@ def _claim_by_bounds(pair: PairedComparison) -> str:
     )
     if mean.with_bounds and mean.with_bounds.verdict != mean.verdict:
         return f"{claim} This speaks of those instances only, since they differ too much to settle a mean for others."
-    series = _names([name for name, own in pair.series.items() if own.judged])
-    return f"{claim} This speaks of the series {series} only."
+    return f"{claim} {_scope(pair)}"
 
 
 def _who_finished(pair: PairedComparison) -> str | None:
@@ -99,11 +109,7 @@ def _claim(pair: PairedComparison) -> str:
     extent = _extent(len(mean.counted), pair)
     if sampled := sum(ratio.walk == SAMPLE for ratio in mean.counted):
         extent += f" ({sampled} sampled)"
-    series = _names([name for name, own in pair.series.items() if own.counted])
-    return (
-        f"{pair.alg} {claim}: {_figures(mean.estimate)} in {TIMED[pair.time]}, on {extent}."
-        f" This speaks of the series {series} only."
-    )
+    return f"{pair.alg} {claim}: {_figures(mean.estimate)} in {TIMED[pair.time]}, on {extent}. {_scope(pair)}"
 
 
 def _why_left_out(ratio: InstanceRatio) -> str:
@@ -166,7 +172,7 @@ def _by_the_other_time(pair: PairedComparison) -> str | None:
         return f"{reversal}{lead}, {pair.alg} is {other.verdict}: {_figures(other.estimate)}."
     if (other.estimate.value > 1) != (mean.verdict == "faster"):
         return f"Building may reverse the verdict. {lead}, {pair.alg} is {_figures(other.estimate)}."
-    return None
+    return f"{lead}, it is undecided: {_figures(other.estimate)}."
 
 
 def in_words(pair: PairedComparison) -> str:

@@ -34,7 +34,8 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
     assert [texts(series)[0][k] for k in (3, 5, 8)] == ["2", "2.000", "faster"]
     assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.9")
     assert verdict.notes[-1].endswith(
-        " in search time, on 2 of 6 instances (1 sampled). This speaks of the series s only. It leaves out 1 with only"
+        " in search time, on 2 of 6 instances (1 sampled). This speaks of those instances only, and not of all of"
+        " the series s. It leaves out 1 with only"
         " the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few draws."
         " The search also runs on other constraints than the file's tables in 1 instance, and those tables take 10% of"
         " its time. For enough draws, try --budget 20."
@@ -58,8 +59,8 @@ def test_the_table_of_estimates_has_each_column_once(tmp_path):
     table = table_for(tmp_path, sampled("a", 1234.5, 0.5, 3e15), "estimates")
     assert [(row[2], row[4], row[7]) for row in texts(table)] == [
         ("str3", "50,000", "1,230"),
-        ("<mine>.py", "50,000", "0.5"),
-        ("ct", "50,000", "3e+15"),
+        ("<mine>.py", "50,000", "0.500"),
+        ("ct", "50,000", "3.00e+15"),
     ]
     assert "upper bounds" in notes(table)
 

@@ -158,3 +158,34 @@ def test_a_budget_that_the_timeout_cut_is_said_and_is_what_identifies_the_runs(t
     assert (done.returncode, json.loads(done.stdout)["time"]) == (0, "total")
     assert "the budget is cut to 300 s" in done.stderr
     assert [run.configuration.budget for run in csprun.load_results(tmp_path / "out")] == [300, 300]
+
+
+@pytest.mark.parametrize(("unmeasured", "verdict"), [("b", "faster"), ("bc", "undecided")])
+def test_a_few_small_trees_give_no_verdict_if_most_samples_have_too_few_draws(tmp_path, unmeasured, verdict):
+    runs = in_turns("a", 6, 1) + [run for name in unmeasured for run in sampled(name, 6, 10, draws=9)]
+    data = data_of(tmp_path, runs)
+    assert (data["overall"][0]["verdict"], data["series"][0]["verdict"]) == (verdict, verdict)
+    why = "undecided on s despite its interval: the samples of 2 of the 3 instances have too few draws."
+    assert (why in notes(table_for(tmp_path, runs, "turns-series"))) == (verdict == "undecided")
+
+
+@pytest.mark.parametrize(
+    ("more", "scope"),
+    [
+        ([], "the instance a only, and not of its series."),
+        (in_turns("b", 2, 1), "the series s only."),
+        (in_turns("b", 2, 1) + start("c", 2, 1), "those instances only, and not of all of the series s."),
+    ],
+)
+def test_a_verdict_extends_to_a_series_only_from_several_unselected_instances(tmp_path, more, scope):
+    assert f"This speaks of {scope}" in data_of(tmp_path, in_turns("a", 2, 1) + more)["overall"][0]["text"]
+
+
+def test_a_gain_that_building_cancels_is_said(tmp_path):
+    [overall] = data_of(tmp_path, in_turns("a", 2, 1, each={"build_seconds": [0, 21]}))["overall"]
+    assert "With building (--time total), it is undecided: 1.023 times as fast" in overall["text"]
+
+
+def test_copies_of_one_file_get_a_warning_since_they_narrow_the_interval(tmp_path):
+    data = data_of(tmp_path, in_turns("a", 2, 1) + in_turns("b", 2, 1, sha256="a"))
+    assert "Files of equal content in s each count as an instance: a = b." in data["warnings"]
