@@ -3,7 +3,7 @@
 import linecache
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy
 
 _LIBRARY_PATHS = (str(Path(__file__).parents[1]), str(Path(numpy.__file__).parent), "<")
 _ALLOCATES = "compiled code cannot make arrays, lists, sets or dicts; make them in __init__"
+_WHOLE_ARRAY = "compiled code cannot compute with a whole array; loop over its items"
 _REASONS = {
     r"NRT required but not enabled|Can only insert|Cannot infer the type of variable|imprecise type": _ALLOCATES,
     r">>> (zeros|ones|empty|full|array|arange)(_like)?\(": _ALLOCATES,
@@ -20,6 +21,8 @@ _REASONS = {
     r"Cannot resolve setattr: \((\w+)\)\.(\w+) = (.*)": r"\1.\2 must be an annotated field, and cannot take \3",
     r"Untyped global name '(\w+)'": r"compiled code cannot use '\1'",
     r"name '(\w+)' is not defined": r"the name '\1' is not defined",
+    r">>> (i?(add|sub|mul|truediv|floordiv)|sum|max|min)\(([^\n]*, )?(array|grid)\b": _WHOLE_ARRAY,
+    r">>> [gs]etitem\(array[^,\n]*, array|'Sequence' object has no attribute": _WHOLE_ARRAY,
     r"(?s)found for signature:\s*>>> (.*?)\n": r"compiled code has no \1",
 }
 
@@ -35,6 +38,10 @@ def source_file_of(target: Any) -> str:
     return getattr(sys.modules.get(target.__module__), "__file__", None) or target.__module__
 
 
+def place_of(function: Callable[..., object]) -> str:
+    return f"{function.__code__.co_filename}:{function.__code__.co_firstlineno}"
+
+
 def described(error: BaseException) -> str:
     """One line, which starts with the last place in a user's file that the error passed through."""
     import traceback
@@ -43,6 +50,8 @@ def described(error: BaseException) -> str:
     place = next((f"{file}:{line}: " for file, line in reversed(places) if _is_user_file(file)), "")
     if isinstance(error, SyntaxError):
         return f"{error.filename}:{error.lineno}: {type(error).__name__}: {error.msg}"
+    if isinstance(error, TypeError) and re.search(r"(operand|supported between).*'Checked(Array|Grid)'", str(error)):
+        return f"{place}TypeError: {_WHOLE_ARRAY}"
     return f"{place}{type(error).__name__}: {' '.join(str(error).split())[:300]}"
 
 

@@ -9,7 +9,7 @@ from csprun.common.clock import cpu_clock
 from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
-from csprun.engine.heuristic import NEVER, Heuristic, Problem, watches_failures
+from csprun.engine.heuristic import NEVER, Heuristic, Problem, check_results, watches_failures
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import AT_DOUBTFUL_LEAF, FINISHED, MISTAKEN, Search
 from csprun.errors import PluginError, UsageError
@@ -17,6 +17,7 @@ from csprun.model.checker import cost_of, fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.model.terms import variables_in
 from csprun.native import mode, routines
+from csprun.native.diagnosis import place_of
 from csprun.native.kernel import start
 from csprun.native.symbols import write_perf_map
 from csprun.posting.posting import Posting
@@ -129,7 +130,11 @@ class Attempt:
             scopes = network.graph.traced_scopes(network.declared)
         heuristic = kind(Problem(network, posting.values, scopes))
         if not hasattr(heuristic, "_call"):
-            raise PluginError(f"the search {options.search.name} must call super().__init__(problem) in its __init__")
+            raise PluginError(
+                f"{place_of(kind.__init__)}: a search must call super().__init__(problem) in its __init__"
+            )
+        if not options.compiled:
+            check_results(heuristic)
         search = Search(network, heuristic, options.all_solutions, posting.doubtful)
         parts = [search, heuristic, *posting.propagators]
         if self._options.compiled:

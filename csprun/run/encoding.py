@@ -2,7 +2,7 @@
 
 from csprun.errors import InputError, PluginError, UnsupportedError
 from csprun.model.instance import Instance
-from csprun.native.diagnosis import described
+from csprun.native.diagnosis import described, place_of
 from csprun.records.catalogue import Plugin
 from csprun.run.plugins import arguments_of, load
 
@@ -16,8 +16,7 @@ def encoded(instance: Instance, encoding: Plugin, *, wraps: bool = False) -> Ins
         raise UnsupportedError(f"the encoding {encoding.name} refuses it: {error.cause}", path=instance.path) from None
     except (InputError, SystemExit) as error:  # the file itself was read without fault
         raise PluginError(f"the encoding {encoding.name} is at fault: {described(error)}") from None
-    place = f"{encode.__code__.co_filename}:{encode.__code__.co_firstlineno}"
-    fault = f"the encoding {encoding.name} is at fault: {place}: it must return"
+    fault = f"the encoding {encoding.name} is at fault: {place_of(encode)}: it must return"
     if not isinstance(result, Instance):
         raise PluginError(f"{fault} an Instance, as instance.replace(...) does, and not {type(result).__name__}")
     if len(result.domains) < len(instance.domains) or result.objective is not instance.objective:

@@ -17,15 +17,18 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.structures.table import CONSISTENCIES, TablePropagator, consistency_of
 from csprun.errors import UsageError, quoted
 from csprun.native import fingerprint, routines
-from csprun.native.diagnosis import described
+from csprun.native.diagnosis import described, place_of
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, ENCODING, SEARCH, Plugin
+from csprun.records.options import NO_ENCODING
 from csprun.run.user_modules import UserModules
 
 _BASES: dict[str, type] = {ALGORITHM: TablePropagator, SEARCH: Heuristic}
 _PLURALS = {ALGORITHM: "propagators", SEARCH: "searches"}
 _EXAMPLES = {ALGORITHM: "`csprun new`", SEARCH: "`csprun new --from dom`", ENCODING: "`csprun new --from hidden`"}
 _TAKES = {bool: "true or false", int: "an integer", float: "a number"}
+_LAZY_MODULES = ("numpy.ma", "numpy.random")
+"""NumPy imports these at their first use, as in `np.unique`. That can take longer than building a small instance."""
 
 
 def _defined_in(module: ModuleType, kind: str) -> list[Any]:
@@ -130,6 +133,8 @@ def arguments_of(plugin: Plugin, loaded: Any) -> dict[str, Any]:
     for key, value in plugin.parameters:
         if key not in known:
             choice = f"choose from {', '.join(known)}" if known else "it has none"
+            if isinstance(loaded, type) and not plugin.is_built_in:
+                choice += f", or declare it in the class, as in `{key}: ClassVar[{type(value).__name__}] = {value}`"
             raise UsageError(f"{plugin.name} has no parameter {quoted(key)}; {choice}")
         wanted = type(known[key]) if type(known[key]) in _TAKES else type(value)
         if wanted(value) != value and wanted is not float:
@@ -161,9 +166,8 @@ def _check_signatures(cls: type, base: type, names: Sequence[str]) -> None:
         except TypeError:
             is_of_class = inspect.ismethod(getattr(base, name))
             form = f"{name}({', '.join(['cls', *wanted] if is_of_class else wanted)})"
-            place = f"{method.__code__.co_filename}:{method.__code__.co_firstlineno}"
             raise UsageError(
-                f"{place}: this must be the {'@classmethod' if is_of_class else 'method'} {form}"
+                f"{place_of(method)}: this must be the {'@classmethod' if is_of_class else 'method'} {form}"
             ) from None
 
 
@@ -184,6 +188,9 @@ def load(plugin: Plugin, *, wraps: bool = False) -> Any:
 @cache
 def _load(plugin: Plugin, wraps: bool) -> Any:
     module, found = _loaded(plugin, wraps)
+    if not plugin.is_built_in or (plugin.kind == ENCODING and plugin.name != NO_ENCODING):
+        for name in _LAZY_MODULES:  # now, so that no run is charged for it
+            importlib.import_module(name)
     if plugin.kind == ENCODING:
         if not inspect.isfunction(found) or not inspect.signature(found).parameters:
             raise UsageError(f"{plugin.name}: `encode` must be a function that takes an instance")
@@ -195,7 +202,7 @@ def _load(plugin: Plugin, wraps: bool) -> Any:
         _check_algorithm(found, plugin.name)
         _check_signatures(found, TablePropagator, ("post", "post_all"))
     else:
-        _check_signatures(found, Heuristic, METHODS)
+        _check_signatures(found, Heuristic, ["__init__", *METHODS])
     return _tuned(found, module, plugin) if plugin.parameters else found
 
 

@@ -7,11 +7,12 @@ from csprun.model.checker import fault_in
 from csprun.model.instance import Instance
 from csprun.model.tables import is_plain_table
 from csprun.native import mode
+from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN, Plugin
 from csprun.records.options import Options
 from csprun.run.encoding import encoded
 from csprun.run.plugins import load
-from csprun.verify.faults import FaultError, Guard, place_of
+from csprun.verify.faults import FaultError, Guard
 from csprun.verify.solutions import shown, solutions_of
 from csprun.verify.walk import Walk
 

@@ -12,7 +12,3 @@ Guard = Callable[[], AbstractContextManager[object]]
 class FaultError(Exception):
     kind: str
     detail: str
-
-
-def place_of(function: Callable[..., object]) -> str:
-    return f"{function.__code__.co_filename}:{function.__code__.co_firstlineno}"

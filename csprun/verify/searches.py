@@ -2,19 +2,17 @@
 
 import inspect
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from random import Random
 
-from csprun.engine.heuristic import CUTOFF, METHODS, NONE, VALUE, VARIABLE, Heuristic
-from csprun.errors import PluginError
+from csprun.engine.heuristic import METHODS, NONE, Heuristic
 from csprun.model.instance import Instance
 from csprun.native import mode
-from csprun.native.diagnosis import described
+from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN, Plugin
 from csprun.records.options import Options
 from csprun.run.plugins import load
-from csprun.verify.faults import FaultError, Guard, place_of
+from csprun.verify.faults import FaultError, Guard
 from csprun.verify.solutions import is_small, solutions_of
 from csprun.verify.walk import Decision, Walk
 
@@ -81,20 +79,10 @@ class _Check:
     def _walk(self, algorithm: str) -> Walk:
         return Walk(self.instance, Options(BUILT_IN[algorithm], self.plugin, compiled=mode.is_compiled()), self.guard)
 
-    def _decisions(self, walk: Walk, most: int) -> Iterator[Decision]:
-        try:
-            yield from walk.decisions(most)
-        except TypeError as error:
-            asked, is_in_engine = walk.search.call.method, described(error).startswith("TypeError")
-            if not is_in_engine or asked not in (VARIABLE, VALUE, CUTOFF):
-                raise
-            place = place_of(getattr(self._class, METHODS[asked]))
-            raise PluginError(f"{place}: {METHODS[asked]}() must return an integer, on every path") from None
-
     def _tree(self, walk: Walk) -> list[Decision]:
         """A search that restarts is made to do so early, since these trees may end before its first cutoff."""
         tree, search, restarts = [], walk.search, self._class.cutoff is not Heuristic.cutoff
-        for decision in self._decisions(walk, self._most_nodes):
+        for decision in walk.decisions(self._most_nodes):
             tree.append(decision)
             if restarts and search.restarts < _EARLY_RESTARTS and search.next_restart != NONE:
                 search.next_restart = min(search.next_restart, 2 * (search.restarts + 1))
@@ -103,7 +91,7 @@ class _Check:
     def _skip_subtrees(self, tree: list[Decision]) -> None:
         """As a sample does. The choices at the nodes that remain must be those of the whole tree."""
         known, walk, draw = {each.branch: each for each in tree}, self._walk("ct"), Random(0)
-        for decision in self._decisions(walk, len(tree) // 2 + 2):
+        for decision in walk.decisions(len(tree) // 2 + 2):
             if (before := known.get(decision.branch, decision)) != decision:
                 difference = self._difference(before, decision, "at the same node once a subtree has been skipped")
                 raise FaultError(HAS_MEMORY, f"{difference}. Remove `memoryless`, or make its state Reversible")

@@ -7,7 +7,8 @@ from csprun.errors import PluginError, UnsupportedError, UsageError
 from csprun.propagator import Table
 from csprun.xcsp.reader import read
 from tests.encodings.reference import brute_force, instance_of, random_tables
-from tests.helpers import CASES, figures, write
+from tests.helpers import CASES, TINY, figures, write
+from tests.helpers import csprun as command
 
 OPEN = """
 import numpy as np
@@ -112,6 +113,21 @@ def test_one_that_would_explode_refuses(encoding):
         figures(instance, "ct", encoding=encoding)
     with pytest.raises(UnsupportedError):
         figures(instance_of(*random_tables(1)), "ct", encoding=f"{encoding}:most_cells=20")
+
+
+def test_a_run_is_not_charged_for_the_modules_that_numpy_imports_at_first_use(tmp_path):
+    text = """
+import sys
+import numpy as np
+
+def encode(instance):
+    before = set(sys.modules)
+    np.unique(np.random.default_rng(0).integers(9, size=3))
+    assert set(sys.modules) == before
+    return instance
+"""
+    done = command("solve", write(tmp_path / "a.xml", TINY), "--encoding", write(tmp_path / "uses.py", text))
+    assert "s SATISFIABLE" in done.stdout, done.stderr
 
 
 def test_columns_are_all_the_combinations_and_know_their_trees():

@@ -1,8 +1,11 @@
 """A user's search: whatever it chooses, answers stay right, and what it breaks is named."""
 
+import re
+
 import pytest
 
-from csprun.errors import PluginError, UsageError
+from csprun.errors import CompileError, PluginError, UsageError
+from csprun.native.diagnosis import described
 from csprun.records.catalogue import SEARCH, find
 from csprun.run.plugins import load, parameters_of
 from csprun.xcsp.reader import read
@@ -113,12 +116,33 @@ SIZES = []
         ("variable(self): return NONE", "returned NONE, though variable 0 still has several values"),
         ("value(self, x): return 0", "returned 0, which is not in the domain"),
         ("on_decision(self, x, a): self.domains[3].remove(1)", "changed the domain of variable 3"),
+        ("variable(self): pass", r"variable\(\) must return an integer"),
+        ("cutoff(self, restart): return 1.5", r"cutoff\(\) must return an integer"),
+        ("__init__(self, problem): pass", "must call super"),
     ],
 )
 def test_a_broken_rule_is_named_with_its_line(tmp_path, method, message):
     search = write(tmp_path / "bad.py", f"{HEAD}class Bad(Heuristic):\n    def {method}\n")
     with pytest.raises(PluginError, match=f"bad.py:7: .*{message}"):
         figures(write(tmp_path / "p.xml", pigeons(5)), "ct", search, compiled=False)
+
+
+def test_a_keyword_of_init_is_not_a_parameter_and_the_messages_say_what_is(tmp_path):
+    text = HEAD + "class Mine(Heuristic):\n    def __init__(self, problem, decay{}): pass\n"
+    with pytest.raises(UsageError, match=r"a.py:7: this must be the method __init__\(self, problem\)"):
+        load(find(str(write(tmp_path / "a.py", text.format(""))), SEARCH))
+    with pytest.raises(UsageError, match=r"declare it in the class, as in `decay: ClassVar\[float\] = 0.9`"):
+        load(find(f"{write(tmp_path / 'b.py', text.format('=1'))}:decay=0.9", SEARCH))
+
+
+def test_arithmetic_on_a_whole_array_is_explained_compiled_or_not(tmp_path):
+    text = RANDOM.replace("self.restarts += 1", "self.logarithms *= 0.9")
+    search, file = write(tmp_path / "decay.py", HEAD + text), write(tmp_path / "p.xml", pigeons(4))
+    with pytest.raises(TypeError) as error:
+        figures(file, "ct", search, compiled=False)
+    assert re.search(r"decay.py:34: .*whole array; loop over its items", described(error.value))
+    with pytest.raises(CompileError, match=r"decay.py:34: .*whole array; loop over its items"):
+        figures(file, "ct", search)
 
 
 def test_a_search_is_told_the_objective(tmp_path):
