@@ -23,7 +23,7 @@ def hybrid(scope, tuples):
     "constraint",
     [
         tags("noOverlap", origins="x[]", lengths="1x3000"),
-        tags("cumulative", origins="x[]", lengths="1x3000", heights="1x3000", condition="(le,2)"),
+        tags("cumulative", origins="x[]", lengths="1x3000", heights="1x3000", condition="(ne,2)"),
         tags("nValues", list="x[]", condition="(le,2)"),
         tags("cardinality", list="x[]", values="0..2999", occurs="1x3000"),
         tags("binPacking", list="x[]", sizes="1x3000", condition="(le,2)"),
