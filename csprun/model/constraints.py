@@ -33,6 +33,8 @@ class Relation:
     tuples: NDArray[np.signedinteger[Any]]
     supports: bool
     starred: bool = False
+    sorted_below: int | None = None
+    """If given, the tuples are in increasing order, and all their values are from 0 to this number - 1."""
 
     @property
     def star(self) -> int:

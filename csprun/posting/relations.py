@@ -21,6 +21,9 @@ def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Value
     `columns[j]` is the variable of the relation's column `j`, as an index into `domains`, which are in order of
     first appearance.
     """
+    sizes = [len(domain) for domain in domains]
+    if len(columns) == len(domains) and _is_numbered_already(relation, domains):
+        return Table(relation.tuples.astype(np.int32), sizes, is_sorted=True)
     source, targets, domains = relation.tuples, np.array(columns, np.int32), list(domains)
     rows, count, is_sorted = np.empty((len(source) + 1, len(domains)), np.int32), 0, True
     step = max(_CELLS_AT_ONCE // len(columns), 1)
@@ -29,7 +32,15 @@ def numbered(relation: Relation, columns: Sequence[int], domains: Sequence[Value
         count, is_sorted = abs(end), is_sorted and end >= 0
     rows = rows[:count] if is_sorted else sorted_rows(rows[:count])
     starred = relation.starred and bool((rows == STAR).any())
-    return Table(rows, [len(domain) for domain in domains], starred, is_sorted=True)
+    return Table(rows, sizes, starred, is_sorted=True)
+
+
+def _is_numbered_already(relation: Relation, domains: Sequence[Values]) -> bool:
+    """As in most files, the tuples are sorted, and each domain starts with 0, 1, 2, ... up to their greatest value."""
+    count = relation.sorted_below
+    return count is not None and all(
+        len(domain) >= count and domain.item(0) == 0 and domain.item(count - 1) == count - 1 for domain in domains
+    )
 
 
 @kernel

@@ -4,8 +4,9 @@ from csprun.native import Bytes, LongGrid, Longs, kernel
 
 STAR = -(1 << 63)
 BAD_TOKEN, WRONG_LENGTH = -1, -2
-PLACE, LEAST, GREATEST, STARS = range(4)
-"""The items of `notes`: where a fault is; the range of the values; whether there is a star."""
+PLACE, LEAST, GREATEST, STARS, UNSORTED = range(5)
+"""The items of `notes`: where a fault is; the range of the values; whether there is a star, or a tuple that
+does not come after the one before it."""
 
 _SPACE, _OPEN, _CLOSE, _ASTERISK, _PLUS, _COMMA, _MINUS, _ZERO, _NINE, _BAR = b" ()*+,-09|"
 _TENTH = ((1 << 63) - 1) // 10
@@ -15,6 +16,13 @@ def _skip_spaces(text: Bytes, at: int) -> int:
     while 0 < text[at] <= _SPACE:
         at += 1
     return at
+
+
+def _comes_before(first: Longs, second: Longs) -> bool:
+    i = 0
+    while i < len(first) - 1 and first[i] == second[i]:
+        i += 1
+    return first[i] < second[i]
 
 
 @kernel
@@ -68,6 +76,7 @@ def scan_tuples(text: Bytes, bracketed: bool, rows: LongGrid, notes: Longs) -> i
         if length != arity:
             notes[PLACE] = opening
             return WRONG_LENGTH
+        notes[UNSORTED] |= count > 0 and not _comes_before(rows[count - 1], rows[count])
         count += fits
     notes[LEAST], notes[GREATEST] = least, greatest
     return count

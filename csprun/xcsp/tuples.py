@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,8 @@ _BRACKETED = re.compile(r"\s*\(([^()]*)\)")
 _COMMA_OUTSIDE_SETS = re.compile(r",(?![^{}]*\})")
 
 Rows = NDArray[np.signedinteger[Any]]
+Piece = tuple[Rows, bool, int | None]
+"""Some tuples, with their `starred` and `sorted_below`, as in a `Relation`."""
 
 
 class Relations:
@@ -36,7 +39,8 @@ class Relations:
         if key in self._known:
             return self._known[key]
         pieces = list(_scanned(text, arity, bracketed, holder))
-        relation = self._shared(_joined([rows for rows, _ in pieces]), supports, any(stars for _, stars in pieces))
+        tuples, starred, sorted_below = pieces[0] if len(pieces) == 1 else _joined(pieces)
+        relation = self._shared(tuples, supports, starred, sorted_below)
         if key:
             self._known[key] = relation
         return relation
@@ -54,12 +58,12 @@ class Relations:
         tuples = np.array([row for row in rows if None not in row], np.int64).reshape(-1, len(symbolic))
         return self._shared(tuples, supports, bool((tuples == scanner.STAR).any()))
 
-    def _shared(self, tuples: Rows, supports: bool, starred: bool) -> Relation:
+    def _shared(self, tuples: Rows, supports: bool, starred: bool, sorted_below: int | None = None) -> Relation:
         content = tuples.tobytes() if tuples.nbytes < _SHORT else hashlib.sha256(tuples.data).digest()
         key = (tuples.shape, tuples.itemsize, supports, content)
         if key not in self._known:
             tuples.setflags(write=False)
-            self._known[key] = Relation(tuples, supports, starred)
+            self._known[key] = Relation(tuples, supports, starred, sorted_below)
         return self._known[key]
 
 
@@ -82,20 +86,21 @@ def bracketed_words(text: str, length: int | None = None, *, has_sets: bool = Fa
     return rows
 
 
-def _scanned(text: str, arity: int, bracketed: bool, holder: Element) -> Iterator[tuple[Rows, bool]]:
+def _scanned(text: str, arity: int, bracketed: bool, holder: Element) -> Iterator[Piece]:
     closer, start = ")" if bracketed else "|", 0
     while True:
         end = text.find(closer, start + _PIECE) + 1 or len(text)
         data = text[start:end].encode("ascii", "replace") + b"\0"
         # One row more than the text can fill, for the tuple that turns out too short.
-        rows, notes = np.empty((len(data) // (2 * arity) + 1, arity), np.int64), np.zeros(4, np.int64)
+        rows, notes = np.empty((len(data) // (2 * arity) + 1, arity), np.int64), np.zeros(5, np.int64)
         count = scanner.scan_tuples(np.frombuffer(data, np.uint8), bracketed, rows, notes)
-        place, least, greatest, stars = notes.tolist()
+        place, least, greatest, stars, is_unsorted = notes.tolist()
         if count < 0:
             error = _fault(text, start + place, count, arity, closer)
             error.line = line_at(holder, start + place)
             raise error
-        yield _converted(rows[:count], narrowest_type(least, greatest), bool(stars)), bool(stars)
+        sorted_below = None if stars or is_unsorted or least < 0 else greatest + 1
+        yield _converted(rows[:count], narrowest_type(least, greatest), bool(stars)), bool(stars), sorted_below
         if end == len(text):
             return
         start = end
@@ -108,11 +113,13 @@ def _converted(rows: Rows, dtype: Any, starred: bool = True) -> Rows:
     return converted
 
 
-def _joined(pieces: list[Rows]) -> Rows:
-    if len(pieces) == 1:
-        return pieces[0]
-    dtype = np.result_type(*{piece.dtype for piece in pieces})
-    return np.concatenate([piece if piece.dtype == dtype else _converted(piece, dtype) for piece in pieces])
+def _joined(pieces: list[Piece]) -> Piece:
+    parts, stars, bounds = zip(*pieces, strict=True)
+    dtype = np.result_type(*{part.dtype for part in parts})
+    tuples = np.concatenate([part if part.dtype == dtype else _converted(part, dtype) for part in parts])
+    seams = pairwise(part for part in parts if len(part))
+    is_sorted = None not in bounds and all(first[-1].tolist() < second[0].tolist() for first, second in seams)
+    return tuples, any(stars), max(bounds) if is_sorted else None
 
 
 def _fault(text: str, place: int, fault: int, arity: int, closer: str) -> InputError:
