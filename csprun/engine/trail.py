@@ -3,6 +3,7 @@
 import mmap
 import os
 import resource
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from csprun.native import Compiled, Counter, Longs, address_of, write_at
 from csprun.native.lanes import whole_vectors
 
 _LEAST_RESERVATION = 1 << 24
+_BEFORE_HUGE_PAGES = 1 << 21
 # Without this flag Linux counts untouched pages against a fork. Python names it only from 3.13.
 _IS_USUAL_LINUX = os.uname().sysname == "Linux" and os.uname().machine in ("x86_64", "aarch64")
 _NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if _IS_USUAL_LINUX else 0)
@@ -29,11 +31,16 @@ def _reserve() -> Longs:
     size = _reservation()
     while True:
         try:
-            return np.frombuffer(mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | _NO_RESERVE), np.int64)
+            space = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | _NO_RESERVE)
         except OSError:
             size = size // 128 * 8  # address space is limited here, so leave most of it to others
             if size < _LEAST_RESERVATION:
                 raise MemoryError from None
+        else:
+            # A long trail is faster in huge pages, where the system has them. A short one should not pay for one.
+            with suppress(AttributeError, OSError, ValueError):
+                space.madvise(mmap.MADV_HUGEPAGE, _BEFORE_HUGE_PAGES)
+            return np.frombuffer(space, np.int64)
 
 
 class Trail(Compiled):

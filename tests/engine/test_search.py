@@ -18,17 +18,18 @@ from csprun.xcsp.reader import read
 from tests.helpers import figures, pigeons, write, xcsp3
 
 
-def test_the_queue_gives_the_smallest_domain_then_the_earliest():
-    draw, queue, waiting, sizes = Random(1), Queue(40), {}, [6] * 40
+@pytest.mark.parametrize("variables", [128, 129], ids=["unsorted", "heap"])
+def test_the_queue_gives_the_smallest_domain_then_the_earliest(variables):
+    draw, queue, waiting, sizes = Random(1), Queue(variables), {}, {}
     for step in range(3000):
         if step % 100 == 0:
             queue.clear()
-            waiting, sizes = {}, [6] * 40
+            waiting, sizes = {}, dict.fromkeys(range(variables - 40, variables), 6)
         elif waiting and draw.random() < 0.4:
             expected = min(waiting, key=waiting.get)
             assert queue.take() == expected
             del waiting[expected]
-        elif sizes[x := draw.randrange(40)] > 1 or x in waiting:
+        elif sizes[x := draw.choice(list(sizes))] > 1 or x in waiting:
             waiting[x] = sizes[x] = draw.randint(1, sizes[x])
             queue.add(x, waiting[x])
 
