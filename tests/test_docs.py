@@ -56,7 +56,7 @@ def documented_names(text):
     """Whole names in backticks, and options anywhere. Neither `bit_count` nor the word "bit" documents `bit`."""
     spans = re.findall(r"`([^`]+)`", BLOCK.sub("", text))
     options = re.findall(r"--[\w-]+", text)
-    return {name for span in spans for name in re.findall(r"[\w-]+", span)} | set(options)
+    return {name for span in spans if span[0] != "." for name in re.findall(r"[\w-]+", span)} | set(options)
 
 
 def test_only_a_whole_name_in_backticks_counts_as_documented():
