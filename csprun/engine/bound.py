@@ -50,7 +50,7 @@ class Bound(Compiled):
         """Every variable of the scope must have one value."""
         total = 0
         for i in range(len(self.weights)):
-            total += self.weights[i] * self.values[i][self.scope[i].values[0]]
+            total += self.weights[i] * self.values[i][self.scope[i].smallest()]
         return total
 
     def tighten(self, total: int) -> None:

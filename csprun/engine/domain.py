@@ -1,6 +1,7 @@
 """The values that a variable can still take."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from csprun.native import (
     Longs,
     Reversible,
     bit,
+    bit_count,
     highest_bit,
     lowest_bit,
     ones,
@@ -33,13 +35,15 @@ class Changes(Compiled):
     may_postpone: bool
     """Whether the running propagator may postpone its work until the others reach a fixpoint."""
     is_postponed: bool
+    keeps_sparse_sets: bool
+    """False if no code of this run reads them, so that a domain need only keep its mask and its size."""
     choices: int
     alternatives: int
 
     def __init__(self, variables: int) -> None:
         self.variables = np.zeros(variables, np.int32)
         self.count = self.choices = self.alternatives = 0
-        self.may_postpone = self.is_postponed = False
+        self.may_postpone, self.is_postponed, self.keeps_sparse_sets = False, False, True
 
 
 class Domain(Compiled):
@@ -47,15 +51,24 @@ class Domain(Compiled):
 
     `values[:size]` are present. The others follow in order of removal, latest first. Value `a` is bit `a % 64`
     of `words[a // 64]`.
+
+    The sparse set costs time for each removed value, so it is kept only in a run whose code can read `values` or
+    `places`. The compiler reports that. The methods that keep it use other names for those arrays, so as not to count.
     """
+
+    _traced_fields: ClassVar[tuple[str, ...]] = ("values", "places")
 
     size: Reversible
     words: Longs
     values: Ints
     places: Ints
+    _values: Ints
+    _places: Ints
     is_changed: bool
     size_before: int
     """The size before the last call that changed it."""
+    word_before: int
+    """Likewise, the first word of the mask."""
     saved_in: int
     is_wide: bool
     variable: int
@@ -70,20 +83,26 @@ class Domain(Compiled):
         self.variable, self.trail, self.changes = variable, trail, changes
         self.size = self.size_before = self.capacity = capacity
         self.values, self.places = np.arange(capacity, dtype=np.int32), np.arange(capacity, dtype=np.int32)
-        self.words = full_mask(capacity)
+        self._values, self._places, self.words, self.word_before = self.values, self.places, full_mask(capacity), 0
         self.first_word, self.last_word = 0, len(self.words) - 1
         self.is_changed, self.saved_in, self.is_wide = False, 0, len(self.words) > _FEW_WORDS
 
     def contains(self, value: int) -> bool:
         return self.places[value] < self.size
 
+    def mask_contains(self, value: int) -> bool:
+        """The same as `contains`. It is a little slower, but does not need the sparse set."""
+        return self.words[value >> 6] & bit(value) != 0
+
     def present(self) -> Iterator[int]:
         """The values in no particular order. A loop over them may remove the one that it has reached."""
         return reversed(self.values[: self.size])
 
     def smallest(self) -> int:
-        if self.size == 1:
-            return self.values[0]
+        if self.capacity <= 64:
+            return lowest_bit(self.words[0])
+        if self.size == 1 and self.changes.keeps_sparse_sets:
+            return self._values[0]
         w = self.first_word
         while not self.words[w]:
             w += 1
@@ -92,8 +111,10 @@ class Domain(Compiled):
         return 64 * w + lowest_bit(self.words[w])
 
     def largest(self) -> int:
-        if self.size == 1:
-            return self.values[0]
+        if self.capacity <= 64:
+            return highest_bit(self.words[0])
+        if self.size == 1 and self.changes.keeps_sparse_sets:
+            return self._values[0]
         w = self.last_word
         while not self.words[w]:
             w -= 1
@@ -102,10 +123,11 @@ class Domain(Compiled):
         return 64 * w + highest_bit(self.words[w])
 
     def remove(self, value: int) -> None:
-        require(self.contains(value), "the value to remove is not in the domain")
+        require(self.mask_contains(value), "the value to remove is not in the domain")
         self._note_change()
         size = self.size - 1
-        move_to(self.values, self.places, value, size)
+        if self.changes.keeps_sparse_sets:
+            move_to(self._values, self._places, value, size)
         self.size = size
         self._set_word(value >> 6, self.words[value >> 6] & ~bit(value))
 
@@ -114,11 +136,12 @@ class Domain(Compiled):
         word = self.words[w]
         if word & ~mask:
             self._note_change()
-            size = self.size
-            for position in ones(word & ~mask):
-                size -= 1
-                move_to(self.values, self.places, 64 * w + position, size)
-            self.size = size
+            if self.changes.keeps_sparse_sets:
+                size = self.size
+                for position in ones(word & ~mask):
+                    size -= 1
+                    move_to(self._values, self._places, 64 * w + position, size)
+            self.size -= bit_count(word & ~mask)
             self._set_word(w, word & mask)
 
     @outlined
@@ -130,10 +153,11 @@ class Domain(Compiled):
 
     def assign(self, value: int) -> None:
         """Remove every other value."""
-        require(self.contains(value), "the value to assign is not in the domain")
+        require(self.mask_contains(value), "the value to assign is not in the domain")
         if self.size > 1:
             self._note_change()
-            move_to(self.values, self.places, value, 0)
+            if self.changes.keeps_sparse_sets:
+                move_to(self._values, self._places, value, 0)
             self.size = 1
             for w in range(self.first_word, self.last_word + 1):
                 kept = bit(value) if w == value >> 6 else 0
@@ -141,9 +165,12 @@ class Domain(Compiled):
                     self._set_word(w, kept)
 
     def _undo_last_call(self) -> None:
-        """The removed values still follow the present ones, so only the mask has to be rebuilt."""
-        for value in self.values[self.size : self.size_before]:
-            self._set_word(value >> 6, self.words[value >> 6] | bit(value))
+        """A mask of several words is rebuilt from the sparse set, where the removed values follow the present ones."""
+        if self.capacity <= 64:
+            self.words[0] = self.word_before
+        else:
+            for value in self._values[self.size : self.size_before]:
+                self._set_word(value >> 6, self.words[value >> 6] | bit(value))
         self.size = self.size_before
         if self.is_wide:
             self.first_word, self.last_word = 0, len(self.words) - 1
@@ -156,7 +183,7 @@ class Domain(Compiled):
 
     def _note_change(self) -> None:
         if not self.is_changed:
-            self.is_changed, self.size_before = True, self.size
+            self.is_changed, self.size_before, self.word_before = True, self.size, self.words[0]
             self.changes.variables[self.changes.count] = self.variable
             self.changes.count += 1
             if self.saved_in != self.trail.epoch and not self.is_wide:
@@ -169,6 +196,8 @@ class Domain(Compiled):
 
 def full_mask(bits: int) -> Longs:
     """Words in which the first `bits` bits are set."""
+    if 0 < bits < 64:
+        return np.array([(1 << bits) - 1], np.int64)  # several times faster, and most domains are this small
     words = np.full(word_count(bits), -1, np.int64)
     if bits & 63:
         words[-1] = (1 << (bits & 63)) - 1

@@ -47,7 +47,7 @@ class Nogoods(Compiled):
             end, has_pruned = self.ends[branch], False
             while at < end and not has_pruned:
                 x, value, is_decision = self.step(at)
-                if not x.contains(value):
+                if not x.mask_contains(value):
                     at = end if is_decision else at + 1
                 elif is_decision and x.size == 1:
                     at += 1
@@ -70,6 +70,6 @@ class Nogoods(Compiled):
         """Whether a refuted value is assigned, with every decision between here and there holding."""
         for at in range(start, end):
             x, value, is_decision = self.step(at)
-            if is_decision != (x.size == 1 and x.values[0] == value):
+            if is_decision != (x.size == 1 and x.mask_contains(value)):
                 return not is_decision
         return False

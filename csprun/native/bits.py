@@ -16,24 +16,24 @@ def bit(position: int) -> int:
 
 
 def bit_count(word: int) -> int:
-    return (word & _ALL).bit_count()
+    return (int(word) & _ALL).bit_count()
 
 
 def lowest_bit(word: int) -> int:
     """The position of the lowest set bit of a word that is not zero."""
-    return highest_bit(word & -word)
+    return highest_bit(int(word) & -int(word))
 
 
 def highest_bit(word: int) -> int:
     """The position of the highest set bit of a word that is not zero."""
     if not word:
         raise ValueError("the word has no set bit")
-    return (word & _ALL).bit_length() - 1
+    return (int(word) & _ALL).bit_length() - 1
 
 
 def ones(word: int) -> Iterator[int]:
     """The positions of the set bits, lowest first."""
-    word &= _ALL
+    word = int(word) & _ALL
     while word:
         yield lowest_bit(word)
         word &= word - 1

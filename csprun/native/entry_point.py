@@ -7,6 +7,8 @@ from csprun.native.fields import Layout
 
 NO_RESULT = -(1 << 62)
 """What an entry point returns when its code raised an exception."""
+READS = "csprun_reads."
+"""Object code has a symbol that starts like this for each traced field that it can read."""
 
 
 class EntryPoint:

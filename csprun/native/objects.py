@@ -18,6 +18,9 @@ class Compiled:
     change, and so can the contents of its arrays, but no array, list or object field can be replaced.
     """
 
+    _traced_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields of which the compiler notes, in each routine, whether it can read them. See `Routine.reads`."""
+
     def __init_subclass__(cls) -> None:
         for name, hint in inspect.get_annotations(cls).items():
             if hint is Counter or (isinstance(hint, str) and hint.rpartition(".")[2] == "Counter"):

@@ -17,12 +17,15 @@ from csprun.errors import CompileError, UsageError
 from csprun.native import cache as disk
 from csprun.native import loader, mode
 from csprun.native.apart import run_each_apart
-from csprun.native.entry_point import NO_RESULT, EntryPoint
+from csprun.native.entry_point import NO_RESULT, READS, EntryPoint
 from csprun.native.fingerprint import fingerprint
+from csprun.native.objects import Compiled
 
 
 class Routine(EntryPoint):
     """An entry point that can be called. Its code is loaded on first use."""
+
+    code = b""
 
     @cached_property
     def key(self) -> str:
@@ -33,6 +36,11 @@ class Routine(EntryPoint):
         if self not in loaded:
             preload([self])
         return loaded[self]
+
+    def reads(self, owner: type[Compiled]) -> bool:
+        """Whether its code can read any of the traced fields of that class."""
+        preload([self])
+        return f"{READS}{owner.__name__}.".encode() in self.code
 
     @cached_property
     def _function(self) -> Callable[[int], int]:
@@ -180,4 +188,4 @@ def preload(routines: Iterable[Routine]) -> None:
     loader.check_runs_here()
     wanted = [routine for routine in dict.fromkeys(routines) if routine not in loaded]
     for routine, code in zip(wanted, machine_code(wanted), strict=True):
-        loaded[routine] = loader.load(code)
+        loaded[routine], routine.code = loader.load(code), code

@@ -9,6 +9,7 @@ from csprun.common.clock import cpu_clock
 from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
+from csprun.engine.domain import Domain
 from csprun.engine.heuristic import NEVER, Heuristic, Problem, check_results, watches_failures
 from csprun.engine.network import INTERRUPTED, OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import AT_DOUBTFUL_LEAF, FINISHED, MISTAKEN, Search
@@ -138,7 +139,10 @@ class Attempt:
         search = Search(network, heuristic, options.all_solutions, posting.doubtful)
         parts = [search, heuristic, *posting.propagators]
         if self._options.compiled:
-            routines.preload(map(routines.method_routine, dict.fromkeys(map(type, parts))))
+            code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
+            routines.preload(code)
+            undoes_wide_calls = weighs and any(x.capacity > 64 for x in network.domains)
+            network.changes.keeps_sparse_sets = undoes_wide_calls or any(each.reads(Domain) for each in code)
         self._counters = Counters(posting.own, heuristic) if self._options.with_counters else None
         self.search, self._resume, self._values = search, start(search), posting.values
         self._posting = posting
@@ -202,7 +206,7 @@ class Attempt:
         return seconds
 
     def _judge_leaf(self) -> None:
-        solution = self._named([x.values[0] for x in self.search.network.domains[: self.search.declared]])
+        solution = self._named([x.smallest() for x in self.search.network.domains[: self.search.declared]])
         is_solution = fault_in(self._instance, solution) is None
         self.search.judge_leaf(is_solution, cost_of(self._instance, solution) if is_solution else None)
 

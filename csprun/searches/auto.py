@@ -82,7 +82,7 @@ class Auto(Restarting):
     def best_variable(self) -> int:
         while self.neighbourhood.count:
             x = self.neighbourhood.next_kept()
-            if self.domains[x].size > 1 and self.domains[x].contains(self.best_values[x]):
+            if self.domains[x].size > 1 and self.domains[x].mask_contains(self.best_values[x]):
                 self.neighbourhood.depth = self.depth + 1
                 return x
         if self.heuristic == FRBA:
@@ -94,7 +94,7 @@ class Auto(Restarting):
     def value(self, x: int) -> int:
         domain, best = self.domains[x], self.best_values[x]
         wants_cheapest = self.signs[x] != 0 and domain.size <= _FEW_VALUES and self.depth >= self.neighbourhood.depth
-        if best != NONE and domain.contains(best) and not wants_cheapest:
+        if best != NONE and domain.mask_contains(best) and not wants_cheapest:
             return best
         return domain.largest() if self.signs[x] < 0 else domain.smallest()
 

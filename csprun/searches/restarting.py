@@ -57,7 +57,7 @@ class Restarting(Heuristic):
 
     def value(self, x: int) -> int:
         best = self.best_values[x]
-        if best != NONE and self.domains[x].contains(best):
+        if best != NONE and self.domains[x].mask_contains(best):
             return best
         return self.domains[x].smallest()
 

@@ -100,7 +100,11 @@ def test_no_kernel_or_propagator_in_the_package_is_left_out():
                 is_entry = value.propagate is not Propagator.propagate if is_class else hasattr(value, "kernel")
                 if is_entry and getattr(value, "__module__", None) == module.name:
                     found.add(value.__qualname__)
-    assert found - names_for() - {"ShuffledWordCodes", "PackedLanes"} == {"Blocks", "SimpleTabularReduction"}
+    assert found - names_for() - {"ShuffledWordCodes", "PackedLanes"} == {
+        "Blocks",
+        "NarrowBlocks",
+        "SimpleTabularReduction",
+    }
 
 
 def test_a_name_brings_what_its_runs_share_and_the_defaults_that_it_leaves_open():

@@ -22,7 +22,8 @@ Each table gets one of 15 propagators: the first in this list that applies. The 
                ValueList          all other tables
 
 The last eight are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
-switch to a list once there are few. They differ only in what the list holds.
+switch to a list once there are few. They differ in what the list holds, and in whether a domain can be wider
+than a word. All but the last two derive from `narrow.NarrowBlocks`, for which it cannot.
 
 Proportion is the share of calls that end on a list or a binary table. Calls on conflicts and diagrams are not counted.
 """

@@ -29,6 +29,9 @@ from csprun.propagator import (
     word_count,
 )
 
+_FEW_VALUES = 8
+"""Up to this many values, it is faster to read the row of each than to test all the rows with vectors."""
+
 
 def variant_for(table: Table, thresholds: type[Thresholds] = Thresholds) -> type[TablePropagator] | None:
     if table.arity != 2:
@@ -98,7 +101,7 @@ class Binary(TablePropagator):
 
 
 class NarrowBinary(Binary):
-    """Each domain is one word, so a vector tests eight values at once, without a branch."""
+    """Each domain is one word. The rows of the smaller domain's values give the supports of both variables."""
 
     x: Domain
     y: Domain
@@ -113,11 +116,28 @@ class NarrowBinary(Binary):
         self.middle, self.end = len(shared.rows[0]), len(shared.words)
 
     def propagate(self) -> int:
-        x, y = self.x, self.y
         self.count_choices(1, 1)
+        is_x_smaller = self.x.size <= self.y.size
+        smaller, larger = (self.x, self.y) if is_x_smaller else (self.y, self.x)
+        if smaller.size > _FEW_VALUES:
+            return self.revise_all()
+        self.words_touched += smaller.size
+        start, kept_smaller, kept_larger = 0 if is_x_smaller else self.middle, 0, 0
+        for value in ones(smaller.words[0]):
+            supports = self.rows[start + value] & larger.words[0]
+            kept_smaller |= shifted_left(int(supports != 0), value)
+            kept_larger |= supports
+        return self.keep(smaller, kept_smaller, larger, kept_larger)
+
+    def revise_all(self) -> int:
+        """A vector tests eight values at once, without a branch."""
+        x, y = self.x, self.y
         self.words_touched += self.end
         kept_x, kept_y = self.supported(0, self.middle, y.words[0]), self.supported(self.middle, self.end, x.words[0])
-        if not kept_x & x.words[0]:
+        return self.keep(x, kept_x & x.words[0], y, kept_y)
+
+    def keep(self, x: Domain, kept_x: int, y: Domain, kept_y: int) -> int:
+        if not kept_x:
             return False
         x.keep(0, kept_x)
         y.keep(0, kept_y)

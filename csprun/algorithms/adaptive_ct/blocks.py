@@ -1,6 +1,6 @@
 """The live tuples as a bit set in blocks of one vector each, and the switch to a list once few are left."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from csprun.propagator import (
     Counter,
     Domain,
     Ints,
+    Lanes,
     LongGrid,
     Longs,
     Reversible,
     Table,
     TablePropagator,
     aligned_zeros,
+    full_mask,
     is_counting,
     lane_bit_counts,
     lane_sum,
@@ -45,6 +47,12 @@ class Matrix(Compiled):
         self.rows, self.offsets = aligned_zeros(height * width).reshape(height, width), table.offsets
         set_bits(table.tuples, table.offsets, self.rows, self.rows[table.literals :])
         read_only(self.rows)
+
+
+@lru_cache(maxsize=256)
+def full_masks(sizes: tuple[int, ...]) -> Longs:
+    """The masks of whole domains, one after another."""
+    return np.concatenate([full_mask(size) for size in sizes])
 
 
 @cache
@@ -130,7 +138,7 @@ class Blocks(TablePropagator):
         for i in range(self.arity):
             if (is_first_call or i != only_changed) and self.scope[i].size > 1:
                 self.filter_domain(i)
-            self.mark_seen(i)
+            self.remember_domain(i)
         return True
 
     def count_live_tuples(self) -> None:
@@ -163,10 +171,7 @@ class Blocks(TablePropagator):
         for i in range(self.arity):
             if self.has_changed(i):
                 changed, last = changed + 1, i
-                x, removed = self.scope[i], self.removed(i)
-                clears = len(removed) < x.size
-                values = removed if clears else x.values[: x.size]
-                self.intersect(i, values, clears, word_indexes, source, frame, count)
+                self.intersect(i, word_indexes, source, frame, count)
                 source = frame
         kept, totals = 0, same_lanes(0)
         for k in range(count):
@@ -178,22 +183,16 @@ class Blocks(TablePropagator):
         self.block_count = kept
         return lane_sum(totals), last if changed == 1 else -1
 
-    def intersect(
-        self, i: int, values: Ints, clears: bool, word_indexes: int, source: int, target: int, count: int
-    ) -> None:
-        """Keep the tuples that contain one of the values or a star. If `clears`, drop those with one of the values."""
-        store, rows, offset = self.trail.store, self.matrix.rows, self.matrix.offsets[i]
-        adds_stars = self.starred and not clears
-        self.words_touched += LANES * count * (len(values) + adds_stars)
-        first = rows[self.star_row(i) if adds_stars else offset + values[0]]
-        last = rows[offset + values[len(values) - 1]]
-        start = 0 if adds_stars else 1
-        between = values[start : max(len(values) - 1, start)]
+    def intersect(self, i: int, word_indexes: int, source: int, target: int, count: int) -> None:
+        """Keep the tuples that have a star or a present value for variable `i`."""
+        store = self.trail.store
+        values, clears = self.choose_values(i)
         for k in range(count):
             w = store[word_indexes - k]
-            union = load_lanes(first, w) | load_lanes(last, w)
-            for value in between:
-                union |= load_lanes(rows[offset + value], w)
+            union = self.union_of_rows(i, values, w)
+            if self.starred and not clears:
+                self.words_touched += LANES
+                union |= load_lanes(self.matrix.rows[self.star_row(i)], w)
             block = load_lanes(store, source + LANES * k)
             store_lanes(store, target + LANES * k, block & ~union if clears else block & union)
 
@@ -256,6 +255,18 @@ class Blocks(TablePropagator):
         for x in self.scope:
             free += x.size > 1
         return ENTAILED if free <= 1 else True
+
+    def remember_domain(self, i: int) -> None:
+        """At the end of a call on bits, keep what `choose_values` needs."""
+        self.mark_seen(i)
+
+    def choose_values(self, i: int) -> tuple[int, bool]:
+        """The values that variable `i` has just lost, with True; or if fewer are left, those that are, with False."""
+        raise NotImplementedError
+
+    def union_of_rows(self, i: int, values: int, w: int) -> Lanes:
+        """For what `choose_values` returned, the block of their rows that starts at word `w`."""
+        raise NotImplementedError
 
     def entry(self, t: int) -> int:
         """What the list holds for a tuple."""

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from csprun.algorithms.adaptive_ct.blocks import Blocks
+from csprun.algorithms.adaptive_ct.narrow import NarrowBlocks
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
@@ -101,23 +101,31 @@ def keep_supported(x: Domain, union: int, start: int, starred: bool) -> None:
         x.keep(0, union >> (start & 63))
 
 
-class WordCodes(Blocks):
+class WordCodes(NarrowBlocks):
     """A code is one word, so the list holds the codes themselves and a vector tests eight tuples, with AVX-512."""
 
     codes: Longs
     starts: Ints
     stars: int
+    tuples: IntGrid
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, self.list_threshold_for(table, thresholds), thresholds)
         fields = _fields(table.sizes, table.starred)
-        self.codes, self.starts, self.stars = table.shared(_codes), fields.starts, fields.stars.item(0)
+        self.starts, self.stars, self.tuples = fields.starts, fields.stars.item(0), table.tuples
+        self.codes = table.shared(_codes) if self.has_matrix else fields.scratch
 
     def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
         return thresholds.list_threshold(thresholds.packed_list, word_count(len(table)))
 
     def entry(self, t: int) -> int:
-        return self.codes[t]
+        """A table without a matrix needs each code only once, so it has none stored."""
+        if self.has_matrix:
+            return self.codes[t]
+        code = 0
+        for i, value in enumerate(self.tuples[t]):
+            code |= bit(self.starts[i] + value)
+        return code
 
     def start_list(self) -> int:
         return self.scan_list()
@@ -134,7 +142,9 @@ class WordCodes(Blocks):
         if supported | self.stars != present:
             for i in range(self.arity):
                 keep_supported(self.scope[i], supported, self.starts[i], self.starred)
-        return self.outcome()
+        # With one free variable, each tuple after the first adds one value. That is quicker to test than the domains.
+        may_be_entailed = self.starred or bit_count(supported) == self.arity + kept - 1
+        return self.outcome() if may_be_entailed else True
 
     def copy_valid(self, removed: int, target: int) -> tuple[int, int]:
         """Return how many codes are valid, and their union."""
@@ -190,7 +200,7 @@ class ScalarWordCodes(WordCodes):
         return end - target, union
 
 
-class VectorCodes(Blocks):
+class VectorCodes(NarrowBlocks):
     """A code is one vector, and the list holds the offsets of the codes."""
 
     codes: Longs

@@ -6,7 +6,7 @@ vector: they are never valid, and they support nothing.
 
 import numpy as np
 
-from csprun.algorithms.adaptive_ct.blocks import Blocks
+from csprun.algorithms.adaptive_ct.narrow import NarrowBlocks
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
@@ -48,7 +48,7 @@ def _packed(table: Table) -> Longs:
     return packed
 
 
-class PackedLanes(Blocks):
+class PackedLanes(NarrowBlocks):
     packed: Longs
     bits: int
     """The width of a field. Variable `i` has the bits from `bits * i` up."""

@@ -1,8 +1,10 @@
 """The list for a table whose codes would be too long. It is tested and read one column at a time."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from csprun.algorithms.adaptive_ct.blocks import Blocks
+from csprun.algorithms.adaptive_ct.blocks import Blocks, full_masks
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.propagator import (
     LANES,
@@ -10,12 +12,16 @@ from csprun.propagator import (
     Bytes,
     Domain,
     IntGrid,
+    Ints,
+    Lanes,
     Longs,
     Table,
     aligned_zeros,
     bit,
     columns,
+    load_lanes,
     nonzero_bytes,
+    ones,
     shifted_left,
     word_count,
 )
@@ -29,16 +35,51 @@ def _marks(table: Table) -> Bytes:
     return aligned_zeros(LANES * word_count(max(table.sizes))).view(np.uint8)
 
 
+@lru_cache(maxsize=256)
+def _mask_starts(sizes: tuple[int, ...]) -> Ints:
+    return np.cumsum([0, *map(word_count, sizes)], dtype=np.int32)
+
+
 class ValueList(Blocks):
     """The list holds the numbers of the tuples."""
 
     columns: IntGrid
     marks: Bytes
+    seen_masks: Longs
+    """The domains as the last call on bits left them. That of variable `i` is at `mask_starts[i]`."""
+    mask_starts: Ints
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         growth = word_count(len(table)) + 2 * table.literals // table.arity
         super().__init__(scope, table, thresholds.list_threshold(thresholds.value_list, growth), thresholds)
         self.columns, self.marks = table.shared(columns), table.shared(_marks)
+        self.seen_masks = full_masks(table.sizes).copy() if self.has_matrix else np.zeros(0, np.int64)
+        self.mask_starts = _mask_starts(table.sizes)
+
+    def remember_domain(self, i: int) -> None:
+        if self.has_changed(i):
+            for w, word in enumerate(self.scope[i].words):
+                if self.seen_masks[self.mask_starts[i] + w] != word:
+                    self.trail.set(self.seen_masks, self.mask_starts[i] + w, word)
+            self.mark_seen(i)
+
+    def choose_values(self, i: int) -> tuple[int, bool]:
+        """The values are written to the free part of the trail's store, and their number is returned."""
+        x, store, end = self.scope[i], self.trail.store, self.trail.used
+        clears = self.seen[i] - x.size < x.size
+        for w, word in enumerate(x.words):
+            for position in ones(self.seen_masks[self.mask_starts[i] + w] & ~word if clears else word):
+                store[end] = 64 * w + position
+                end += 1
+        return end - self.trail.used, clears
+
+    def union_of_rows(self, i: int, values: int, w: int) -> Lanes:
+        rows, offset, start = self.matrix.rows, self.matrix.offsets[i], self.trail.used
+        self.words_touched += LANES * values
+        union = load_lanes(rows[offset + self.trail.store[start]], w)
+        for value in self.trail.store[start + 1 : start + values]:
+            union |= load_lanes(rows[offset + value], w)
+        return union
 
     def value(self, entry: int, i: int) -> int:
         return self.columns[i, entry]
@@ -62,7 +103,7 @@ class ValueList(Blocks):
                 x, end = self.scope[i], target
                 for entry in store[source : source + count]:
                     store[end], value = entry, self.value(entry, i)
-                    end += x.contains(max(value, 0)) | (value == STAR) if self.starred else x.contains(value)
+                    end += x.mask_contains(max(value, 0)) | (value == STAR) if self.starred else x.mask_contains(value)
                 source, count = target, end - target
         if changed:
             self.keep_list(target, count)

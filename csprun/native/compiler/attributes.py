@@ -9,6 +9,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 
 from csprun.native.compiler.kinds import Struct, long, numba_type
 from csprun.native.compiler.memory import DOUBLE, FLAG, LONG, constant, load_member, load_word, slot, tagged
+from csprun.native.entry_point import READS
 from csprun.native.mode import is_counting
 
 
@@ -28,6 +29,9 @@ def load_field(_context: Any, builder: Any, struct: Struct, address: Any, name: 
     layout = struct.cls._layout()
     if name in layout.counters and not is_counting():
         return constant(0)
+    if name in struct.cls._traced_fields and (symbol := f"{READS}{layout.owner}.{name}") not in builder.module.globals:
+        mark = ir.GlobalVariable(builder.module, LONG, symbol)
+        mark.linkage, mark.global_constant, mark.initializer = "weak_odr", True, constant(0)  # LLVM never drops it
     if name in layout.kinds:
         return load_member(builder, layout, address, name)
     value = getattr(struct.cls, name)

@@ -21,7 +21,7 @@ from csprun.native.compiler.functions import OPTIONS, register_function
 from csprun.native.compiler.kinds import long, numba_type, struct_type
 from csprun.native.compiler.memory import load_member
 from csprun.native.diagnosis import explain, source_file_of
-from csprun.native.entry_point import NO_RESULT, EntryPoint
+from csprun.native.entry_point import NO_RESULT, READS, EntryPoint
 
 failures: dict[Any, tuple[BaseException, int]] = {}
 """The functions that have not compiled, innermost first, each with its error and its line."""
@@ -93,7 +93,7 @@ def with_c_entry(module_text: str, inner: str) -> Any:
           ret i64 %answer
         }}""")
     for symbol in [*module.functions, *module.global_variables]:
-        if not symbol.is_declaration and symbol.name != loader.ENTRY:
+        if not symbol.is_declaration and symbol.name != loader.ENTRY and not symbol.name.startswith(READS):
             symbol.linkage = llvm.Linkage.internal
     return module
 

@@ -71,7 +71,8 @@ def load_item(builder: Any, kind: Kind, address: Any, index: Any) -> Any:
             return builder.bitcast(value, DOUBLE)
         return builder.zext(value, LONG) if kind.item.kind == "u" else builder.sext(value, LONG)
     if kind.item.shape == "object":
-        return load_word(builder, address, index)
+        # LLVM would vectorise a short loop over a scope, which is slower. It leaves alone a loop with an atomic load.
+        return tagged(builder, builder.load_atomic(slot(builder, address, index), "unordered", 8), None)
     entry = builder.ptrtoint(slot(builder, address, index, PAIR), LONG)
     return bundle(builder, load_word(builder, entry, 0), load_word(builder, entry, 1))
 
