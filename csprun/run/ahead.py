@@ -6,6 +6,7 @@ from typing import Any
 
 from csprun.algorithms.adaptive_ct.lists import ShuffledWordCodes
 from csprun.algorithms.adaptive_ct.packed import PackedLanes
+from csprun.engine.network import Network
 from csprun.engine.propagator import Propagator
 from csprun.engine.sampler import Sampler
 from csprun.engine.search import Search
@@ -60,7 +61,7 @@ def routines_for(plugins: Sequence[Plugin], *, with_counters: bool = False) -> l
     members = list(_members_behind([Attempt, *loaded]))
     chosen = [each for each in loaded if isinstance(each, type)]
     classes = [each for each in chosen if getattr(each, "propagate", None) is not Propagator.propagate]
-    classes += [Search, Sampler, *filter(_can_be_posted, members)]
+    classes += [Search, Network, Sampler, *filter(_can_be_posted, members)]
     kernels = [each.kernel for each in members if inspect.isfunction(each) and hasattr(each, "kernel")]
     found = list(map(routines.function_routine, kernels))
     for counting in (False, True) if with_counters else (False,):

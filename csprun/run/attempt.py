@@ -137,7 +137,7 @@ class Attempt:
         if not options.compiled:
             check_results(heuristic)
         search = Search(network, heuristic, options.all_solutions, posting.doubtful)
-        parts = [search, heuristic, *posting.propagators]
+        parts = [search, network, *posting.propagators, heuristic]  # roughly from the slowest to compile
         if self._options.compiled:
             code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
             routines.preload(code)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
 from csprun.common.text import counted
+from csprun.engine.network import Network
 from csprun.engine.propagator import Propagator
 from csprun.engine.search import Search
 from csprun.native import mode, routines
@@ -24,7 +25,7 @@ def _needs_of(options: Options) -> Iterator[routines.Routine]:
             yield routines.function_routine(value.kernel)
     if cls.propagate is not Propagator.propagate:
         with mode.running(compiled=True, counting=options.with_counters):
-            classes = [routines.method_routine(each) for each in (Search, load(options.search), cls)]
+            classes = [routines.method_routine(each) for each in (Search, Network, cls, load(options.search))]
         yield from classes
 
 
