@@ -138,21 +138,32 @@ class AllDifferent(Propagator):
                     marks[i] = lowest[i] = visited
                     self.cursors[i], is_open[i], self.stack[stacked] = 0, False, i
                     visited, stacked = visited + 1, stacked + 1
-                if self.cursors[i] == self.scope[i].size:
-                    depth -= 1
-                    while lowest[i] == marks[i] and components[i] == NONE:
-                        stacked -= 1
-                        components[self.stack[stacked]], is_open[self.stack[stacked]] = i, is_open[i]
-                    continue
-                owner = self.owner_at(i, self.cursors[i])
-                if owner != NONE and marks[owner] == NONE:
+                unvisited = self.follow_values(i)
+                if unvisited != NONE:
                     depth += 1
-                    self.path[depth] = owner
+                    self.path[depth] = unvisited
                     continue
-                self.cursors[i] += 1
-                is_open[i] |= owner == NONE or is_open[owner] != 0
-                if owner != NONE and components[owner] == NONE:
-                    lowest[i] = min(lowest[i], lowest[owner])
+                depth -= 1
+                while lowest[i] == marks[i] and components[i] == NONE:
+                    stacked -= 1
+                    components[self.stack[stacked]], is_open[self.stack[stacked]] = i, is_open[i]
+
+    def follow_values(self, i: int) -> int:
+        """Go on through the values of `i`, up to one whose owner has not been visited. Return that owner, or NONE."""
+        place, lowest, is_open, unvisited = self.cursors[i], self.lowest[i], self.is_open[i], NONE
+        while place < self.scope[i].size:
+            owner = self.owner_at(i, place)
+            if owner == NONE:
+                is_open = 1
+            elif self.marks[owner] == NONE:
+                unvisited = owner
+                break
+            else:
+                is_open |= self.is_open[owner]
+                lowest = min(lowest, self.lowest[owner] if self.components[owner] == NONE else lowest)
+            place += 1
+        self.cursors[i], self.lowest[i], self.is_open[i] = place, lowest, is_open
+        return unvisited
 
     def prune(self, i: int, closed: int) -> None:
         """Remove each value whose matched variable cannot give it up and is in another component."""

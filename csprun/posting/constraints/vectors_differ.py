@@ -19,15 +19,17 @@ class VectorsDiffer(Propagator):
         return [1] * self.arity
 
     def propagate(self) -> int:
-        undecided = last = 0
+        undecided, last = False, 0
         for k in range(len(self.pairs)):
             i, j = self.pairs[k, 0], self.pairs[k, 1]
             if self.scope[i].size > 1 or self.scope[j].size > 1:
-                undecided, last = undecided + 1, k
+                if undecided:
+                    return True
+                undecided, last = True, k
             elif self.value(i) != self.value(j):
                 return ENTAILED
-        if undecided != 1:
-            return undecided > 0
+        if not undecided:
+            return False
         i, j = self.pairs[last, 0], self.pairs[last, 1]
         fixed, free = (i, j) if self.scope[i].size == 1 else (j, i)
         if self.scope[fixed].size > 1:
