@@ -42,6 +42,19 @@ def place_of(function: Callable[..., object]) -> str:
     return f"{function.__code__.co_filename}:{function.__code__.co_firstlineno}"
 
 
+def place_of_field(cls: type | None, name: str) -> str:
+    """Where a user's class declares a field, as the start of a message, or else nothing."""
+    owner = next((base for base in getattr(cls, "__mro__", ()) if name in vars(base).get("__annotations__", ())), None)
+    if owner is None or not _is_user_file(file := source_file_of(owner)):
+        return ""
+    is_in_class = False
+    for number, line in enumerate(linecache.getlines(file), 1):
+        is_in_class = is_in_class or bool(re.match(rf"\s*class {owner.__name__}\b", line))
+        if is_in_class and re.match(rf"\s+{name}\s*:", line):
+            return f"{file}:{number}: "
+    return f"{file}: "
+
+
 def described(error: BaseException) -> str:
     """One line, which starts with the last place in a user's file that the error passed through."""
     import traceback

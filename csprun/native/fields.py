@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csprun.errors import CompileError
+from csprun.native.diagnosis import place_of_field
 
 
 @dataclass(frozen=True)
@@ -45,20 +46,20 @@ Reversible = Annotated[int, Kind("reversible")]
 Counter = Annotated[int, Kind("counter")]
 
 
-def kind_of(hint: Any, where: str) -> Kind:
+def _kind_of(hint: Any) -> Kind:
     if hint is int or hint is bool or hint is float:
         return Kind("int" if hint is int else "bool" if hint is bool else "float")
     if get_origin(hint) is Annotated and isinstance(get_args(hint)[1], Kind):
         kind: Kind = get_args(hint)[1]
         return kind
     if get_origin(hint) is list:
-        item = kind_of(get_args(hint)[0], where)
+        item = _kind_of(get_args(hint)[0])
         if item.shape in ("array", "object"):
             return Kind("list", item)
     elif isinstance(hint, type) and hasattr(hint, "_layout"):
         return Kind("object", hint)
-    raise CompileError(
-        f"{where} is annotated as {getattr(hint, '__name__', hint)}; compiled code takes int, bool, float, "
+    raise TypeError(
+        f"is annotated as {getattr(hint, '__name__', hint)}; compiled code takes int, bool, float, "
         "Reversible, Counter, Bytes, Ints, Longs, Floats, IntGrid, LongGrid, a Compiled class, or a list of arrays or "
         "of Compiled objects"
     )
@@ -67,9 +68,14 @@ def kind_of(hint: Any, where: str) -> Kind:
 class Layout:
     """Named fields as consecutive 64-bit words. Lengths and counters go last, since hot loops seldom read them."""
 
-    def __init__(self, hints: dict[str, Any], owner: str, reserved: int = 0) -> None:
-        self.owner = owner
-        self.kinds = {name: kind_of(hint, f"{owner}.{name}") for name, hint in hints.items()}
+    def __init__(self, hints: dict[str, Any], owner: str, reserved: int = 0, cls: type | None = None) -> None:
+        self.owner, self._cls = owner, cls
+        self.kinds: dict[str, Kind] = {}
+        for name, hint in hints.items():
+            try:
+                self.kinds[name] = _kind_of(hint)
+            except TypeError as error:
+                raise self.error_in(name, str(error)) from None
         self.offsets: dict[str, int] = {}
         self.length_offsets: dict[str, int] = {}
         self.size = reserved
@@ -92,3 +98,6 @@ class Layout:
         self.objects = [(name, at, kind.item) for name, at, kind in fields if kind.shape == "object"]
         self.arrays = [(name, at, length, kind) for name, at, length, kind in sized if kind.shape != "list"]
         self.lists = [(name, at, length, kind.item) for name, at, length, kind in sized if kind.shape == "list"]
+
+    def error_in(self, name: str, complaint: str) -> CompileError:
+        return CompileError(f"{place_of_field(self._cls, name)}{self.owner}.{name} {complaint}")

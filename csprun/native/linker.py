@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from csprun.errors import CompileError
 from csprun.native.checked import checked
 from csprun.native.fields import Kind, Layout
 from csprun.native.mode import is_checking
@@ -164,9 +163,9 @@ class Linker:
         except KeyError:
             if name in values:
                 raise
-            raise CompileError(f"{layout.owner}.{name} is annotated, but __init__ does not set it") from None
+            raise layout.error_in(name, "is annotated, but __init__ does not set it") from None
         except TypeError as error:
-            raise CompileError(f"{layout.owner}.{name} {error}") from None
+            raise layout.error_in(name, str(error)) from None
         return words
 
     def _object(self, value: Any, wanted: type) -> int:

@@ -31,7 +31,7 @@ class Compiled:
     def _layout(cls) -> Layout:
         hints = get_type_hints(cls, include_extras=True)
         fields = {name: hint for name, hint in hints.items() if get_origin(hint) is not ClassVar}
-        layout = Layout(fields, cls.__name__, reserved=int(issubclass(cls, Runnable)))
+        layout = Layout(fields, cls.__name__, reserved=int(issubclass(cls, Runnable)), cls=cls)
         if "trail" not in fields and any(kind.shape == "reversible" for kind in layout.kinds.values()):
             raise CompileError(f"{cls.__name__} has a Reversible field, so it needs a field `trail: Trail` too")
         return layout

@@ -60,8 +60,8 @@ def clock_notes(grid: ResultGrid) -> list[str]:
     if not (names := [column.label for column in grid.columns if column.encoding or column.consistency]):
         return []
     return [
-        f"Search time leaves out building, where an encoding or another consistency may do much of its work, as in"
-        f" {', '.join(names)}. --time total counts it."
+        f"Search time leaves out building, where an encoding or another consistency may do much of its work."
+        f" That applies to {', '.join(names)}. --time total counts it."
     ]
 
 

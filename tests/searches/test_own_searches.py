@@ -145,6 +145,21 @@ def test_arithmetic_on_a_whole_array_is_explained_compiled_or_not(tmp_path):
         figures(file, "ct", search)
 
 
+@pytest.mark.parametrize(
+    ("kind", "value", "message"),
+    [
+        ("int", "self.other = 0", "does not set it"),
+        ("int", "self.last = 0.5", "must be an integer"),
+        ("list[int]", "pass", "is annotated as"),
+    ],
+)
+def test_a_wrong_field_is_named_with_its_line(tmp_path, kind, value, message):
+    text = f"class Bad(Heuristic):\n    last: {kind}\n    def __init__(self, problem): super().__init__(problem); {value}\n"
+    search = write(tmp_path / "bad.py", HEAD + text)
+    with pytest.raises(CompileError, match=rf"bad.py:7: Bad\.last .*{message}"):
+        figures(write(tmp_path / "p.xml", pigeons(3)), "ct", search, compiled=False)
+
+
 def test_a_search_is_told_the_objective(tmp_path):
     text = "class Told(Heuristic):\n    def __init__(self, problem):\n        raise KeyError(problem.objective)\n"
     model = (

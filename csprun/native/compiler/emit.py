@@ -116,10 +116,13 @@ def optimised_module(entry: EntryPoint) -> Any:
     passes.getModulePassManager().run(module, passes)
     for symbol in [*module.functions, *module.global_variables]:
         if symbol.is_declaration and re.match(r"_?(Py|numba|NRT)", symbol.name):
-            raise CompileError(
-                f"{source_file_of(entry.target)}: {entry.name} cannot be compiled: it uses something that needs "
-                f"Python at run time, such as print or a string ({symbol.name}); --no-compile runs it as it is"
+            cause = (
+                f"it uses something that needs Python at run time, such as print or a string ({symbol.name}); "
+                "--no-compile runs it as it is"
             )
+            if "random" in symbol.name or "_rnd_" in symbol.name:
+                cause = "it uses Python's or NumPy's random numbers; in a search, call self.random(n) instead"
+            raise CompileError(f"{source_file_of(entry.target)}: {entry.name} cannot be compiled: {cause}")
     return module
 
 
