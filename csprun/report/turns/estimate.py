@@ -18,6 +18,11 @@ COLD_SPREAD = 0.025
 """After a skip, caches and a propagator's own state are not as they would be in a whole walk."""
 LOAD_SLOPE, COLD_SLOPE = 0.02, 0.03
 """Further spreads, per unit of the logarithm of the speed-up. Both causes fall less evenly on unlike algorithms."""
+SKIPS_SLOPE = 0.12
+"""A further spread, per unit of the logarithm of the factor between a sample's estimate and its plain ratio of times.
+
+The plain ratio includes the skips and has no weights. If it is far off, skipping affects the two columns unequally.
+"""
 SECONDS_SPREAD = 0.2
 """Of one column's estimated seconds. Unlike a ratio, they follow the speed of the machine."""
 ROOT_SPREAD = 0.1
@@ -178,7 +183,8 @@ def of_samples(baseline: Sample, other: Sample) -> Measurement:
     else:
         measured = _margin_of_draws([a - b for a, b in zip(baseline.terms, other.terms, strict=False)])
     of_processes = _NORMAL * math.sqrt(_variance_of_processes(baseline.turns[0] + other.turns[0], over + under))
-    bias = _NORMAL * math.hypot(_load_spread(over / under), _cold_spread(over / under))
+    of_skips = SKIPS_SLOPE * (_log_ratio(sum(baseline.turns), sum(other.turns)) - _log_ratio(over, under))
+    bias = _NORMAL * math.hypot(_load_spread(over / under), _cold_spread(over / under), of_skips)
     return Measurement(over / under, math.hypot(measured, of_processes), bias)
 
 

@@ -22,12 +22,13 @@ def start(instance, *paces, **more):
     return in_turns(instance, *paces, status="PARTIAL", **more)
 
 
-def sampled(instance, *seconds, draws=100, skips=900, each=None, **more):
+def sampled(instance, *seconds, draws=100, skips=900, each=None, paces=None, **more):
     """With 100 draws, the first column's seconds are 5% uncertain, the second's 3%, and so their ratio 2%."""
     common = {"seed": 1, "draws": draws, "skips": skips, "nodes": 50_000, "is_satisfiable": False}
     common |= {"nodes_variance": 0.01, "nodes_freedom": 20.0}
     samples = [common | {"seconds": own, "terms": [5000 - 2000 * k] * draws} for k, own in enumerate(seconds)]
-    return start(instance, *[0.1] * len(seconds), each={"sample": samples} | (each or {}), **more)
+    paces = paces or [0.1 * own / seconds[0] for own in seconds]
+    return start(instance, *paces, each={"sample": samples} | (each or {}), **more)
 
 
 def data_of(folder, runs, **options):

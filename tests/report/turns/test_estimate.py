@@ -9,6 +9,7 @@ import pytest
 from csprun.report.statistics import Estimate, geometric_mean_of, student
 from csprun.report.turns import estimate
 from csprun.report.turns.estimate import Measurement, of_repeats, of_walks, with_building
+from tests.report.turns.examples import data_of, sampled
 
 
 def of_instance(baseline, other, with_root):
@@ -94,3 +95,11 @@ def test_building_is_as_uncertain_as_its_share_of_the_time():
     assert total(0, 9).value == pytest.approx(0.2)
     assert total(0, 9).margin == pytest.approx(math.hypot(0.02, 1.96 * 0.9 * estimate.BUILD_SPREAD))
     assert total(100, 96).verdict == "undecided"
+
+
+def test_a_sample_whose_skips_cost_the_columns_unequally_gets_a_wider_interval(tmp_path):
+    # These are the times of mddc and str2 on a sample of rand-15-23. The whole tree gave 3.31.
+    [uneven] = data_of(tmp_path / "a", sampled("a", 11.2, 2.7, paces=[0.28 / 22, 0.51 / 22]))["instances"]
+    [even] = data_of(tmp_path / "b", sampled("a", 11.2, 2.7))["instances"]
+    assert uneven["speedup"] == even["speedup"]
+    assert uneven["low"] < 3.31 < even["low"]

@@ -49,7 +49,7 @@ def test_too_few_draws_give_no_interval_but_a_budget_to_try(tmp_path, keys, spee
 
 @pytest.mark.parametrize(("draws", "speedup"), [(0, 2), (1, 1)])
 def test_a_sample_that_skipped_nothing_needs_no_draws_and_no_weights(tmp_path, draws, speedup):
-    [row] = data_of(tmp_path, sampled("a", 200, 100, draws=draws, skips=0))["instances"]
+    [row] = data_of(tmp_path, sampled("a", 200, 100, draws=draws, skips=0, paces=[0.1, 0.1]))["instances"]
     assert row["low"] < row["speedup"] == speedup < row["high"]
     assert row["estimated_nodes_low"] == row["estimated_nodes_high"] == 1234
 
