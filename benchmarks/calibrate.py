@@ -61,7 +61,7 @@ TREES = (
 REPEATED = (
     ("mddc,adaptive-mddc", "rand-3-20-fcd", 1, "start"),
     ("str3,adaptive-str", "rand-10-20", 0, "start"),
-    ("str2,ct", "MDD0.9", 1, "start"),
+    ("str2,ct", "MDD0.9", 0, "start"),
     ("mddc,adaptive-mddc", "rand-3-20", 1, "sample"),
     ("str3,adaptive-str", "rand-3-20", 1, "sample"),
     ("str2,ct", "rand-3-20", 1, "sample"),
