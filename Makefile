@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Without stored bytecode, each of the tests' hundreds of starts would parse the libraries afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench reproduce reproduce-quick race test examples lint clean
+.PHONY: bench reproduce reproduce-quick race test slow-tests examples lint clean
 
 # Solve instances/smoke afresh, and print Tables 1 to 3.
 bench: $(VENV)/.runtime
@@ -26,7 +26,11 @@ reproduce-quick: $(VENV)/.runtime
 
 # Many tests wait on other processes, so three workers keep two cores busy.
 test: lint
-	$(BIN)/pytest -n 3 --dist worksteal -m "not examples"
+	$(BIN)/pytest -n 3 --dist worksteal -m "not examples and not slow"
+
+# The longest tests, such as those that start a cluster, outside solvers or many compilers.
+slow-tests: $(VENV)/.development
+	$(BIN)/pytest -n 3 --dist worksteal -m slow
 
 # Run the commands and programs that the manual shows.
 examples: $(VENV)/.development

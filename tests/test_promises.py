@@ -28,6 +28,7 @@ def test_what_is_stored_is_never_edited(folder):
 
 
 @pytest.mark.parametrize("release", sorted(STORED.glob("release-*")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_a_program_written_against_a_release_still_works(tmp_path, release):
     done = subprocess.run([sys.executable, release / "program.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "kept\n", done.stderr

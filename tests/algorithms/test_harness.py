@@ -48,6 +48,7 @@ def check(scenario, name):
 
 @settings(max_examples=25)
 @given(scenario=scenarios())
+@pytest.mark.slow
 def test_any_table(scenario):
     for name in GAC_ALGORITHMS:
         note(name)

@@ -68,6 +68,7 @@ def start_bench(spawn, tmp_path, address, *arguments):
         )
 
 
+@pytest.mark.slow
 def test_a_lost_worker_changes_no_result(spawn, address, tmp_path):
     for count in range(3, 8):
         write(tmp_path / "s" / f"p{count}.xml", pigeons(count))
@@ -102,6 +103,7 @@ def test_a_lost_worker_changes_no_result(spawn, address, tmp_path):
 @pytest.mark.parametrize(
     ("victim", "number"), [("bench", signal.SIGINT), ("bench", signal.SIGKILL), ("scheduler", signal.SIGTERM)]
 )
+@pytest.mark.slow
 def test_a_killed_campaign_ends_its_remote_run_and_keeps_the_finished_one(
     spawn, scheduler, address, tmp_path, victim, number
 ):
@@ -118,6 +120,7 @@ def test_a_killed_campaign_ends_its_remote_run_and_keeps_the_finished_one(
     assert "0 runs to make" in csprun("bench", "s", "--out", "far", "--alg", "ct", cwd=tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_a_paused_worker_is_waited_for_and_blamed_on_no_run(spawn, address, tmp_path):
     write(tmp_path / "s" / "a.xml", TINY)
     add_worker(spawn, address, tmp_path / "full", "--memory-limit", "20MB")

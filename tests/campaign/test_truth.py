@@ -46,6 +46,7 @@ def test_a_run_that_was_stopped_is_provisional_and_one_that_slept_is_not():
     assert (slept.status, slept.flag) == ("TIMEOUT", None)
 
 
+@pytest.mark.slow
 def test_an_inherited_cpu_limit_is_named_and_its_runs_are_made_again(tmp_path, bench):
     option = solver(tmp_path, "burn(0 if os.path.exists('free') else 100); answer()")
     csprun("info", tmp_path / "s" / "a.xml")  # so that nothing is compiled under the limit
@@ -109,6 +110,7 @@ def test_two_files_of_one_text_are_two_propagators_and_both_are_kept(tmp_path, b
 
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="names an x86 CPU")
+@pytest.mark.slow
 def test_the_compile_target_tells_runs_apart_and_compiling_takes_one_line(tmp_path, bench):
     write(tmp_path / "s" / "a.xml", TINY.replace(TINY[TINY.index("<ext") : TINY.index("</constraints")], ""))
     bench("--alg", "ct")

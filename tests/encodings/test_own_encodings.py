@@ -59,6 +59,7 @@ def test_a_leaf_with_an_open_hidden_variable_is_checked_before_it_is_counted(tmp
         assert len(found["solution"] or model[0]) == len(model[0])
 
 
+@pytest.mark.slow
 def test_optima_stay_under_encodings_and_other_consistencies(tmp_path):
     opened, weaker = write(tmp_path / "open.py", OPEN), write(tmp_path / "weaker.py", CHECK_ONLY)
     for instance in map(read, OBJECTIVES):

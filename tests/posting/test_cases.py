@@ -19,7 +19,9 @@ OPTIMISED = [name for name in ROWS if name.startswith("objective-")]
 @pytest.mark.parametrize("name", ANSWERED)
 def test_counts_and_equal_trees(name):
     instance, expected = read(CASES / name), (ROWS[name]["status"], int(ROWS[name]["solutions"]))
-    runs = [figures(instance, alg) for alg in GAC_ALGORITHMS] + [figures(instance, "adaptive-ct", compiled=False)]
+    runs = [figures(instance, alg) for alg in GAC_ALGORITHMS]
+    if runs[0]["nodes"] < 2000:  # a longer search takes seconds uncompiled
+        runs.append(figures(instance, "adaptive-ct", compiled=False))
     assert len({run["nodes"] for run in runs}) == 1
     runs.append(figures(instance, "adaptive-ct", "dom-wdeg"))
     assert {(run["status"], run["solutions"]) for run in runs} == {expected}

@@ -217,6 +217,7 @@ def test_outside_solvers(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["ace", "choco", "cosoco"])
+@pytest.mark.slow
 def test_real_solvers(tmp_path, name):
     installed(name)
     write(tmp_path / "s" / "a.xml", with_goal(TINY, '<maximize type="sum">a b</maximize>'))

@@ -23,6 +23,7 @@ COUNTING = (
 )
 
 
+@pytest.mark.slow
 def test_a_sweep_reaches_compiled_code_and_counters_are_summed(tmp_path):
     write(tmp_path / "mine.py", COUNTING)
     write(tmp_path / "s" / "p.xml", pigeons(5))

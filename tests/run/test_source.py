@@ -32,6 +32,7 @@ def covered(monkeypatch, alg, search="dom-ddeg"):
 
 
 @pytest.mark.parametrize(("alg", "search"), [("adaptive-ct", "dom-wdeg"), ("str3-c", "dom-ddeg")])
+@pytest.mark.slow
 def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search):
     figures(CASES / "table-symbolic.xml", alg, search, compiled=False)  # so that no import counts as executed
     executed, tracer = set(), sys.gettrace()

@@ -62,6 +62,7 @@ def test_new_bench_and_an_edit(tmp_path):
     ],
     ids=["unsound", "incomplete", "unrestored", "index", "endless", "shared", "no-return"],
 )
+@pytest.mark.slow
 def test_verify_tells_faults_apart_and_shrinks_them(tmp_path, old, new, words):
     write(tmp_path / "bad.py", edited(old, new))
     done = csprun("verify", "bad.py", cwd=tmp_path)
@@ -110,6 +111,7 @@ def test_a_crash_in_compiled_code_is_one_record(tmp_path):
 @pytest.mark.parametrize(
     "definition", ["from settings import least", "import settings\nclass Limits: least = settings.read()"]
 )
+@pytest.mark.slow
 def test_any_constant_is_part_of_the_source(tmp_path, monkeypatch, definition):
     write(tmp_path / "mine.py", f"{TEMPLATE}\n{definition}\n")
     write(

@@ -79,6 +79,7 @@ def test_odd_names(converted, name):
 
 
 @pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.slow
 def test_real_solvers_solve_every_satisfiable_form(converted, name):
     instance, copy = converted(xcsp2(*SATISFIABLE))
     statuses, printed = answer_of(name, copy)

@@ -19,6 +19,7 @@ def installed(name):
 
 
 @pytest.mark.parametrize("name", ["ace", "choco", "cosoco"])
+@pytest.mark.slow
 def test_real_solvers_get_files_that_they_can_read(tmp_path, name):
     version = installed(name)
     write(tmp_path / "s" / "1 é.xml", (CASES / "global-xcsp2-weightedsum.xml").read_text().replace("V0", "_0"))
