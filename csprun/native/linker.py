@@ -6,6 +6,7 @@ So compiled and uncompiled code run the same classes, and both can work on the s
 
 import struct
 from array import array
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -20,7 +21,6 @@ from csprun.native.routines import method_routine
 from csprun.native.wrapping import wrapped
 
 _LARGEST_CHUNK = 1 << 17
-_ARRAY = np.ndarray
 _NO_WORDS = memoryview(array("q"))
 
 
@@ -73,12 +73,8 @@ def _constant_property(name: str, owner: str) -> property:
     return property(read, write)
 
 
-_linked_classes: dict[type, type] = {}
-
-
+@cache
 def _linked_class(cls: type[Compiled]) -> type:
-    if cls in _linked_classes:
-        return _linked_classes[cls]
     layout = cls._layout()
     members: dict[str, Any] = {"_original": cls, "__module__": cls.__module__}
     for name, kind in layout.kinds.items():
@@ -88,7 +84,7 @@ def _linked_class(cls: type[Compiled]) -> type:
             members[name] = _integer_property(name, kind, layout.offsets[name])
         else:
             members[name] = _constant_property(name, cls.__name__)
-    return _linked_classes.setdefault(cls, type(cls.__name__, (cls,), members))
+    return type(cls.__name__, (cls,), members)
 
 
 def _array_error(value: Any, kind: Kind) -> str:
@@ -101,14 +97,14 @@ def _array_error(value: Any, kind: Kind) -> str:
 
 
 def _array_address(value: Any, kind: Kind) -> int:
-    if (
-        isinstance(value, _ARRAY)
+    if not (
+        isinstance(value, np.ndarray)
         and value.dtype == kind.item
         and value.ndim == kind.dimensions
         and value.flags.c_contiguous
     ):
-        return data_address(value)
-    raise TypeError(_array_error(value, kind))
+        raise TypeError(_array_error(value, kind))
+    return data_address(value)
 
 
 def _integer(value: Any) -> int:
@@ -145,7 +141,7 @@ class Linker:
         try:
             for name, offset in layout.integers:
                 value = values[name]
-                words[offset] = value if type(value) is int or type(value) is bool else _integer(value)
+                words[offset] = value if isinstance(value, int) else _integer(value)
             for name, offset in layout.floats:
                 words[offset] = _bits_of(values[name])
             for name, offset, length_offset, kind in layout.arrays:
@@ -169,7 +165,7 @@ class Linker:
         return words
 
     def _object(self, value: Any, wanted: type) -> int:
-        if type(value) is _linked_classes.get(wanted):
+        if type(value) is _linked_class(wanted):  # the usual case, as for each domain of a scope
             return value.__dict__["_address"]
         given = getattr(value, "_original", type(value))
         # Calls are bound when compiling, so a subclass would silently run its parent's methods.

@@ -19,18 +19,18 @@ class VectorsDiffer(Propagator):
         return [1] * self.arity
 
     def propagate(self) -> int:
-        undecided, last = False, 0
+        undecided = -1
         for k in range(len(self.pairs)):
             i, j = self.pairs[k, 0], self.pairs[k, 1]
             if self.scope[i].size > 1 or self.scope[j].size > 1:
-                if undecided:
+                if undecided >= 0:
                     return True
-                undecided, last = True, k
+                undecided = k
             elif self.value(i) != self.value(j):
                 return ENTAILED
-        if not undecided:
+        if undecided < 0:
             return False
-        i, j = self.pairs[last, 0], self.pairs[last, 1]
+        i, j = self.pairs[undecided, 0], self.pairs[undecided, 1]
         fixed, free = (i, j) if self.scope[i].size == 1 else (j, i)
         if self.scope[fixed].size > 1:
             return True
