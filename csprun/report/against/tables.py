@@ -42,7 +42,8 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
         "The instances counted are those that were solved both times and can be timed.",
         "Only the old runs solved those that are lost, and only the new ones solved those that are gained.",
     ]
-    means = [mean for own in by_column(grid, matches).values() if (mean := speedups_of(own).mean)]
+    columns = [(column, own, speedups_of(own)) for column, own in by_column(grid, matches).items()]
+    means = [speedups.mean for _, _, speedups in columns if speedups.mean]
     if means:
         table.notes += ["The ratio is the geometric mean over the instances counted.", *_floor_notes(matches)]
     if any(mean.margin is not None for mean in means):
@@ -50,8 +51,7 @@ def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
             "The interval speaks of instances like these. It does not cover a change in the machine's speed or load."
         )
     table.notes += clock_notes(grid)
-    for column, own in by_column(grid, matches).items():
-        speedups = speedups_of(own)
+    for column, own, speedups in columns:
         mean = speedups.mean.inverse if speedups.mean else None
         ratios = [1 / speedup for speedup in speedups.timed.values()]
         cells = [integer_cell(len(ratios)), speedups.marked(mean.value if mean else None), interval_cell(mean)]
