@@ -15,9 +15,11 @@ SEALS = {
     "format-1": "c72e307115d485c1",
     "format-2": "7c4d7c3a69a77cd0",
     "format-3": "a9d9f2d3cd8c7107",
+    "format-3-comparisons": "c78f930e0f5f7004",
     "release-1": "4465a1a250b8faf2",
     "release-2": "693f4345d693f8ac",
     "release-3": "162c445733bc9c9b",
+    "release-3-plugins": "d39d84cbac2bd13e",
 }
 
 

@@ -1,0 +1,68 @@
+"""`dom-ddeg`: Bessière and Régin, "MAC and combined heuristics", CP 1996. It is the search of Yang, Li and Li 2017.
+
+The variable with the least domain size over dynamic degree, and its smallest value. The degree counts the constraints
+on a variable that have two or more variables which no decision has assigned. A variable that propagation has left
+with one value still counts as unassigned.
+"""
+
+from typing import ClassVar
+
+import numpy as np
+
+from csprun.heuristic import Compiled, ConstraintGraph, Heuristic, Ints, Longs, Problem, Ranking
+
+
+class Degrees(Compiled):
+    """Ranks the variables by domain size over degree. Each constraint adds its weight to a degree, at first 1."""
+
+    graph: ConstraintGraph
+    ranking: Ranking
+    weights: Longs
+    undecided: Ints
+    """For each constraint, how many of its variables no decision has assigned."""
+
+    def __init__(self, problem: Problem) -> None:
+        graph = self.graph = problem.graph
+        self.undecided, self.weights = graph.arities.copy(), np.ones(len(graph.arities), np.int64)
+        is_counted = np.repeat(graph.arities > 1, np.diff(graph.scope_starts))
+        self.ranking = Ranking(problem, np.bincount(graph.scopes[is_counted], minlength=len(problem.domains)))
+
+    def decide(self, x: int) -> None:
+        for constraint in self.graph.constraints_on(x):
+            self.undecided[constraint] -= 1
+            if self.undecided[constraint] == 1:
+                self._add_to_degrees(constraint, -self.weights[constraint])
+
+    def retract(self, x: int) -> None:
+        for constraint in self.graph.constraints_on(x):
+            self.undecided[constraint] += 1
+            if self.undecided[constraint] == 2:
+                self._add_to_degrees(constraint, self.weights[constraint])
+
+    def increase_weight(self, constraint: int) -> None:
+        self.weights[constraint] += 1
+        if self.undecided[constraint] > 1:
+            self._add_to_degrees(constraint, 1)
+
+    def _add_to_degrees(self, constraint: int, amount: int) -> None:
+        for x in self.graph.scope(constraint):
+            self.ranking.add(x, amount)
+
+
+class DomDdeg(Heuristic):
+    memoryless: ClassVar[bool] = True
+
+    degrees: Degrees
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.degrees = Degrees(problem)
+
+    def variable(self) -> int:
+        return self.degrees.ranking.best()
+
+    def on_decision(self, x: int, a: int) -> None:
+        self.degrees.decide(x)
+
+    def on_backtrack(self, x: int, failed: bool) -> None:
+        self.degrees.retract(x)
