@@ -49,6 +49,7 @@ class Plan:
     comparison: Comparison | None = None
     """If the columns are compared, they make one job on each file, and take turns within it."""
     files: Sequence[InstanceFile] = ()
+    seeds: int = 1
 
     @property
     def runs_of_each(self) -> int:
@@ -117,9 +118,7 @@ class Plan:
             meta["stale"].append(stale)
         stored["columns"] |= entries["columns"]
         stored["files"] |= entries["files"]
-        campaign = {
-            "machine": machine.description(),
-            "options": {"algs": [column.name for column in self.columns], "repeat": self.repeats} | options,
-        }
+        own = {"algs": [column.name for column in self.columns], "repeat": self.repeats, "seeds": self.seeds}
+        campaign = {"machine": machine.description(), "options": own | options}
         if not meta["campaigns"] or any(meta["campaigns"][-1].get(key) != campaign[key] for key in campaign):
             meta["campaigns"].append({"started": datetime.now(UTC).isoformat(timespec="seconds")} | campaign)

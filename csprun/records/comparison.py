@@ -1,7 +1,7 @@
 """How stored records show which comparison they belong to, and which of them were run together.
 
 The results format has no key for either. A comparison is stored as the names of its columns, joined by commas.
-Runs that took turns with each other are stored with the same `finished` time.
+Runs that took turns with each other are stored with the same `finished` time, seed and repeat.
 """
 
 from collections.abc import Iterable, Sequence
@@ -31,7 +31,7 @@ def mark_as_run_together(records: Sequence[Record]) -> list[Record]:
 
 def groups_run_together(records: Iterable[Record]) -> list[dict[str, Record]]:
     """Each group maps the names of columns to their runs."""
-    groups: dict[str | None, dict[str, Record]] = {}
+    groups: dict[tuple[str | None, int, int], dict[str, Record]] = {}
     for record in records:
-        groups.setdefault(record.finished, {})[record.alg] = record
+        groups.setdefault((record.finished, record.seed, record.repeat), {})[record.alg] = record
     return list(groups.values())

@@ -69,23 +69,25 @@ class Current:
         return cls([], Asked({}, {}, comparison))
 
     def runs(self, path: str, column: Configuration) -> list[Record]:
-        """The repeats that count for a column on a file."""
-        repeats: dict[int, list[Record]] = {}
+        """The runs that count for a column on a file, of all its seeds and repeats."""
+        made: dict[tuple[int, int], list[Record]] = {}
         for run in self._runs.get((path, self.files[path].sha256, column.alg), ()):
             if _is_reusable(run, column):
-                repeats[run.repeat] = [*(old for old in repeats.get(run.repeat, ()) if not old.is_provisional), run]
-        # A repeat that was made under several limits counts once.
-        exact = {number: [run for run in runs if run.configuration == column] for number, runs in repeats.items()}
-        return [run for number, runs in repeats.items() for run in exact[number] or runs[-1:]]
+                key = run.seed, run.repeat
+                made[key] = [*(old for old in made.get(key, ()) if not old.is_provisional), run]
+        # A run that was made under several limits counts once.
+        exact = {key: [run for run in runs if run.configuration == column] for key, runs in made.items()}
+        return [run for key, runs in made.items() for run in exact[key] or runs[-1:]]
 
     def made_together(self, path: str) -> list[dict[str, Record]]:
-        """For each repeat of a comparison on a file, the latest runs that took turns with each other, by column."""
+        """For each seed and repeat of a comparison on a file, in order, the latest runs that took turns, by column."""
         columns = [replace(column, **self._effort_on.get(path, {})) for column in self.columns.values()]
-        latest: dict[int, dict[str, Record]] = {}
+        latest: dict[tuple[int, int], dict[str, Record]] = {}
         for group in groups_run_together(run for column in columns for run in self.runs(path, column)):
             if len(group) == len(columns):
-                latest[next(iter(group.values())).repeat] = group
-        return [latest[repeat] for repeat in sorted(latest)]
+                first = next(iter(group.values()))
+                latest[first.seed, first.repeat] = group
+        return [latest[key] for key in sorted(latest)]
 
     def _keep_earlier_budgets(self, records: list[Record]) -> None:
         """A few long trees can then be given a larger budget, without hiding the files that needed none."""

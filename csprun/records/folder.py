@@ -16,7 +16,7 @@ from csprun.records.comparison import ComparisonId
 from csprun.records.record import Configuration, Record
 from csprun.records.status import STATUSES
 
-FORMAT = 3
+FORMAT = 4
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
 LOGS, PROPAGATORS = "logs", "propagators"
 

@@ -22,7 +22,7 @@ class _Keys:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Configuration(_Keys):
-    """What makes a column of a report. With the file and the repeat, these keys are a run's identity."""
+    """What makes a column of a report. With the file, the seed and the repeat, these keys are a run's identity."""
 
     alg: str
     source: str | None = None
@@ -154,6 +154,7 @@ class Record(Configuration, Figures, _KeyOrder):
     cpu: str | None = None
     worker: str | None = None
     finished: str | None = None
+    seed: int = 0
 
     @property
     def is_provisional(self) -> bool:

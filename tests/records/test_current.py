@@ -47,6 +47,21 @@ def test_a_repeat_made_under_two_limits_counts_once(tmp_path):
     assert reused(tmp_path, runs, timeout=500.0) == [2, 3]
 
 
+def test_each_seed_has_its_own_runs(tmp_path):
+    runs = [run("a", "ct", 1, timeout=60.0), run("a", "ct", 2, timeout=120.0, seed=1), run("a", "ct", 3, seed=2)]
+    assert reused(tmp_path, runs) == [1, 2, 3]
+
+
+def test_a_comparison_has_a_group_for_each_seed_and_repeat_even_if_they_end_at_once(tmp_path):
+    keys = {"compared": "a,b", "finished": "noon"}
+    made = [(1, 1), (0, 2), (1, 2), (0, 1)]
+    runs = [run("a", alg, 1, seed=seed, repeat=repeat, **keys) for seed, repeat in made for alg in "ab"]
+    groups = Current.of(stored(tmp_path, runs), ComparisonId(("a", "b"))).made_together("s/a.xml")
+    assert [[(each.seed, each.repeat) for each in group.values()] for group in groups] == [
+        [pair, pair] for pair in sorted(made)
+    ]
+
+
 def test_again_discards_the_earlier_runs_of_its_own_columns_and_files(tmp_path):
     runs = [run("a", "ct", 1), run("a", "ct", 2, repeat=3), run("b", "ct", 3), run("a", "ct", 4, search="dom-wdeg")]
     stale = {"records": 4, "columns": {"ct": runs[0].configuration.to_dict()}, "files": ["s/a.xml"]}
