@@ -94,11 +94,22 @@ def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("seconds", "left", "width"),
-    [([0.001, 0.002], 5, 200), ([0.04, 0.08], 5, 50), ([0.01, 0.5], 5, 50), ([0.02, 0.04], 0.01, 25)],
-    ids=["doubles at most", "suits the fastest", "spares the slowest", "fits the budget"],
+    [([0.001, 0.002], 5, 400), ([0.04, 0.08], 5, 50), ([0.01, 2], 5, 50), ([0.02, 0.04], 0.01, 25)],
+    ids=["grows by steps", "suits the fastest", "spares the slowest", "fits the budget"],
 )
 def test_the_width_of_a_turn(seconds, left, width):
     assert next_width(100, seconds, 5, 0, left) == width
+
+
+def test_a_small_budget_leaves_a_column_that_is_ten_times_as_fast_its_whole_turn():
+    assert next_width(100, [0.02, 0.2], budget=1, spent=0.3, left=0.7) == 100
+
+
+def test_later_walks_of_a_short_tree_begin_with_a_long_turn(tmp_path):
+    api.compare(write(tmp_path / "p.xml", pigeons(7)), "ct,str3", budget=5, out=tmp_path / "out")
+    first, *later = records_in(tmp_path / "out")[0]["turns"]
+    assert later
+    assert max(map(len, later)) < len(first)
 
 
 def test_a_turn_grows_with_the_time_spent_and_not_with_the_budget():

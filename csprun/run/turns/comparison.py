@@ -14,7 +14,7 @@ from csprun.run.job import Job, RunResult, together
 from csprun.run.turns.profile import ENOUGH_LOOKS, Tally
 from csprun.run.turns.sampling import sample
 from csprun.run.turns.slices import walk_in_slices
-from csprun.run.turns.walkers import Walker, have_reached_the_end, started
+from csprun.run.turns.walkers import Walker, first_width, have_reached_the_end, started
 from csprun.run.turns.walking import propagate_root, walk
 
 _MOST_WALKS = 10
@@ -70,20 +70,20 @@ class _Comparison:
             results.append(job.result(figures, walks[-1].fork.output.text))
         return together(results)
 
-    def _one_walk(self, jobs: list[Job], *, may_sample: bool) -> list[Walker]:
+    def _one_walk(self, jobs: list[Job], *, may_sample: bool, width: int = 1) -> list[Walker]:
         with started(jobs, self._startup, self._core) as walkers:
             if self._has_one_tree:
-                self._walk_in_step(walkers, may_sample)
+                self._walk_in_step(walkers, may_sample, width)
             else:
                 walk_in_slices(walkers, self._budget)
         return walkers
 
-    def _walk_in_step(self, walkers: list[Walker], may_sample: bool) -> None:
+    def _walk_in_step(self, walkers: list[Walker], may_sample: bool, width: int) -> None:
         left = propagate_root(walkers, self._budget)
         if may_sample and _can_be_sampled(walkers) and not have_reached_the_end(walkers):
             sample(walkers, left, seed=secrets.randbits(32))
         else:
-            walk(walkers, left)
+            walk(walkers, left, width)
 
     def _keep(self, walkers: list[Walker]) -> None:
         for walker in walkers:
@@ -103,7 +103,8 @@ class _Comparison:
             prepared += max((w.figures.parse_seconds or 0) + (w.figures.build_seconds or 0) for w in done)
             if searched + slowest > allowed or prepared > allowed_to_prepare:
                 return
-            walkers = self._one_walk([walker.job for walker in [*done[1:], done[0]]], may_sample=False)
+            jobs = [walker.job for walker in [*done[1:], done[0]]]
+            walkers = self._one_walk(jobs, may_sample=False, width=first_width(done))
             if any(walker.figures.status == status.PARTIAL for walker in walkers):
                 return  # the machine has slowed down since the first walk
             self._keep(walkers)

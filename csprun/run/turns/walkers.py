@@ -22,7 +22,9 @@ TURN_SECONDS = 0.02
 
 It is long compared with refilling the caches, and short compared with changes in the machine's load.
 """
-_LEAST_TURNS = 20
+_LEAST_TURNS = 5
+"""A small budget shortens the turns only so far, since each costs the fastest column most."""
+_MOST_GROWTH = 4
 _LEAST_SHARE = 1 / 200
 """A turn lasts at least this share of the time so far, so that the record of a long walk stays small."""
 _LEAST_TURN_TIMEOUT = 10
@@ -118,10 +120,17 @@ def take_turn(walkers: Sequence[Walker], where: str, method: str, *arguments: in
 
 
 def next_width(width: int, seconds: list[float], budget: float, spent: float, left: float) -> int:
-    """The steps of the next turn, from the times of the last. It grows slowly, since nodes differ much in cost."""
+    """The steps of the next turn, from the times of the last. It grows by steps, since nodes differ much in cost."""
     fastest, slowest = max(min(seconds), 1e-6), max(*seconds, 1e-6)
     wanted = max(TURN_SECONDS / fastest, _LEAST_SHARE * spent / slowest)
-    return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, 2)), 1)
+    return max(int(width * min(wanted, budget / _LEAST_TURNS / slowest, left / slowest, _MOST_GROWTH)), 1)
+
+
+def first_width(walkers: Sequence[Walker]) -> int:
+    """The nodes of the first turn in a tree that these have walked, which saves the short turns that find a width."""
+    fastest = min(sum(walker.turns[1:]) for walker in walkers)
+    turns = max(fastest / TURN_SECONDS, _LEAST_TURNS)
+    return max(int((walkers[0].figures.nodes or 0) / turns), 1)
 
 
 def mark_divergent(walkers: list[Walker], where: str) -> None:

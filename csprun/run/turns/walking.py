@@ -10,9 +10,9 @@ def propagate_root(walkers: list[Walker], budget: float) -> float:
     return budget - min(max((walker.turns[0] for walker in walkers), default=0), budget / 2)
 
 
-def walk(walkers: list[Walker], budget: float, last_node: int = NEVER) -> None:
-    """From the root until the tree ends, or the slowest column has spent the budget."""
-    node, width, left = 0, 1, budget
+def walk(walkers: list[Walker], budget: float, width: int = 1, last_node: int = NEVER) -> None:
+    """From the root until the tree ends, or the slowest column has spent the budget. `width` is the first turn's."""
+    node, left = 0, budget
     while not have_reached_the_end(walkers) and left > budget / 1000 and node < last_node:
         stop = min(node + width, last_node)
         take_turn(walkers, f"between nodes {node:,} and {stop:,}", "walk_to", stop)
