@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from csprun.cli.common import baseline_option, fail_slower_option, listed, time_option
+from csprun.common.files import write_files
 from csprun.common.text import print_note
 from csprun.errors import UsageError, quoted
 
@@ -60,17 +61,12 @@ def _centimetres(text: str) -> float:
     raise ValueError(f"{quoted(text)} is not a width of {_WIDTHS[0]} to {_WIDTHS[1]} centimetres, such as 8.5")
 
 
-def _save_plots(built: "Report", folder: Path) -> None:
-    from csprun.report.plots.drawing import drawable
+def _plot_files(built: "Report", folder: Path) -> dict[Path, bytes]:
+    from csprun.report.plots.drawing import shortcomings
 
-    folder.mkdir(parents=True, exist_ok=True)
-    for plot in built.plots:
-        plot.save(folder)
-    for name, tex in built.headings.tex.items():
-        if drawable(tex) is None:
-            print_note(f"plots cannot draw {tex}, so they show the plain heading of {name}, which --label sets")
-    if not built.plots:
-        print_note("no plot was saved, since these results have no figure to draw")
+    for note in shortcomings(built.plots, built.headings):
+        print_note(note)
+    return {folder / name: content for plot in built.plots for name, content in plot.files().items()}
 
 
 @click.command()
@@ -154,16 +150,13 @@ def report(
         built = build_report(results, time, [table] if table else None, listed(alg), baseline, fail_slower, shown)
     built.destination = output
     text = importlib.import_module(f"csprun.report.formats.{form.replace('-', '_')}").render(built)
-    if output:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_text(text, encoding="utf-8")
-    else:
+    if not output:
         click.echo(text, nl=False)
+    files = {output: text.encode()} if output else {}
+    write_files(files | (_plot_files(built, plots) if plots else {}))
     if output or form == "csv":
         # CSV has no place for the notes, and some say what its figures leave out.
         notes = built.tables[0].sentences(None) if form == "csv" and built.runs is None else []
         for line in built.alerts + notes:
             click.echo(wrapped(line, sys.stderr.isatty()), err=True)
-    if plots:
-        _save_plots(built, plots)
     raise SystemExit(int(bool(built.problems)))

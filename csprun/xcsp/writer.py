@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from csprun.common.files import replacing
 from csprun.errors import UnsupportedError, UsageError, quoted
 from csprun.model import constraints as kinds
 from csprun.model.instance import Instance, Values
@@ -71,15 +72,9 @@ def save(chunks: Iterable[bytes], path: Path) -> None:
     """The file appears whole or not at all."""
     if path.exists() and not path.is_file():
         raise UsageError(f"cannot write {path}: it exists, and is not an ordinary file")
-    target = Path(os.path.realpath(path))
-    target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{os.urandom(8).hex()}.part")
-    try:
-        with draft.open("wb") as raw, _COMPRESSORS.get(path.suffix.lower(), nullcontext)(raw) as stream:
-            stream.writelines(chunks)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    compressing = _COMPRESSORS.get(path.suffix.lower(), nullcontext)
+    with replacing(path) as draft, draft.open("wb") as raw, compressing(raw) as stream:
+        stream.writelines(chunks)
 
 
 def _as_written(instance: Instance) -> Instance:

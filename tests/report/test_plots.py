@@ -96,8 +96,7 @@ def test_every_plot_has_the_width_asked_and_the_forest_one_scale(tmp_path, width
     assert [plot.figure.get_figwidth() * 2.54 for plot in plots] == pytest.approx([width] * 5)
     [(low, high)] = {axes.get_xlim() for axes in plots[-1].figure.axes}
     assert low < 0.5 < 8 < high
-    plots[-1].save(tmp_path)
-    assert b"/FontFile2" in (pdf := (tmp_path / "forest.pdf").read_bytes())
+    assert b"/FontFile2" in (pdf := plots[-1].files()["forest.pdf"])
     assert b"/Type3" not in pdf
 
 

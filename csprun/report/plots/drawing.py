@@ -1,23 +1,26 @@
 """A plot that any format can show, and the style that all plots share. Lengths are in centimetres."""
 
 import io
+import logging
 import math
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import cache, cached_property
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.mathtext import MathTextParser
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter, NullLocator
 
 from csprun.common.text import printable
-from csprun.report.headings import Headings, plain, wrapped
+from csprun.report.headings import Headings, wrapped
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. The last three are darkened, for print in grey.
 _COLOURS = ("#0072b2", "#d55e00", "#000000", "#009e73", "#a8508a", "#a87400", "#3590b8")
@@ -36,12 +39,10 @@ _STYLE: Any = {
     "xtick.labelsize": 7,
     "ytick.labelsize": 7,
     "legend.fontsize": 7.5,
-    "text.parse_math": True,
-    "text.usetex": False,
+    "text.hinting": "none",  # so that text is measured as wide as it is saved
     "svg.fonttype": "none",
     "svg.hashsalt": "csprun",
     "pdf.fonttype": 42,  # journals refuse the default, Type 3
-    "savefig.bbox": "standard",  # cropping would change the width
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
@@ -52,12 +53,27 @@ _STYLE: Any = {
     "lines.linewidth": 1,
     "legend.frameon": False,
 }
+logging.getLogger("matplotlib.mathtext").setLevel(logging.ERROR)  # `shortcomings` tells of missing glyphs, once
 
 
 @contextmanager
 def styled() -> Iterator[None]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):  # of glyphs that the font lacks
+    """The user's matplotlibrc has no say, since it could change the size, the type or the embedding of fonts."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(action="ignore"):
         yield
+
+
+@cache
+def _width(text: str) -> float:
+    figure = Figure()
+    return figure.text(0, 0, text).get_window_extent().width / figure.dpi * _INCH
+
+
+def _slide_inside(label: Text, axes: Axes, along: int) -> None:
+    """The layout makes room for a label's height, but not for its length. `along` is 0 for x, and 1 for y."""
+    start, end = label.get_window_extent().get_points()[:, along]
+    shift = max(2 - start, 0) - max(end + 2 - axes.figure.bbox.size[along], 0)
+    (label.set_y if along else label.set_x)(0.5 + shift / axes.bbox.size[along])
 
 
 @dataclass(frozen=True)
@@ -67,16 +83,28 @@ class Plot:
     note: str
     figure: Figure
 
-    def svg(self) -> str:
-        stream = io.StringIO()
+    @cached_property
+    def laid_out(self) -> Figure:
         with styled():
-            self.figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-        return "<svg" + stream.getvalue().partition("<svg")[2]
+            for _ in range(2):  # square panels and their ticks move in the first pass
+                self.figure.draw_without_rendering()
+            self.figure.set_layout_engine("none")
+            for axes in self.figure.axes:
+                for label, along in ((axes.title, 0), (axes.xaxis.label, 0), (axes.yaxis.label, 1)):
+                    _slide_inside(label, axes, along)
+        return self.figure
 
-    def save(self, folder: Path) -> None:
-        (folder / f"{self.key}.svg").write_text(self.svg(), encoding="utf-8")
+    def _saved(self, form: str, *omitted: str) -> bytes:
+        stream = io.BytesIO()
         with styled():
-            self.figure.savefig(folder / f"{self.key}.pdf", metadata={"CreationDate": None})
+            self.laid_out.savefig(stream, format=form, metadata=dict.fromkeys(omitted))
+        return stream.getvalue()
+
+    def svg(self) -> str:
+        return "<svg" + self._saved("svg", "Date", "Creator", "Format", "Type").decode().partition("<svg")[2]
+
+    def files(self) -> dict[str, bytes]:
+        return {f"{self.key}.svg": self.svg().encode(), f"{self.key}.pdf": self._saved("pdf", "CreationDate")}
 
 
 def _escaped(text: str) -> str:
@@ -98,6 +126,24 @@ def drawable(tex: str) -> str | None:
     return text
 
 
+def shortcomings(plots: Sequence[Plot], headings: Headings) -> list[str]:
+    """What the user should be told of the saved plots."""
+    notes = [] if plots else ["no plot was saved, since these results have no figure to draw"]
+    with styled():
+        for name, tex in headings.tex.items():
+            if drawable(tex) is None:
+                notes.append(f"plots cannot draw {tex}, so they show the plain heading of {name}, which --label sets")
+        font = get_font(findfont(FontProperties()))
+        shown = "".join(text.get_text() for plot in plots for text in plot.figure.findobj(Text)).replace("\n", "")
+        if lacking := [letter for letter in dict.fromkeys(shown) if not font.get_char_index(ord(letter))]:
+            notes.append(f"plots cannot draw {' '.join(lacking)}, so they show boxes; --label sets a heading")
+        for plot in plots:
+            drawn, page = plot.laid_out.get_tightbbox(), plot.figure.bbox_inches.padded(0.01)
+            if not (page.contains(*drawn.min) and page.contains(*drawn.max)):
+                notes.append(f"a label of the {plot.key} plot is cut off; shorten it, or give a greater --width")
+    return notes
+
+
 @dataclass(frozen=True)
 class Page:
     """What the user chose for all the plots."""
@@ -106,9 +152,13 @@ class Page:
     headings: Headings
 
     def text(self, text: str, room: float | None = None) -> str:
-        """Users' text stays text, apart from their LaTeX headings. It is wrapped if it is longer than `room`."""
-        lines = wrapped(text, max(int(room / LETTER), 8)) if room else [text]
-        return "\n".join(self.headings.typeset(line, _escaped, drawable) for line in lines)
+        """Users' text stays text, apart from their LaTeX headings. It is wrapped to `room`, or else to an axes."""
+        room = room or self.width - 2
+        for letters in range(min(len(text), int(1.5 * room / LETTER)) + 8, 7, -1):
+            drawn = "\n".join(self.headings.typeset(line, _escaped, drawable) for line in wrapped(text, letters))
+            if _width(drawn) <= room:
+                break
+        return drawn
 
     def figure(self, height: float) -> Figure:
         return Figure((self.width / _INCH, height / _INCH), layout="constrained")
@@ -127,13 +177,16 @@ class Page:
 
     def add_legend(self, figure: Figure, entries: Mapping[str, Any], handle: float = 3) -> None:
         """Below the plot, which grows by its height. `handle` is the length of a sample, in widths of the font."""
-        entry = min(0.26 * handle + 0.4 + 0.148 * max(len(plain(label)) for label in entries), self.width)
-        down = math.ceil(len(entries) / int(self.width / entry))
-        labels = [self.text(label, 1.15 * (self.width - 0.26 * handle - 0.4)) for label in entries]
+        sample = 0.265 * (handle + 0.5)
+        labels = [self.text(label, self.width - sample - 0.2) for label in entries]
+        entry = sample + 0.265 + 0.94 * max(map(_width, labels))  # its type is a little smaller
+        down = math.ceil(len(entries) / max(int(self.width / entry), 1))
         spacing = {"handlelength": handle, "handletextpad": 0.5, "columnspacing": 1, "labelspacing": 0.35}
         across = math.ceil(len(entries) / down)
-        figure.legend(entries.values(), labels, loc="outside lower center", ncols=across, borderpad=0.1, **spacing)
-        figure.set_figheight(figure.get_figheight() + (down * 0.38 + 0.15) / _INCH)
+        legend = figure.legend(
+            entries.values(), labels, loc="outside lower center", ncols=across, borderpad=0.1, **spacing
+        )
+        figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi + 0.08)
 
 
 def _tick(value: float, _: object) -> str:
