@@ -114,6 +114,15 @@ def test_no_label_leaves_its_plot(tmp_path, width):
         assert all(figure.bbox.contains(*corner) for corner in corners), plot.key
 
 
+@pytest.mark.slow
+def test_the_label_of_a_limit_does_not_squeeze_narrow_panels(tmp_path):
+    runs = [run(i, f"{name}:seed=1", 1, s) for name in (*SEARCHES, "ct") for i, s in (("a", "SAT"), ("b", "TIMEOUT"))]
+    figure = report_of(tmp_path, runs, shown=Presentation(width=8)).plots[2].laid_out
+    with styled():
+        assert max(label.get_window_extent().x1 for axes in figure.axes for label in axes.texts) < figure.bbox.x1
+    assert min(axes.bbox.width for axes in figure.axes) / figure.dpi * 2.54 > 1.3
+
+
 def test_a_formula_that_is_wider_than_the_plot_is_reported(tmp_path):
     report = report_of(tmp_path, RUNS, shown=Presentation(tex_labels=[f"ct=${'W' * 30}$"], width=5))
     assert "a label of the cactus plot is cut off" in shortcomings(report.plots[:1], report.headings)[0]

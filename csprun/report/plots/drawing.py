@@ -69,11 +69,22 @@ def _width(text: str) -> float:
     return figure.text(0, 0, text).get_window_extent().width / figure.dpi * _INCH
 
 
-def _slide_inside(label: Text, axes: Axes, along: int) -> None:
-    """The layout makes room for a label's height, but not for its length. `along` is 0 for x, and 1 for y."""
+def _overhang(label: Text, along: int) -> float:
+    """In pixels, how far it must move back to lie within the figure. `along` is 0 for x, and 1 for y."""
     start, end = label.get_window_extent().get_points()[:, along]
-    shift = max(2 - start, 0) - max(end + 2 - axes.figure.bbox.size[along], 0)
-    (label.set_y if along else label.set_x)(0.5 + shift / axes.bbox.size[along])
+    return float(max(end + 2 - label.figure.bbox.size[along], 0) - max(2 - start, 0))
+
+
+def _slide_inside(axes: Axes) -> None:
+    """The layout makes no room for the length of a label."""
+    for label in (axes.title, axes.xaxis.label):
+        label.set_x(0.5 - _overhang(label, 0) / axes.bbox.width)
+    axes.yaxis.label.set_y(0.5 - _overhang(axes.yaxis.label, 1) / axes.bbox.height)
+    for label in axes.texts:
+        if max(label.get_window_extent().size) > max(axes.bbox.size):
+            label.set_text(label.get_text().replace("(limit ", "("))
+        x, y = (place - _overhang(label, k) * 72 / axes.figure.dpi for k, place in enumerate(label.get_position()))
+        label.set_position((x, y))
 
 
 @dataclass(frozen=True)
@@ -90,8 +101,7 @@ class Plot:
                 self.figure.draw_without_rendering()
             self.figure.set_layout_engine("none")
             for axes in self.figure.axes:
-                for label, along in ((axes.title, 0), (axes.xaxis.label, 0), (axes.yaxis.label, 1)):
-                    _slide_inside(label, axes, along)
+                _slide_inside(axes)
         return self.figure
 
     def _saved(self, form: str, *omitted: str) -> bytes:
@@ -237,6 +247,7 @@ def labelled_line(axes: Axes, label: str, *, x: float | None = None, y: float | 
     """A dashed line across the axes. Its label is in the plot itself, since a saved plot has no note."""
     line: dict[str, Any] = {"color": GREY, "linewidth": 0.6, "linestyle": "--", "zorder": 1}
     text: dict[str, Any] = {"textcoords": "offset points", "color": "#444444", "fontsize": 7, "va": "bottom"}
+    text["in_layout"] = False  # to make room for it, the layout would shrink a narrow panel to nothing
     if x is not None:
         axes.axvline(x, **line)
         axes.annotate(label, (x, 0), (4, 4), xycoords=("data", "axes fraction"), rotation=90, **text)
