@@ -72,10 +72,12 @@ class Problem:
     """What a heuristic is built from."""
 
     def __init__(self, network: Network, values: Sequence[Longs], scopes: list[list[int]] | None = None) -> None:
-        """`scopes` are the constraints to show, if not those that were posted."""
+        """`values` are in the order of the file. `scopes` are the constraints to show, if not those posted."""
         self._network = network
         self.domains = network.domains[: network.declared]
-        self.values = list(values[: network.declared])
+        self.positions = network.positions[: network.declared]
+        """The place of each variable in the file, which is its own number under seed 0."""
+        self.values = [values[position] for position in self.positions.tolist()]
         """`values[x][a]` is the file's value for value number `a` of variable `x`."""
         self.objective = _objective_of(network) if network.bound.exists() else None
         if scopes is None:
@@ -128,7 +130,7 @@ class Heuristic(Runnable):
 
     def __init__(self, problem: Problem) -> None:
         self.domains, self.trail, self._graph = problem.domains, problem._network.trail, problem.graph
-        self._call, self._random_numbers = MethodCall(), RandomNumbers(self.seed)
+        self._call, self._random_numbers = MethodCall(), RandomNumbers(self.seed, problem._network.seed)
 
     def variable(self) -> int:
         """The variable to branch on, or NONE if every domain has one value. By default, the smallest domain."""

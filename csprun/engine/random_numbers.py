@@ -5,17 +5,25 @@ import hashlib
 from csprun.native import Compiled, shifted_left
 
 
+def shuffled(count: int, seed: int) -> list[int]:
+    """The numbers below `count`, which seed 0 leaves in order. No library's generator is used, as it might change."""
+    if seed == 0:
+        return list(range(count))
+    return sorted(range(count), key=lambda k: hashlib.sha256(f"{seed}/{k}".encode()).digest())
+
+
 class RandomNumbers(Compiled):
     """The xorshift generator of Marsaglia, "Xorshift RNGs", 2003."""
 
     state: int
 
-    def __init__(self, seed: int) -> None:
-        self.restart(seed)
+    def __init__(self, seed: int, stream: int = 0) -> None:
+        self.restart(seed, stream)
 
-    def restart(self, seed: int) -> None:
-        """Not compiled. The seed is hashed, so that neighbouring seeds give unrelated numbers."""
-        digest = hashlib.sha256(str(int(seed)).encode()).digest()
+    def restart(self, seed: int, stream: int = 0) -> None:
+        """Not compiled. The two are hashed, so that neighbouring seeds or streams give unrelated numbers."""
+        text = f"{int(seed)}:{stream}" if stream else str(int(seed))
+        digest = hashlib.sha256(text.encode()).digest()
         self.state = int.from_bytes(digest[:7]) | 1
 
     def below(self, limit: int) -> int:

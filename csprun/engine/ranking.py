@@ -11,7 +11,7 @@ from csprun.native import Compiled, Ints, Longs, outlined
 
 
 class Ranking(Compiled):
-    """Scores are integers, so the ratio is exact. A score of 0 comes last, and the first declared wins a tie.
+    """Scores are integers, so the ratio is exact. A score of 0 comes last, and the lowest number wins a tie.
 
     It is a tournament over the tree of `touched`, replayed only where a size or a score has changed. A node is marked
     fresh through the trail, so backtracking makes stale exactly what was replayed below.

@@ -35,12 +35,13 @@ class NetworkBuilder:
         schedule: Schedule,
         hidden: int = 0,
         stronger_rewritings: bool = False,
+        seed: int = 0,
     ) -> None:
         self.algorithm, self.schedule, self.stronger_rewritings = algorithm, schedule, stronger_rewritings
         wider = wider_domains(instance, self._can_be_widened)
         self.values = [wider.get(x, values) for x, values in enumerate(instance.domains)]
         """The values of each variable. The instance's variables come first, then the auxiliary ones."""
-        self.variables = Variables([len(values) for values in self.values], room=limits.VARIABLES, hidden=hidden)
+        self.variables = Variables([len(values) for values in self.values], limits.VARIABLES, hidden, seed)
         self.propagators: list[Propagator] = []
         self.algorithm_propagators: list[Propagator] = []
         self.waiting: list[WaitingTable] | None = [] if posts_together(algorithm) else None

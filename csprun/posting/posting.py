@@ -64,11 +64,12 @@ class Posting:
         fixed_call_order: bool = False,
         original: Instance | None = None,
         stronger_rewritings: bool = False,
+        seed: int = 0,
     ) -> None:
         """If `instance` comes from an encoding, `original` is the one that was encoded."""
         self.schedule = Schedule(fixed_call_order)
         hidden = len(instance.domains) - len((original or instance).domains)
-        builder = NetworkBuilder(instance, algorithm, self.schedule, hidden, stronger_rewritings)
+        builder = NetworkBuilder(instance, algorithm, self.schedule, hidden, stronger_rewritings, seed)
         self.variables, self.values, self.propagators = builder.variables, builder.values, builder.propagators
         self.own = builder.algorithm_propagators
         """The propagators that belong to the chosen algorithm."""
@@ -108,7 +109,8 @@ class Posting:
         if original or builder.waiting is not None:
             self.original_scopes = [_scope_of(each) for k, each in enumerate(self.propagators) if k not in encoded]
             tables = filter(is_plain_table, original.constraints if original else ())
-            self.original_scopes += [variables_in(each.terms) for each in tables]
+            domains = self.variables.domains
+            self.original_scopes += [[domains[x].variable for x in variables_in(each.terms)] for each in tables]
         if builder.waiting is not None:
             self._replace_waiting_tables(post_all(builder))
         # A weaker algorithm may leave even the variables of a rewriting open.

@@ -14,6 +14,8 @@ DEFAULT_ALGORITHM = "adaptive-ct"
 DEFAULT_TIMEOUT = 900.0
 DEFAULT_BUDGET = 5.0
 DEFAULT_MEMORY = "4G"
+MOST_SEEDS = 10_000
+"""A larger number is surely meant as one seed, and its plan alone could fill the memory."""
 WALKS = ("auto", "sample", "start")
 """What `compare` does with a tree that is longer than the budget. The first is the default."""
 TIMES = ("search", "total")
@@ -38,10 +40,12 @@ def seconds(duration: str) -> float:
         raise UsageError(f"{quoted(duration)} is not a time; write it as 90, 90s, 15m or 2h") from None
 
 
-def whole_number(value: object, name: str, least: int) -> int:
+def whole_number(value: object, name: str, least: int, most: int = 1 << 61) -> int:
     """Checks an option that comes from Python."""
-    if not (isinstance(value, Integral) and least <= int(value) <= 1 << 61):
+    if not (isinstance(value, Integral) and least <= int(value)):
         raise UsageError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    if int(value) > most:
+        raise UsageError(f"{name} must be a whole number, at most {most:,}, not {value!r}")
     return int(value)
 
 
@@ -84,6 +88,7 @@ class Options:
     node_limit: int | None = None
     with_counters: bool = False
     encoding: Plugin = ENCODINGS[NO_ENCODING]
+    seed: int = 0
 
     @property
     def plugins(self) -> tuple[Plugin, Plugin, Plugin]:

@@ -123,7 +123,7 @@ class Attempt:
         weighs = watches_failures(kind)
         original = self._instance if options.is_encoded else None
         instance = encoded(original, options.encoding, wraps=wraps) if original else self._instance
-        posting = Posting(instance, algorithm, weighs, original, kind.stronger_rewritings)
+        posting = Posting(instance, algorithm, weighs, original, kind.stronger_rewritings, options.seed)
         self._report(Figures(fallbacks=posting.fallbacks))
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, kind.late_arity)
         scopes = None if weighs else posting.original_scopes
@@ -222,7 +222,9 @@ class Attempt:
         return self._named(self.search.solution.tolist())
 
     def _named(self, numbers: list[int]) -> Solution:
-        return self._instance.named([int(domain[a]) for domain, a in zip(self._values, numbers, strict=False)])
+        """`numbers` has a value number for each variable, in the order of the search."""
+        in_file_order = [numbers[x.variable] for x in self._posting.variables.domains[: len(numbers)]]
+        return self._instance.named([int(domain[a]) for domain, a in zip(self._values, in_file_order, strict=False)])
 
     def check(self) -> None:
         """Run the checker on the solution, if there is one."""

@@ -54,6 +54,8 @@ class Auto(Restarting):
     merits: Floats
     """For each heuristic, a moving average of the logarithm of the share that one failure refutes."""
     neighbourhood: Neighbourhood
+    in_file_order: Ints
+    """The constrained variables. Neighbourhoods follow the structure of the file, which a seed must not hide."""
     is_in_neighbourhood: bool
     neighbourhood_failures: int
     signs: Ints
@@ -73,6 +75,7 @@ class Auto(Restarting):
         self.open_shares, self.decided_shares = np.ones((2, variables + 1))
         self.refuted_share, self.merits = 0.0, np.zeros(_HEURISTICS)
         self.neighbourhood, self.is_in_neighbourhood = Neighbourhood(len(self.constrained)), False
+        self.in_file_order = self.constrained[problem.positions[self.constrained].argsort()]
         self.solved_at, self.leap, self.has_new_solution = NONE, 1, False
         self.signs = np.zeros(variables, np.int32)
         if objective := problem.objective:
@@ -186,7 +189,7 @@ class Auto(Restarting):
         kept, count, pool = self.neighbourhood.kept, self.neighbourhood.count, self.neighbourhood.pool_size()
         start = self.random(pool)
         for k in range(pool):
-            kept[k] = self.constrained[(start + k) % pool]
+            kept[k] = self.in_file_order[(start + k) % pool]
         for k in range(count):
             other = k + self.random((count if self.neighbourhood.frees_a_stretch() else pool) - k)
             kept[k], kept[other] = kept[other], kept[k]
