@@ -81,6 +81,7 @@ def solve(
     *,
     search: Place = DEFAULT_SEARCH,
     encoding: Place | None = None,
+    seed: int = 0,
     count: bool = False,
     nodes: int | None = None,
     counters: bool = False,
@@ -102,6 +103,7 @@ def solve(
         node_limit=None if nodes is None else whole_number(nodes, "nodes", 0),
         with_counters=bool(counters),
         encoding=catalogue.find(_name(encoding or NO_ENCODING, "an encoding"), catalogue.ENCODING),
+        seed=whole_number(seed, "seed", 0),
     )
     column = Column.of(options)
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
@@ -123,6 +125,7 @@ def bench(
     memory: str = DEFAULT_MEMORY,
     nodes: int | None = None,
     counters: bool = False,
+    seeds: int = 1,
     repeat: int = 1,
     jobs: int | None = None,
     out: Place | None = None,
@@ -156,6 +159,7 @@ def bench(
         counters=bool(counters),
         repeat=repeat,
         again=again,
+        seeds=seeds,
     )
     if baseline is not None:
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
@@ -167,7 +171,8 @@ def bench(
     for problem in report.problems:
         warnings.warn(problem, stacklevel=2)
     evidence = Evidence([results])
-    runs = [evidence.judged(run) for run in Current.of(results).all_runs() if run.repeat <= plan.repeats]
+    asked = (run for run in Current.of(results).all_runs() if run.seed < plan.seeds and run.repeat <= plan.repeats)
+    runs = [evidence.judged(run) for run in asked]
     return runs if out else [_without_folder(run, results.folder) for run in runs]
 
 
@@ -192,6 +197,7 @@ def compare(
     scheduler: str | None = None,
     again: bool = False,
     walk: str = WALKS[0],
+    seeds: int = 1,
     repeat: int = 1,
     time: str = TIMES[0],
     fail_slower: float | None = None,
@@ -212,7 +218,7 @@ def compare(
         raise UsageError(f"fail_slower must be a percentage of 0 or more, not {fail_slower!r}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     searches, encodings = _searches_and_encodings(search, encoding)
-    plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings)
+    plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings, seeds)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))
         return comparison_as_data(results, time, fail_slower)

@@ -1,6 +1,7 @@
 """Makes the runs that a results folder lacks, and records each as it ends."""
 
 import shlex
+from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -32,10 +33,14 @@ def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str
     return replace(recorder.results, asked=campaign.plan.asked)
 
 
-def _reuse_warnings(plan: Plan, missing: Sequence[Job]) -> Iterator[str]:
+def _runs_by_column(jobs: Sequence[Job]) -> Counter[str]:
+    return Counter(column.name for job in jobs for column in job.columns)
+
+
+def _reuse_warnings(plan: Plan, stored: Counter[str]) -> Iterator[str]:
     """Warn of reused runs that may depend on something which the hash of their source does not cover."""
     for column in plan.columns:
-        method, is_reused = column.method, sum(column in job.columns for job in missing) < plan.runs_of_each
+        method, is_reused = column.method, stored[column.name] > 0
         if is_reused and isinstance(method, Command):
             unseen = "what its command does not name, such as libraries or the environment"
             unseen += "".join(f", or its output {path}" for path in sorted(method.outputs)[:3])
@@ -85,11 +90,13 @@ class _Campaign:
         plan.note_in(recorder.results, options)
         recorder.save_meta()
         missing = plan.missing(recorder.results)
-        runs = sum(len(job.columns) for job in missing)
-        stored = plan.runs_of_each * len(plan.columns) - runs
+        runs = _runs_by_column(missing)
+        stored = _runs_by_column(plan.jobs()) - runs
         self._progress.expect(missing)
-        self._progress.note(f"{counted(runs, 'run')} to make, {stored} already in {recorder.results.folder}")
-        for warning in (*_reuse_warnings(plan, missing), *_renaming_hints(plan, missing, recorder.results)):
+        self._progress.note(
+            f"{counted(runs.total(), 'run')} to make, {stored.total()} already in {recorder.results.folder}"
+        )
+        for warning in (*_reuse_warnings(plan, stored), *_renaming_hints(plan, missing, recorder.results)):
             self._progress.note(warning)
         return missing
 

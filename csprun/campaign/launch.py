@@ -23,7 +23,7 @@ from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, BUILT_IN, ENCODING, GAC_ALGORITHMS, PAPERS_FOUR, SEARCH, Plugin
 from csprun.records.folder import Results
-from csprun.records.options import NO_ENCODING, WALKS, Limits, Options, whole_number
+from csprun.records.options import MOST_SEEDS, NO_ENCODING, WALKS, Limits, Options, whole_number
 from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
@@ -116,9 +116,10 @@ def benchmark_of(
     counters: bool,
     repeat: int,
     again: bool,
+    seeds: int = 1,
 ) -> Plan:
     """Without `algs` or a solver, the columns are the paper's four algorithms."""
-    repeat = whole_number(repeat, "repeat", 1)
+    repeat, seeds = whole_number(repeat, "repeat", 1), whole_number(seeds, "seeds", 1, MOST_SEEDS)
     nodes = None if nodes is None else whole_number(nodes, "nodes", 0)
     if algs is None:
         algs = () if solvers else PAPERS_FOUR
@@ -126,7 +127,8 @@ def benchmark_of(
         raise UsageError("--alg names no algorithm")
     if solvers and nodes is not None:
         raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
-    return Plan(columns_for(algs, solvers, search, nodes, counters, encoding), search, limits, repeat, again)
+    columns = columns_for(algs, solvers, search, nodes, counters, encoding)
+    return Plan(columns, search, limits, repeat, again, seeds=seeds)
 
 
 def comparison_of(
@@ -138,11 +140,12 @@ def comparison_of(
     walk: str = WALKS[0],
     repeat: int = 1,
     encoding: str = NO_ENCODING,
+    seeds: int = 1,
 ) -> Plan:
     """A budget is at most half the timeout. It is stored so, and a longer timeout then makes the runs again."""
     if walk not in WALKS:
         raise UsageError(f"unknown walk {quoted(str(walk))}; choose from {', '.join(WALKS)}")
-    repeat = whole_number(repeat, "repeat", 1)
+    repeat, seeds = whole_number(repeat, "repeat", 1), whole_number(seeds, "seeds", 1, MOST_SEEDS)
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
     columns = columns_for(algs, (), search, encoding=encoding)
@@ -153,4 +156,4 @@ def comparison_of(
     if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
     comparison = Comparison(tuple(columns), min(float(budget), limits.timeout / 2), walk)
-    return Plan(columns, search, limits, repeat, again, comparison=comparison)
+    return Plan(columns, search, limits, repeat, again, comparison=comparison, seeds=seeds)

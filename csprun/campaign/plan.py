@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from csprun.records import machine
 from csprun.records.current import Current, without_stale
 from csprun.records.folder import Asked, File, Results
 from csprun.records.options import Limits, Options
+from csprun.records.record import Configuration, Record
 from csprun.records.status import ERROR
 from csprun.run.job import Column, Comparison, InstanceFile, Job
 
@@ -52,10 +54,6 @@ class Plan:
     seeds: int = 1
 
     @property
-    def runs_of_each(self) -> int:
-        return len(self.files) * self.repeats
-
-    @property
     def asked(self) -> Asked:
         runs = [each for job in self._jobs_on(self.files[0]) for each in job.each()]
         return Asked(
@@ -64,32 +62,44 @@ class Plan:
             comparison=self.comparison.id if self.comparison else None,
         )
 
-    def _jobs_on(self, file: InstanceFile, repeat: int = 1) -> list[Job]:
+    def _jobs_on(self, file: InstanceFile, repeat: int = 1, seed: int = 0) -> list[Job]:
+        """An outside solver has no seeds, and runs only under seed 0."""
         methods = [column.method for column in self.columns]
         beside = tuple(each for each in methods if isinstance(each, Options) and each.is_built_in)
+        columns = [column.under(seed) for column in self.columns if seed == 0 or isinstance(column.method, Options)]
         if self.comparison:
-            return [Job(file, self.columns[0], self.limits, repeat, self.comparison, beside)]
-        return [Job(file, column, self.limits, repeat, beside=beside) for column in self.columns]
+            comparison = replace(self.comparison, columns=tuple(columns))
+            return [Job(file, columns[0], self.limits, repeat, comparison, beside)]
+        return [Job(file, column, self.limits, repeat, beside=beside) for column in columns]
 
     def jobs(self) -> list[Job]:
         """The columns follow each other on each instance, so that changes in the machine's load affect all alike.
 
         The repeats of a comparison are as far apart as can be, since they are there to measure those changes.
         """
+        repeats = range(1, self.repeats + 1)
         if self.comparison:
-            return [job for k in range(self.repeats) for file in self.files for job in self._jobs_on(file, k + 1)]
-        return [job for file in self.files for k in range(self.repeats) for job in self._jobs_on(file, k + 1)]
+            rounds = [(file, repeat) for repeat in repeats for file in self.files]
+        else:
+            rounds = [(file, repeat) for file in self.files for repeat in repeats]
+        jobs = []
+        for file, repeat in rounds:
+            for seed in range(self.seeds):
+                jobs += self._jobs_on(file, repeat, seed)
+        return jobs
 
     def missing(self, results: Results) -> list[Job]:
         current = Current(without_stale(results), self.asked)
 
+        @cache  # all the seeds and repeats ask the same
+        def runs_of(path: str, column: Configuration) -> list[Record]:
+            if self.comparison:
+                return [run for group in current.made_together(path) for run in group.values()]
+            return current.runs(path, column)
+
         def is_stored(job: Job) -> bool:
-            path = job.file.path or ""
-            if job.comparison:
-                runs = [run for group in current.made_together(path) for run in group.values()]
-            else:
-                runs = current.runs(path, job.configuration)
-            own = [run for run in runs if run.repeat == job.repeat]
+            runs, key = runs_of(job.file.path or "", job.configuration), (job.seed, job.repeat)
+            own = [run for run in runs if (run.seed, run.repeat) == key]
             return bool(own) and not any(run.is_provisional for run in own)
 
         return [job for job in self.jobs() if not is_stored(job)]

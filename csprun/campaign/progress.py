@@ -22,9 +22,10 @@ from csprun.run.job import Job
 
 
 def _title(job: Job) -> str:
+    seed = f" (seed {job.seed})" if job.seed else ""
     repeat = f" (repeat {job.repeat})" if job.repeat > 1 else ""
     names = ",".join(column.name for column in job.columns)
-    return printable(f"{job.file.series}/{job.file.name} {names}{repeat}")
+    return printable(f"{job.file.series}/{job.file.name} {names}{seed}{repeat}")
 
 
 def _clock(seconds: float) -> str:

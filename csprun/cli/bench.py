@@ -37,6 +37,7 @@ def bench(
     alg: tuple[str, ...],
     search: str,
     encoding: str,
+    seeds: int,
     timeout: float,
     memory: str,
     out: Path | None,
@@ -78,7 +79,7 @@ def bench(
     stop_on_signals()
     limits, names = Limits(timeout, megabytes(memory)), listed(alg) if alg else None
     plan = benchmark_of(
-        names, solver, search, encoding, limits, nodes=nodes, counters=counters, repeat=repeat, again=again
+        names, solver, search, encoding, limits, nodes=nodes, counters=counters, repeat=repeat, again=again, seeds=seeds
     )
     if baseline is not None:  # check the name now, and not after days of runs
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])

@@ -10,7 +10,7 @@ import click
 
 from csprun.errors import quoted
 from csprun.records.catalogue import ENCODINGS, SEARCHES
-from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, NO_ENCODING, seconds
+from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, MOST_SEEDS, NO_ENCODING, seconds
 
 search_option = click.option(
     "--search",
@@ -91,6 +91,13 @@ def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
             callback=_joined,
             metavar="A,B,...",
             help=f"Encodings: {', '.join(ENCODINGS)}, or .py files.",
+        ),
+        click.option(
+            "--seeds",
+            type=click.IntRange(1, MOST_SEEDS),
+            default=1,
+            metavar="N",
+            help="Run each instance under the seeds 0 to N-1. All but 0 shuffle the variables that the search sees.",
         ),
         timeout_option,
         memory_option,

@@ -62,6 +62,7 @@ def compare(
     fail_slower: float | None,
     search: str,
     encoding: str,
+    seeds: int,
     timeout: float,
     memory: str,
     out: Path | None,
@@ -97,7 +98,7 @@ def compare(
         from csprun.report.tables import COMPARE_TABLES
     stop_on_signals()
     limits = Limits(timeout, megabytes(memory))
-    plan = comparison_of(listed(alg), search, limits, budget, again, walk, repeat, encoding)
+    plan = comparison_of(listed(alg), search, limits, budget, again, walk, repeat, encoding, seeds)
     if plan.comparison and plan.comparison.budget < budget:
         print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())

@@ -62,7 +62,8 @@ def _source(file: Path) -> Iterator["InstanceFile"]:
 def _competition_lines(run: "Record") -> Iterator[str]:
     """The record as the `s`, `v`, `d` and `c` lines of the solver competitions."""
     encoded = f", on the encoding {run.encoding}" if run.encoding else ""
-    yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}{encoded}".splitlines())
+    seeded = f", under seed {run.seed}" if run.seed else ""
+    yield " ".join(f"c csprun {__version__}: {run.alg} with {run.search}{encoded}{seeded}".splitlines())
     if run.fallbacks:
         yield f"c {run.fallbacks} of {run.constraints} constraints did not run on this algorithm"
     has_bound = run.objective is not None and not run.answered
@@ -99,6 +100,13 @@ def _hint(run: "Record") -> str:
 @click.option("--alg", default=DEFAULT_ALGORITHM, metavar="NAME", help="One of `csprun algs`, or a .py file.")
 @search_option
 @encoding_option
+@click.option(
+    "--seed",
+    type=click.IntRange(0, 1 << 61),
+    default=0,
+    metavar="K",
+    help="Any seed but 0 shuffles the variables that the search sees, as in `bench --seeds`.",
+)
 @click.option("--count", is_flag=True, help="Count every solution.")
 @timeout_option
 @memory_option
@@ -111,6 +119,7 @@ def solve(
     alg: str,
     search: str,
     encoding: str,
+    seed: int,
     count: bool,
     timeout: float,
     memory: str,
@@ -149,7 +158,7 @@ def solve(
 
     try:
         stop_on_signals()
-        options = Options(algorithm, heuristic, count, not no_compile, target_name(), nodes, counters, encoder)
+        options = Options(algorithm, heuristic, count, not no_compile, target_name(), nodes, counters, encoder, seed)
         with _source(file) as source:
             job = Job(source, Column.of(options, hashed=as_json), limits)
             run = run_own(job, options, startup, on_costs=show).record

@@ -96,6 +96,9 @@ class Column:
         source, tree = (source_hash(method), tree_hash(method)) if hashed else ("", None)
         return cls(name or method.algorithm.label, source, method, tree, consistency_of(load(method.algorithm)))
 
+    def under(self, seed: int) -> "Column":
+        return replace(self, method=replace(self.method, seed=seed)) if isinstance(self.method, Options) else self
+
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
@@ -153,6 +156,10 @@ class Job:
     def columns(self) -> tuple[Column, ...]:
         return self.comparison.columns if self.comparison else (self.column,)
 
+    @property
+    def seed(self) -> int:
+        return self.column.method.seed if isinstance(self.column.method, Options) else 0
+
     def each(self) -> list["Job"]:
         """One for each of its runs."""
         return [replace(self, column=column) for column in self.columns]
@@ -194,6 +201,7 @@ class Job:
             path=file.path,
             sha256=file.sha256,
             repeat=self.repeat,
+            seed=self.seed,
             cpu=cpu_name(),
             finished=finished,
             **self.configuration.to_dict(),

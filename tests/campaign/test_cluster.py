@@ -16,7 +16,7 @@ from csprun.campaign.worker_pool import check_versions
 from csprun.errors import UsageError
 from csprun.records.options import Limits
 from csprun.run.job import InstanceFile, Job
-from tests.helpers import COMMAND, TINY, csprun, pigeons, records_in, write
+from tests.helpers import COMMAND, SMOKE, TINY, csprun, pigeons, records_in, write
 from tests.run.solvers import is_alive, signed, solver, wait_for
 
 pytest.importorskip("distributed")
@@ -118,6 +118,17 @@ def test_a_killed_campaign_ends_its_remote_run_and_keeps_the_finished_one(
     assert "Traceback" not in (tmp_path / "log").read_text()
     wait_for(lambda: not is_alive(signed(tmp_path)[0]), 60)
     assert "0 runs to make" in csprun("bench", "s", "--out", "far", "--alg", "ct", cwd=tmp_path).stderr
+
+
+@pytest.mark.slow
+def test_seeds_reach_the_workers(spawn, address, tmp_path):
+    add_worker(spawn, address, tmp_path / "worker")
+    file = SMOKE / "rand-3" / "rand-3-2.xml.bz2"
+    for command in ("bench", "compare"):
+        options = ["--search", "dom-wdeg", "--seeds", "2", "--scheduler", address, "--out", tmp_path / command]
+        csprun(command, file, "--alg", "str2,ct", *options)
+        made = [(run["seed"], run["nodes"], bool(run["worker"])) for run in records_in(tmp_path / command)]
+        assert made == [(0, 226, True), (0, 226, True), (1, 184, True), (1, 184, True)]
 
 
 @pytest.mark.slow
