@@ -83,7 +83,9 @@ def test_a_seed_gives_the_tree_of_a_file_that_declares_its_variables_in_another_
 
 def test_propagation_is_the_same_under_every_seed(tmp_path):
     search = write(tmp_path / "in_file_order.py", IN_FILE_ORDER)
-    runs = [figures(uneven(range(9)), "ct", search, compiled=False, with_counters=True, seed=seed) for seed in (0, 3)]
+    less = list(combinations(range(9), 2))
+    chain = from_arrays([9] * 8, supports=[((x, x + 1), less) for x in range(7)])
+    runs = [figures(chain, "ct", search, compiled=False, with_counters=True, seed=seed) for seed in (0, 3)]
     assert runs[0]["nodes"] > 0
     for key in ("nodes", "counters", "solution"):
         assert runs[0][key] == runs[1][key]
@@ -107,7 +109,7 @@ def test_counts_and_optima_are_the_same_under_every_seed(search):
 def test_a_leaf_in_doubt_is_judged_in_the_order_of_the_file(tmp_path):
     text = "def encode(instance):\n    return instance.replace(supports=[], hidden=[2])\n"
     chain = from_arrays([2, 3, 4], supports=[((0, 1), [[0, 2], [1, 0]]), ((1, 2), [[2, 3], [0, 1], [0, 2]])])
-    run = figures(chain, "ct", encoding=write(tmp_path / "loose.py", text), seed=1)
+    run = figures(chain, "ct", encoding=write(tmp_path / "loose.py", text), seed=2)
     assert (run["status"], run["solutions"]) == ("SAT", 3)
 
 
