@@ -85,7 +85,7 @@ def test_propagation_is_the_same_under_every_seed(tmp_path):
     search = write(tmp_path / "in_file_order.py", IN_FILE_ORDER)
     less = list(combinations(range(9), 2))
     chain = from_arrays([9] * 8, supports=[((x, x + 1), less) for x in range(7)])
-    runs = [figures(chain, "ct", search, compiled=False, with_counters=True, seed=seed) for seed in (0, 3)]
+    runs = [figures(chain, "ct", search, compiled=False, with_counters=True, seed=seed) for seed in (0, 2)]
     assert runs[0]["nodes"] > 0
     for key in ("nodes", "counters", "solution"):
         assert runs[0][key] == runs[1][key]
