@@ -8,7 +8,7 @@ from statistics import correlation, fmean
 from tabulate import tabulate
 
 from csprun.records.folder import read_results
-from csprun.report.evidence import Evidence
+from csprun.records.evidence import Evidence
 from csprun.report.turns.instance import BASELINE, COLUMN, SAMPLE, WHOLE, InstanceRatio
 from csprun.report.turns.paired import MeanRatio, PairedComparison, paired_comparisons
 from csprun.report.turns.verdicts import in_words

@@ -15,6 +15,7 @@ from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.current import Current, comparisons_in
+from csprun.records.evidence import Evidence
 from csprun.records.folder import read_results
 from csprun.records.options import (
     DEFAULT_ALGORITHM,
@@ -32,7 +33,6 @@ from csprun.records.options import (
     whole_number,
 )
 from csprun.records.record import Record
-from csprun.report.evidence import Evidence
 from csprun.run.job import Column, InstanceFile, Job
 from csprun.run.slot import borrowed_slot
 
@@ -143,10 +143,10 @@ def bench(
     """
     from csprun.campaign.launch import benchmark_of, launch  # `solve` need not wait for these
     from csprun.campaign.progress import Progress
-    from csprun.report.columns import ReportColumn, baseline_called
-    from csprun.report.document import build_report
+    from csprun.report.build import build_report
     from csprun.report.formats.text import render
-    from csprun.report.tables import printed_by_bench
+    from csprun.report.runs.columns import ReportColumn, baseline_called
+    from csprun.report.tables.index import printed_by_bench
 
     given = _instances(instances)
     _check_time(time)
@@ -210,7 +210,7 @@ def compare(
     """
     from csprun.campaign.launch import comparison_of, launch
     from csprun.campaign.progress import Progress
-    from csprun.report.document import comparison_as_data
+    from csprun.report.build import comparison_as_data
 
     given, names = _instances(paths), _names(alg, "an algorithm")
     _check_time(time)

@@ -72,10 +72,10 @@ def bench(
     with single_threaded_numpy():
         from csprun.campaign.launch import benchmark_of, default_folder, launch
         from csprun.campaign.progress import Progress
-        from csprun.report.columns import ReportColumn, baseline_called
-        from csprun.report.document import build_report
+        from csprun.report.build import build_report
         from csprun.report.formats.text import render
-        from csprun.report.tables import printed_by_bench
+        from csprun.report.runs.columns import ReportColumn, baseline_called
+        from csprun.report.tables.index import printed_by_bench
     stop_on_signals()
     limits, names = Limits(timeout, megabytes(memory)), listed(alg) if alg else None
     plan = benchmark_of(

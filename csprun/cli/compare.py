@@ -93,16 +93,16 @@ def compare(
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch
         from csprun.campaign.progress import Progress
-        from csprun.report.document import build_report, comparison_as_data
+        from csprun.report.build import build_report, comparison_as_data
         from csprun.report.formats.text import render
-        from csprun.report.tables import COMPARE_TABLES
+        from csprun.report.tables.index import PRINTED_BY_COMPARE
     stop_on_signals()
     limits = Limits(timeout, megabytes(memory))
     plan = comparison_of(listed(alg), search, limits, budget, again, walk, repeat, encoding, seeds)
     if plan.comparison and plan.comparison.budget < budget:
         print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], time, list(COMPARE_TABLES), fail_slower=fail_slower)
+    report = build_report([results], time, PRINTED_BY_COMPARE, fail_slower=fail_slower)
     if as_json:
         click.echo(json.dumps(comparison_as_data(results, time, fail_slower)))
         click.echo("".join(f"{printable(alert)}\n" for alert in report.alerts), err=True, nl=False)

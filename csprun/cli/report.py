@@ -39,7 +39,7 @@ class _TableChoice(click.Choice):  # type: ignore[type-arg]
 
     @cached_property
     def choices(self) -> tuple[str, ...]:  # type: ignore[override]
-        from csprun.report.tables import TABLE_KEYS
+        from csprun.report.tables.index import TABLE_KEYS
 
         return TABLE_KEYS
 
@@ -128,8 +128,9 @@ def report(
       csprun report results/new --against results/old
     """
     from csprun.records.folder import META, RUNS, read_results
+    from csprun.report.against.build import build_against
+    from csprun.report.build import build_report
     from csprun.report.contents import Presentation
-    from csprun.report.document import build_comparison, build_report
     from csprun.report.formats.text import wrapped
 
     if against and table:
@@ -145,7 +146,7 @@ def report(
     results = [read_results(folder) for folder in folders]
     shown = Presentation(metric, label, tex_label, width)
     if against:
-        built = build_comparison(results, read_results(against), time, listed(alg), fail_slower, shown)
+        built = build_against(results, read_results(against), time, listed(alg), fail_slower, shown)
     else:
         built = build_report(results, time, [table] if table else None, listed(alg), baseline, fail_slower, shown)
     built.destination = output
@@ -156,7 +157,8 @@ def report(
     write_files(files | (_plot_files(built, plots) if plots else {}))
     if output or form == "csv":
         # CSV has no place for the notes, and some say what its figures leave out.
-        notes = built.tables[0].sentences(None) if form == "csv" and built.runs is None else []
+        first, is_table = built.tables[0], form == "csv" and built.runs is None
+        notes = first.remarks_in_words() + first.sentences(None) if is_table and first.headers else []
         for line in built.alerts + notes:
             click.echo(wrapped(line, sys.stderr.isatty()), err=True)
     raise SystemExit(int(bool(built.problems)))

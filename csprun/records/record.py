@@ -178,8 +178,8 @@ class Record(Configuration, Figures, _KeyOrder):
         row = {key: value for key, value in self.to_dict().items() if key not in _NESTED}
         nested = {
             "parameters": self.parameters,
-            "search": _settings_in(self.search),
-            "encoding": _settings_in(self.encoding),
+            "search": name_and_parameters(self.search)[1],
+            "encoding": name_and_parameters(self.encoding)[1],
             "counters": self.counters,
             "shares": self.shares,
         }
@@ -197,9 +197,11 @@ _TIMES = {key.name for key in fields(Figures) if key.name.endswith("_seconds")}
 _NESTED = {"parameters", "counters", "shares", "solution", "turns", "sample", "builds"}
 
 
-def _settings_in(name: str | None) -> dict[str, float]:
-    """The parameters at the end of a name such as `chs:seed=3`."""
+def name_and_parameters(stored: str | None) -> tuple[str, dict[str, float]]:
+    """The two parts of the key `search` or `encoding`, which is stored as in `chs:seed=3`."""
     import json
 
-    found = re.findall(r":(\w+)=(true|false|-?[0-9][0-9.e+-]*)(?=:|$)", name or "")
-    return {key: json.loads(value) for key, value in found}
+    name, parameters = stored or "", dict[str, float]()
+    while last := re.fullmatch(r"(.+):(\w+)=(true|false|-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)", name):
+        name, parameters = last[1], {last[2]: json.loads(last[3])} | parameters
+    return name, parameters

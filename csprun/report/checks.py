@@ -1,47 +1,42 @@
-"""The problems and warnings at the top of a report, for the runs of both `bench` and `compare`."""
+"""The problems and warnings at the top of a report."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import starmap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from csprun.common.text import counted
+from csprun.records.catalogue import SEARCH
+from csprun.records.evidence import has_users_encoding
 from csprun.records.folder import RUNS, Results
 from csprun.records.record import Record
-from csprun.records.status import FAILURES, TIMEOUT, UNSUPPORTED, WRONG
-from csprun.report import unchecked
-from csprun.report.columns import is_named_for_search
-from csprun.report.evidence import Evidence
-from csprun.report.grid import ResultGrid, Row
-from csprun.report.turns.instance import is_timed
-from csprun.report.turns.paired import PairedComparison
+from csprun.records.status import FAILURES, SAT, TIMEOUT, UNSUPPORTED, WRONG
+from csprun.records.vote import built_in, tree_key
+from csprun.report.runs.columns import Parameter, ReportColumn
+from csprun.report.runs.grid import Grid
+from csprun.report.speedups.instance import is_timed
+
+_SEED = Parameter(SEARCH, "seed")
 
 
-def problems(grid: ResultGrid | None, pairs: Sequence[PairedComparison]) -> Iterator[str]:
+def problems(grid: Grid) -> Iterator[str]:
     """Disagreements and failed runs. Any of them makes the exit code 1."""
-    if grid:
-        yield from _disagreements(grid)
-        yield from _failures(grid)
-    yield from (line for line, run in _untimed_runs(pairs).items() if run.status in FAILURES)
+    yield from _disagreements(grid)
+    yield from _events(grid, lambda run: f": {run.message}" if run.status in FAILURES else None)
 
 
-def warnings(
-    folders: Sequence[Results], evidence: Evidence, grid: ResultGrid | None, pairs: Sequence[PairedComparison]
-) -> Iterator[str]:
+def warnings(folders: Sequence[Results], grids: Sequence[Grid]) -> Iterator[str]:
     """Reasons to doubt the figures. They do not change the exit code."""
-    if grid:
+    for grid in grids:
         yield from _different_conditions(grid)
         yield from _incomplete(grid)
     yield from _damaged_lines(folders)
-    if grid:
-        yield from unchecked.in_grid(grid)
+    for grid in grids:
+        for column in grid.columns:
+            yield from _unchecked(grid, column)
+        yield from _idle_seeds(grid)
         yield from _doubtful_runs(grid)
-        yield from _duplicates(grid.rows)
+        yield from _duplicates(grid)
         yield from _not_handled(grid)
-    yield from (line for line, run in _untimed_runs(pairs).items() if run.status not in FAILURES)
-    yield from _doubtful_pairs(pairs)
-    yield from (line for pair in pairs for line in _duplicates([ratio.row for ratio in pair.ratios]))
-    yield from unchecked.in_pairs(pairs, evidence)
 
 
 def _groups(values: Iterable[tuple[str, object]]) -> str | None:
@@ -59,43 +54,39 @@ def _some(names: Sequence[str]) -> str:
     return f"{shown} and {len(names) - 3} more" if len(names) > 3 else shown
 
 
-def _with_columns(event: str, runs: Sequence[tuple[str, Path | None]]) -> str:
-    """`runs` has the column label and the log of each run that the event happened to."""
-    names = dict.fromkeys(name for name, _ in runs)
-    logs = [str(log) for _, log in runs if log]
-    line = f"{event} (with {', '.join(names)})"
-    return f"{line}; see {_some(logs)}" if logs else line
+def _events(grid: Grid, describe: Callable[[Record], str | None]) -> Iterator[str]:
+    """A line for each thing that befell some runs, however many columns it befell, with their logs."""
+    events: dict[str, list[tuple[str, Path | None]]] = {}
+    for row, column, run, log in grid.logged_runs():
+        if what := describe(run):
+            events.setdefault(f"{grid.label(row, run.seed)}: {run.status}{what}", []).append((column.label, log))
+    for event, runs in events.items():
+        logs = [str(log) for _, log in runs if log]
+        yield f"{event} (with {', '.join(dict(runs))})" + (f"; see {_some(logs)}" if logs else "")
 
 
-def _disagreements(grid: ResultGrid) -> Iterator[str]:
+def _disagreements(grid: Grid) -> Iterator[str]:
     for row in grid.rows:
-        outcomes = [(column.label, grid.at(row, column)) for column in grid.columns]
-        if groups := _groups((name, run.status) for name, outcome in outcomes for run in outcome.claims):
+        claims = [(runs.label, run) for runs in grid.across(row) for run in runs.claims]
+        # A comparison reports a refuted answer as a failed run, which says more.
+        if not grid.is_in_turns and (groups := _groups((name, run.status) for name, run in claims)):
             yield f"{grid.label(row)}: runs disagree on the status: {groups}"
-        counts = [(name, run.solutions) for name, outcome in outcomes for run in outcome.claims if run.count]
-        if groups := _groups(counts):
+        if groups := _groups((name, run.solutions) for name, run in claims if run.count):
             yield f"{grid.label(row)}: runs disagree on the number of solutions: {groups}"
         for runs in grid.trees[row]:
             if groups := _groups((name, run.nodes) for name, run in runs):
-                yield f"{grid.label(row)}: runs disagree on the nodes: {groups}"
+                yield f"{grid.label(row, runs[0][1].seed)}: runs disagree on the nodes: {groups}"
 
 
-def _failures(grid: ResultGrid) -> Iterator[str]:
-    failures: dict[str, list[tuple[str, Path | None]]] = {}
-    for row, column, run, log in grid.logged_runs():
-        if run.status in FAILURES:
-            failures.setdefault(f"{grid.label(row)}: {run.status}: {run.message}", []).append((column.label, log))
-    yield from starmap(_with_columns, failures.items())
-
-
-def _different_conditions(grid: ResultGrid) -> Iterator[str]:
+def _different_conditions(grid: Grid) -> Iterator[str]:
     cpus = Counter(run.cpu for _, _, run in grid.runs() if run.cpu)
     if len(cpus) > 1:
         mixed = "; ".join(f"{cpu}: {counted(runs, 'run')}" for cpu, runs in cpus.items())
-        yield f"The runs were made on mixed CPUs, so their times may not compare ({mixed})."
+        so = "though on one for each instance" if grid.is_in_turns else "so their times may not compare"
+        yield f"The runs were made on mixed CPUs, {so} ({mixed})."
     keys = {"timeout": "time limit", "memory_mb": "memory cap", "search": "search", "target": "compile target"}
     for key, what in keys.items():
-        columns = [c for c in grid.columns if key != "search" or not is_named_for_search(c)]
+        columns = [c for c in grid.columns if key != "search" or not c.is_beside_other_searches]
         if groups := _groups((c.label, getattr(c, key)) for c in columns if getattr(c, key) is not None):
             yield f"The columns differ in their {what}: {groups}."
     if counting := [column.label for column in grid.columns if column.counting]:
@@ -104,13 +95,17 @@ def _different_conditions(grid: ResultGrid) -> Iterator[str]:
         yield f"The columns differ in their node limit: {groups}."
 
 
-def _incomplete(grid: ResultGrid) -> Iterator[str]:
-    if missing := sum(not grid.at(row, column).runs for row in grid.rows for column in grid.columns):
-        yield f"Unfinished: {missing} of {counted(len(grid.rows) * len(grid.columns), 'run')} not run."
-    repeats = [count for row in grid.rows for column in grid.columns if (count := len(grid.at(row, column).runs))]
-    if len(set(repeats)) > 1:
-        fewer = len(repeats) - repeats.count(max(repeats))
-        yield f"Uneven repeats: fewer than {max(repeats)} for {fewer} of {counted(len(repeats), 'run')}."
+def _incomplete(grid: Grid) -> Iterator[str]:
+    cells = [runs for row in grid.rows for runs in grid.across(row)]
+    if missing := sum(not runs for runs in cells):
+        yield f"Unfinished: {missing} of {counted(len(cells), 'run')} not run."
+    counts = {"seeds": [len(runs.seeds) for runs in cells if runs and not runs.is_outside]}
+    if not grid.is_in_turns:
+        counts["repeats"] = [len(each.records) for runs in cells if runs for each in runs.by_seed]
+    for what, own in counts.items():
+        if len(set(own)) > 1:
+            fewer = len(own) - own.count(max(own))
+            yield f"Uneven {what}: fewer than {max(own)} for {fewer} of {counted(len(own), 'run')}."
 
 
 def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
@@ -122,6 +117,45 @@ def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
             yield f"{results.folder / RUNS}: skipped {counted(len(lines), 'damaged line')}: {shown}."
 
 
+def _unchecked(grid: Grid, column: ReportColumn) -> Iterator[str]:
+    """A column that loses solutions is fast, and only another's run can show it."""
+    answers = [runs.answers for row in grid.rows if (runs := grid.at(row, column)).answers and not column.outside]
+    start, extent = (
+        f"Nothing cross-checks {column.label} on",
+        f"of {counted(len(answers), 'instance')} that it answered",
+    )
+    beside = grid.source.columns if grid.is_in_turns else [column]
+    is_checked = column.consistency or any(built_in(c) and tree_key(c) == tree_key(column) for c in beside)
+    if not is_checked and (alone := sum(not any(map(grid.evidence.references, runs)) for runs in answers)):
+        where = "on the same tree" if column.tree else f"under {column.search}"
+        yield f"{start} {alone} {extent}, because no built-in algorithm answered them {where}."
+    elif grid.is_in_turns and not is_checked and not answers:
+        yield f"No built-in algorithm takes turns with {column.label}, so a fault in it could go unseen."
+    elif column.consistency or has_users_encoding(column):
+        claims = [run for run, *_ in answers if run.status != SAT or run.count]  # the checker is enough for a solution
+        if alone := sum(not grid.evidence.is_confirmed(run) for run in claims):
+            suspect = column.algorithm if column.consistency else f"the encoding {column.encoding}"
+            yield f"{start} {alone} {extent}, so solutions that {suspect} loses would go unseen."
+
+
+def _idle_seeds(grid: Grid) -> Iterator[str]:
+    """A search that draws no random numbers makes the same run under each value of its parameter `seed`."""
+    sweeps: dict[tuple[object, ...], list[ReportColumn]] = {}
+    for column in (column for column in grid.columns if _SEED in column.settings):
+        sweeps.setdefault(column.apart_from(_SEED), []).append(column)
+    for columns in (own for own in sweeps.values() if len({column.search for column in own}) > 1):
+        trees: dict[object, list[object]] = {}
+        for row, column, run in grid.runs():
+            if column in columns and (run.answered or (run.node_limit and run.nodes == run.node_limit)):
+                tree = run.status, run.nodes, run.failures, str(run.solution)
+                trees.setdefault((row, run.seed, run.repeat), []).append(tree)
+        if any(len(own) > 1 for own in trees.values()) and all(len(set(own)) == 1 for own in trees.values()):
+            yield (
+                f"{columns[0].plugins[1]} made the same search under each value of its parameter seed, so it seems not"
+                " to use it. To vary any search, use --seeds N."
+            )
+
+
 def _is_stalled(run: Record) -> bool:
     """The wall clock ran out long before the CPU time did."""
     if run.status != TIMEOUT or run.timeout is None or run.cpu_seconds is None:
@@ -129,8 +163,8 @@ def _is_stalled(run: Record) -> bool:
     return run.cpu_seconds < 0.9 * run.timeout and (run.wall_seconds or 0) > 2 * run.timeout
 
 
-def _doubtful_runs(grid: ResultGrid) -> Iterator[str]:
-    runs = [(f"{grid.label(row)} with {column.label}", run) for row, column, run in grid.runs()]
+def _doubtful_runs(grid: Grid) -> Iterator[str]:
+    runs = [(f"{grid.label(row, run.seed)} with {column.label}", run) for row, column, run in grid.runs()]
     if stalled := [f"{name} ({run.cpu_seconds:.1f} of {run.timeout:g} s)" for name, run in runs if _is_stalled(run)]:
         yield (
             f"The wall-clock limit ended {counted(len(stalled), 'TIMEOUT')} before the CPU time limit, so the"
@@ -143,52 +177,32 @@ def _doubtful_runs(grid: ResultGrid) -> Iterator[str]:
             f"The node limit, and not time, ended {counted(stopped, 'run')}. Each counts as T/O and as unsolved; their"
             " times are in the CSV of runs, and csprun compare gives ratios on part of a tree."
         )
-    flags: dict[str, list[tuple[str, Path | None]]] = {}
-    for row, column, run, log in grid.logged_runs():
-        if run.flag and run.status != WRONG:
-            event = f"{grid.label(row)}: {run.status}, though {run.flag}"
-            if run.is_provisional:
-                event += "; the next bench reruns it"
-            flags.setdefault(event, []).append((column.label, log))
-    yield from starmap(_with_columns, flags.items())
+    yield from _events(grid, _flag)
 
 
-def _duplicates(rows: Sequence[Row]) -> Iterator[str]:
-    for series in dict.fromkeys(row.series for row in rows):
+def _flag(run: Record) -> str | None:
+    rerun = "; the next bench reruns it" if run.is_provisional else ""
+    return f", though {run.flag}{rerun}" if run.flag and run.status != WRONG else None
+
+
+def _duplicates(grid: Grid) -> Iterator[str]:
+    for series, rows in grid.series().items():
         names: dict[str | None, list[str]] = {}
-        for row in (row for row in rows if row.series == series):
+        for row in rows:
             names.setdefault(row.sha256, []).append(row.name)
         if duplicates := [" = ".join(same) for content, same in names.items() if content and len(same) > 1]:
             yield f"Files of equal content in {series} each count as an instance: {_some(duplicates)}."
 
 
-def _not_handled(grid: ResultGrid) -> Iterator[str]:
+def _not_handled(grid: Grid) -> Iterator[str]:
+    if grid.is_in_turns:  # its tables have a remark on fallbacks
+        yield from _events(grid, lambda run: None if is_timed(run) or run.status in FAILURES else f": {run.message}")
+        return
     for column in grid.columns:
-        runs = [run for row in grid.rows for run in grid.at(row, column).runs[:1] if run.fallbacks]
+        runs = [run for row in grid.rows for run in grid.at(row, column).records[:1] if run.fallbacks]
         if runs:
             share = f"{sum(run.fallbacks or 0 for run in runs):,} of {sum(run.constraints or 0 for run in runs):,}"
             names = _some([run.instance for run in runs])
             yield f"{share} constraints did not run on {column.label}, but on propagators of their own, in {names}."
     unsupported = {grid.label(row): run.message for row, _, run in grid.runs() if run.status == UNSUPPORTED}
     yield from (f"{name}: UNSUPPORTED: {message}" for name, message in unsupported.items())
-
-
-def _untimed_runs(pairs: Sequence[PairedComparison]) -> dict[str, Record]:
-    """The runs of `compare` that failed or hit a limit, each keyed by the line that reports it."""
-    runs = {}
-    for pair in pairs:
-        for row, run in pair.runs():
-            if not is_timed(run):
-                event = f"{row.series}/{row.name}: {run.status}: {run.message}"
-                log = pair.folder / run.log if run.log else None
-                runs[_with_columns(event, [(run.alg, log)])] = run
-    return runs
-
-
-def _doubtful_pairs(pairs: Sequence[PairedComparison]) -> Iterator[str]:
-    for pair in pairs:
-        name = f"{pair.alg} against {pair.baseline}"
-        if missing := sum(not ratio.runs for ratio in pair.ratios):
-            yield f"Unfinished: {name} is not run on {counted(missing, 'instance')}."
-        if len(cpus := {run.cpu for _, run in pair.runs() if run.cpu}) > 1:
-            yield f"{name} ran on mixed CPUs, though on one CPU for each instance ({'; '.join(sorted(cpus))})."

@@ -28,6 +28,9 @@ class Presentation:
     """Of the plots, in centimetres."""
 
 
+AS_IT_COMES = Presentation()
+
+
 @dataclass
 class Report:
     problems: list[str]

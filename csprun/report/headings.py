@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from csprun.common.text import printable
 from csprun.errors import UsageError, quoted
-from csprun.report.columns import names_called
+from csprun.report.runs.columns import names_called
 
 _FENCE = "\ufdd0"
 """Stands on each side of a heading that has a LaTeX form, so that it is found again inside a title or a note.
@@ -47,7 +47,7 @@ def _parsed(option: str, items: Sequence[str], names: Collection[str]) -> dict[s
         splits = [(item[:k], item[k + 1 :]) for k in reversed(range(len(item))) if item[k] == "="]
         if not splits:
             raise UsageError(f"{option} takes NAME=TEXT, as in ct=Compact-Table, and not {quoted(item)}")
-        matches = [(called, text) for name, text in splits if (called := names_called([name], known))]
+        matches = [(called, text) for name, text in splits if (called := names_called(name, known))]
         if not matches:
             raise UsageError(f"{option} {quoted(item)} names no column; the results have {', '.join(names)}")
         called, text = matches[0]

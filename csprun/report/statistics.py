@@ -1,21 +1,33 @@
-"""Ratios of times with 95% intervals, for `bench`, `compare` and `--against` alike. See docs/intervals.md."""
+"""Ratios with their intervals, and the sign test. docs/intervals.md gives the method."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from statistics import fmean, variance
 
-SHORT_SECONDS = 0.05
-"""If the slower side takes less than this in all, a ratio is mostly that of starting up, and means leave it out."""
-_STUDENT = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365, 2.306, 2.262, 2.228)
+LEVEL = 0.95
+FASTER, SLOWER, UNDECIDED = "faster", "slower", "undecided"
+_STEPS = 200
+_MOST_FREEDOM = 10_000
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A positive figure. `margin` is half the width of the 95% interval of its logarithm, if that is known."""
+    """A positive figure with its interval. The errors are those of its logarithm."""
 
     value: float
-    margin: float | None = None
+    error: float | None = None
+    """The standard error that was measured. Without one there is no interval."""
+    freedom: float = math.inf
+    """The degrees of freedom of that error."""
+    resolution: float = 0.0
+    """The allowance for errors that all runs share. It is added to the margin, and no mean shrinks it."""
+    level: float = LEVEL
+
+    @property
+    def margin(self) -> float | None:
+        return None if self.error is None else student(self.freedom, self.level) * self.error + self.resolution
 
     @property
     def low(self) -> float | None:
@@ -26,36 +38,69 @@ class Estimate:
         return None if self.margin is None else self.value * math.exp(self.margin)
 
     @property
-    def inverse(self) -> "Estimate":
-        return Estimate(1 / self.value, self.margin)
-
-    @property
     def verdict(self) -> str:
         """Of a speed-up."""
         if self.margin is None or abs(math.log(self.value)) <= self.margin:
-            return "undecided"
-        return "faster" if self.value > 1 else "slower"
+            return UNDECIDED
+        return FASTER if self.value > 1 else SLOWER
 
     def is_slower_by(self, percent: float) -> bool:
         """Whether a speed-up surely stands for a time that is longer by more than that."""
         return self.high is not None and self.high < 1 / (1 + percent / 100)
 
 
-def student(freedom: float) -> float:
-    """The 97.5% point of Student's t. A fraction of a degree is rounded down, and past the table it is within 0.1%."""
-    if freedom < len(_STUDENT) + 1:
-        return _STUDENT[max(int(freedom), 1) - 1]
-    return 1.96 + 2.372 / freedom + 3.1 / freedom**2
+def ends(estimate: Estimate | None) -> tuple[float | None, float | None, float | None]:
+    """Its value, low and high."""
+    return (estimate.value, estimate.low, estimate.high) if estimate else (None, None, None)
 
 
-def geometric_mean_of(estimates: Sequence[Estimate]) -> Estimate | None:
-    """The mean over instances, or over repeats. Its interval is Student's, with those as the sample.
+def student(freedom: float, level: float = LEVEL) -> float:
+    """The t for which Student's distribution has that probability between -t and t."""
+    return _student(round(min(max(freedom, 1), _MOST_FREEDOM), 2), level)
 
-    It is never narrower than their own noise allows, and a single estimate keeps its own interval.
+
+@cache
+def _student(freedom: float, level: float) -> float:
+    # SciPy has this, but takes 140 MB, and Numba starts more slowly wherever it is installed.
+    # With t = sqrt(freedom) sinh(x), the density is a power of cosh(x). Newton's method inverts its integral.
+    scale = 2 * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)) / math.sqrt(math.pi)
+    x, step = 0.0, 1.0
+    while abs(step) > 1e-7:
+        densities = [scale * math.cosh(x * k / _STEPS) ** -freedom for k in range(_STEPS + 1)]
+        simpson = densities[0] + 4 * sum(densities[1::2]) + 2 * sum(densities[2:-1:2]) + densities[-1]
+        step = (level - simpson * x / (3 * _STEPS)) / densities[-1]
+        x += step
+    return math.sqrt(freedom) * math.sinh(x)
+
+
+def combined(errors: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The error of a sum and its degrees of freedom, from those of its terms, by Satterthwaite's rule."""
+    total = sum(error**2 for error, _ in errors)
+    doubt = sum(error**4 / freedom for error, freedom in errors)
+    return math.sqrt(total), total**2 / doubt if doubt else math.inf
+
+
+def pooled(estimates: Sequence[Estimate]) -> Estimate:
+    """The geometric mean of just these figures. Its error comes from theirs, and ignores how much they differ."""
+    value = math.exp(fmean(math.log(each.value) for each in estimates))
+    errors = [(each.error / len(estimates), each.freedom) for each in estimates if each.error is not None]
+    error, freedom = combined(errors) if errors else (None, math.inf)
+    return Estimate(value, error, freedom, fmean(each.resolution for each in estimates), estimates[0].level)
+
+
+def geometric_mean_of(estimates: Sequence[Estimate]) -> Estimate:
+    """The mean of a sample of runs, instances or series, with Student's interval.
+
+    It is never narrower than their own errors allow, and a single estimate keeps its own interval.
     """
-    if len(estimates) < 2:
-        return estimates[0] if estimates else None
-    logs, count = [math.log(estimate.value) for estimate in estimates], len(estimates)
-    of_sample = student(count - 1) * math.sqrt(variance(logs) / count)
-    of_noise = math.hypot(*(estimate.margin or 0 for estimate in estimates)) / count
-    return Estimate(math.exp(fmean(logs)), max(of_sample, of_noise))
+    if len(estimates) == 1:
+        return estimates[0]
+    own, count = pooled(estimates), len(estimates)
+    spread = math.sqrt(variance([math.log(each.value) for each in estimates]) / count)
+    return max(replace(own, error=spread, freedom=count - 1), own, key=lambda each: each.margin or 0)
+
+
+def sign_test(wins: int, losses: int) -> float:
+    """The two-sided probability of a score at least this uneven between equals."""
+    tail = sum(math.comb(wins + losses, k) for k in range(min(wins, losses) + 1))
+    return min(2 * tail / 2 ** (wins + losses), 1.0)

@@ -1,26 +1,27 @@
-"""A table that any format can draw."""
+"""A table that any format can draw, and the kinds of cell in it."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from csprun.report.terms import EXPLANATIONS
 
-@dataclass(frozen=True)
-class Mark:
-    """Words in a cell's text that qualify its figure. Without a meaning, the table's own notes explain them."""
-
-    words: str
-    meaning: str = ""
+MOST_WORDS = 120
+"""Of the notes under a table. What belongs to one column goes in its row."""
+_SEE_THE_MANUAL = "The manual explains the other remarks."
 
 
 @dataclass(frozen=True)
 class Cell:
-    """`number` is what the text shows, unrounded, where it shows one."""
-
     text: str
     number: float | None = None
+    """What the text shows, unrounded, where it shows a figure."""
     best: bool = False
-    marks: tuple[Mark, ...] = ()
+    marks: tuple[str, ...] = ()
+    """The words in the text that qualify the figure. CSV gives them beside its bare number."""
+    terms: tuple[str, ...] = ()
+    """What the notes must explain for this cell."""
     link: Path | None = None
     tail: str = ""
     """The end of the text, after the figure. A format may set it apart, so that the figures line up."""
@@ -29,38 +30,31 @@ class Cell:
 BLANK = Cell("-")
 
 
-@dataclass(frozen=True)
-class Legend:
-    """A note on the best cells. Each format inserts how it shows them, such as "in bold", between the halves."""
-
-    before: str
-    after: str
-    explains_absence: bool = False
-    """Whether it is shown even if no cell is the best."""
-
-
 @dataclass
 class ReportTable:
+    """Without headers, it is a section of text: each of its notes is a paragraph."""
+
     key: str
     title: str
     headers: list[str]
     rows: list[list[Cell]] = field(default_factory=list)
-    notes: list[str | Legend] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    best: str = "The best of each row is"
+    """The start of the note on the best cells. Each format ends it, as with "in bold"."""
     names: int = 1
     """How many columns at the left hold names; the others hold figures."""
     csv_columns: Sequence[tuple[str, Sequence[object]]] = ()
     """Further headers, each with a value for every row. They say in CSV what the other formats say beside a figure."""
+    remarks: list[Cell] = field(default_factory=list)
+    """One for each row, or none. They are a last column in every format but CSV, whose headers are fixed."""
     footer: list[Cell] = field(default_factory=list)
     """A last row that sums up the others. CSV leaves it out."""
     has_stacked_headers: bool = False
     """Whether the last word of each header is better on a line of its own, as the table would be very wide."""
     variant: str = ""
     """Tells apart the tables that one key can give."""
-    among_others: "list[ReportTable] | None" = None
-    """What a reader gets in its place when there are other tables, if it would repeat them.
-
-    A table without headers is drawn as its title and its notes.
-    """
+    short_form: "list[ReportTable] | None" = None
+    """Shown in place of this table in a full report, where it would repeat the others."""
 
     @property
     def all_rows(self) -> list[list[Cell]]:
@@ -74,17 +68,57 @@ class ReportTable:
         return header.rsplit(" ", 1) if self.has_stacked_headers else [header]
 
     def sentences(self, best: str | None) -> list[str]:
-        """The notes, for a format in which the best cells are, say, "in bold", or are not shown at all."""
-        has_best = any(cell.best for row in self.all_rows for cell in row)
-        kept = [note for note in self.notes if isinstance(note, str) or (best and (has_best or note.explains_absence))]
-        notes = [note if isinstance(note, str) else f"{note.before} {best}{note.after}" for note in kept]
-        marks = dict.fromkeys(mark for row in self.rows for cell in row for mark in cell.marks)
-        return notes + [f"A figure with ({mark.words}) {mark.meaning}." for mark in marks if mark.meaning]
+        """The notes and the terms, for a format in which the best cells are, say, "in bold", or are not shown."""
+        cells = [cell for row in (*self.all_rows, self.remarks) for cell in row]
+        notes = [*self.notes, f"{self.best} {best}."] if best and any(cell.best for cell in cells) else self.notes
+        used = {term for cell in cells for term in cell.terms}
+        explained = [sentence for term, sentence in EXPLANATIONS.items() if term in used]
+        if not explained or _words([*notes, *explained]) <= MOST_WORDS:
+            return [*notes, *explained]
+        while explained and _words([*notes, *explained, _SEE_THE_MANUAL]) > MOST_WORDS:
+            explained.pop()
+        return [*notes, *explained, _SEE_THE_MANUAL]
+
+    def remarks_in_words(self) -> list[str]:
+        """Each after the names of its row, for a format that has no column for them."""
+        rows = zip(self.rows, self.remarks, strict=False)
+        named = ((", ".join(cell.text for cell in row[: self.names]), remark.text) for row, remark in rows)
+        return [f"{names}: {remark}." for names, remark in named if remark]
 
 
-def integer_cell(value: int | None) -> Cell:
-    return BLANK if value is None else Cell(f"{value:,}", value)
+def _words(sentences: Sequence[str]) -> int:
+    return sum(len(sentence.split()) for sentence in sentences)
+
+
+def integer_cell(value: float | None) -> Cell:
+    return BLANK if value is None else Cell(f"{round(value):,}", round(value))
+
+
+def count_cell(count: float) -> Cell:
+    """Of instances. A mean over seeds need not be whole."""
+    return integer_cell(count) if math.isclose(count, round(count)) else decimal_cell(count, 1)
 
 
 def decimal_cell(value: float | None, places: int) -> Cell:
     return BLANK if value is None else Cell(f"{value:.{places}f}", value)
+
+
+def seconds_cell(seconds: float | None) -> Cell:
+    return Cell("<0.001", seconds) if seconds is not None and seconds < 0.0005 else decimal_cell(seconds, 3)
+
+
+def ratio_places(ratio: float, places: int = 2) -> int:
+    """More places for a small ratio, so that it keeps two significant digits."""
+    return max(places, 1 - math.floor(math.log10(ratio))) if ratio > 0 else places
+
+
+def ratio_cell(ratio: float | None, places: int = 2) -> Cell:
+    return BLANK if ratio is None else decimal_cell(ratio, ratio_places(ratio, places))
+
+
+def marked(cell: Cell, *marks: str) -> Cell:
+    """With those words in brackets after its figure."""
+    if not marks or cell is BLANK:
+        return cell
+    text = f"{cell.text} ({', '.join(marks)})"
+    return replace(cell, text=text, marks=cell.marks + marks, terms=cell.terms + marks)

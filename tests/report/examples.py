@@ -3,7 +3,7 @@ from click.testing import CliRunner
 from csprun.cli import main
 from csprun.records.folder import read_results
 from csprun.records.record import Record
-from csprun.report.document import build_report
+from csprun.report.build import build_report
 from tests.helpers import write
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from csprun.errors import UsageError
-from csprun.report.document import build_comparison
+from csprun.report.against.build import build_against
 from tests.report.examples import invoke, notes, run, stored, texts
 
 
@@ -23,7 +23,7 @@ def test_against(tmp_path):
 
 
 def compared(tmp_path, new, old):
-    return build_comparison([stored(tmp_path / "new", new)], stored(tmp_path / "old", old))
+    return build_against([stored(tmp_path / "new", new)], stored(tmp_path / "old", old))
 
 
 def test_the_totals_count_what_only_one_side_solved(tmp_path):

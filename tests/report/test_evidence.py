@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from csprun.records.folder import Asked, File
-from csprun.report.document import build_report
+from csprun.report.build import build_report
 from tests.report.examples import invoke, notes, report_of, run, stored, table_for, texts
 
 HASTY = run("a", "hasty", 0.01, "UNSAT", sha256="1", outside=True, search=None, nodes=None)

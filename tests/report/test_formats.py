@@ -11,7 +11,7 @@ import pytest
 from lxml import html
 
 from csprun.records.folder import read_results
-from csprun.report.document import build_report
+from csprun.report.build import build_report
 from csprun.report.formats import html as page
 from csprun.report.formats import latex, markdown, text
 from tests.helpers import csprun

@@ -7,7 +7,8 @@ from random import Random
 import pytest
 
 from csprun.report.comparisons import FLOOR_NOTE
-from csprun.report.document import build_comparison, build_report
+from csprun.report.against.build import build_against
+from csprun.report.build import build_report
 from csprun.report.statistics import Estimate, geometric_mean_of
 from tests.report.examples import notes, run, stored, table_for, texts
 
@@ -122,7 +123,7 @@ def test_an_overall_speedup_says_when_the_series_disagree(tmp_path, other, sente
 def test_every_table_floors_a_ratio_at_one_millisecond_and_says_so(tmp_path, slow, fast, shown):
     tables = {table.key: table for table in build_report([stored(tmp_path, pair([slow], [fast]))]).tables}
     new, old = (stored(tmp_path / name, [run("a", "ct", t)]) for name, t in (("new", slow), ("old", fast)))
-    tables |= {table.key: table for table in build_comparison([new], old).tables}
+    tables |= {table.key: table for table in build_against([new], old).tables}
     for key, place in {"1": 4, "3": 5, "pairs": 3, "speedups": 3, "runs": 4, "ratios": 2}.items():
         assert texts(tables[key])[0][place] == shown
         assert (FLOOR_NOTE in tables[key].sentences("bold")) == (fast < 0.001)
@@ -141,7 +142,7 @@ def test_par2_is_a_mean_and_peak_memory_is_the_most(tmp_path):
 def test_against_gives_the_geometric_mean_of_new_over_old(tmp_path):
     new = stored(tmp_path / "new", [run(f"i{k}", "ct", seconds) for k, seconds in enumerate((1, 4, 32))])
     old = stored(tmp_path / "old", [run(f"i{k}", "ct", 2) for k in range(3)])
-    assert texts(build_comparison([new], old).tables[1])[0][:6] == [
+    assert texts(build_against([new], old).tables[1])[0][:6] == [
         "ct",
         "3",
         "2.52",

@@ -1,4 +1,4 @@
-from csprun.report.document import build_report
+from csprun.report.build import build_report
 from tests.report.examples import invoke, notes, run, stored, table_for, texts
 
 RUNS = [

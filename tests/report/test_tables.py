@@ -1,8 +1,8 @@
 import pytest
 
 from csprun.errors import UsageError
-from csprun.report.document import build_report
-from csprun.report.tables import printed_by_bench
+from csprun.report.build import build_report
+from csprun.report.tables.index import printed_by_bench
 from tests.report.examples import run, stored, texts
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from csprun.report.document import build_comparison
+from csprun.report.against.build import build_against
 from tests.report.examples import invoke, notes, report_of, run, stored, table_for, texts
 
 FACTOR = {"encoding": "factor", "tree": "1"}
@@ -84,7 +84,7 @@ def test_a_column_that_nothing_checks(tmp_path, keys, status, is_warned):
 def test_against_another_tree(tmp_path, old, warning, clock):
     def against(**keys):
         new = stored(tmp_path / "new", [run("a", "ct", nodes=5, **FACTOR | keys)])
-        return build_comparison([new], stored(tmp_path / "old", [run("a", "ct", **old)]))
+        return build_against([new], stored(tmp_path / "old", [run("a", "ct", **old)]))
 
     report = against()
     assert (report.problems, [warning in line for line in report.warnings]) == ([], [True])

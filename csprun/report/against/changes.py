@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 from csprun.common.text import counted
 from csprun.records.current import comparisons_in
+from csprun.records.evidence import signed_cost, tree_of
 from csprun.records.folder import Results
 from csprun.records.options import NO_ENCODING
 from csprun.records.record import Record
 from csprun.records.status import WRONG
 from csprun.report.against.matches import Match
-from csprun.report.columns import ReportColumn
-from csprun.report.details import solution_of
-from csprun.report.evidence import signed_cost, tree_of
-from csprun.report.grid import Outcome, ResultGrid
+from csprun.report.runs.columns import ReportColumn
+from csprun.report.runs.grid import Grid
+from csprun.report.runs.runs import Runs
 
 
 def _parameters(column: ReportColumn) -> str | None:
@@ -29,6 +29,7 @@ _SETTINGS: dict[str, Callable[[ReportColumn, Record], object]] = {
     "searches, so their nodes do not compare": lambda column, _: column.search,
     "encodings, so their nodes do not compare": lambda column, _: column.encoding or NO_ENCODING,
     "consistencies, so their nodes do not compare": lambda column, _: column.consistency or "gac",
+    "code that shapes the tree, so their nodes do not compare": lambda column, _: column.tree,
     "algorithms": lambda column, _: "an outside solver" if column.outside else column.algorithm,
     "parameters": lambda column, _: _parameters(column),
     "goals": lambda column, _: "all solutions" if column.count else "one solution",
@@ -63,15 +64,21 @@ def problems(matches: Sequence[Match]) -> Iterator[str]:
         if change := _changed_answer(match):
             yield f"{match.name}: {change}"
         elif len(match.old.answers) < len(match.old.claims):
-            refuted = next(run for run in match.old.runs if run.status == WRONG)
+            refuted = next(run for run in match.old.records if run.status == WRONG)
             yield f"{match.name}: the old run is WRONG: {refuted.message}"
 
 
-def _changed_bound(old: Outcome, new: Outcome) -> str | None:
+def lost(matches: Sequence[Match]) -> Iterator[str]:
+    for match in matches:
+        if match.old.is_finished and not match.new.is_finished:
+            yield f"{match.name}: was solved, and is now {match.new.status}"
+
+
+def _changed_bound(old: Runs, new: Runs) -> str | None:
     """How far an unfinished run gets depends on the machine, so another bound is no fault in itself."""
     if (old.claims and new.claims) or WRONG in (old.status, new.status):
         return None
-    was, now = solution_of(old), solution_of(new)
+    was, now = old.solution, new.solution
     if was and now and was.objective != now.objective:
         direction = "better" if signed_cost(now) < signed_cost(was) else "worse"
         return f"the best cost found went from {was.objective} to {now.objective}, which is {direction}"
@@ -87,15 +94,15 @@ def changed_runs(matches: Sequence[Match]) -> Iterator[str]:
         if change := _changed_bound(match.old, match.new):
             yield f"{match.name}: {change}."
         if match.old.status == WRONG and not match.old.claims:
-            yield f"{match.name}: the old run was WRONG: {match.old.runs[0].message}."
-        was, now = match.old.runs[0].fallbacks, match.new.runs[0].fallbacks
+            yield f"{match.name}: the old run was WRONG: {match.old.records[0].message}."
+        was, now = match.old.records[0].fallbacks, match.new.records[0].fallbacks
         if None not in (was, now) and was != now:
             yield f"{match.name}: the constraints that did not run on the algorithm went from {was} to {now}."
 
 
 def changed_counters(match: Match) -> dict[str, tuple[int | None, int | None]]:
     """Old and new counts. Those of a run that was stopped by the clock differ every time, and are left out."""
-    old, new = match.old.runs[0], match.new.runs[0]
+    old, new = match.old.records[0], match.new.records[0]
     is_at_node_limit = old.nodes == new.nodes == old.node_limit == new.node_limit
     if not old.counters or not new.counters or not (is_at_node_limit or (old.answered and new.answered)):
         return {}
@@ -103,32 +110,22 @@ def changed_counters(match: Match) -> dict[str, tuple[int | None, int | None]]:
     return {name: (was, now) for name, (was, now) in counts.items() if was != now}
 
 
-def counter_warnings(column: ReportColumn, matches: Sequence[Match]) -> Iterator[str]:
-    if changes := [change for match in matches if (change := changed_counters(match))]:
-        names = ", ".join(dict.fromkeys(name for change in changes for name in change))
-        yield f"The counters of {column.label} changed on {counted(len(changes), 'instance')}: {names}."
+def counter_warnings(matches: Sequence[Match]) -> Iterator[str]:
+    for column in dict.fromkeys(match.column for match in matches):
+        if changes := [change for match in matches if match.column == column and (change := changed_counters(match))]:
+            names = ", ".join(dict.fromkeys(name for change in changes for name in change))
+            yield f"The counters of {column.label} changed on {counted(len(changes), 'instance')}: {names}."
 
 
 def changed_settings(matches: Sequence[Match]) -> Iterator[str]:
     for what, read in _SETTINGS.items():
         changes: dict[str, dict[str, None]] = {}
         for match in matches:
-            was, now = read(match.old_column, match.old.runs[0]), read(match.column, match.new.runs[0])
+            was, now = read(match.old_column, match.old.records[0]), read(match.column, match.new.records[0])
             if None not in (was, now) and was != now:
                 changes.setdefault(f"{was} then, and {now} now", {})[match.column.label] = None
         for change, labels in changes.items():
             yield f"Old and new runs differ in their {what}: {change} (with {', '.join(labels)})."
-
-
-def changed_trees(matches: Sequence[Match]) -> Iterator[str]:
-    """Columns whose nodes go unchecked, although their settings are as they were."""
-    names: dict[str, None] = {}
-    for match in matches:
-        was, now = ((column.search, column.encoding, column.consistency) for column in (match.old_column, match.column))
-        if was == now and match.old_column.tree != match.column.tree:
-            names[match.column.label] = None
-    if names:
-        yield f"The code that shapes the tree of {', '.join(names)} has changed, so old and new nodes do not compare."
 
 
 def _jobs(folders: Sequence[Results]) -> str:
@@ -144,8 +141,8 @@ def folder_warnings(folders: Sequence[Results], old: Results) -> Iterator[str]:
         yield f"--against reads only the runs of csprun bench, and not the comparisons in {', '.join(names)}."
 
 
-def unmatched(new: ResultGrid, old: ResultGrid, matches: Sequence[Match]) -> Iterator[str]:
-    if left := sum(bool(new.at(row, column).runs) for row in new.rows for column in new.columns) - len(matches):
+def unmatched(new: Grid, old: Grid, matches: Sequence[Match]) -> Iterator[str]:
+    if left := sum(bool(new.at(row, column)) for row in new.rows for column in new.columns) - len(matches):
         yield f"No old run of the same file and algorithm for {counted(left, 'new run')}."
     matched = {(match.old_row.sha256 or match.old_row, match.old_column) for match in matches}
     columns = {column for _, column in matched}

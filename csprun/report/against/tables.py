@@ -1,65 +1,56 @@
 """The tables of `--against`. Their ratios are new over old."""
 
+from dataclasses import replace
+
 from csprun.records.status import WRONG
 from csprun.records.vote import tree_key
 from csprun.report.against.changes import changed_counters
-from csprun.report.against.matches import Match, by_column, speedups_of
-from csprun.report.comparisons import floor_notes, solved_alone
-from csprun.report.grid import Outcome, ResultGrid
-from csprun.report.marks import with_marks
-from csprun.report.speedups import interval_cell, series_notes
-from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.times import clock_name, clock_notes, ratio_cell
+from csprun.report.against.matches import Match
+from csprun.report.runs.grid import Grid
+from csprun.report.runs.metrics import FAILURES, NODES
+from csprun.report.runs.runs import Runs
+from csprun.report.speedups.pairs import Pair
+from csprun.report.speedups.verdict import Verdict
+from csprun.report.speedups.wording import disagreement
+from csprun.report.table import Cell, ReportTable, integer_cell, ratio_cell, seconds_cell
+from csprun.report.tables import notes
+from csprun.report.tables.speedups import left_out_cell, remark_cell, spread_cells
+from csprun.report.tables.times import time_ratio_cell, with_marks
 
 
-def _time_cell(outcome: Outcome) -> Cell:
-    cell = Cell(outcome.status, link=outcome.log) if outcome.seconds is None else decimal_cell(outcome.seconds, 3)
-    return with_marks(cell, [outcome])
+def _time_cell(runs: Runs) -> Cell:
+    return with_marks(seconds_cell(runs.seconds) if runs.is_finished else Cell(runs.status, link=runs.log), [runs])
 
 
-def _floor_notes(matches: list[Match]) -> list[str]:
-    return floor_notes(side for match in matches for side in (match.old, match.new))
-
-
-def run_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
-    notes = [*_floor_notes(matches), *clock_notes(grid)]
-    if any(None not in (match.old.seconds, match.new.seconds) for match in matches):
-        notes.insert(0, "A ratio is the new time over the old, so below 1 is faster.")
+def run_table(grid: Grid, matches: list[Match]) -> ReportTable:
     headers = ["instance", "column", "old", "new", "ratio"]
-    table = ReportTable("runs", f"New against old: {clock_name(grid)}, by run", headers, notes=[*notes], names=2)
+    table = ReportTable("runs", f"New against old: {grid.time.run_time}, by run", headers, names=2)
     for match in matches:
-        times = _time_cell(match.old), _time_cell(match.new), ratio_cell(match.new.seconds, match.old.seconds)
+        times = _time_cell(match.old), _time_cell(match.new), time_ratio_cell(match.new.seconds, match.old.seconds)
         table.rows.append([Cell(match.instance), Cell(match.column.label), *times])
+    if any(match.old.is_finished and match.new.is_finished for match in matches):
+        table.notes.append("A ratio is the new time over the old, so below 1 is faster.")
     if any(WRONG in (match.old.status, match.new.status) for match in matches):
         table.notes.append("A WRONG run counts as unsolved: the checker or a solution in either folder refutes it.")
+    table.notes += [*notes.on_time(grid), *notes.on_seeds([grid])]
     return table
 
 
-def column_table(grid: ResultGrid, matches: list[Match]) -> ReportTable:
+def column_table(grid: Grid, pairs: list[Pair]) -> ReportTable:
     headers = ["column", "instances", "ratio", "95% interval", "least", "greatest", "lost", "gained"]
-    table = ReportTable("ratios", f"New against old: {clock_name(grid)}, by column", headers)
-    table.notes = [
-        "The instances counted are those that were solved both times and can be timed.",
-        "Only the old runs solved those that are lost, and only the new ones solved those that are gained.",
-    ]
-    columns = [(column, own, speedups_of(own)) for column, own in by_column(grid, matches).items()]
-    means = [speedups.mean for _, _, speedups in columns if speedups.mean]
-    if means:
-        table.notes += ["The ratio is the geometric mean over the instances counted.", *_floor_notes(matches)]
+    table = ReportTable("ratios", f"New against old: {grid.time.run_time}, by column", headers)
+    for pair in pairs:
+        inverse = Verdict([replace(each, baseline=each.column, column=each.baseline) for each in pair.speedups])
+        finished = [(each.baseline.is_finished, each.column.is_finished) for each in pair.speedups]
+        lost, gained = integer_cell(finished.count((True, False))), integer_cell(finished.count((False, True)))
+        table.rows.append([Cell(pair.label), *spread_cells(inverse), lost, gained])
+        table.remarks.append(remark_cell(left_out_cell(pair.overall), disagreement(pair)))
+    table.notes = ["Only the old runs solved the instances lost, and only the new ones those gained."]
+    if means := [pair.overall.estimate for pair in pairs if pair.overall.estimate]:
+        table.notes.append("The ratio is the geometric mean over those that were solved both times.")
     if any(mean.margin is not None for mean in means):
-        table.notes.append(
-            "The interval speaks of instances like these. It does not cover a change in the machine's speed or load."
-        )
-    table.notes += clock_notes(grid)
-    for column, own, speedups in columns:
-        mean = speedups.mean.inverse if speedups.mean else None
-        ratios = [1 / speedup for speedup in speedups.timed.values()]
-        cells = [integer_cell(len(ratios)), speedups.marked(mean.value if mean else None), interval_cell(mean)]
-        cells += [decimal_cell(extreme(ratios) if ratios else None, 2) for extreme in (min, max)]
-        cells += map(integer_cell, solved_alone([(match.old.seconds, match.new.seconds) for match in own]))
-        table.rows.append([Cell(column.label), *cells])
-        table.notes += speedups.short_notes(column.label)
-        table.notes += series_notes(column.label, {name: each.inverse for name, each in speedups.by_series().items()})
+        table.notes.append("The interval does not cover a change in the machine's speed or load.")
+    table.notes += notes.on_time(grid)
     return table
 
 
@@ -68,7 +59,7 @@ def node_table(matches: list[Match]) -> ReportTable | None:
     headers = ["instance", "column", "old nodes", "new nodes", "old failures", "new failures"]
     table = ReportTable("nodes", "New against old: nodes and failures, where the trees differ", headers, names=2)
     for match in matches:
-        counts = [side.figure(key) for key in ("nodes", "failures") for side in (match.old, match.new)]
+        counts = [side.figure(metric) for metric in (NODES, FAILURES) for side in (match.old, match.new)]
         if tree_key(match.old_column) != tree_key(match.column) and any(count is not None for count in counts):
             table.rows.append([Cell(match.instance), Cell(match.column.label), *map(integer_cell, counts)])
     return table if table.rows else None
@@ -79,7 +70,7 @@ def counter_table(matches: list[Match]) -> ReportTable | None:
     table = ReportTable("counters", "New against old: the counters that changed", headers, names=3)
     for match in matches:
         for name, (was, now) in changed_counters(match).items():
-            change = decimal_cell(now / was if was and now is not None else None, 3)
+            change = ratio_cell(now / was if was and now is not None else None, 3)
             names = map(Cell, (match.instance, match.column.label, name))
             table.rows.append([*names, integer_cell(was), integer_cell(now), change])
     return table if table.rows else None

@@ -23,7 +23,7 @@ def _marks(table: ReportTable) -> list[str]:
     """For each row, the words that CSV's bare numbers would lose."""
     return [
         "; ".join(
-            f"{header}: {mark.words}"
+            f"{header}: {mark}"
             for header, cell in zip(table.headers, cells, strict=True)
             if cell.number is not None
             for mark in cell.marks
@@ -33,6 +33,9 @@ def _marks(table: ReportTable) -> list[str]:
 
 
 def _table_rows(table: ReportTable) -> Iterator[list[object]]:
+    if not table.headers:
+        yield from [[table.key], *([paragraph] for paragraph in table.sentences(None))]
+        return
     further = list(table.csv_columns)
     if any(marks := _marks(table)):
         further.append(("marks", marks))

@@ -12,7 +12,7 @@ from csprun.report.headings import plain
 from csprun.report.reading import for_reading
 from csprun.version import __version__
 
-_FIRST = ("matrix", "summary", "speedups", "verdict")
+_FIRST = ("matrix", "summary", "speedups", "wins", "verdict")
 
 
 def _address(page: Path | None, file: Path) -> str:
@@ -33,10 +33,8 @@ def render(report: Report) -> str:
     )
     environment.filters["printable"] = plain
     environment.filters["address"] = partial(_address, report.destination)
-    in_order = sorted(
-        report.tables, key=lambda table: (table.key != "matrix", table.key not in _FIRST, table.key == "setup")
-    )
-    tables = for_reading(in_order, report.alerts)
+    in_order = sorted(report.tables, key=lambda table: (table.key != "matrix", table.key not in _FIRST))
+    tables = for_reading(in_order)
     return environment.get_template("page.html").render(
         report=report,
         opening=[table for table in tables if table.key in _FIRST],

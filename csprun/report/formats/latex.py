@@ -133,7 +133,7 @@ class Typesetter:
 def render(report: Report) -> str:
     typesetter = Typesetter(report.headings, width=483, lines=54)
     lines = [_PREAMBLE, *map(typesetter.paragraph, report.alerts), ""]
-    for table in for_reading(report.tables, report.alerts):
+    for table in for_reading(report.tables):
         if table.key.isdigit():
             lines.append(f"\\setcounter{{table}}{{{int(table.key) - 1}}}")
         lines += typesetter.table(table, table.key)

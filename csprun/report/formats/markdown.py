@@ -32,4 +32,4 @@ def _table(table: ReportTable) -> str:
 
 def render(report: Report) -> str:
     alerts = "\n".join(f"- {_escaped(alert)}" for alert in report.alerts)
-    return "\n\n".join(filter(None, [alerts, *map(_table, for_reading(report.tables, report.alerts))])) + "\n"
+    return "\n\n".join(filter(None, [alerts, *map(_table, for_reading(report.tables))])) + "\n"

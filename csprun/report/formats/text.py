@@ -34,5 +34,5 @@ def _table(table: ReportTable, is_terminal: bool) -> str:
 def render(report: Report) -> str:
     is_terminal = report.destination is None and sys.stdout.isatty()
     alerts = "\n".join(wrapped(alert, is_terminal) for alert in report.alerts)
-    parts = [alerts, *(_table(table, is_terminal) for table in for_reading(report.tables, report.alerts))]
+    parts = [alerts, *(_table(table, is_terminal) for table in for_reading(report.tables))]
     return "\n\n\n".join(part.rstrip() for part in parts if part) + "\n"

@@ -12,9 +12,10 @@ from matplotlib.markers import CARETLEFT, CARETLEFTBASE, CARETRIGHT, CARETRIGHTB
 
 from csprun.report.headings import plain
 from csprun.report.plots.drawing import GREY, LETTER, LINE, Page, Plot, logarithmic, look
-from csprun.report.turns.instance import SAMPLE, START
-from csprun.report.turns.paired import MeanRatio, PairedComparison
-from csprun.report.turns.verdicts import timed_in
+from csprun.report.speedups.pairs import Pair
+from csprun.report.speedups.verdict import Verdict
+from csprun.report.tables.notes import on_seeds, on_sweeps, timed_in
+from csprun.report.terms import ONLY_START
 
 _MOST_LINES = 40
 """If its instances need more lines than this, down the whole plot, it has one for each series."""
@@ -32,14 +33,14 @@ _MARKS: dict[str, dict[str, Any]] = {
 """Each by its words in the legend."""
 
 
-def _lines(pairs: Sequence[PairedComparison], by_series: bool) -> list[dict[str, MeanRatio]]:
+def _lines(pairs: Sequence[Pair], by_series: bool) -> list[dict[str, Verdict]]:
     """For each pair, its lines by their labels. An instance is named with its series only if it must be."""
     if by_series:
         return [pair.series for pair in pairs]
-    names = Counter(name for _, name in {(r.row.series, r.row.name) for pair in pairs for r in pair.ratios})
+    names = Counter(name for _, name in {(r.row.series, r.row.name) for pair in pairs for r in pair.speedups})
     is_clear = max(names.values(), default=0) == 1
     return [
-        {r.row.name if is_clear else f"{r.row.series}/{r.row.name}": MeanRatio([r]) for r in pair.ratios}
+        {r.row.name if is_clear else f"{r.row.series}/{r.row.name}": Verdict([r]) for r in pair.speedups}
         for pair in pairs
     ]
 
@@ -49,23 +50,23 @@ def _shortened(label: str, letters: int) -> str:
     return label if len(label) <= letters else f"{label[: letters // 3]}…{label[letters // 3 + 1 - letters :]}"
 
 
-def _marks(mean: MeanRatio) -> list[str]:
+def _marks(mean: Verdict) -> list[str]:
     """The keys of `_MARKS` that apply to a line."""
-    shown = mean.counted or mean.ratios
+    shown = mean.counted or mean.speedups
     applies = {
-        "estimated from a sample": any(ratio.walk == SAMPLE for ratio in shown),
-        "only the start of the tree": all(ratio.walk == START for ratio in shown),
-        "without unfinished instances": bool(mean.unfinished),
-        "gives no verdict": bool(mean.undecided_reason),
+        "estimated from a sample": any(each.samples for each in shown),
+        "only the start of the tree": all(each.left_out == ONLY_START for each in shown),
+        "without unfinished instances": any(each.is_unfinished for each in mean.speedups),
+        "gives no verdict": bool(mean.reason),
     }
     return [mark for mark in applies if applies[mark]]
 
 
-def _line(axes: Axes, place: int, mean: MeanRatio, is_mean: bool, is_overall: bool) -> list[str]:
+def _line(axes: Axes, place: int, mean: Verdict, is_mean: bool, is_overall: bool) -> list[str]:
     """Draw it, and return its marks. A line for one instance shows its figure even if the means leave it out."""
-    estimate = mean.estimate if is_mean else mean.ratios[0].estimate
-    if not is_mean and (bound := mean.ratios[0].at_least or mean.ratios[0].at_most):
-        mark = "at least this" if mean.ratios[0].at_least else "at most this"
+    estimate = mean.estimate if is_mean else mean.speedups[0].estimate
+    if not is_mean and (bound := mean.speedups[0].at_least or mean.speedups[0].at_most):
+        mark = "at least this" if mean.speedups[0].at_least else "at most this"
         axes.plot(bound, place, **look(0) | _MARKS[mark])
         return [mark]
     if estimate is None:
@@ -82,7 +83,7 @@ def _line(axes: Axes, place: int, mean: MeanRatio, is_mean: bool, is_overall: bo
     return marks
 
 
-def _panel(axes: Axes, pair: PairedComparison, lines: list[MeanRatio | None], by_series: bool) -> set[str]:
+def _panel(axes: Axes, pair: Pair, lines: list[Verdict | None], by_series: bool) -> set[str]:
     """Draw it, and return the marks that it uses."""
     marks = set(_line(axes, len(lines), pair.overall, is_mean=True, is_overall=True))
     for place, mean in enumerate(lines):
@@ -113,28 +114,30 @@ def _share_scale(panels: Sequence[Axes], length: float) -> None:
         _mark_cut_ends(axes)
 
 
-def _layout(page: Page, pairs: Sequence[PairedComparison], labels: Sequence[str]) -> tuple[int, int, float]:
+def _layout(page: Page, pairs: Sequence[Pair], labels: Sequence[str]) -> tuple[int, int, float]:
     """How many panels go across and down, and the width of each."""
     room = page.width - 0.5 - min(_LABEL_LETTER * max(map(len, [*labels, "overall"])), 0.4 * page.width)
-    longest = max(len(word) for pair in pairs for word in plain(f"{pair.alg} {pair.baseline}").split())
+    longest = max(len(word) for pair in pairs for word in plain(f"{pair.label} {pair.baseline_label}").split())
     down = math.ceil(len(pairs) / max(min(int(room / max(_LEAST_PANEL, LETTER * longest)), 4), 1))
     across = math.ceil(len(pairs) / down)
     return across, down, room / across
 
 
-def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
+def forest(page: Page, pairs: Sequence[Pair]) -> Plot:
     for by_series in (False, True):
         lines = _lines(pairs, by_series)
         labels = list(dict.fromkeys(label for own in lines for label in own))
         across, down, side = _layout(page, pairs, labels)
         if down * len(labels) <= _MOST_LINES:
             break
-    has_one_baseline = len({pair.baseline for pair in pairs}) == 1
-    titles = [page.text(pair.alg, side) for pair in pairs]
+    has_one_baseline = len({pair.baseline_label for pair in pairs}) == 1
+    titles = [page.text(pair.label, side) for pair in pairs]
     if not has_one_baseline:
-        titles = [f"{title}\n{page.text(f'over {p.baseline}', side)}" for title, p in zip(titles, pairs, strict=True)]
+        titles = [
+            f"{title}\n{page.text(f'over {p.baseline_label}', side)}" for title, p in zip(titles, pairs, strict=True)
+        ]
     heading = LINE * (2 + max(title.count("\n") for title in titles))
-    axis_label = page.text(f"Speed-up over {pairs[0].baseline}" if has_one_baseline else "Speed-up", side)
+    axis_label = page.text(f"Speed-up over {pairs[0].baseline_label}" if has_one_baseline else "Speed-up", side)
     # If the last row is not full, the row above it has axis labels too.
     axis_lines = (axis_label.count("\n") + 1) * (2 if len(pairs) % across else 1)
     figure = page.figure(down * (heading + _ROW * (len(labels) + 1.5)) + (1 + axis_lines) * LINE)
@@ -155,5 +158,6 @@ def forest(page: Page, pairs: Sequence[PairedComparison]) -> Plot:
     note = "A speed-up is the baseline's time over the other's, so to the right of 1 is faster. A line is a 95%"
     note += " interval, and one that crosses 1 cannot tell which is faster. Means are geometric."
     if "estimated from a sample" in marks:
-        note += " A search tree that is too long to finish is sampled: only random parts of it are timed."
+        note += " A search tree that is too long to finish is sampled: random parts of the search for all solutions are timed."
+    note = " ".join([note, *on_sweeps(pairs), *on_seeds([pair.grid for pair in pairs])])
     return Plot("forest", f"Speed-ups, by {'series' if by_series else 'instance'}", note, figure)

@@ -1,6 +1,6 @@
 """Made-up records of comparisons. Each function gives the runs of one repeat on one instance."""
 
-from csprun.report.document import comparison_as_data
+from csprun.report.build import comparison_as_data
 from tests.report.examples import run, stored
 
 NAMES = ["str3", "<mine>.py", "ct"]

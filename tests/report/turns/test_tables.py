@@ -4,7 +4,7 @@ import pytest
 
 from csprun import load_results
 from csprun.errors import UsageError
-from csprun.report.document import build_report, comparison_as_data
+from csprun.report.build import build_report, comparison_as_data
 from tests.report.examples import notes, run, stored, table_for, texts
 from tests.report.turns.examples import data_of, in_turns, sampled, start
 

@@ -1,1 +1,0 @@
-"""The table that papers print: a row for each series, and a column for each algorithm."""

@@ -1,0 +1,1 @@
+"""The tables of a report. `index.py` says which module draws each."""
