@@ -17,7 +17,7 @@ ONE_TIMING = 0.1
 FLOOR = 0.001
 """A shorter time counts as this in a ratio. A turn may also need this long to refill the caches."""
 SHORT_SECONDS = 0.05
-MOST_COLD_SHARE = 1 / 3
+MOST_COLD_SHARE = 0.25
 LEAST_DRAWS = 100
 """With fewer, a sample often misses the rare large subtrees, and its own variance does not show that."""
 MOST_SAMPLING_ERROR = 0.4
