@@ -1,7 +1,6 @@
 """The headings that `--label` and `--tex-label` give to columns."""
 
 import re
-import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -22,16 +21,16 @@ def plain(text: str) -> str:
 
 
 def wrapped(text: str, letters: int) -> list[str]:
-    """Its lines. A name is broken only if it is longer than a line, and never if it has a LaTeX form."""
-    if _FENCE not in text:
-        has_long_word = any(len(word) > letters for word in text.split())
-        return textwrap.wrap(printable(text), letters, break_on_hyphens=has_long_word)
+    """Its lines. A name longer than a line is broken, at a joint if it has one, unless it has a LaTeX form."""
+    line = f".{{1,{letters}}}"
     lines: list[str] = []
     for word in re.findall(f"(?:{_FENCE}[^{_FENCE}]*{_FENCE}|[^ ])+", text):
         if lines and len(plain(f"{lines[-1]} {word}")) <= letters:
             lines[-1] += f" {word}"
-        else:
+        elif _FENCE in word:
             lines.append(word)
+        else:
+            lines += re.findall(f"{line}$|{line}(?=[+:])|{line}(?<=[-_/])|{line}", printable(word))
     return lines
 
 

@@ -10,7 +10,7 @@ import pytest
 from lxml import html
 
 from csprun.report.contents import Presentation, Report
-from csprun.report.formats import latex_input
+from csprun.report.formats import latex_input, markdown
 from csprun.report.plots.drawing import shortcomings, styled
 from csprun.report.table import Cell, ReportTable
 from tests.report.examples import invoke, report_of, run, stored
@@ -63,6 +63,16 @@ def test_the_commonest_table_is_one_piece_with_intervals_under_its_figures():
     assert "table*" not in latex_input.render(Report([], [], [matrix(1, 5, "")]))
 
 
+def test_long_remarks_are_set_to_the_left_and_leave_the_table_legible(tmp_path, capsys):
+    table = matrix(4, 12)
+    table.remarks = [Cell("left out: 3 unfinished of the baseline, 2 too short to time, " * (k % 3)) for k in range(12)]
+    heights = compiled(tmp_path, table, "twocolumn")
+    assert 10 * heights["unfinished"] / heights["Body"] >= 7
+    assert not capsys.readouterr().err
+    assert "l}\n\\toprule" in (tmp_path / "table.tex").read_text()
+    assert "---: | --- |\n" in markdown.render(Report([], [], [table]))
+
+
 def test_a_ratio_stays_beside_its_time(tmp_path):
     runs = [run("a", f"some-algorithm-{k}", k + 1) for k in range(9)]
     drawn = latex_input.render(report_of(tmp_path, runs, only=["1"], baseline="some-algorithm-0"))
@@ -91,11 +101,13 @@ def test_plots_ignore_the_settings_of_matplotlib(tmp_path):
 
 
 def plots_with_long_names(folder, width, columns):
-    names = ["str3", "adaptive-str", *(f"WIDE-MDD+dom-wdeg:limit={k}" for k in range(columns))]
-    runs = [
-        run(i, name, k + 1, series=f"crossword-{i * 20}", proportion=5.0) for k, name in enumerate(names) for i in "ab"
-    ]
-    runs += [run("c", name, 2, "SAT" if name == "str3" else "TIMEOUT", proportion=5.0) for name in names]
+    sweep = {
+        f"WIDE-MDD+dom-wdeg:limit={k}": {"algorithm": "WIDE-MDD", "parameters": {"limit": k}} for k in range(columns)
+    }
+    runs = []
+    for k, (name, keys) in enumerate({"str3": {}, "adaptive-str": {}, **sweep}.items()):
+        runs += [run(i, name, k + 1, series=f"crossword-{i * 20}", proportion=5.0, **keys) for i in "ab"]
+        runs.append(run("c", name, 2, "SAT" if name == "str3" else "TIMEOUT", proportion=5.0, **keys))
     return report_of(folder, runs + in_turns("rand-3-24-14-62-0.64-0", 2, 1, 3), shown=Presentation(width=width))
 
 
@@ -104,23 +116,13 @@ def test_no_label_leaves_its_plot(tmp_path, width):
     plots = plots_with_long_names(tmp_path, width, 2).plots
     assert len(plots) == 6
     for plot in plots:
-        figure = plot.laid_out
-        labels = [
-            label for axes in figure.axes for label in (axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts)
-        ]
+        figure = plot.figure
+        labels = [label for axes in figure.axes for label in (axes.title, axes.xaxis.label, axes.yaxis.label)]
         labels = [label for label in labels if label.get_text()]
         with styled():
+            figure.draw_without_rendering()
             corners = [corner for label in labels + figure.legends for corner in label.get_window_extent().corners()]
         assert all(figure.bbox.contains(*corner) for corner in corners), plot.key
-
-
-@pytest.mark.slow
-def test_the_label_of_a_limit_does_not_squeeze_narrow_panels(tmp_path):
-    runs = [run(i, f"{name}:seed=1", 1, s) for name in (*SEARCHES, "ct") for i, s in (("a", "SAT"), ("b", "TIMEOUT"))]
-    figure = report_of(tmp_path, runs, shown=Presentation(width=8)).plots[2].laid_out
-    with styled():
-        assert max(label.get_window_extent().x1 for axes in figure.axes for label in axes.texts) < figure.bbox.x1
-    assert min(axes.bbox.width for axes in figure.axes) / figure.dpi * 2.54 > 1.3
 
 
 def test_a_formula_that_is_wider_than_the_plot_is_reported(tmp_path):

@@ -142,7 +142,7 @@ def test_the_csv_of_runs_starts_with_release_1s_columns(folder):
 def test_each_latex_table_has_one_label(folder):
     report = build_report([read_results(folder)])
     labels = re.findall(r"\\caption.*\n\\label\{tab:csprun-(\w+)\}", drawn := latex.render(report))
-    assert (labels, drawn.count(r"\label")) == ([table.key for table in report.tables], len(labels))
+    assert (labels, drawn.count(r"\label")) == ([table.key for table in report.tables if table.headers], len(labels))
 
 
 @pytest.mark.parametrize("name", ["x.pdf", "x.XLSX", "x.json", "x.tex.gz"])

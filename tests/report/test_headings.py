@@ -61,6 +61,11 @@ def test_a_long_axis_label_is_not_broken_inside_a_tex_heading():
     assert list(map(plain, wrapped(f"Time of {heading} (s)", 9))) == ["Time of", "Compact Table", "(s)"]
 
 
+def test_a_long_name_is_broken_at_its_joints():
+    assert wrapped("over adaptive-ct+dom-wdeg:k=1", 14) == ["over", "adaptive-ct", "+dom-wdeg:k=1"]
+    assert wrapped("adaptive-propagators", 9) == ["adaptive-", "propagato", "rs"]
+
+
 def test_a_comparison_takes_labels_in_its_verdict_and_is_still_selected_by_name(tmp_path):
     labels = ["--label", "str3=Old", "--label", "<mine>.py=New"]
     done = report(tmp_path, *labels, "--baseline", "<mine>.py", runs=in_turns("a", 2, 1))

@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 
 from csprun.records.record import Record
 from csprun.report.contents import Report
 from csprun.report.headings import plain
-from csprun.report.table import BLANK, ReportTable
+from csprun.report.table import BLANK, Cell, ReportTable
 
 
 def _field(value: object) -> object:
@@ -19,25 +19,18 @@ def _field(value: object) -> object:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _marks(table: ReportTable) -> list[str]:
-    """For each row, the words that CSV's bare numbers would lose."""
-    return [
-        "; ".join(
-            f"{header}: {mark}"
-            for header, cell in zip(table.headers, cells, strict=True)
-            if cell.number is not None
-            for mark in cell.marks
-        )
-        for cells in table.rows
-    ]
+def _marks(headers: list[str], row: list[Cell]) -> str:
+    """The words that CSV's bare numbers would lose."""
+    figures = [(header, cell) for header, cell in zip(headers, row, strict=True) if cell.number is not None]
+    return "; ".join(f"{header}: {mark}" for header, cell in figures for mark in cell.marks)
 
 
-def _table_rows(table: ReportTable) -> Iterator[list[object]]:
+def _table_rows(table: ReportTable) -> Iterator[Sequence[object]]:
     if not table.headers:
         yield from [[table.key], *([paragraph] for paragraph in table.sentences(None))]
         return
     further = list(table.csv_columns)
-    if any(marks := _marks(table)):
+    if any(marks := [_marks(table.headers, row) for row in table.rows]):
         further.append(("marks", marks))
     yield [*table.headers, *(header for header, _ in further)]
     for k, cells in enumerate(table.rows):
@@ -45,16 +38,13 @@ def _table_rows(table: ReportTable) -> Iterator[list[object]]:
         yield [*values, *(texts[k] for _, texts in further)]
 
 
-def _rows(report: Report) -> Iterator[list[object]]:
-    if report.runs is not None:
-        keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample", "builds")]
-        yield [*keys]
-        yield from ([getattr(run, key) for key in keys] for run in report.runs)
-    else:
-        yield from _table_rows(report.tables[0])
+def _run_rows(runs: list[Record]) -> list[Sequence[object]]:
+    keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample", "builds")]
+    return [keys, *([getattr(run, key) for key in keys] for run in runs)]
 
 
 def render(report: Report) -> str:
+    rows = _table_rows(report.tables[0]) if report.runs is None else _run_rows(report.runs)
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in _rows(report))
+    csv.writer(stream, lineterminator="\n").writerows(map(_field, row) for row in rows)
     return stream.getvalue()

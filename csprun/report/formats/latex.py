@@ -1,9 +1,8 @@
 """A document that pdflatex compiles without changes. Its tables need only booktabs and graphicx."""
 
-import math
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, product, zip_longest
+from itertools import zip_longest
 
 from csprun.common.text import print_note, printable
 from csprun.report.contents import Report
@@ -40,23 +39,32 @@ _SPECIAL = {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def _tabular(part: Sequence[Column], rows: Sequence[int], footer: int) -> Iterator[str]:
-    """`rows` and `footer` are indices of cells. Headers rest on the rule, and cells hang from their first line."""
+def _lines(cells: Sequence[Sequence[str]]) -> list[str]:
+    return [" & ".join(line) + r" \\" for line in zip_longest(*cells, fillvalue="")]
 
-    def lines(cells: Sequence[Sequence[str]]) -> Iterator[str]:
-        return (" & ".join(line) + r" \\" for line in zip_longest(*cells, fillvalue=""))
 
+def _pages(blocks: Sequence[list[str]], most: int) -> list[list[str]]:
+    """Each has as many whole blocks as fit in that many lines."""
+    pages: list[list[str]] = [[]]
+    for block in blocks:
+        if pages[-1] and len(pages[-1]) + len(block) > most:
+            pages.append([])
+        pages[-1] += block
+    return pages
+
+
+def _tabulars(part: Sequence[Column], has_footer: bool, most: int) -> list[list[str]]:
+    """One for each page of `most` lines. Headers rest on the rule, and cells hang from their first line."""
     height = max(len(column.header) for column in part)
-    is_folded = any(len(cell) > 1 for column in part for cell in column.cells)
-    yield f"\\begin{{tabular}}{{{''.join(column.alignment for column in part)}}}\n\\toprule"
-    yield from lines([["&" * ("@" in c.alignment)] * (height - len(c.header)) + c.header for c in part])
-    for row in rows:
-        if row in (rows[0], footer):
-            yield r"\midrule"
-        elif is_folded:
-            yield r"\addlinespace[3pt]"
-        yield from lines([column.cells[row] for column in part])
-    yield "\\bottomrule\n\\end{tabular}"
+    header = _lines([[""] * (height - len(column.header)) + column.header for column in part])
+    rows = [_lines(cells) for cells in zip(*(column.cells for column in part), strict=True)]
+    if any(len(row) > 1 for row in rows):
+        rows = [[*row[:-1], row[-1] + "[3pt]"] for row in rows]
+    if has_footer:
+        rows[-1].insert(0, r"\midrule")
+    start = f"\\begin{{tabular}}{{{''.join(column.alignment for column in part)}}}\n\\toprule"
+    end = "\\bottomrule\n\\end{tabular} \\\\ \\addlinespace"
+    return [[start, *header, r"\midrule", *page, end] for page in _pages(rows, most - height - 3)]
 
 
 class Typesetter:
@@ -84,43 +92,26 @@ class Typesetter:
     def paragraph(self, text: str) -> str:
         return f"\\noindent {self._text(text)}\\par"
 
-    def _floats(self, parts: list[list[Column]], footer: int) -> list[list[str]]:
-        """The tabulars of each float. The parts of a table stand one below another, and keep the same rows."""
-        floats: list[list[str]] = []
-        columns = [column for part in parts for column in part]
-        heights = [max(map(len, cells)) * 1.15 for cells in zip(*(c.cells for c in columns), strict=True)]
-        header, used = 2 + max(len(column.header) for column in columns), math.inf
-        count = math.ceil(sum(heights) / max(self._lines - header, 10)) or 1
-        pages: list[list[int]] = [[] for _ in range(count)]
-        for row, above in enumerate(accumulate(heights[:-1], initial=0) if heights else ()):
-            pages[int(count * above / sum(heights))].append(row)
-        for part, rows in product(parts, pages):
-            height = header + sum(heights[row] for row in rows)
-            if used + height > self._lines:
-                floats.append([])
-                used = 0
-            floats[-1].append("\n".join(_tabular(part, rows, footer)))
-            used += height
-        return floats
-
     def table(self, table: ReportTable, label: str) -> Iterator[str]:
         """A long table continues in further floats. A wide one spans both columns, and shrinks to the page."""
         if not table.headers:
             yield from map(self.paragraph, table.sentences(None))
             return
         parts = parts_of(table, self._room, self._text)
-        if width_of(parts) > self._room:
+        width = max(map(width_of, parts))
+        if width > self._room:
             print_note(f'the table "{plain(table.title)}" may be too wide to read in LaTeX; shorten its names')
-        kind = "table*" if width_of(parts) > _NARROW_COLUMN / _LEAST_TYPE else "table"
-        floats = self._floats(parts, len(table.rows))
-        for number, tabulars in enumerate(floats, 1):
+        kind = "table*" if width > _NARROW_COLUMN / _LEAST_TYPE else "table"
+        tabulars = [each for part in parts for each in _tabulars(part, bool(table.footer), self._lines)]
+        floats = _pages(tabulars, self._lines)
+        for number, lines in enumerate(floats, 1):
             yield f"\\begin{{{kind}}}[!htbp]\n\\centering\\small"
             if number == 1:
                 yield f"\\caption{{{self._text(table.title)}}}\\smallskip\n\\label{{tab:csprun-{label}}}"
             else:
                 yield f"\\addtocounter{{table}}{{-1}}\n\\caption{{{self._text(table.title)} (continued)}}\\smallskip"
             yield r"\sbox0{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{\begin{tabular}{@{}l@{}}"
-            yield " \\\\ \\addlinespace[2ex]\n".join(tabulars) + "\n\\end{tabular}}}\\usebox0"
+            yield from [*lines, r"\end{tabular}}}\usebox0"]
             if number == len(floats) and (notes := self._text(" ".join(table.sentences("in bold")))):
                 yield rf"\par\smallskip\parbox{{\ifdim\wd0>200pt\wd0\else\linewidth\fi}}{{\footnotesize {notes}}}"
             yield f"\\end{{{kind}}}" + ("\n" if number == len(floats) else "\n\\clearpage\n")
@@ -131,7 +122,7 @@ class Typesetter:
 
 
 def render(report: Report) -> str:
-    typesetter = Typesetter(report.headings, width=483, lines=54)
+    typesetter = Typesetter(report.headings, width=483, lines=50)
     lines = [_PREAMBLE, *map(typesetter.paragraph, report.alerts), ""]
     for table in for_reading(report.tables):
         if table.key.isdigit():

@@ -8,7 +8,7 @@ from csprun.report.reading import for_reading
 
 def render(report: Report) -> str:
     """Problems are printed, since a table with a wrong run in it must not slip into a paper. Warnings are comments."""
-    typesetter = Typesetter(report.headings, width=345, lines=38)  # the class article, whose page is among the smallest
+    typesetter = Typesetter(report.headings, width=345, lines=35)  # the class article, whose page is among the smallest
     lines = [f"% Warning: {plain(warning)}" for warning in report.warnings]
     lines += [typesetter.paragraph(f"PROBLEM: {problem}") for problem in report.problems]
     for table in for_reading(report.tables):

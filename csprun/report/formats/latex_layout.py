@@ -4,15 +4,15 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from csprun.report.headings import plain, wrapped
+from csprun.report.formats import is_text
+from csprun.report.headings import wrapped
 from csprun.report.table import Cell, ReportTable
 
-_FLAT, _FOLDED_HEADERS, _FOLDED_CELLS = range(3)
 _GAP = 1.35
-_LETTERS, _LETTERS_OF_A_NAME = 14, 30
-"""A line that is longer than this is folded."""
+_HEADER_LINE, _CELL_LINE = 14, 30
+"""The most letters that they have once folded."""
 _BESIDE_THE_LAST = ("ratio", "failures")
 """A column whose header ends so stays with the one on its left."""
 
@@ -20,17 +20,8 @@ _BESIDE_THE_LAST = ("ratio", "failures")
 def _width(tex: str) -> float:
     letters = re.sub(r"\\multicolumn\S{6}|\\textbf", "", tex)
     letters = re.sub(r"\\[a-zA-Z]+", "X", letters)
-    kinds = {r"[ ,.:;()\[\]fijlrt-]": 0.36, r"[A-Zmw+=%&#@]": 0.8, r"[MW]": 0.25, r"[0-9a-eghknopqsuvxyz/_*?!]": 0.53}
+    kinds = {r"[ ,.:;()\[\]fijlrt-]": 0.36, r"[A-Zmw+=%#@]": 0.8, r"[MW]": 0.25, r"[0-9a-eghknopqsuvxyz/_*?!]": 0.53}
     return sum(width * len(re.findall(kind, letters)) for kind, width in kinds.items())
-
-
-def _halves(header: str) -> list[str]:
-    """Broken where two parts of a name meet, as near to its middle as can be."""
-    joints = [joint.start() for joint in re.finditer(r"(?<=.)[ +:]\w", header)]
-    if len(header) <= _LETTERS or not joints or plain(header) != header:
-        return wrapped(header, _LETTERS_OF_A_NAME) or [""]
-    middle = min(joints, key=lambda k: abs(2 * k - len(header)))
-    return _halves(header[:middle]) + _halves(header[middle:].lstrip())
 
 
 @dataclass(frozen=True)
@@ -40,54 +31,50 @@ class Column:
     alignment: str
     header: list[str]
     cells: list[list[str]]
-    width: float
 
 
-def _column(table: ReportTable, k: int, folding: int, typeset: Callable[[str], str]) -> Column:
-    """Unless cells are folded, a column whose figures have tails is two in LaTeX, so that the figures line up."""
-    cells, header = [row[k] for row in table.all_rows], [table.headers[k]]
-    is_split = folding < _FOLDED_CELLS and any(cell.tail for cell in cells)
-    if folding >= _FOLDED_HEADERS:
-        header = [half for line in table.header_lines(header[0]) for half in _halves(line)]
-
-    def lines(cell: Cell) -> list[str]:
-        figure = [cell.text.removesuffix(cell.tail)]
-        if folding == _FOLDED_CELLS:
-            figure = wrapped(figure[0], _LETTERS_OF_A_NAME) or [""]
-        drawn = ["--"] if cell.text == "-" else list(map(typeset, figure))
-        if cell.best:
-            drawn = [f"\\textbf{{{line}}}" for line in drawn]
-        if is_split:
-            return [f"{drawn[0]} &{typeset(cell.tail)}" if cell.number is not None else _spanning(drawn[0])]
-        return drawn + [typeset(part) for part in re.split(r" (?=\()", cell.tail.strip()) if part]
-
-    header, body = list(map(typeset, header)), list(map(lines, cells))
-    figure = max((_width(line.partition(" &")[0]) for cell in body for line in cell), default=0)
-    tail = max((_width(line.partition(" &")[2]) for cell in body for line in cell), default=0)
-    width = _GAP + max(figure + tail, *map(_width, header))
-    if is_split:
-        return Column("r@{~}l", list(map(_spanning, header)), body, width)
-    return Column("l" if k < table.names else "r", header, body, width)
+def _flat(table: ReportTable, k: int, typeset: Callable[[str], str]) -> Column:
+    """Each cell on one line. A column whose figures have tails is two in LaTeX, so that the figures line up."""
+    cells, header = [row[k] for row in table.all_rows], typeset(table.headers[k])
+    figures = [_figure(cell, cell.text.removesuffix(cell.tail), typeset) for cell in cells]
+    if not any(cell.tail for cell in cells):
+        return Column("l" if is_text(table, k) else "r", [header], [[figure] for figure in figures])
+    lines = [[f"{figure} &{typeset(cell.tail)}"] for figure, cell in zip(figures, cells, strict=True)]
+    return Column("r@{~}l", [f"\\multicolumn{{2}}{{c}}{{{header}}}"], lines)
 
 
-def _spanning(tex: str) -> str:
-    return f"\\multicolumn{{2}}{{c}}{{{tex}}}"
+def _folded(table: ReportTable, k: int, typeset: Callable[[str], str]) -> Column:
+    """Long text takes several lines, and a tail goes under its figure."""
+    header = [typeset(line) for words in table.header_lines(table.headers[k]) for line in wrapped(words, _HEADER_LINE)]
+    cells = []
+    for cell in (row[k] for row in table.all_rows):
+        lines = [_figure(cell, line, typeset) for line in wrapped(cell.text.removesuffix(cell.tail), _CELL_LINE)]
+        for part in re.split(r" (?=\()", cell.tail.strip()):
+            lines += map(typeset, wrapped(part, _CELL_LINE))
+        cells.append(lines)
+    return Column("l" if is_text(table, k) else "r", header, cells)
 
 
-def width_of(parts: Sequence[Sequence[Column]]) -> float:
-    return max(sum(column.width for column in part) for part in parts)
+def _figure(cell: Cell, text: str, typeset: Callable[[str], str]) -> str:
+    tex = "--" if text == "-" else typeset(text)
+    return f"\\textbf{{{tex}}}" if cell.best else tex
+
+
+def width_of(part: Sequence[Column]) -> float:
+    return sum(_GAP + max(map(_width, chain(column.header, *column.cells)), default=0) for column in part)
 
 
 def parts_of(table: ReportTable, room: float, typeset: Callable[[str], str]) -> list[list[Column]]:
-    """As few parts as fit, with the least folding. Each repeats the names. If nothing fits, the narrowest there are."""
+    """The table, folded if it is too wide, and then split if it still is. Each part repeats the names."""
     indices = range(len(table.headers))
-    foldings = [[_column(table, k, folding, typeset) for k in indices] for folding in range(_FOLDED_CELLS + 1)]
+    if width_of(flat := [_flat(table, k, typeset) for k in indices]) <= room:
+        return [flat]
+    columns = [_folded(table, k, typeset) for k in indices]
     starts = [k for k in indices[table.names :] if not table.headers[k].endswith(_BESIDE_THE_LAST)]
     for count in range(1, len(starts) + 2):
         step = math.ceil(len(starts) / count) or 1
         cuts = [table.names, *starts[step::step], len(indices)]
-        for columns in foldings:
-            parts = [columns[: table.names] + columns[start:end] for start, end in pairwise(cuts)]
-            if width_of(parts) <= room:
-                return parts
+        parts = [columns[: table.names] + columns[start:end] for start, end in pairwise(cuts)]
+        if max(map(width_of, parts)) <= room:
+            break
     return parts

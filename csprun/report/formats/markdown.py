@@ -3,6 +3,7 @@
 import re
 
 from csprun.report.contents import Report
+from csprun.report.formats import is_text
 from csprun.report.headings import plain
 from csprun.report.reading import for_reading
 from csprun.report.table import ReportTable
@@ -21,7 +22,7 @@ def _line(cells: list[str]) -> str:
 def _table(table: ReportTable) -> str:
     if not table.headers:
         return "\n\n".join([f"## {_escaped(table.heading)}", *map(_escaped, table.sentences(None))])
-    rule = ["---" if k < table.names else "---:" for k in range(len(table.headers))]
+    rule = ["---" if is_text(table, k) else "---:" for k in range(len(table.headers))]
     rows = [
         [f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in table.all_rows
     ]

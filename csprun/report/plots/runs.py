@@ -1,18 +1,16 @@
-"""The plots of a campaign. An unsolved run is a hollow point on a labelled line, and a wrong one is left out."""
+"""The plots of a campaign. An unsolved run is a hollow point on a dashed line, and a wrong one is left out."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from csprun.common.text import counted
 from csprun.records.status import WRONG
-from csprun.report.plots.drawing import GREY, Page, Plot, curve, labelled_line, line_at_one, logarithmic, look
+from csprun.report.plots.drawing import GUIDE, HOLLOW, Page, Plot, curve, logarithmic, look
 from csprun.report.runs.columns import ReportColumn
 from csprun.report.runs.grid import Grid
 from csprun.report.runs.metrics import SPEEDUP, Metric, metric_called
@@ -23,9 +21,11 @@ from csprun.report.speedups.timing import SHORT_SECONDS
 from csprun.report.tables.notes import on_seeds
 from csprun.report.terms import TOO_SHORT
 
-_Point = tuple[Row, float | None, float | None]
-"""An instance under one seed, with the baseline's figure and the column's, or None where it was not solved."""
+_Curves = Mapping[ReportColumn, tuple[Sequence[float], Sequence[float]]]
+_Legend = dict[str, dict[str, Any]]
 _MOST_MARKERS = 12
+_DASHED: dict[str, Any] = GUIDE | {"linestyle": "--"}
+_UNSOLVED: dict[str, Any] = HOLLOW | {"markerfacecolor": "none"}
 _VIRTUAL_BEST: dict[str, Any] = {"color": "#d8d8d8", "linewidth": 4.5, "zorder": 1.5, "solid_capstyle": "round"}
 """A pale band beneath the curves, so that the winner shows on top of it."""
 
@@ -58,19 +58,17 @@ class _Figures:
         keys = sorted(values, key=values.__getitem__)
         return list(accumulate(self.weights[key] for key in keys)), [values[key] for key in keys]
 
-    def unsolved_places(self, column: ReportColumn) -> range:
-        """The whole numbers of instances that lie beyond those solved."""
-        solved = sum(self.weights[key] for key in self.solved(column))
-        drawn = sum(
-            w for (row, seed), w in self.weights.items() if self.grid.at(row, column).under(seed).status != WRONG
-        )
-        return range(int(solved + 1e-9) + 1, int(drawn + 1e-9) + 1)
+    def unsolved(self, column: ReportColumn) -> list[float]:
+        """The weight of each run that is neither solved nor wrong."""
+        own = ((self.grid.at(row, column).under(seed), weight) for (row, seed), weight in self.weights.items())
+        return [weight for runs, weight in own if runs.status != WRONG and not self.least([runs])]
 
     def limit(self, columns: Iterable[ReportColumn]) -> float | None:
         limits = [column.timeout for column in columns if column.timeout]
         return max(limits) if limits and self.metric.run_time else None
 
-    def points(self, pair: Pair) -> list[_Point]:
+    def points(self, pair: Pair) -> list[tuple[Row, float | None, float | None]]:
+        """Each instance under each seed, with the baseline's figure and the column's, or None if it is unsolved."""
         if not {*pair.baselines, pair.column} <= set(self.columns):
             return []
         runs = (each for own in pair.overall.contested for each in own.by_seed if not each.is_wrong)
@@ -86,69 +84,63 @@ class _Figures:
             notes.append(f"There is no record of {metric.name} for {', '.join(lacking)}.")
         if wrong := sum(runs.status == WRONG for runs in cells):
             notes.append(f"Not drawn: {counted(wrong, 'wrong run')}.")
-        return " ".join(filter(None, notes))
-
-    def counting(self, label: str) -> str:
-        """A saved plot has no note, so the label of its axis tells of the seeds."""
-        return f"{label}, in the mean of {self.grid.seeds} seeds" if self.grid.seeds > 1 else label
+        return " ".join(notes)
 
 
-def _unsolved_at(limit: float | None) -> str:
-    return f"unsolved (limit {limit:g} s)" if limit else "unsolved"
+def _unsolved_entry(figures: _Figures, remark: str = "") -> _Legend:
+    """A saved plot has no note, so its legend explains the hollow points."""
+    runs = ((column, run) for row, column, run in figures.grid.runs() if not figures.grid.is_unreadable(row))
+    limits = {figures.limit([column]) for column, run in runs if not run.answered and run.status != WRONG}
+    seconds = " or ".join(f"{limit:g} s" for limit in sorted(filter(None, limits)))
+    label = f"unsolved (limit {seconds})" if seconds else "unsolved"
+    return {label + remark: _DASHED | _UNSOLVED | {"marker": "o"}} if limits else {}
 
 
-def _sparse(number: int, points: int) -> dict[str, Any]:
-    """A curve whose markers do not hide its line. Those of different curves are staggered."""
-    step = max(points // _MOST_MARKERS, 1)
-    return curve(number) | {"markevery": slice(number % step, None, step)}
-
-
-def _finish_cactus(page: Page, figure: Figure, axes: Axes, curves: dict[str, Line2D]) -> None:
-    low, high = axes.get_ylim()
-    axes.set_ylim(low, high * (high / low) ** 0.06)
-    logarithmic(axes.yaxis)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, nbins=8, steps=(1, 2, 5, 10)))
-    page.add_legend(figure, curves)
+def _draw_curves(page: Page, grid: Grid, curves: _Curves, across: str, up: str, legend: _Legend) -> tuple[Figure, Axes]:
+    """A curve for each column, on axes with those labels. `legend` has the entries that follow theirs."""
+    figure, side = page.panels(1, aspect=0.68)
+    [axes] = figure.axes
+    axes.set(xlabel=page.text(across, page.width - 2), ylabel=page.text(up, side / 2))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=(1, 2, 5, 10)))
+    for column, (xs, ys) in curves.items():
+        number, step = grid.columns.index(column), max(len(xs) // _MOST_MARKERS, 1)
+        axes.plot(xs, ys, **curve(number, markevery=(number % step, step)))  # few and staggered, to hide no line
+    page.add_legend(figure, {column.label: curve(grid.columns.index(column)) for column in curves} | legend)
+    return figure, axes
 
 
 def _cactus(page: Page, figures: _Figures) -> Plot | None:
     if not (best := figures.solved(*figures.columns)):
         return None
-    figure, curves, edges = page.single_panel(), {}, {}
-    label = page.text(figures.counting("Instances solved"))
-    axes = figure.add_subplot(yscale="log", xlabel=label, ylabel=figures.metric.title())
-    greatest = max(value for column in figures.columns for value in figures.solved(column).values())
-    for number, column in enumerate(figures.columns):
-        solved, unsolved = figures.solved(column), figures.unsolved_places(column)
-        if solved or unsolved:
-            [curves[column.label]] = axes.plot(*figures.rising(solved), **_sparse(number, len(solved)))
-        if unsolved:
-            edge = figures.limit([column]) or 2.5 * greatest
-            edges[edge] = _unsolved_at(figures.limit([column]))
-            axes.plot(unsolved, [edge] * len(unsolved), **look(number, is_hollow=True))
-    note = f"Each curve is one column's {figures.metric.name} on {counted(figures.instances, 'instance')}, in rising"
-    note += " order. Lower and longer is better."
+    grid, curves = figures.grid, {column: figures.rising(figures.solved(column)) for column in figures.columns}
+    across = f"Instances solved, in the mean of {grid.seeds} seeds" if grid.seeds > 1 else "Instances solved"
+    legend = ({"virtual best": _VIRTUAL_BEST} if len(curves) > 1 else {}) | _unsolved_entry(figures)
+    figure, axes = _draw_curves(page, grid, curves, across, figures.metric.title(), legend)
+    beyond = 2.5 * axes.dataLim.ymax
+    for column, (counts, _) in curves.items():
+        if places := [max(counts, default=0) + more for more in accumulate(figures.unsolved(column))]:
+            edge = figures.limit([column]) or beyond
+            axes.axhline(edge, **_DASHED)
+            axes.plot(places, [edge] * len(places), **look(grid.columns.index(column)) | _UNSOLVED)
     if len(curves) > 1:
-        [curves["virtual best"]] = axes.plot(*figures.rising(best), **_VIRTUAL_BEST)
-        note += " The virtual best takes the best column on each instance."
-    for edge, label in edges.items():
-        labelled_line(axes, label, y=edge)
-    _finish_cactus(page, figure, axes, curves)
-    return Plot("cactus", f"Instances solved, by {figures.metric.name}", figures.note(note), figure)
+        axes.plot(*figures.rising(best), **_VIRTUAL_BEST)
+    axes.set_yscale("log")
+    logarithmic(axes.yaxis, 6)
+    note = f"Each column's {figures.metric.name} on {counted(figures.instances, 'instance')}, in rising order."
+    note = figures.note(note, "Lower and longer is better. The virtual best takes the best column on each instance.")
+    return Plot("cactus", f"Instances solved, by {figures.metric.name}", note, figure)
 
 
 def _speedup_cactus(page: Page, figures: _Figures) -> Plot | None:
-    pairs, curves = pairs_with_first(figures.grid), {}
-    if not any(pair.overall.counted for pair in pairs):
+    if not (pairs := [pair for pair in pairs_with_first(figures.grid) if pair.overall.counted]):
         return None
-    figure, label = page.single_panel(), page.text(f"Speed-up over {pairs[0].baseline_label}", 4.5)
-    axes = figure.add_subplot(yscale="log", xlabel="Instances, in order of speed-up", ylabel=label)
-    for pair in pairs:
-        if values := sorted(each.spent.value for each in pair.overall.counted if each.spent):
-            style = _sparse(figures.grid.columns.index(pair.column), len(values))
-            [curves[pair.label]] = axes.plot(range(1, len(values) + 1), values, **style)
-    line_at_one(axes)
-    _finish_cactus(page, figure, axes, curves)
+    speedups = {pair.column: sorted(each.spent.value for each in pair.overall.counted if each.spent) for pair in pairs}
+    curves = {column: (range(1, len(values) + 1), values) for column, values in speedups.items()}
+    up = f"Speed-up over {pairs[0].baseline_label}"
+    figure, axes = _draw_curves(page, figures.grid, curves, "Instances, in order of speed-up", up, {})
+    axes.set_yscale("log")
+    axes.axhline(1, **GUIDE)
+    logarithmic(axes.yaxis, 6)
     note = f"Speed-ups in {figures.metric.name}, on the instances that both sides solved and that are long enough to"
     note = figures.note(f"{note} time. Higher is better.", *on_seeds([figures.grid]))
     return Plot("cactus", "Speed-ups, in order", note, figure)
@@ -156,93 +148,63 @@ def _speedup_cactus(page: Page, figures: _Figures) -> Plot | None:
 
 def _profile(page: Page, figures: _Figures) -> Plot | None:
     """Dolan and Moré 2002, Benchmarking optimization software with performance profiles."""
-    metric, best, solved = (
-        figures.metric,
-        figures.solved(*figures.columns),
-        {c: figures.solved(c) for c in figures.columns},
-    )
-    factors = {column: {key: value / best[key] for key, value in own.items()} for column, own in solved.items()}
-    if len(factors) < 2 or not any(factors.values()):
+    metric, best = figures.metric, figures.solved(*figures.columns)
+    if len(figures.columns) < 2 or not best:
         return None
-    figure, curves = page.single_panel(), {}
-    edge = max(1.5, *(factor for own in factors.values() for factor in own.values())) ** 1.1
-    label = f"{metric.name.capitalize()}, as a multiple of the best"
-    axes = figure.add_subplot(xscale="log", xlabel=page.text(label, page.width - 1), ylabel="Instances (%)")
-    for number, (column, own) in enumerate(factors.items()):
-        if (unsolved := figures.unsolved_places(column)) or own:
-            counts, values = figures.rising(own)
-            steps = [1, *values, edge]
-            shares = [100 * [0, *counts][bisect_right(values, step)] / figures.instances for step in steps]
-            style = _sparse(number, len(values))
-            style["markevery"] = slice(style["markevery"].start, -1, style["markevery"].step)
-            [curves[column.label]] = axes.step(steps, shares, where="post", **style)
-            axes.plot(
-                [edge] * len(unsolved), [100 * k / figures.instances for k in unsolved], **look(number, is_hollow=True)
-            )
-    if limits := {figures.limit([column]) for column in figures.columns if figures.unsolved_places(column)}:
-        labelled_line(axes, _unsolved_at(limits.pop() if len(limits) == 1 else None), x=edge)
-    axes.set(xlim=(edge**-0.02, edge**1.07), ylim=(-3, 103))
+    solved, curves = {column: figures.solved(column) for column in figures.columns}, {}
+    edge = max(1.5, *(own[key] / best[key] for own in solved.values() for key in own)) ** 1.1
+    for column, own in solved.items():
+        counts, factors = figures.rising({key: own[key] / best[key] for key in own})
+        shares = {1.0: 0.0} | {x: 100 * count / figures.instances for x, count in zip(factors, counts, strict=True)}
+        curves[column] = [*shares, edge], [*shares.values(), max(shares.values())]
+    across = f"{metric.name.capitalize()}, as a multiple of the best"
+    figure, axes = _draw_curves(page, figures.grid, curves, across, "Instances solved (%)", {})
+    for line in axes.lines:
+        line.set_drawstyle("steps-post")
+    axes.set(xscale="log", ylim=(-3, 103))
     logarithmic(axes.xaxis, page.width - 2)
-    page.add_legend(figure, curves)
-    note = f"At 2, say, a curve gives the share of the {counted(figures.instances, 'instance')} that its column solves with"
-    note += f" at most twice the {metric.name} of the best column. Higher is better."
-    short = sum(is_short(*(own.get(key) for own in solved.values())) for key in best)
-    if short and metric.unit == "s":
-        note += f" In {counted(short, 'run')} every column took under {SHORT_SECONDS:g} s, so their factors are mostly noise."
-    return Plot(
-        "profile", "Performance profiles", figures.note(note, *on_seeds([figures.grid], "It is the mean over")), figure
-    )
+    note = f"At 2, say, a curve gives the share of the {counted(figures.instances, 'instance')} that its column solves"
+    note += f" with at most twice the {metric.name} of the best column. Higher is better."
+    if metric.unit == "s" and (short := sum(is_short(*(own.get(key) for own in solved.values())) for key in best)):
+        note += f" In {counted(short, 'run')} every column took under {SHORT_SECONDS:g} s, so the factors are noisy."
+    note = figures.note(note, *on_seeds([figures.grid], "It is the mean over"))
+    return Plot("profile", "Performance profiles", note, figure)
 
 
-def _add_series(page: Page, figure: Figure, grid: Grid) -> None:
-    page.add_legend(figure, {name: Line2D([], [], **look(k)) for k, name in enumerate(grid.series())}, handle=1)
-
-
-def _draw_points(grid: Grid, axes: Axes, points: Sequence[tuple[Row, float, float, bool]]) -> None:
-    """Each has its instance, its place, and whether it is hollow."""
-    for number, series in enumerate(grid.series()):
-        for is_hollow in (False, True):
-            if own := [(x, y) for row, x, y, hollow in points if (row.series, hollow) == (series, is_hollow)]:
-                axes.plot(*zip(*own, strict=True), alpha=0.85, **look(number, is_hollow=is_hollow))
-
-
-def _scatter_panel(figures: _Figures, axes: Axes, pair: Pair, points: Sequence[_Point], beyond: float) -> None:
-    """An unsolved run is drawn at its time limit, or else at `beyond`."""
-    limits = figures.limit(pair.baselines), figures.limit([pair.column])
-    right, top = (limit or beyond for limit in limits)
-    _draw_points(figures.grid, axes, [(row, x or right, y or top, None in (x, y)) for row, x, y in points])
-    if any(x is None for _, x, _ in points):
-        labelled_line(axes, _unsolved_at(limits[0]), x=right)
-    if any(y is None for _, _, y in points):
-        labelled_line(axes, _unsolved_at(limits[1]), y=top)
-
-
-def _share_square_scale(panels: Sequence[Axes], side: float) -> None:
-    ends = [end for axes in panels for end in (*axes.dataLim.intervalx, *axes.dataLim.intervaly)]
-    low, high = min(ends) / 1.5, 1.5 * max(ends)
-    high *= (high / low) ** 0.08
-    for axes in panels:
-        axes.plot([low, high], [low, high], color=GREY, linewidth=0.8, zorder=1)
-        axes.set(xlim=(low, high), ylim=(low, high), box_aspect=1)
-        for axis in (axes.xaxis, axes.yaxis):
-            logarithmic(axis, side - 2)
+def _draw_points(grid: Grid, axes: Axes, points: Sequence[tuple[Row, float, float, bool]]) -> _Legend:
+    """Each has its instance, its place, and whether it is hollow. Return the look of each series."""
+    looks = {series: look(number) for number, series in enumerate(grid.series())}
+    for series, is_hollow in product(looks, (False, True)):
+        if own := [(x, y) for row, x, y, hollow in points if (row.series, hollow) == (series, is_hollow)]:
+            axes.plot(*zip(*own, strict=True), alpha=0.85, **looks[series] | (_UNSOLVED if is_hollow else {}))
+    return looks
 
 
 def _scatter(page: Page, figures: _Figures) -> Plot | None:
     if not (drawn := {pair: points for pair in pairs_in(figures.grid) if (points := figures.points(pair))}):
         return None
-    figure, panels, side = page.panels(len(drawn), aspect=0.95)
-    values = [value for points in drawn.values() for _, x, y in points for value in (x, y)]
-    for axes, (pair, points) in zip(panels, drawn.items(), strict=True):
-        across, up = (figures.metric.title(of) for of in (pair.baseline_label, pair.label))
-        axes.set(xscale="log", yscale="log", xlabel=page.text(across, side - 1), ylabel=page.text(up, side - 1))
-        _scatter_panel(figures, axes, pair, points, 2.5 * max(filter(None, values), default=figures.metric.floor))
-    _share_square_scale(panels, side)
-    _add_series(page, figure, figures.grid)
+    figure, side = page.panels(len(drawn), aspect=0.9)
+    figure.suptitle(page.text(figures.metric.title(), page.width))
+    values = [value for points in drawn.values() for _, x, y in points for value in (x, y) if value]
+    beyond = 2.5 * max(values, default=figures.metric.floor)
+    for axes, (pair, points) in zip(figure.axes, drawn.items(), strict=True):
+        right, top = figures.limit(pair.baselines) or beyond, figures.limit([pair.column]) or beyond
+        legend = _draw_points(figures.grid, axes, [(row, x or right, y or top, None in (x, y)) for row, x, y in points])
+        if any(x is None for _, x, _ in points):
+            axes.axvline(right, **_DASHED)
+        if any(y is None for _, _, y in points):
+            axes.axhline(top, **_DASHED)
+        axes.set(xlabel=page.text(pair.baseline_label, side - 1.5), ylabel=page.text(pair.label, side - 1.5))
+    ends = [end for axes in figure.axes for end in axes.dataLim.extents]
+    span = min(ends) / 1.5, max(ends) * 1.5
+    for axes in figure.axes:
+        axes.plot(span, span, **GUIDE)
+        axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
+        logarithmic(axes.xaxis, side - 1.5)
+        logarithmic(axes.yaxis, side - 1)
+    page.add_legend(figure, legend | _unsolved_entry(figures), handle=1.5)
     note = f"Each point is an instance{' under one seed' if figures.grid.seeds > 1 else ''}."
     note += " Below the diagonal, the column on the vertical axis is the better."
-    if None in values:
-        note += " A hollow point on a dashed line was not solved."
     return Plot("scatter", f"{figures.metric.name.capitalize()}, instance by instance", figures.note(note), figure)
 
 
@@ -261,17 +223,16 @@ def _proportion(page: Page, grid: Grid) -> Plot | None:
     top = 1.15 * max([1.3, *(each.spent.value for pair in pairs for each in pair.overall.counted if each.spent)])
     if not (drawn := {pair: points for pair in pairs if (points := _proportion_points(pair, top))}):
         return None
-    figure, panels, side = page.panels(len(drawn), aspect=0.75)
-    for axes, (pair, points) in zip(panels, drawn.items(), strict=True):
-        _draw_points(grid, axes, points)
-        for height, column in ((top, pair.baselines[0]), (0, pair.column)):
-            if any(y == height for _, _, y, _ in points):
-                labelled_line(axes, page.text(f"{column.label} {_unsolved_at(column.timeout)}"), y=height)
-        line_at_one(axes)
-        axes.set_xlabel(page.text("Proportion: use of second method (%)", side - 1))
-        axes.set(ylabel=page.text(f"Speed-up over {pair.baseline_label}", 0.75 * side - 1))
-        axes.set(title=page.text(pair.label, side - 1), xlim=(-3, 103), ylim=(-0.03 * top, 1.12 * top))
-    _add_series(page, figure, grid)
+    figure, side = page.panels(len(drawn), aspect=0.75)
+    for axes, (pair, points) in zip(figure.axes, drawn.items(), strict=True):
+        legend = _draw_points(grid, axes, points)
+        for height in {top, 0} & {y for _, _, y, _ in points}:
+            axes.axhline(height, **_DASHED)
+        axes.axhline(1, **GUIDE)
+        axes.set_title(page.text(f"{pair.label} over {pair.baseline_label}", side - 1.5))
+        axes.set(xlabel="Proportion (%)", ylabel="Speed-up", xlim=(-3, 103), ylim=(-0.04 * top, 1.04 * top))
+    legend |= _unsolved_entry(_Figures(grid, grid.time), ": at the top by the baseline, at 0 by the other")
+    page.add_legend(figure, legend, handle=1.5)
     note = "An adaptive algorithm chooses between its baseline's method and a second one. Proportion is how often it"
     note += f" took the second. Each point is an instance, and speed-ups are in {grid.time.name}."
     if short := sum(pair.overall.left_out[TOO_SHORT] for pair in pairs):
