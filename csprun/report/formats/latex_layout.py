@@ -49,7 +49,7 @@ def _folded(table: ReportTable, k: int, typeset: Callable[[str], str]) -> Column
     cells = []
     for cell in (row[k] for row in table.all_rows):
         lines = [_figure(cell, line, typeset) for line in wrapped(cell.text.removesuffix(cell.tail), _CELL_LINE)]
-        for part in re.split(r" (?=\()", cell.tail.strip()):
+        for part in re.split(r" (?=\()|(?<=[^0-9],) ", cell.tail.strip()):  # the interval, and then each remark
             lines += map(typeset, wrapped(part, _CELL_LINE))
         cells.append(lines)
     return Column("l" if is_text(table, k) else "r", header, cells)
