@@ -111,9 +111,7 @@ def _incomplete(grid: Grid) -> Iterator[str]:
 def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
     for results in folders:
         if lines := results.damaged_lines:
-            shown = ", ".join(map(str, lines[:5]))
-            if len(lines) > 5:
-                shown += ", ..."
+            shown = _some(list(map(str, lines)))
             yield f"{results.folder / RUNS}: skipped {counted(len(lines), 'damaged line')}: {shown}."
 
 

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from statistics import fmean, variance
+from statistics import fmean
 
 LEVEL = 0.95
 FASTER, SLOWER, UNDECIDED = "faster", "slower", "undecided"
 _STEPS = 200
 _MOST_FREEDOM = 10_000
+_MOST_MARGIN = 200
+"""A wider interval says no more, and its ends would overflow."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,9 @@ class Estimate:
 
     @property
     def margin(self) -> float | None:
-        return None if self.error is None else student(self.freedom, self.level) * self.error + self.resolution
+        if self.error is None:
+            return None
+        return min(student(self.freedom, self.level) * self.error + self.resolution, _MOST_MARGIN)
 
     @property
     def low(self) -> float | None:
@@ -96,7 +100,7 @@ def geometric_mean_of(estimates: Sequence[Estimate]) -> Estimate:
     if len(estimates) == 1:
         return estimates[0]
     own, count = pooled(estimates), len(estimates)
-    spread = math.sqrt(variance([math.log(each.value) for each in estimates]) / count)
+    spread = math.sqrt(fmean(math.log(each.value / own.value) ** 2 for each in estimates) / (count - 1))
     return max(replace(own, error=spread, freedom=count - 1), own, key=lambda each: each.margin or 0)
 
 

@@ -113,6 +113,8 @@ def ratio_places(ratio: float, places: int = 2) -> int:
 
 
 def ratio_cell(ratio: float | None, places: int = 2) -> Cell:
+    if ratio and not 1e-6 <= ratio < 1e9:  # as are the ends of a very wide interval
+        return Cell(f"{ratio:.1e}", ratio)
     return BLANK if ratio is None else decimal_cell(ratio, ratio_places(ratio, places))
 
 

@@ -86,9 +86,9 @@ class Grid:
 
     def shared_runs(self, rows: Collection[Row] | None = None) -> dict[tuple[Row, int], float]:
         """Each readable instance and seed that every column has run, with its weight in a count of instances."""
-        rows = self.rows if rows is None else rows
+        rows = [row for row in (self.rows if rows is None else rows) if not self.is_unreadable(row)]
         seeds = {row: shared_seeds(self.across(row)) for row in rows if all(self.across(row))}
-        return {(row, seed): 1 / len(own) for row, own in seeds.items() for seed in own if not self.is_unreadable(row)}
+        return {(row, seed): 1 / len(own) for row, own in seeds.items() for seed in own}
 
     def short_label(self, column: ReportColumn) -> str:
         """All the columns of a comparison are from one folder, so it need not be named with each."""

@@ -1,7 +1,7 @@
 """The runs of one column on one instance, and their figures over repeats and seeds."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
@@ -43,11 +43,12 @@ class Runs:
     """Whether its node count lost or tied the vote among the columns."""
     is_unsatisfiable: bool = False
     """Whether any run, shown or not, has proved that of the instance."""
+    _under: dict[tuple[int, ...], "Runs"] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __bool__(self) -> bool:
         return bool(self.records)
 
-    @property
+    @cached_property
     def is_outside(self) -> bool:
         return any(run.outside for run in self.records)
 
@@ -59,12 +60,14 @@ class Runs:
         """An outside solver runs once, and that run stands under every seed."""
         if self.is_outside or set(seeds) >= set(self.seeds):
             return self
-        kept = [k for k, run in enumerate(self.records) if run.seed in seeds]
-        claims = [run for run in self.claims if run.seed in seeds]
-        records, folders = [self.records[k] for k in kept], [self.folders[k] for k in kept]
-        return replace(self, records=records, folders=folders, claims=claims)
+        if seeds not in self._under:
+            kept = [k for k, run in enumerate(self.records) if run.seed in seeds]
+            claims = [run for run in self.claims if run.seed in seeds]
+            records, folders = [self.records[k] for k in kept], [self.folders[k] for k in kept]
+            self._under[seeds] = replace(self, records=records, folders=folders, claims=claims)
+        return self._under[seeds]
 
-    @property
+    @cached_property
     def by_seed(self) -> list["Runs"]:
         return [self.under(seed) for seed in self.seeds] or [self]
 

@@ -64,10 +64,11 @@ def select(
     headings, grids = Headings.parse(shown.labels, shown.tex_labels, names), []
     for source in sources:
         source.columns = [replace(column, heading=headings.of(column.alg, column.suffix)) for column in source.columns]
-        chosen = [column for name in algs for column in called(name, source.columns)] if algs else source.columns
         first = source.columns[0] if source.comparison else None
         if baseline is not None and called(baseline, source.columns):
             first = baseline_called(baseline, source.columns)
+        everything = [first, *source.columns] if source.comparison and first else source.columns
+        chosen = [column for name in algs for column in called(name, source.columns)] if algs else everything
         if chosen and (not source.comparison or set(chosen) != {first}):
             grids.append(Grid(source, evidence, time, chosen, first))
     if not grids:

@@ -26,9 +26,8 @@ def _with_interval(key: str, estimate: Estimate | None, places: int | None) -> d
 
 def _exact_nodes(speedup: Speedup) -> int | None:
     """Under seed 0, as `solve` counts them."""
-    first = speedup.by_seed[0]
-    runs = first.records if speedup.has_one_tree else first.column.records
-    return next((run.nodes for run in runs if run.answered), None)
+    runs = speedup.records if speedup.has_one_tree else speedup.column.records
+    return next((run.nodes for run in runs if run.answered and run.seed == 0), None)
 
 
 def _instance(pair: Pair, speedup: Speedup) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import product
 
 from csprun.records.catalogue import PAIRS, PAPERS_FOUR
@@ -54,9 +54,10 @@ class Pair:
 
 def _fastest(columns: Sequence[Runs]) -> Runs:
     """It has no runs unless all of them have run."""
-    return min(columns, key=lambda runs: (bool(runs), runs.seconds is None, runs.seconds or 0))
+    return max(columns, key=lambda runs: (not runs, runs.progress, -(runs.seconds or 0)))
 
 
+@lru_cache(maxsize=32)  # several tables show the same pairs
 def pair_of(grid: Grid, column: ReportColumn, *baselines: ReportColumn) -> Pair:
     """The intervals of a sweep share the 5%, whichever of its columns are shown, so that they hold together."""
     time, level = grid.time_of([column, *baselines]), 1 - (1 - LEVEL) / sweep_size(column, grid.source.columns)

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 
 from csprun.report.speedups.pairs import Pair
 from csprun.report.speedups.wording import figures
+from csprun.report.terms import ALL_SOLUTIONS
 
 
 def problems(pairs: Sequence[Pair], percent: float) -> Iterator[str]:
     for pair in pairs:
         if mean := pair.overall.slowdown_beyond(percent):
             bounds = "" if mean == pair.overall.estimate else ", if an unfinished run counts with its time so far"
+            scope = f" for {ALL_SOLUTIONS}" if pair.overall.is_of_all_solutions else ""
             yield (
                 f"{pair.label} is slower than {pair.baseline_label} by more than {percent:g}%:"
-                f" {figures(mean)} in {pair.time.name}{bounds}."
+                f" {figures(mean)} in {pair.time.name}{scope}{bounds}."
             )
 
 

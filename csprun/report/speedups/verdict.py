@@ -80,7 +80,9 @@ class Verdict:
 
     @property
     def speedups_and_bounds(self) -> list[Speedup]:
-        return [each for each in self.speedups if each.bound or not each.left_out]
+        """A run that was stopped before the other had finished has a bound that says nothing of who is faster."""
+        bounds = [each for each in self.speedups if each.bound and (each.bound.value > 1) == each.column.is_finished]
+        return [*self.counted, *bounds]
 
     @cached_property
     def with_bounds(self) -> Estimate | None:
@@ -135,6 +137,8 @@ class Verdict:
         """Why the times cannot be trusted at all."""
         if wrong := dict.fromkeys(side.label for each in self.speedups for side in each.sides if side.status == WRONG):
             return f"a run of {' and of '.join(wrong)} is WRONG"
+        if any(side.nodes_differ for each in self.speedups for side in each.sides):
+            return "a run's nodes differ from the others', so it may be wrong"
         if not self.contested:
             return "there is no instance that both have run"
         if unlike := [each for each in self.counted or self.speedups if each.has_different_propagators]:

@@ -55,8 +55,8 @@ def cost_table(grid: Grid) -> ReportTable | None:
     table = ReportTable("costs", "Cost of the best checked solution, by instance", headers, names=2)
     statuses: dict[str, list[str]] = {f"{column.label} status": [] for column in grid.columns}
     for row in grid.rows:
-        shown = list(map(_median_seed, grid.across(row)))
-        sense = next((run.sense for runs in shown for run in runs.records if run.sense), None)
+        sense = next((run.sense for runs in grid.across(row) for run in runs.records if run.sense), None)
+        shown = list(map(_median_seed, grid.across(row))) if sense else []
         if sense and any(runs.status != UNSAT for runs in shown):
             best = min((signed_cost(runs.solution) for runs in shown if runs.solution), default=None)
             table.rows.append([Cell(grid.label(row)), Cell(sense), *(_cost_cell(runs, best) for runs in shown)])

@@ -28,7 +28,7 @@ _SIGNS = {ABOUT: "estimate", AT_LEAST: "at least", AT_MOST: "at most", AT_LEAST 
 
 def _number(value: float, places: int, signs: str = "") -> str:
     """A bound is rounded outwards, so that it stays true."""
-    if value >= 1e9:
+    if value >= 1e9 or 0 < value < 1e-6:
         power = math.floor(math.log10(value))
         return f"{_number(value / 10**power, 1, signs)}e{power}"
     if signs in (AT_LEAST, AT_MOST):

@@ -52,8 +52,8 @@ def _of_statistics(pairs: Sequence[Pair]) -> Iterator[str]:
     if not all(pair.overall.is_by_mean for pair in pairs):
         yield (
             "Where runs did not finish, an instance is won by finishing, then by a solution, then by a better cost,"
-            " then by a time that is shorter beyond the noise. A two-sided sign test at 5% then decides, over the"
-            f" instances or, with {LEAST_SERIES} or more, the series."
+            f" then by a time that is shorter beyond its interval, or by {timing.ONE_TIMING:.0%} if it has none."
+            f" A two-sided sign test at 5% decides, over the instances or, with {LEAST_SERIES} or more, the series."
         )
 
 

@@ -121,7 +121,9 @@ def wins_table(pairs: Sequence[Pair]) -> ReportTable | None:
         "An instance is won by finishing it, else by a solution, else by a better cost, else by a time that is shorter"
         " beyond the noise. The last figure, p, is that of a two-sided sign test.",
         *(["In a sweep of k values, p must be under 0.05 / k."] if notes.on_sweeps(pairs) else []),
-        *notes.on_seeds([pair.grid for pair in pairs], "If some runs are unfinished, it is won under most of its"),
+        *notes.on_seeds(
+            [pair.grid for pair in pairs], "If some runs are unfinished, it goes to the side that wins more of its"
+        ),
     ]
     return table
 
