@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from csprun.errors import UsageError
 from csprun.report.against.build import build_against
-from tests.report.examples import invoke, notes, run, stored, texts
+from tests.report.examples import invoke, remarks, run, searched, stored, texts
 
 
 def test_against(tmp_path):
@@ -129,19 +131,19 @@ def test_the_mean_leaves_out_short_runs_and_has_an_interval(tmp_path):
     new, old = ([run(f"i{k}", "ct", t) for k, t in enumerate(times)] for times in ((1.03, 1.09, 0.04), (1, 1, 0.002)))
     totals = compared(tmp_path, new, old).tables[1]
     assert texts(totals)[0][1:4] == ["2", "1.06", "0.74 to 1.52"]
-    assert "left out for ct: 1 instance." in notes(totals)
+    assert remarks(totals) == ["without 1 too short"]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "code", "words"),
     [
-        (1, (1.5, 1.52, 1.48), 1, "PROBLEM: ct is surely slower by more than 10%: it takes 1.50 times its old CPU"),
+        (1, (1.5, 1.52, 1.48), 1, "PROBLEM: ct is slower than its old runs by more than 10%: 0.667 times"),
         (1, (1.05, 1.06, 1.04), 0, "1.05"),
         (1, (0.5, 0.51, 0.49), 0, "0.50"),
         (1, (0.9, 1.3, 1.8), 0, "Warning: ct may be slower by more than 10%, but not surely"),
-        (1, (3,), 0, "cannot judge the times of ct: one run of one instance has no interval"),
-        (0.01, (0.03, 0.03, 0.03), 0, "cannot judge the times of ct: its runs are too short to time"),
-        (0.01, (0.3, 0.3, 0.3), 1, "it takes 30.00 times"),
+        (1, (3,), 0, "cannot judge ct against its old runs: one run of one instance has no interval"),
+        (0.01, (0.03, 0.03, 0.03), 0, "cannot judge ct against its old runs: every instance is too short"),
+        (0.01, (0.3, 0.3, 0.3), 1, "0.033 times as fast"),
         (1, (1, 1, None), 1, "PROBLEM: i2 with ct: was solved, and is now TIMEOUT"),
     ],
 )
@@ -170,3 +172,21 @@ def test_comparisons_are_not_passed_over_in_silence(tmp_path):
 def test_old_runs_that_were_not_made_again_are_counted(tmp_path):
     report = compared(tmp_path, [run("a", "ct")], [run("a", "ct"), run("b", "ct"), run("a", "str2")])
     assert report.warnings == ["No new run of the same file for 1 old run of these columns."]
+
+
+def test_old_runs_that_were_stopped_early_do_not_make_new_solutions_a_slowdown(tmp_path):
+    old = [run(name, "ct", 0, "MEMOUT") for name in "abc"]
+    new = [run(name, "ct", 5) for name in "abc"]
+    report = build_against([stored(tmp_path / "new", new)], stored(tmp_path / "old", old), fail_slower=10)
+    assert (report.problems, texts(report.tables[1])[0][-2:]) == ([], ["0", "3"])
+
+
+def test_each_seed_is_set_against_the_same_seed(tmp_path):
+    old, new = searched("chs", (1, 4)), searched("chs", (2, 8, 500))
+    assert texts(compared(tmp_path, new, old).tables[0]) == [["i0", "ct+chs", "2.000", "4.000", "2.00"]]
+    old, new = ([replace(each, nodes=10 + each.seed) for each in runs] for runs in (old, new))
+    assert compared(tmp_path, new, old).problems == []
+    new[1] = replace(new[1], nodes=5)
+    assert compared(tmp_path, new, old).problems == ["i0, seed 1 with ct+chs: nodes changed from 11 to 5"]
+    lost = compared(tmp_path, searched("chs", (1, -9)), searched("chs", (1, 4))).warnings
+    assert lost == ["i0, seed 1 with ct+chs: was solved, and is now TIMEOUT."]

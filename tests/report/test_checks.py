@@ -1,6 +1,6 @@
 import pytest
 
-from tests.report.examples import invoke, report_of, run, table_for, texts
+from tests.report.examples import invoke, report_of, run, searched, table_for, texts
 
 
 def test_a_propagator_that_nothing_cross_checks(tmp_path):
@@ -72,3 +72,20 @@ def test_a_run_whose_nodes_differ_is_never_the_best_and_keeps_its_mark_in_csv(tm
         "series,#,str2,ct,mine,marks",
         "s,2,3.0,2.0,1.0,str2: 1 ERROR; ct: 1 ERROR; mine: 1 ERROR; mine: nodes differ",
     ]
+
+
+@pytest.mark.parametrize(("nodes", "is_warned"), [((7, 7, 7), True), ((7, 7, 8), False)])
+def test_a_sweep_of_a_seed_that_changes_nothing(tmp_path, nodes, is_warned):
+    runs = [each for k, count in enumerate(nodes) for each in searched(f"chs:seed={k}", 1, -9, nodes=count)]
+    warning = "chs made the same search under each value of its parameter seed, so it seems not to use it."
+    assert report_of(tmp_path, runs).warnings == [f"{warning} To vary any search, use --seeds N."] * is_warned
+
+
+def test_runs_that_did_not_finish_cannot_show_that_a_seed_is_idle(tmp_path):
+    assert report_of(tmp_path, searched("chs:seed=1", -9) + searched("chs:seed=2", -9)).warnings == []
+
+
+@pytest.mark.parametrize("name", ["STR2p", "STR2+", "ct+lex"])
+def test_a_plus_in_a_name_does_not_hide_that_the_searches_differ(tmp_path, name):
+    [warning] = report_of(tmp_path, [run("a", "ct"), run("a", name, algorithm="str2", search="lex")]).warnings
+    assert warning == f"The columns differ in their search: dom-ddeg from ct; lex from {name}."

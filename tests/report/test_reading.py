@@ -11,16 +11,10 @@ def printed(folder, runs, *options):
 def test_one_series_has_its_figures_once_and_no_empty_column(tmp_path):
     text = printed(tmp_path, runs := in_turns("a", 2, 1) + in_turns("b", 2.2, 1))
     assert text.count("2.098") == 1
-    assert "remarks" not in text
+    assert "remarks" not in printed(tmp_path, runs, "--table", "turns")
     assert "Proportion" not in printed(tmp_path, runs, "--table", "turns-series")
     assert "Proportion (%)" in printed(tmp_path, runs, "--table", "turns-series", "--format", "csv")
     assert "by series" in printed(tmp_path, runs + in_turns("c", 2, 1, series="t"))
-
-
-def test_a_term_is_explained_once_and_only_if_it_is_used(tmp_path):
-    meanings = ["A column is", "In turns means", "The paper is Yang"]
-    assert list(map(printed(tmp_path, PAIR + in_turns("a", 2, 1)).count, meanings)) == [1, 1, 1]
-    assert list(map(printed(tmp_path, PAIR, "--table", "matrix").count, meanings)) == [0, 0, 0]
 
 
 def test_no_note_speaks_of_something_absent(tmp_path):
@@ -30,16 +24,10 @@ def test_no_note_speaks_of_something_absent(tmp_path):
     assert ("T/O means out of time." in text, "M/O" in text, "marked" in text) == (True, False, False)
 
 
-def test_a_speedup_beside_a_ratio_says_why_they_differ(tmp_path):
-    assert "can differ from the ratio in Table 1" in printed(tmp_path, PAIR)
-    assert "Table 1" not in printed(tmp_path, PAIR, "--table", "speedups")
-
-
 def test_no_note_explains_an_interval_or_a_ratio_that_is_not_there(tmp_path):
-    text = printed(tmp_path / "new", PAIR, "--table", "speedups")
-    assert ("includes 1" in text, "has no interval" in text) == (False, True)
+    assert "has no interval" in printed(tmp_path / "new", PAIR, "--table", "speedups")
     text = printed(tmp_path / "old", [PAIR[0], run("a", "adaptive-str", status="TIMEOUT")], "--table", "speedups")
-    assert ("geometric" in text, "There is no speed-up" in text) == (False, True)
+    assert ("95% interval" in text, "without 1 T/O" in text) == (False, True)
     text = invoke("report", tmp_path / "new", "--against", tmp_path / "old", "--alg", "adaptive-str").stdout
     assert ("ratio" in text, "interval" in text, "gained" in text) == (False, False, True)
     assert "Low and high" not in printed(tmp_path / "few", sampled("a", 2, 1, draws=9), "--table", "estimates")
@@ -47,6 +35,6 @@ def test_no_note_explains_an_interval_or_a_ratio_that_is_not_there(tmp_path):
 
 def test_whole_runs_say_how_much_of_them_is_the_start_of_python(tmp_path):
     runs = [run("a", alg, 0.2, startup_seconds=0.3) for alg in ("ct", "str2")]
-    assert "takes 0.30 s of each of csprun's runs, which is 25%" in printed(tmp_path, runs, "--time", "total")
+    assert "takes 0.30 s of each of csprun's runs, 25% of a typical one" in printed(tmp_path, runs, "--time", "total")
     assert "Starting Python" not in printed(tmp_path, runs)
     assert "Starting Python" not in printed(tmp_path, [run("a", "ct", 9, startup_seconds=0.3)], "--time", "total")

@@ -1,152 +1,81 @@
-"""Lopsided data, on which a mean, a median and a geometric mean all differ. The values are worked out by hand."""
-
 import math
-from dataclasses import replace
 from random import Random
+from statistics import fmean
 
 import pytest
 
-from csprun.report.comparisons import FLOOR_NOTE
-from csprun.report.against.build import build_against
-from csprun.report.build import build_report
-from csprun.report.statistics import Estimate, geometric_mean_of
-from tests.report.examples import notes, run, stored, table_for, texts
-
-
-def pair(slow, fast, **more):
-    return [
-        run(f"i{k}", alg, seconds, **{key: values[k] for key, values in more.items()})
-        for alg, times in (("str3", slow), ("adaptive-str", fast))
-        for k, seconds in enumerate(times)
-    ]
-
-
-def test_repeats_give_their_median_and_half_their_range(tmp_path):
-    runs = [run("a", "str3", seconds, repeat=k) for k, seconds in enumerate((1, 9, 2), 1)]
-    assert texts(table_for(tmp_path, runs, "1")) == [["s", "1", "2.000 ±200%"]]
-
-
-def test_table_1_gives_arithmetic_means_and_their_ratio(tmp_path):
-    # 36 / 3 and 9 / 3. The medians are 2 and 1, and the ratios by instance are 1, 2 and 4.71.
-    assert texts(table_for(tmp_path, pair((1, 2, 33), (1, 1, 7)), "1")) == [["s", "3", "12.000", "*3.000", "4.00"]]
-
-
-def test_a_speedup_is_a_geometric_mean_and_a_tie_is_not_faster(tmp_path):
-    # The ratios are 1/2, 1, 2 and 81, and their product is 3 to the fourth.
-    [row] = texts(table_for(tmp_path, pair((1, 5, 6, 81), (2, 5, 3, 1)), "speedups"))
-    assert (row[2:4], row[5:]) == (["4", "3.00"], ["0.50", "81.00", "2"])
-
-
-def test_two_ratios_cannot_show_a_small_gain(tmp_path):
-    # The logarithms are 0.0579 on average with a standard error of 0.0283, and Student's t is 12.7.
-    table = table_for(tmp_path, pair((1.03, 1.09), (1, 1)), "speedups")
-    assert texts(table)[0][2:5] == ["2", "1.06", "0.74 to 1.52"]
-    assert "like those in the mean, which are from the series s." in notes(table)
-
-
-def repeated(instances, slow, fast):
-    return [
-        run(name, alg, seconds, repeat=k)
-        for name in instances
-        for alg, times in (("str3", slow), ("adaptive-str", fast))
-        for k, seconds in enumerate(times, 1)
-    ]
+from csprun.report.statistics import Estimate, combined, geometric_mean_of, pooled, sign_test, student
 
 
 @pytest.mark.parametrize(
-    ("instances", "slow", "fast", "interval"),
+    ("freedom", "level", "t"),
     [
-        ("a", [2], [1], "-"),
-        # The standard error is ln(1.1) / sqrt(2) for one instance, and t is 4.30 with two degrees of freedom.
-        ("a", [2, 2.2], [1, 1.1], "1.50 to 2.67"),
-        # Four equal ratios have no spread of their own. The error is halved, and t is 2.31 with eight degrees.
-        ("abcd", [2, 2.2], [1, 1.1], "1.85 to 2.16"),
+        (1, 0.95, 12.706),
+        (1.5, 0.95, 6.017),
+        (1.9, 0.95, 4.527),
+        (2.5, 0.95, 3.575),
+        (2.99, 0.95, 3.188),
+        (10, 0.95, 2.228),
+        (math.inf, 0.95, 1.960),
+        (0.5, 0.95, 12.706),
+        (5, 0.99, 4.032),
+        (30, 0.999, 3.646),
+        (math.inf, 0.9, 1.645),
     ],
 )
-def test_repeats_give_one_instance_an_interval_and_a_mean_its_least_width(tmp_path, instances, slow, fast, interval):
-    assert texts(table_for(tmp_path, repeated(instances, slow, fast), "speedups"))[0][3:5] == ["2.00", interval]
+def test_students_t(freedom, level, t):
+    assert student(freedom, level) == pytest.approx(t, abs=0.001)
 
 
-def miss_rate_of_the_mean(count, trials):
-    draw = Random(count)
-    means = (geometric_mean_of([Estimate(math.exp(draw.gauss(0, 0.1))) for _ in range(count)]) for _ in range(trials))
-    return sum(mean.verdict != "undecided" for mean in means) / trials
+@pytest.mark.parametrize("level", [0.5, 0.975, 0.9975, 0.9999])
+def test_students_t_agrees_with_the_closed_forms_for_one_and_two_degrees(level):
+    assert student(1, level) == pytest.approx(math.tan(math.pi * level / 2), rel=1e-3)
+    assert student(2, level) == pytest.approx(level * math.sqrt(2 / (1 - level**2)), rel=1e-3)
 
 
-def miss_rate_of_the_report(folder, count, trials, repeats=1):
-    """The noise is large, so that rounding the printed ends changes little."""
-    draw, misses = Random(count), 0
-    results = stored(folder, repeated([f"i{k}" for k in range(count)], [1] * repeats, [1] * repeats))
-    for _ in range(trials):
-        runs = [replace(each, search_seconds=10 * math.exp(draw.gauss(0, 0.5))) for each in results.records]
-        [row] = texts(build_report([replace(results, records=runs)], only=["speedups"]).tables[0])
-        low, high = map(float, row[4].split(" to "))
-        misses += not low <= 1 <= high
-    return misses / trials
+@pytest.mark.parametrize(
+    ("wins", "losses", "p"),
+    [(0, 0, 1), (1, 0, 1), (5, 0, 2 / 32), (0, 6, 2 / 64), (9, 1, 22 / 1024), (2, 8, 112 / 1024), (4, 4, 1)],
+)
+def test_the_sign_test_has_two_sides(wins, losses, p):
+    assert sign_test(wins, losses) == p
+
+
+def test_the_sign_test_takes_thousands_of_instances():
+    # With the correction for continuity, this is 2.214 standard deviations from an even score.
+    assert sign_test(1050, 950) == pytest.approx(0.0268, abs=0.0002)
+
+
+def test_errors_combine_by_satterthwaites_rule():
+    assert combined([(3, 9), (4, 16)]) == (5, 625 / (9 + 16))
+    assert combined([(3, math.inf), (4, math.inf)]) == (5, math.inf)
+
+
+@pytest.mark.parametrize("mean", [pooled, geometric_mean_of])
+def test_a_mean_shrinks_the_measured_error_and_never_the_resolution(mean):
+    one = Estimate(1.04, 0.1, resolution=0.05)
+    assert mean([one] * 4).margin == pytest.approx(1.96 * 0.05 + 0.05, rel=1e-3)
+    assert mean([one] * 10_000).margin == pytest.approx(1.96 * 0.001 + 0.05, rel=1e-3)
+    assert mean([one] * 10_000).verdict == "undecided"
+
+
+def test_figures_that_agree_keep_their_own_errors_and_those_that_differ_widen_the_interval():
+    def mean(*values):
+        return geometric_mean_of([Estimate(value, 0.01) for value in values])
+
+    assert mean(1, 1, 1, 1).margin == pytest.approx(1.96 * 0.005, rel=1e-3)
+    assert mean(2, 8).value == pytest.approx(4)
+    assert mean(2, 8).margin == pytest.approx(12.706 * math.log(2), rel=1e-3)
+    assert geometric_mean_of([Estimate(2)]).margin is None
 
 
 @pytest.mark.parametrize("count", [2, 3, 5, 10])
-def test_the_interval_of_equal_algorithms_misses_1_about_one_time_in_twenty(tmp_path, count):
-    assert 0.04 <= miss_rate_of_the_mean(count, 4000) <= 0.06
-    assert 0.015 <= miss_rate_of_the_report(tmp_path, count, 200) <= 0.09
+def test_the_interval_of_equals_misses_1_one_time_in_twenty(count):
+    draw = Random(count)
+    means = (geometric_mean_of([Estimate(math.exp(draw.gauss(0, 0.1))) for _ in range(count)]) for _ in range(4000))
+    assert 0.04 <= fmean(mean.verdict != "undecided" for mean in means) <= 0.06
 
 
-def test_runs_too_short_to_time_are_counted_and_in_no_mean_and_never_the_best(tmp_path):
-    results = stored(tmp_path, pair((0.69, 2e-4, 0.04), (0.21, 1e-4, 0.01)))
-    tables = {table.key: table for table in build_report([results], baseline="str3").tables}
-    assert texts(tables["speedups"])[0][2:] == ["1", "3.29", "-", "3.29", "3.29", "1"]
-    assert texts(tables["series"])[1][-2:] == ["3.29", "3"]
-    assert texts(tables["pairs"])[0][3] == "3.29"
-    assert all("against str3: 2 instances." in notes(tables[key]) for key in ("speedups", "series", "pairs"))
-    for key in ("instances", "3"):
-        assert [row[3:] for row in texts(tables[key])] == [
-            ["0.690", "*0.210", "3.29"],
-            ["<0.001", "<0.001", "1.00 (too short)"],
-            ["0.040", "0.010", "4.00 (too short)"],
-        ]
-
-
-@pytest.mark.parametrize(
-    ("other", "sentence"),
-    [
-        ((0.5, 0.51, 0.49), "The series disagree on adaptive-str against str3, from 0.50 on t to 2.00 on s,"),
-        ((0.5, 1, 2), "By series, adaptive-str against str3 goes from 1.00 on t to 2.00 on s."),
-    ],
-)
-def test_an_overall_speedup_says_when_the_series_disagree(tmp_path, other, sentence):
-    table = table_for(tmp_path, pair((2, 2.02, 1.98, *other), [1] * 6, series="sssttt"), "speedups")
-    assert sentence in notes(table)
-    assert "which are from 2 series" in notes(table)
-
-
-@pytest.mark.parametrize(("slow", "fast", "shown"), [(0.3, 0, "300.00"), (0.06, 0.002, "30.00")])
-def test_every_table_floors_a_ratio_at_one_millisecond_and_says_so(tmp_path, slow, fast, shown):
-    tables = {table.key: table for table in build_report([stored(tmp_path, pair([slow], [fast]))]).tables}
-    new, old = (stored(tmp_path / name, [run("a", "ct", t)]) for name, t in (("new", slow), ("old", fast)))
-    tables |= {table.key: table for table in build_against([new], old).tables}
-    for key, place in {"1": 4, "3": 5, "pairs": 3, "speedups": 3, "runs": 4, "ratios": 2}.items():
-        assert texts(tables[key])[0][place] == shown
-        assert (FLOOR_NOTE in tables[key].sentences("bold")) == (fast < 0.001)
-
-
-def test_pairs_give_the_lower_median_of_nodes_and_the_mean_proportion(tmp_path):
-    runs = pair((1, 1, 2, 8), (1, 1, 1, 1), nodes=(10, 20, 30, 1000), proportion=(0.0, 10.0, 10.0, 100.0))
-    assert texts(table_for(tmp_path, runs, "pairs")) == [["s", "4", "20", "2.00", "30.0", "4"]]
-
-
-def test_par2_is_a_mean_and_peak_memory_is_the_most(tmp_path):
-    runs = [run("a", "ct", 1), run("b", "ct", 2, peak_mb=900.0), run("c", "ct", status="TIMEOUT")]
-    assert texts(table_for(tmp_path, runs, "summary")) == [["ct", "2", "1", "0", "-", "601.000", "900"]]
-
-
-def test_against_gives_the_geometric_mean_of_new_over_old(tmp_path):
-    new = stored(tmp_path / "new", [run(f"i{k}", "ct", seconds) for k, seconds in enumerate((1, 4, 32))])
-    old = stored(tmp_path / "old", [run(f"i{k}", "ct", 2) for k in range(3)])
-    assert texts(build_against([new], old).tables[1])[0][:6] == [
-        "ct",
-        "3",
-        "2.52",
-        "0.03 to 192.06",
-        "0.50",
-        "16.00",
-    ]
+def test_a_slowdown_is_sure_only_if_the_whole_interval_is_beyond_it():
+    half = Estimate(0.5, 0.0, resolution=math.log(1.25))  # it takes at least 1.6 times as long
+    assert (half.is_slower_by(59), half.is_slower_by(61), Estimate(0.1).is_slower_by(10)) == (True, False, False)

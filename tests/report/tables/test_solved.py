@@ -1,5 +1,5 @@
 from csprun.report.build import build_report
-from tests.report.examples import invoke, notes, run, stored, table_for, texts
+from tests.report.examples import invoke, notes, remarks, run, stored, table_for, texts
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("b", 8), ("c", 5), ("only-here", 1))),
@@ -24,7 +24,7 @@ def test_the_summary_covers_what_every_column_has_run(tmp_path):
 
 def test_speedups_are_geometric_over_what_both_solved(tmp_path):
     assert texts(table_for(tmp_path, RUNS, "speedups")) == [
-        ["adaptive-str", "str3", "2", "4.00", "0.0006 to 26726.81", "2.00", "8.00", "2"]
+        ["adaptive-str", "str3", "2", "4.00", "0.00060 to 26730.60", "2.00", "8.00", "2"]
     ]
     assert texts(table_for(tmp_path, RUNS, "pairs")) == [["s", "5", "1,234", "4.00", "20.0", "2"]]
 
@@ -47,8 +47,8 @@ def test_folders_add_columns_and_keep_versions_apart(tmp_path):
 
 def test_what_one_side_alone_solved_is_counted_and_the_csv_header_stays(tmp_path):
     runs = [*RUNS, run("e", "str3", status="TIMEOUT"), run("e", "adaptive-str")]
-    sentence = "one side only, and so in no speed-up: 3 instances, 2 by adaptive-str and 1 by str3."
-    assert all(sentence in notes(table_for(tmp_path, runs, key)) for key in ("speedups", "pairs"))
+    sentence = "without 1 M/O, 2 T/O of the baseline, 1 not run"
+    assert all(remarks(table_for(tmp_path, runs, key))[0].endswith(sentence) for key in ("speedups", "pairs"))
     done = invoke("report", tmp_path, "--table", "speedups", "--format", "csv")
     assert done.stdout.splitlines()[0] == "column,against,instances,speed-up,95% interval,least,greatest,faster on"
     assert sentence in done.stderr

@@ -1,11 +1,8 @@
 """Comparisons of columns that walk different trees."""
 
-import math
-
 import pytest
 
-from csprun.report.turns.estimate import of_own_walks
-from csprun.report.turns.verdicts import bound_in_words
+from csprun.report.speedups.wording import bound_in_words
 from tests.report.examples import report_of, run, table_for, texts
 from tests.report.turns.examples import data_of
 
@@ -52,8 +49,8 @@ def test_a_bound_stands_in_place_of_a_ratio(tmp_path):
     assert 7 < a["at_least"] < 10
     assert b["at_most"] == pytest.approx(1 / a["at_least"], abs=1e-5)
     assert [row[-1] for row in texts(table_for(tmp_path, runs, "turns"))] == [
-        "only coded finished: at least 8.17 times as fast",
-        "only plain finished: at most 0.123 times as fast",
+        f"only coded finished: {bound_in_words(a['at_least'], is_lower=True)}",
+        f"only plain finished: {bound_in_words(b['at_most'], is_lower=False)}",
         "finished by neither",
     ]
     assert data_of(tmp_path, runs)["overall"][0]["partial"] == 3
@@ -64,21 +61,25 @@ def test_a_bound_stands_in_place_of_a_ratio(tmp_path):
 @pytest.mark.parametrize(
     ("instances", "verdict", "words"),
     [
-        ([(-5, 0.5), (-5, 0.6)], "faster", "only coded finished 2 instances"),
-        ([(0.5, -5)], "slower", "at most 0.123 times as fast"),
-        ([(-5, 0.01), (2, 1), (2, 1)], "faster", "those instances only"),
-        ([(5, 0.01), (2, 1), (2, 1)], "faster", "those instances only"),
-        ([(-5, 0.5)] * 9 + [(1, 1.5)], "faster", "On 1 that both finished, coded is 0.667 times"),
-        ([(4, 1)] * 9 + [(4, -5)], "undecided", "may depend on 1 unfinished instance"),
-        ([(4, 1)] * 9 + [(-5, -5)], "undecided", "neither finished 1 instance"),
-        ([(1, 4)] * 9 + [(-5, 4)], "undecided", "only coded finished 1 instance"),
-        ([(-5, 4.99)], "undecided", "A larger --budget"),
-        ([(-5, 0.5), (1, "MEMOUT")], "undecided", "but fails on i1"),
-        ([(-5, 0.5), ("MEMOUT", 1)], "faster", "leaves out 1 on which a run failed"),
-        ([(1, "UNSUPPORTED")], "undecided", "no instance on which both were timed"),
+        ([(-5, 0.5)] * 5, "undecided", "wins 5 instances, ties 0 and loses 0 (p = 0.062 in a sign test)"),
+        ([(-5, 0.5)] * 6, "faster", "wins 6 instances, ties 0 and loses 0 (p = 0.031 in a sign test)"),
+        ([(0.5, -5)] * 6, "slower", "wins 0 instances, ties 0 and loses 6"),
+        ([(-5, 0.5)] * 6 + [(-5, -5)], "faster", "wins 6 instances, ties 1 and loses 0 (p = 0.031"),
+        ([(-5, 0.01), (2, 1), (2, 1)], "undecided", "wins 3 instances"),
+        ([(2, 1), (2, 1), (2, 1)], "faster", "2.000 times as fast"),
+        ([(-5, 0.5)] * 9 + [(1, 1)], "faster", "Where both finished, it is 1.000 times"),
+        ([(-5, 0.5)] * 9 + [(1, 1.5)], "undecided", "the sign test and the mean speed-up point opposite ways"),
+        ([(4, 1)] * 9 + [(4, -5)], "faster", "wins 9 instances, ties 0 and loses 1 (p = 0.021"),
+        ([(4, 1)] * 9 + [(-5, -5)], "faster", "The mean leaves out 1 finished by neither."),
+        ([(1, 4)] * 9 + [(-5, 4)], "slower", "Where both finished, it is 0.250 times"),
+        ([(-5, -5)] * 2, "undecided", "every instance was finished by neither"),
+        ([(-5, 0.5), (1, "MEMOUT")], "undecided", "wins 1 instance, ties 0 and loses 1 (p = 1 in"),
+        ([(2, 1)] * 5 + [("MEMOUT", 1)], "faster", "leaves out 1 on which a run failed"),
+        ([(1, "UNSUPPORTED")], "undecided", "wins 0 instances, ties 0 and loses 1"),
+        ([("UNSUPPORTED", "UNSUPPORTED")], "undecided", "there is no instance that both have run"),
     ],
 )
-def test_the_verdict_counts_unfinished_instances(tmp_path, instances, verdict, words):
+def test_the_sign_test_decides_unless_every_instance_is_finished(tmp_path, instances, verdict, words):
     found = overall(tmp_path, *instances)
     assert found["verdict"] == verdict
     assert words in found["text"]
@@ -93,7 +94,8 @@ def test_a_repeat_that_did_not_finish_is_not_dropped(tmp_path):
 def test_either_column_can_be_the_baseline_and_a_bound_fails_a_job(tmp_path):
     assert report_of(tmp_path, own("a", -5, 0.5), fail_slower=50).problems == []
     [problem] = report_of(tmp_path, own("a", -5, 0.5), baseline="coded", fail_slower=50).problems
-    assert problem.startswith("plain is slower than coded by more than 50%: at most 0.123")
+    assert problem.startswith("plain is slower than coded by more than 50%: 0.100 times as fast")
+    assert problem.endswith("if an unfinished run counts with its time so far.")
 
 
 def test_a_shared_tree_beside_another_keeps_its_turns(tmp_path):
@@ -115,13 +117,6 @@ def test_answers_are_checked_across_trees(tmp_path):
 def test_an_encoding_that_nothing_confirms(tmp_path, baseline, count):
     warnings = data_of(tmp_path, own("a", baseline, 1, encoding=[None, "mine.py"]))["warnings"]
     assert [line.startswith("Nothing cross-checks coded on 1 of 1") for line in warnings] == [True] * count
-
-
-def test_more_walks_narrow_the_interval_unless_they_differ():
-    one, steady = (of_own_walks([(0, 2)] * walks, [(1, 0)] * walks) for walks in (1, 4))
-    assert one.noise == pytest.approx(1.96 * math.hypot(0.2, 0.1), rel=0.01)
-    assert steady.noise == pytest.approx(one.noise / 2)
-    assert of_own_walks([(0, 2)] * 4, [(0.5, 0), (1.5, 0)] * 2).noise > one.noise
 
 
 def test_a_bound_is_rounded_outwards():

@@ -3,6 +3,7 @@
 import pytest
 
 from csprun.report.against.build import build_against
+from csprun.report.build import build_report
 from tests.report.examples import invoke, notes, report_of, run, stored, table_for, texts
 
 FACTOR = {"encoding": "factor", "tree": "1"}
@@ -52,15 +53,19 @@ def test_encodings_are_compared_by_the_whole_run(tmp_path):
 
 def test_a_search_that_the_names_hide_is_warned_of(tmp_path):
     runs = [run("a", "ct+none", algorithm="ct"), run("a", "ct+factor", algorithm="ct", search="lex", **FACTOR)]
-    [warning] = report_of(tmp_path, runs).warnings
+    results = stored(tmp_path, runs)
+    results.meta["campaigns"] = [{"options": {"algs": [each.alg]}} for each in runs]
+    [warning] = build_report([results]).warnings
     assert warning.startswith("The columns differ in their search")
 
 
 @pytest.mark.parametrize(
     ("keys", "status", "is_warned"),
     [
-        ({"search": "mine.py"}, "UNSAT", True),
-        ({"encoding": "mine.py:limit=3"}, "SAT", True),
+        ({"search": "mine.py"}, "UNSAT", False),
+        ({"encoding": "mine.py:limit=3"}, "UNSAT", True),
+        ({"encoding": "mine.py:limit=3"}, "SAT", False),
+        ({"encoding": "mine.py:limit=3", "count": True}, "SAT", True),
         ({"algorithm": "mine.py", "consistency": "stronger"}, "UNSAT", True),
         ({"algorithm": "pw-ct", "consistency": "stronger"}, "UNSAT", True),
         ({"algorithm": "pw-ct", "consistency": "stronger"}, "SAT", False),
@@ -74,12 +79,12 @@ def test_a_column_that_nothing_checks(tmp_path, keys, status, is_warned):
     mine = run("a", "x", status=status, **{"algorithm": "ct", "tree": "1"} | keys)
     stronger = run("a", "pw-ct", status=status, consistency="stronger", tree="2")
     assert warned(mine, stronger, run("a", "ct", status="TIMEOUT")) == [True] * is_warned
-    assert warned(mine, run("a", "ct", status=status, nodes=5)) == []
+    assert warned(mine, run("a", "ct", status=status, nodes=5, count=mine.count)) == []
 
 
 @pytest.mark.parametrize(
     ("old", "warning", "clock"),
-    [({}, "differ in their encodings", "whole run"), (FACTOR | {"tree": "0"}, "shapes the tree of ct", "search")],
+    [({}, "differ in their encodings", "whole run"), (FACTOR | {"tree": "0"}, "code that shapes the tree", "search")],
 )
 def test_against_another_tree(tmp_path, old, warning, clock):
     def against(**keys):

@@ -43,7 +43,7 @@ def test_each_metric_is_a_mean_over_the_series(tmp_path, metric, shown):
 def test_a_timeout_leaves_a_bound_that_is_rounded_down_and_is_never_the_best(tmp_path):
     table = matrix(tmp_path, runs_of("ct", 1, -2.019) + runs_of("str2", 2, 2), "time")
     assert texts(table)[0][2:] == ["≥1.50 (1 T/O)", "2.00"]
-    assert "≥ marks a bound" in notes(table)
+    assert "≥ marks a lower bound" in notes(table)
     assert "M/O" not in notes(table)
 
 
@@ -151,7 +151,7 @@ def test_what_cannot_be_drawn_is_refused(tmp_path, options, words):
 def test_a_mean_over_an_estimate_and_a_bound_is_no_sure_bound(tmp_path):
     table = matrix(tmp_path, sampled("a", 200, 100) + start("b", 1, 1), "time")
     assert texts(table)[0][2] == "≥≈100 (1 sampled, 1 unfinished)"
-    assert ("≈ marks a rough estimate" in notes(table), "≥ marks a bound" in notes(table)) == (True, True)
+    assert ("≈ marks an estimate" in notes(table), "≥ marks a lower bound" in notes(table)) == (True, True)
 
 
 def test_whole_runs_on_different_propagators_show_no_significant_gain(tmp_path):
@@ -162,7 +162,7 @@ def test_whole_runs_on_different_propagators_show_no_significant_gain(tmp_path):
 
 def test_a_count_of_timeouts_comes_with_the_limit(tmp_path):
     assert "The limit of a run is 900 s." in notes(matrix(tmp_path, runs_of("ct", 1, -2), "time"))
-    assert "is 900 s or 50 nodes." in notes(matrix(tmp_path, runs_of("ct", -2, node_limit=50), "time"))
+    assert "is 50 nodes." in notes(matrix(tmp_path, runs_of("ct", -2, node_limit=50), "time"))
     assert "limit" not in notes(matrix(tmp_path, runs_of("ct", 1, 2), "time"))
 
 
@@ -170,3 +170,7 @@ def test_a_count_of_timeouts_comes_with_the_limit(tmp_path):
 def test_a_gain_is_not_significant_while_a_long_tree_could_reverse_it(tmp_path, other):
     [cell] = cells(tmp_path, in_turns("a", 2, 1) + other, "speedup")
     assert cell.startswith("*2.00" if other[0].answered else "2.00")
+
+
+def test_the_baseline_of_a_comparison_comes_first_unless_an_order_is_asked(tmp_path):
+    assert matrix(tmp_path, in_turns("a", 3, 2, 1), "memory", baseline="ct").headers[2:] == ["ct", "str3", "<mine>.py"]

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.report.examples import invoke, report_of, run, stored, table_for, texts
+from tests.report.turns.examples import start
 
 
 def found(alg, status, objective, sense="minimize", instance="a", **more):
@@ -46,3 +47,27 @@ def test_csv_tells_optima_from_bounds_too(tmp_path):
         "instance,goal,ct,mine,ct status,mine status",
         "a,minimize,6,16,OPTIMUM,UNKNOWN",
     ]
+
+
+def test_a_comparison_has_costs_and_the_better_cost_wins(tmp_path):
+    each = {"search": ["dom-ddeg", "chs"], "objective": [15094, 159]}
+    runs = start("a", 1, 1, sense="minimize", each=each)
+    assert texts(table_for(tmp_path, runs, "costs")) == [["a", "minimize", "15,094 (unfinished)", "*159 (unfinished)"]]
+    assert texts(table_for(tmp_path, runs, "wins"))[0][2:5] == ["1", "0", "0"]
+
+
+@pytest.mark.parametrize(
+    ("costs", "sense", "shown"),
+    [
+        ((9, -4, 5), "minimize", "5 (T/O)"),
+        ((9, 4, 5, 7), "minimize", "7 (T/O)"),
+        ((9, 4, 5, 7), "maximize", "5 (T/O)"),
+        ((None, 4, 5), "minimize", "5 (T/O)"),
+        ((None, None, 5), "minimize", "T/O"),
+    ],
+)
+def test_the_cost_of_several_seeds_is_their_median_or_the_worse_of_two(tmp_path, costs, sense, shown):
+    runs = [found("ct", "TIMEOUT", cost, sense, seed=seed) for seed, cost in enumerate(costs)]
+    table = table_for(tmp_path, runs, "costs")
+    assert table.rows[0][2].text == shown
+    assert f"It is the median over {len(costs)} seeds." in table.notes

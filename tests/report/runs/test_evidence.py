@@ -75,13 +75,19 @@ def test_the_column_whose_nodes_differ_is_marked(tmp_path, nodes, marked):
     for table in report_of(tmp_path, runs, only=["1", "instances"]).tables:
         cells = dict(zip(table.headers, texts(table)[0], strict=True))
         assert [alg for alg in nodes if cells[alg] == "1.000 (nodes differ)"] == marked
-        assert ("(nodes differ)" in notes(table)) == bool(marked)
+        assert ("Nodes differ:" in notes(table)) == bool(marked)
 
 
 def test_the_mark_follows_the_run_into_the_totals(tmp_path):
     runs = [run("a", "ct", 2), run("a", "mine.py", nodes=4)]
     assert texts(table_for(tmp_path, runs, "speedups"))[0][3] == "2.00 (nodes differ)"
     assert [row[5] for row in texts(table_for(tmp_path, runs, "summary"))][:2] == ["2.000", "1.000 (nodes differ)"]
+
+
+@pytest.mark.parametrize(("nodes", "verdict"), [(1234, "faster"), (4, "undecided")])
+def test_a_column_that_may_be_wrong_gets_no_verdict(tmp_path, nodes, verdict):
+    runs = [run("a", "ct", 2), run("b", "ct", 2), run("a", "mine.py", nodes=nodes), run("b", "mine.py")]
+    assert texts(table_for(tmp_path, runs, "wins"))[0][-1] == verdict
 
 
 def test_a_hidden_built_in_algorithm_still_checks_the_nodes(tmp_path):

@@ -32,25 +32,22 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         ("f", "9.000", False, "too few draws"),
     ]
     assert [texts(series)[0][k] for k in (3, 5, 8)] == ["2", "2.000", "faster"]
-    assert verdict.notes[-1].startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.9")
-    assert verdict.notes[-1].endswith(
-        " in search time, on 2 of 6 instances (1 sampled). This speaks of those instances only, and not of all of"
-        " the series s. It leaves out 1 with only"
-        " the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few draws."
-        " The search also runs on other constraints than the file's tables in 1 instance, and those tables take 10% of"
-        " its time. For enough draws, try --budget 20."
-    )
+    [text] = verdict.short_form[0].notes
+    assert text.startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.")
+    for sentence in (
+        " in search time, on 2 of 6 instances (1 sampled). ",
+        "leaves out 1 with only the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few",
+        "The samples are of the search for all solutions, and not for one.",
+        "The time includes other constraints in 1 instance, where the file's tables take about 10% of it.",
+        "For enough draws, try --budget 20.",
+    ):
+        assert sentence in text
 
 
-def test_a_whole_walk_of_tables_needs_no_further_note_or_table(tmp_path):
+def test_a_whole_walk_of_tables_needs_no_further_table(tmp_path):
     results = stored(tmp_path, in_turns("a", 2, 1) + in_turns("b", 2, 1))
     tables = build_report([results]).tables
-    assert {table.key: len(table.notes) for table in tables} == {
-        "setup": 1,
-        "turns": 1,
-        "turns-series": 1,
-        "verdict": 2,
-    }
+    assert [table.key for table in tables] == ["turns", "turns-series", "verdict", "method", "setup"]
     with pytest.raises(UsageError, match="needs a tree that compare sampled"):
         build_report([results], only=["estimates"])
 
@@ -62,7 +59,7 @@ def test_the_table_of_estimates_has_each_column_once(tmp_path):
         ("<mine>.py", "50,000", "0.500"),
         ("ct", "50,000", "3.00e+15"),
     ]
-    assert "upper bounds" in notes(table)
+    assert "A search for one solution stops sooner" in notes(table)
 
 
 def test_shares_are_those_of_the_baseline_alone(tmp_path):
@@ -112,7 +109,7 @@ def test_every_format_draws_comparisons_beside_other_runs(tmp_path, form):
 
 
 def test_a_table_of_the_other_kind_is_refused(tmp_path):
-    with pytest.raises(UsageError, match="whose tables are turns"):
+    with pytest.raises(UsageError, match="needs the runs of csprun bench"):
         build_report([stored(tmp_path, RUNS)], only=["1"])
     with pytest.raises(UsageError, match="needs the runs of csprun compare"):
         build_report([stored(tmp_path, [run("a", "ct")])], only=["verdict"])
@@ -122,3 +119,11 @@ def test_a_large_win_is_not_too_short_if_the_slower_side_took_long_enough(tmp_pa
     data = comparison_as_data(stored(tmp_path, in_turns("a", 1, 0.001)))
     assert data["instances"][0]["remarks"] == []
     assert data["overall"][0]["verdict"] == "faster"
+
+
+@pytest.mark.parametrize(
+    ("fallbacks", "remark"), [([3, 3], "other constraints"), ([0, 3], "different propagators"), ([0, 0], "")]
+)
+def test_fallbacks_get_a_remark_even_without_a_profile(tmp_path, fallbacks, remark):
+    runs = in_turns("a", 2, 1, each={"fallbacks": fallbacks}) + in_turns("b", 0.001, 0.002)
+    assert [row[-1] for row in texts(table_for(tmp_path, runs, "turns"))] == [remark, "too short"]
