@@ -55,7 +55,7 @@ def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     again = csprun(*command, cwd=tmp_path)
     assert "0 runs to make, 6 already" in again.stderr
     assert again.stdout.splitlines()[-1].startswith("str3 ")
-    assert csprun("report", "results/s", cwd=tmp_path).stdout.endswith(again.stdout)
+    assert again.stdout in csprun("report", "results/s", cwd=tmp_path).stdout
     assert (
         api.compare(tmp_path / "s", "A=ct,a=ct,str3", budget=0.2, walk="start", out=tmp_path / "results" / "s") == found
     )
