@@ -28,8 +28,8 @@ Row = dict[str, Any]
 Truths = dict[tuple[str, str], float]
 """The speed-up of each instance and column."""
 
-# A series is named by its arity, variables, values, constraints and tightness. None of these was used to choose a
-# constant. Most baselines meet one algorithm that is like them, and one that is not.
+# A series is named by its arity, variables, values, constraints and tightness. The trees from seed 200 on were not
+# used to choose a constant. Most baselines meet one algorithm that is like them, and one that is not.
 WALKED = {
     "2-28-14-180-0.35": "str3,adaptive-str,ct",
     "4-14-8-35-0.61": "ct,adaptive-ct,str2",
@@ -80,16 +80,17 @@ def generated(series: str, count: int, keep: Path) -> list[Path]:
         command = [sys.executable, "-m", "csprun", "generate", "random", f"--out={folder}", f"--count={count}"]
         names = ("arity", "variables", "values", "constraints", "tightness")
         command += [f"--{name}={value}" for name, value in zip(names, series.split("-"), strict=True)]
-        subprocess.run([*command, "--seed=100"], check=True, capture_output=True)
+        subprocess.run([*command, "--seed=200"], check=True, capture_output=True)
     return sorted(folder.iterdir())
 
 
 def by_bench(files: list[Path], columns: str, out: Path) -> Truths:
+    """The runs of one repeat follow each other, so their ratio is steadier than the times are."""
     times: dict[tuple[str, str], list[float]] = {}
-    for run in csprun.bench(files, columns, repeat=5, jobs=1, out=out):
+    for run in csprun.bench(files, columns, repeat=11, jobs=1, out=out):
         times.setdefault((run.instance, run.alg), []).append(run.search_seconds or 0)
     baseline = columns.split(",")[0]
-    return {(name, alg): median(times[name, baseline]) / median(own) for (name, alg), own in times.items()}
+    return {(name, alg): median(np.divide(times[name, baseline], own)) for (name, alg), own in times.items()}
 
 
 def by_whole_walks(files: list[Path], columns: str, out: Path) -> Truths:

@@ -26,7 +26,7 @@ EXPLANATIONS = {
     "M/O": "M/O means out of memory.",
     "UNKNOWN": "UNKNOWN means that the solver gave up.",
     UNFINISHED: "Unfinished: the budget ended first.",
-    TOO_SHORT: f"Too short: under {SHORT_SECONDS:g} s, or too brief for its turns.",
+    TOO_SHORT: f"Too short: both took under {SHORT_SECONDS:g} s.",
     FLOORED: f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio.",
     SAMPLED: "Sampled: estimated from random parts of the search for all solutions.",
     FEW_DRAWS: "Too few draws: the sample was too small for an interval.",

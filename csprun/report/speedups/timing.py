@@ -7,9 +7,9 @@ from statistics import variance
 from csprun.records.record import Record
 from csprun.report.statistics import Estimate, combined
 
-RESOLUTION = 0.02
+RESOLUTION = 0.025
 """The allowance for errors that a run cannot show, such as the machine's load."""
-SAMPLE_RESOLUTION = 0.045
+SAMPLE_RESOLUTION = 0.05
 """The same for a sample, in which caches and propagators are also cold after each skip."""
 ONE_TIMING = 0.1
 """The standard error of a time that is taken in one piece: the root, building, or a run of `bench`."""
@@ -17,7 +17,6 @@ ONE_TIMING = 0.1
 FLOOR = 0.001
 """A shorter time counts as this in a ratio. A turn may also need this long to refill the caches."""
 SHORT_SECONDS = 0.05
-MOST_COLD_SHARE = 0.25
 LEAST_DRAWS = 100
 """With fewer, a sample often misses the rare large subtrees, and its own variance does not show that."""
 MOST_SAMPLING_ERROR = 0.4
@@ -61,9 +60,9 @@ def _resolution(speedup: float, least: float = RESOLUTION) -> float:
 
 
 def _of_short_turns(turns: Sequence[Seconds], totals: Seconds) -> float:
-    """A further resolution, if one column spent far more of its time than the other on the cold start of a turn."""
+    """A further resolution, if one column spent more of its time than the other on the cold start of a turn."""
     over, under = (sum(min(turn, FLOOR) for turn in turns[k]) / max(totals[k], FLOOR) for k in (0, 1))
-    return abs(over - under) if abs(over - under) > MOST_COLD_SHARE else 0
+    return (over - under) ** 2
 
 
 def _building(run: Record, with_building: bool) -> float:
@@ -192,14 +191,13 @@ def method_sentences(has_samples: bool, has_own_trees: bool) -> list[str]:
     sentences = [
         f"The error of one run comes from a jackknife over {parts}{draws}, with"
         f" {ONE_TIMING:.0%} for any time that is taken in one piece ({pieces}).",
-        f"For errors that all runs share, each side of an interval is widened by {RESOLUTION:.0%} times (1 + L), where"
+        f"For errors that all runs share, each side of an interval is widened by {RESOLUTION:.1%} times (1 + L), where"
         f" L is the absolute logarithm of the speed-up.",
-        f"If the columns' shares of time in the first {FLOOR * 1000:g} ms of a turn differ by over"
-        f" {MOST_COLD_SHARE:.0%}, that difference is added too.",
+        f"Also added is the squared difference of their shares of time in the first {FLOOR * 1000:g} ms of a turn.",
     ]
     if has_samples:
         sentences.append(
-            f"A sample is widened by {SAMPLE_RESOLUTION:.1%} times (1 + L + G), where G is the absolute logarithm of"
+            f"A sample is widened by {SAMPLE_RESOLUTION:.0%} times (1 + L + G), where G is the absolute logarithm of"
             f" the factor between its weighted and unweighted ratios, and it gets no interval with under {LEAST_DRAWS}"
             f" draws or a sampling error above {MOST_SAMPLING_ERROR:.0%} in its estimated time."
         )
