@@ -65,7 +65,6 @@ def build_report(
         report.problems += slowdowns.problems(pairs, fail_slower)
         report.warnings += slowdowns.warnings(pairs, fail_slower)
     if not only:
-        report.is_whole = True
         report.runs = [
             replace(run, instance=row.name, series=row.series, alg=grid.short_label(column))
             for grid in selection.grids

@@ -41,10 +41,8 @@ class Report:
     extent: str = ""
     """How much it covers, in a sentence or two for the top of a page."""
     headings: Headings = NO_HEADINGS
-    is_whole: bool = False
-    """Whether it is a full report, and not selected tables or `--against`. Only then does its page show plots."""
     runs: list[Record] | None = None
-    """What CSV gives in place of the first table."""
+    """Set in a full report, whose page has plots, and whose CSV lists these in place of a table."""
     destination: Path | None = None
     """The file that it is written to, if not standard output."""
 

@@ -40,7 +40,7 @@ def render(report: Report) -> str:
         report=report,
         is_text=is_text,
         opening=[table for table in tables if table.key in _FIRST],
-        plots=report.plots if report.is_whole else [],
+        plots=report.plots if report.runs is not None else [],
         closing=[table for table in tables if table.key not in _FIRST],
         version=__version__,
     )

@@ -25,6 +25,9 @@ def _remark(speedup: Speedup, remark: str) -> str | Cell:
     if remark == terms.ONE_FINISHED and (bound := speedup.at_least or speedup.at_most):
         finisher = speedup.column if speedup.at_least else speedup.baseline
         return f"only {finisher.label} finished: {bound_in_words(bound, bool(speedup.at_least))}"
+    theirs, ours = (side.solution for side in speedup.sides)
+    if remark == terms.NEITHER_FINISHED and theirs and ours and speedup.has_one_seed:
+        return f"{remark}: cost {ours.objective:,} against {theirs.objective:,}"
     return remark
 
 
