@@ -14,7 +14,7 @@ from pathlib import Path
 from csprun.errors import UnsupportedError
 from csprun.records.catalogue import SEARCH, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 
 WIDTHS = (100, 1_000, 10_000, 100_000, 1_000_000)
 STEEPEST = 20

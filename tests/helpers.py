@@ -5,7 +5,7 @@ from pathlib import Path
 
 from csprun.records.catalogue import ENCODING, SEARCH, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

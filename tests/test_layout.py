@@ -6,7 +6,8 @@ import graphlib
 from tests.helpers import ROOT
 
 FOR_ANYONE = {"common", "errors", "version"}
-SOLVER = {"model", "native", "records", "xcsp", "engine", "algorithms", "searches", "encodings", "posting"}
+CORE = {"model", "native", "records", "xcsp", "engine", "algorithms", "searches", "encodings", "posting"}
+SOLVER = CORE | {"solver"}
 MAY_IMPORT = {
     "xcsp": {"model", "native"},
     "generate": {"xcsp", "model"},
@@ -19,6 +20,7 @@ MAY_IMPORT = {
     "encodings": {"encoding"},
     "propagators": {"algorithms"},
     "posting": {"algorithms", "propagator", "engine", "native", "model"},
+    "solver": CORE,
     "run": SOLVER,
     "campaign": SOLVER | {"run"},
     "verify": SOLVER | {"run"},

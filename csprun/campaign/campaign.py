@@ -18,7 +18,7 @@ from csprun.records.options import Options
 from csprun.records.record import Record
 from csprun.run.job import Job, RunResult
 from csprun.run.peers.command import Command
-from csprun.run.plugins import texts_of
+from csprun.solver.plugins import texts_of
 
 Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 

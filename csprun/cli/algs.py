@@ -25,7 +25,7 @@ def algs(names: tuple[str, ...], searches: bool, encodings: bool) -> None:
       csprun algs --searches
       csprun algs chs mine.py
     """
-    from csprun.run.plugins import find_any, load, parameters_of
+    from csprun.solver.plugins import find_any, load, parameters_of
 
     asked = {catalogue.ALGORITHM: not (names or searches or encodings)}
     asked |= {catalogue.SEARCH: searches, catalogue.ENCODING: encodings}

@@ -26,7 +26,7 @@ def compile_ahead(names: tuple[str, ...], counters: bool) -> None:
     with single_threaded_numpy():
         from csprun.native import cache, routines
         from csprun.run import ahead
-        from csprun.run.plugins import find_any
+        from csprun.solver.plugins import find_any
     stop_on_signals()
     wanted = ahead.routines_for([plugin for name in names for plugin in find_any(name)], with_counters=counters)
     compiler = routines.Compiler(most_forks=max(machine.memory_mb() // _MB_FOR_A_COMPILER, 1))

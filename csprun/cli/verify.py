@@ -74,7 +74,7 @@ def _advice_on_consistency(cls: "type[TablePropagator]", fault: "Fault", seed: i
 
 def _on_scenarios(name: str, seed: int, out: Path, replay: Path | None, saved: "Scenario | None") -> None:
     from csprun.engine.structures.table import consistency_of
-    from csprun.run.plugins import load
+    from csprun.solver.plugins import load
     from csprun.verify import failure_file, suite
 
     for compiled, stage in ((False, "uncompiled"), (True, "compiled")):
@@ -98,7 +98,7 @@ def _too_large(file: Path, option: str) -> UsageError:
 
 def _verify_propagator(name: str, seed: int, out: Path, file: Path | None) -> None:
     from csprun.engine.structures.table import GAC, consistency_of
-    from csprun.run.plugins import load
+    from csprun.solver.plugins import load
     from csprun.verify import divergence, failure_file, samples, solutions
     from csprun.xcsp.reader import read
 
@@ -116,7 +116,7 @@ def _verify_propagator(name: str, seed: int, out: Path, file: Path | None) -> No
 
 
 def _verify_search_or_encoding(name: str, plugin: catalogue.Plugin, seed: int, out: Path, file: Path | None) -> None:
-    from csprun.run.plugins import compile_now, load
+    from csprun.solver.plugins import compile_now, load
     from csprun.verify import encodings, failure_file, searches, solutions, suite
     from csprun.verify.scenario import Scenario
     from csprun.xcsp.reader import read
@@ -159,7 +159,7 @@ def _conclude(name: str, kind: str, remarks: list[str]) -> None:
 
 
 def _on_instance(name: str, out: Path, file: Path) -> None:
-    from csprun.run.plugins import compile_now, load
+    from csprun.solver.plugins import compile_now, load
     from csprun.verify import divergence, failure_file, suite
     from csprun.xcsp.reader import read
 
@@ -201,7 +201,7 @@ def verify(name: str, instance: Path | None, seed: int, out: Path | None, replay
     """
     with single_threaded_numpy():
         from csprun.native.routines import compiling_for
-        from csprun.run.plugins import find_any
+        from csprun.solver.plugins import find_any
         from csprun.verify import failure_file
     stop_on_signals()
     file, plugins = instance or replay, find_any(name)

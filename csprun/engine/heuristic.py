@@ -12,9 +12,7 @@ from csprun.engine.domain import Domain
 from csprun.engine.network import Network
 from csprun.engine.random_numbers import RandomNumbers
 from csprun.engine.trail import Trail
-from csprun.errors import PluginError
 from csprun.native import Compiled, Ints, Longs, Runnable
-from csprun.native.diagnosis import place_of
 
 NONE = -1
 """What `variable` returns when every domain has one value."""
@@ -213,16 +211,3 @@ class Heuristic(Runnable):
 def watches_failures(heuristic: type[Heuristic]) -> bool:
     """If so, its tree depends on which constraint fails first, and all algorithms need one order of calls."""
     return heuristic.on_failure is not Heuristic.on_failure
-
-
-def check_results(heuristic: Heuristic) -> None:
-    """For an uncompiled run, where a method that returns no integer would raise inside the engine, without its line."""
-    run = heuristic.run
-
-    def checked() -> int:
-        answer, name = run(), METHODS[heuristic._call.method]
-        if not isinstance(answer, int | np.integer):
-            raise PluginError(f"{place_of(getattr(heuristic, name))}: {name}() must return an integer, on every path")
-        return answer
-
-    vars(heuristic)["run"] = checked

@@ -13,7 +13,7 @@ import numpy as np
 from csprun.engine.heuristic import NEVER, NONE
 from csprun.engine.propagator import CONSISTENT, FAILED
 from csprun.engine.random_numbers import RandomNumbers
-from csprun.engine.search import FINISHED, MISTAKEN, STOPPED, Search
+from csprun.engine.search import FINISHED, STOPPED, Search
 from csprun.native import LongGrid, Longs, Runnable, outlined
 from csprun.native.primitives import clock_nanoseconds
 
@@ -52,6 +52,8 @@ class Sampler(Runnable):
     """Limit on the steps: `run` returns STOPPED here, and can be resumed."""
     entered: int
     skips: int
+    solutions: int
+    """Those that all its passes have come upon."""
     rows: LongGrid
     row_count: int
     owners: Longs
@@ -71,11 +73,11 @@ class Sampler(Runnable):
 
     def __init__(self, search: Search) -> None:
         self.search, self.random_numbers, self.clock = search, RandomNumbers(0), time.CLOCK_THREAD_CPUTIME_ID
-        most_space = sum(_log(x.capacity) for x in search.network.domains[: search.declared])
+        most_space = sum(_log(x.capacity) for x in search.branch.domains)
         self.targets = np.zeros(2 * most_space // _UNIT + 3, np.int64)
         self.rows, self.saved_coins = np.zeros((_MOST_ROWS, 8), np.int64), np.zeros(MOST_LEVEL, np.int64)
-        self.owners, self.rarities = np.zeros((2, search.declared + 1), np.int64)
-        self.root_space = self.root_mark = self.row_count = 0
+        self.owners, self.rarities = np.zeros((2, len(search.branch.domains) + 1), np.int64)
+        self.root_space = self.root_mark = self.row_count = self.solutions = 0
         self.charged_at = self.charged_choices = self.charged_alternatives = 0
         self.begin_pass(0, self.targets)
 
@@ -102,7 +104,7 @@ class Sampler(Runnable):
         self._stop_the_clock()
         if outcome == FINISHED:
             search.network.trail.undo(self.root_mark)
-            search.branch_length = 0
+            search.branch.forget_steps()
         return outcome
 
     def _walk(self) -> int:
@@ -112,50 +114,38 @@ class Sampler(Runnable):
             outcome = search.propagate()
             if outcome != CONSISTENT and outcome != FAILED:
                 return outcome
-            x = search.choose_variable() if outcome == CONSISTENT else NONE
-            if search.mistake:
-                return MISTAKEN
+            x = search.heuristic.variable() if outcome == CONSISTENT else NONE
             if x != NONE:
                 self._decide_or_skip(x)
                 continue
-            search.solutions += outcome == CONSISTENT and not search.is_leaf_doubtful()
-            search.failures += outcome == FAILED
-            if search.depth == 0:
+            self.solutions += outcome == CONSISTENT and search.leaves.outcome() == CONSISTENT
+            if search.branch.depth == 0:
                 return FINISHED
             # A refutation is part of the cost of its decision, so it has that decision's weight.
-            self._charge_to(self.owners[search.depth], NANOSECONDS)
+            self._charge_to(self.owners[search.branch.depth], NANOSECONDS)
             search.refute(outcome == FAILED)
         return STOPPED
 
     def _decide_or_skip(self, x: int) -> None:
         search = self.search
-        row = self.owners[search.depth]
+        row = self.owners[search.branch.depth]
         self.rows[row, NODES] += 1
         if self.rows[row, LEVEL] < self.deepest_target + self.brake:
             self._charge_to(row, OVERHEAD)
             row = self._new_row(x, row)
         if row == NONE:
-            self._skip(x)
+            search.skip(x)  # its refutation is not timed: with nothing searched before, it is faster than a real one
+            self.skips += 1
         else:
-            self.owners[search.depth + 1] = row
+            self.owners[search.branch.depth + 1] = row
             self.entered += 1
             self._charge_to(row, NANOSECONDS)
-            search.decide(x, search.choose_value(x))
-
-    @outlined
-    def _skip(self, x: int) -> None:
-        """This refutation is not counted: with nothing searched before it, it is faster than a real one."""
-        search, trail = self.search, self.search.network.trail
-        value = search.choose_value(x)
-        search.add_to_path(x, value)
-        trail.undo(trail.open_level())  # propagators that save their state once a level then do as they would
-        search.network.domains[x].remove(value)
-        self.skips += 1
+            search.decide(x)
 
     @outlined
     def _new_row(self, x: int, parent: int) -> int:
         """The row of a decision on `x`, or NONE if it is to be skipped."""
-        depth, size = self.search.depth, self.search.network.domains[x].size
+        depth, size = self.search.branch.depth, self.search.network.domains[x].size
         narrowing = 1 + (self.root_space - self._space() + _log(size)) // _UNIT
         rarity = self.rarities[depth] + _log(size)
         self.rarities[depth], self.rarities[depth + 1] = rarity - _log(size - 1), rarity
@@ -179,10 +169,9 @@ class Sampler(Runnable):
     def _space(self) -> int:
         """The logarithm of the product of the domains' sizes."""
         total = 0
-        for x in range(self.search.declared):
-            size = self.search.network.domains[x].size
-            if size > 1:
-                total += _log(size)
+        for x in self.search.branch.domains:
+            if x.size > 1:
+                total += _log(x.size)
         return total
 
     def _wins_toss(self, level: int) -> bool:

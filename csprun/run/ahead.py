@@ -17,8 +17,8 @@ from csprun.native.lanes import shuffles_lanes
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, SEARCH, Plugin
 from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_SEARCH
-from csprun.run.attempt import Attempt
-from csprun.run.plugins import load
+from csprun.solver.attempt import Attempt
+from csprun.solver.plugins import load
 
 
 def _with_defaults(plugins: Sequence[Plugin]) -> list[Plugin]:

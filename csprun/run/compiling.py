@@ -12,7 +12,7 @@ from csprun.native.fingerprint import modules_behind
 from csprun.posting.relations import _number_rows
 from csprun.records.options import DEFAULT_SEARCH, Options
 from csprun.run.job import Job
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.xcsp.scanner import scan_tuples
 
 

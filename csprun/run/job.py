@@ -17,9 +17,9 @@ from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record
 from csprun.records.status import PARTIAL
-from csprun.run.peers.solvers import Solver
-from csprun.run.plugins import compile_now, load
+from csprun.run.peers.solvers import OutsideSolver
 from csprun.run.source import source_hash, tree_hash
+from csprun.solver.plugins import compile_now, load
 from csprun.xcsp.names import instance_name, series_name
 
 
@@ -79,14 +79,14 @@ class Column:
     name: str
     source: str
     """The hash of our source, or the solver's version."""
-    method: Options | Solver
+    method: Options | OutsideSolver
     tree: str | None = None
     consistency: str = GAC
 
     @classmethod
-    def of(cls, method: Options | Solver, name: str = "", *, hashed: bool = True) -> "Column":
+    def of(cls, method: Options | OutsideSolver, name: str = "", *, hashed: bool = True) -> "Column":
         """Raises UsageError if it cannot run on this machine. The hash is worth its time only if it is recorded."""
-        if isinstance(method, Solver):
+        if isinstance(method, OutsideSolver):
             return cls(method.name, method.version(), method)
         for plugin in method.plugins:
             loaded = load(plugin)
@@ -176,7 +176,7 @@ class Job:
         if comparison := self.comparison:
             common = replace(common, compared=comparison.id.key, compared_source=comparison.source)
             common = replace(common, budget=comparison.budget, walk_option=comparison.walk)
-        if isinstance(method := column.method, Solver):
+        if isinstance(method := column.method, OutsideSolver):
             return replace(common, outside=True)
         return replace(
             common,

@@ -8,13 +8,13 @@ from functools import partial
 from csprun.errors import UsageError
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.run.attempt import Attempt, checked
 from csprun.run.compiling import compiling_for_job
 from csprun.run.job import Job, RunResult
 from csprun.run.outcome import settle
 from csprun.run.process.forked import Channel, Fork, untimed
 from csprun.run.process.preparation import STOPPING, stop_on_signals
 from csprun.run.process.watch import Watch
+from csprun.solver.attempt import Attempt, checked
 from csprun.xcsp.reader import read
 
 

@@ -6,10 +6,10 @@ from csprun.engine.heuristic import watches_failures
 from csprun.engine.structures.table import GAC, consistency_of, posts_together
 from csprun.native.fingerprint import fingerprint
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
-from csprun.run.plugins import load
+from csprun.solver.attempt import Attempt
+from csprun.solver.plugins import load
 
-_BOOKKEEPING = ("csprun.records", "csprun.errors", "csprun.run.plugins")
+_BOOKKEEPING = ("csprun.records", "csprun.errors", "csprun.solver.plugins")
 """These choose the code and format the result, but take no part in what is measured."""
 _FIXED_TREES = ("dom-ddeg", "dom-wdeg", "lex", "dom")
 """The searches whose nodes are the same in every version."""

@@ -1,7 +1,6 @@
 """Turns an instance into scenarios: its tables, and the steps to where a propagator first differs from STR2."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar
@@ -15,14 +14,14 @@ from csprun.engine.search import FINISHED
 from csprun.engine.structures.table import STAR, Table, TablePropagator
 from csprun.errors import UsageError
 from csprun.model.instance import Instance
-from csprun.native.kernel import start
 from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.posting import Posting
 from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
-from csprun.verify.replay import default_search
+from csprun.solver.solver import Solver
+from csprun.verify.replay import default_solver
 from csprun.verify.scenario import Row, Scenario, Step
 
 SECONDS = 30
@@ -60,24 +59,17 @@ def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Sce
     return Scenario(sizes, tuple(tables), tuple(constraints), conflicts=conflicts), posting.fallbacks
 
 
-class _Walk:
-    def __init__(self, scenario: Scenario, algorithm: type[TablePropagator]) -> None:
-        self.search = default_search(scenario, algorithm, all_solutions=False)
-        self._resume: Callable[[], int] = start(self.search)
-
-    def advance_to(self, node: int) -> tuple[int, int, list[int]]:
-        """Search up to that node, and return the outcome, the depth and the domain sizes there."""
-        self.search.stop = node
-        outcome = self._resume()
-        sizes = [x.size for x in self.search.network.domains[: self.search.declared]]
-        return outcome, self.search.depth, sizes if outcome != FINISHED else [self.search.solutions]
+def _advanced(solver: Solver, node: int) -> tuple[int, int, list[int]]:
+    """Search up to that node, and return the outcome, the depth and the domain sizes there."""
+    outcome, branch = solver.run(node), solver.search.branch
+    return outcome, branch.depth, [solver.search.solutions] if outcome == FINISHED else [x.size for x in branch.domains]
 
 
 def _diverges(scenario: Scenario, algorithm: type[TablePropagator], channel: Channel) -> bool:
     """Whether the tree differs from STR2's. Each node number is sent first, in case the propagator crashes or hangs."""
     channel.send_figures(Figures(nodes=0))
-    tested, reference, node = _Walk(scenario, algorithm), _Walk(scenario, Str2), 0
-    while (place := reference.advance_to(node)) == tested.advance_to(node):
+    tested, reference, node = default_solver(scenario, algorithm).link(), default_solver(scenario, Str2).link(), 0
+    while (place := _advanced(reference, node)) == _advanced(tested, node):
         if place[0] == FINISHED or time.process_time() > SECONDS:
             return False
         node += 1
@@ -87,14 +79,14 @@ def _diverges(scenario: Scenario, algorithm: type[TablePropagator], channel: Cha
 
 def _steps(scenario: Scenario, nodes: int, _channel: Channel) -> tuple[list[Step], list[Step]]:
     """The steps of the last branch, and those of the whole walk. A failed step backtracks implicitly."""
-    walk, everything, last = _Walk(scenario, Str2), list[Step](), list[Step]()
+    solver, everything, last = default_solver(scenario, Str2).link(), list[Step](), list[Step]()
     levels: list[list[Step]] = [[]]
-    walk.advance_to(0)
+    solver.run(0)
     for node in range(1, nodes + 1):
-        search, depth = walk.search, walk.search.depth
-        walk.advance_to(node)
-        literals = [((int(search.variables[k]), int(search.values[k])),) for k in range(depth + 1)]
-        refuted = [Step("remove", literals[k]) for k in range(depth, search.depth - 1, -1)]
+        branch, depth = solver.search.branch, solver.search.branch.depth
+        solver.run(node)
+        literals = [((int(branch.variables[k]), int(branch.values[k])),) for k in range(depth + 1)]
+        refuted = [Step("remove", literals[k]) for k in range(depth, branch.depth - 1, -1)]
         taken = [Step("decide", literals[depth]), *refuted]
         everything += taken
         last = [step for level in levels for step in level] + taken if node == nodes else []

@@ -10,8 +10,8 @@ from csprun.native import mode
 from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN, Plugin
 from csprun.records.options import Options
-from csprun.run.encoding import encoded
-from csprun.run.plugins import load
+from csprun.solver.encoding import encoded
+from csprun.solver.plugins import load
 from csprun.verify.faults import FaultError, Guard
 from csprun.verify.solutions import shown, solutions_of
 from csprun.verify.walk import Walk

@@ -3,15 +3,14 @@
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
-from csprun.engine.heuristic import Problem
 from csprun.engine.network import RAISED, Network
 from csprun.engine.propagator import CONSISTENT
-from csprun.engine.search import AT_DOUBTFUL_LEAF, FINISHED, Search
+from csprun.engine.search import FINISHED
 from csprun.engine.structures.table import GAC, STRONGER, WEAKER, TablePropagator
 from csprun.native import Runnable, mode, ones
 from csprun.native.kernel import start
-from csprun.posting.posting import Posting
 from csprun.searches.dom_ddeg import DomDdeg
+from csprun.solver.solver import Solver
 from csprun.verify import reference
 from csprun.verify.faults import FaultError, Guard
 from csprun.verify.scenario import Scenario, Step
@@ -35,16 +34,8 @@ class _Fixpoint(Runnable):
         return self.network.propagate()
 
 
-def _network(scenario: Scenario, algorithm: type[TablePropagator]) -> Network:
-    posting = Posting(scenario.instance(), algorithm)
-    return Network(posting.variables, posting.propagators)
-
-
-def default_search(scenario: Scenario, algorithm: type[TablePropagator], all_solutions: bool) -> Search:
-    posting = Posting(scenario.instance(), algorithm)
-    network = Network(posting.variables, posting.propagators)
-    heuristic = DomDdeg(Problem(network, posting.values, posting.original_scopes))
-    return Search(network, heuristic, all_solutions, posting.doubtful)
+def default_solver(scenario: Scenario, algorithm: type[TablePropagator], all_solutions: bool = False) -> Solver:
+    return Solver(scenario.instance(), algorithm, DomDdeg, all_solutions)
 
 
 @dataclass
@@ -60,7 +51,7 @@ class Replay:
     def run(self) -> None:
         """Raises FaultError, or whatever the propagator raises."""
         with self.guard():
-            self._network = _network(self.scenario, self.algorithm)
+            self._network = default_solver(self.scenario, self.algorithm).network
         self._propagate = start(_Fixpoint(self._network))
         self._expected = reference.full_domains(self.scenario)
         self._levels: list[tuple[int, reference.Domains]] = []
@@ -160,14 +151,8 @@ def _shown(values: list[int]) -> str:
 
 def compare_counts(scenario: Scenario, algorithm: type[TablePropagator]) -> None:
     """For a consistency other than GAC, which has a tree of its own."""
-    solutions, search = solutions_of(scenario.instance()), default_search(scenario, algorithm, all_solutions=True)
-    search.stop = MOST_NODES * 100 if mode.is_compiled() else MOST_NODES // 3
-    resume = start(search)
-    while (outcome := resume()) == AT_DOUBTFUL_LEAF:
-        leaf = tuple(int(x.values[0]) for x in search.network.domains[: search.declared])
-        search.judge_leaf(leaf in solutions, None)
-    if outcome == RAISED:
-        raise RuntimeError("the compiled propagator raised an exception")
+    solutions, solver = solutions_of(scenario.instance()), default_solver(scenario, algorithm, all_solutions=True)
+    outcome, search = solver.link().run(MOST_NODES * 100 if mode.is_compiled() else MOST_NODES // 3), solver.search
     if search.solutions > len(solutions) or (outcome == FINISHED and search.solutions < len(solutions)):
         kind = GAINS if search.solutions > len(solutions) else LOSES
         raise FaultError(kind, f"counting finds {search.solutions} solutions, not {len(solutions)}")
@@ -177,8 +162,9 @@ def compare_searches(scenario: Scenario, algorithm: type[TablePropagator]) -> No
     """Solution and node counts, to the first solution and over the whole tree, where the tree is small."""
     for all_solutions in (False, True):
         if expected := reference.search(scenario, all_solutions, MOST_NODES):
-            search = default_search(scenario, algorithm, all_solutions)
-            start(search)()
+            solver = default_solver(scenario, algorithm, all_solutions).link()
+            solver.run()
+            search = solver.search
             if (search.solutions, search.nodes) != expected:
                 found = f"{search.solutions} solutions in {search.nodes} nodes, not {expected[0]} in {expected[1]}"
                 raise FaultError(WRONG_TREE, f"{'counting' if all_solutions else 'the search'} finds {found}")

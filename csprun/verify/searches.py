@@ -11,7 +11,7 @@ from csprun.native import mode
 from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN, Plugin
 from csprun.records.options import Options
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.verify.faults import FaultError, Guard
 from csprun.verify.solutions import is_small, solutions_of
 from csprun.verify.walk import Decision, Walk
@@ -73,7 +73,7 @@ class _Check:
                 ORDER_MATTERS,
                 f"{self._first_difference(tree, other_tree, 'when the values are in another order')}. {advice}",
             )
-        if walk.attempt.can_be_sampled:
+        if walk.solver.can_be_sampled:
             self._skip_subtrees(tree)
 
     def _walk(self, algorithm: str) -> Walk:
@@ -95,9 +95,8 @@ class _Check:
             if (before := known.get(decision.branch, decision)) != decision:
                 difference = self._difference(before, decision, "at the same node once a subtree has been skipped")
                 raise FaultError(HAS_MEMORY, f"{difference}. Remove `memoryless`, or make its state Reversible")
-            if walk.search.depth and draw.random() < 0.4:
-                walk.search.chosen = NONE
-                walk.search.judge_leaf(False, None)
+            if draw.random() < 0.4:
+                walk.skip()
 
     def _first_difference(self, tree: list[Decision], other: list[Decision], when: str) -> str:
         for one, another in zip(tree, other, strict=False):
@@ -117,7 +116,7 @@ class _Check:
 def _shuffle_values(walk: Walk) -> None:
     """Two algorithms often leave the same order on a small instance, which would hide a search that relies on it."""
     draw = Random(0)
-    for domain in walk.search.network.domains[: walk.search.declared]:
+    for domain in walk.search.branch.domains:
         values = draw.sample(domain.values[: domain.size].tolist(), domain.size)
         domain.values[: domain.size] = values
         domain.places[values] = range(domain.size)

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from contextlib import redirect_stderr
 from dataclasses import dataclass, replace
 
+from csprun.engine.search import Search
 from csprun.model.instance import Instance
+from csprun.native import Runnable
+from csprun.native.kernel import start
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 from csprun.verify.faults import FaultError, Guard
 
 WRONG_ANSWER = "a run with it gets a wrong answer"
@@ -21,6 +24,17 @@ class Decision:
     value: int
 
 
+class _Skip(Runnable):
+    search: Search
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+
+    def run(self) -> int:
+        self.search.skip(self.search.heuristic.variable())
+        return 0
+
+
 class Walk:
     """It counts the solutions, or with an objective it finds the best."""
 
@@ -29,22 +43,27 @@ class Walk:
         self._instance, self._guard = instance, guard
         with guard(), redirect_stderr(io.StringIO()):  # a note on variables in no constraint would only distract
             self.attempt.prepare(instance)
-        self.search = self.attempt.search
+        self.solver, self.search = self.attempt.solver, self.attempt.solver.search
 
     def decisions(self, most: int) -> Iterator[Decision]:
         """Each is yielded once the search has gone on to the next node, and waits there."""
-        search = self.search
-        with self._guard():
-            self.attempt.advance(0)
+        search, branch = self.search, self.search.branch
+        self._advance(0)
         while search.nodes < most and not self.attempt.figures.answered:
-            if search.chosen < 0:  # the caller has given up this node
-                with self._guard():
-                    self.attempt.advance(search.nodes)
-                continue
-            depth, branch = search.depth, tuple(search.branch[: search.branch_length].tolist())
+            depth, steps = branch.depth, tuple(branch.steps[: branch.length].tolist())
+            self._advance(search.nodes + 1)
+            yield Decision(steps, int(branch.variables[depth]), int(branch.values[depth]))
+
+    def skip(self) -> None:
+        """Pass over the next decision, as a sample does."""
+        if not self.attempt.figures.answered:
             with self._guard():
-                self.attempt.advance(search.nodes + 1)
-            yield Decision(branch, int(search.variables[depth]), int(search.values[depth]))
+                self.solver.checked(start(_Skip(self.search)))
+            self._advance(self.search.nodes)
+
+    def _advance(self, node: int) -> None:
+        with self._guard():
+            self.attempt.advance(node)
 
     def check_answer(self, solutions: set[tuple[int, ...]]) -> None:
         """The count or the optimum, if the walk has reached its end."""

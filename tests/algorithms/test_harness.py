@@ -7,7 +7,7 @@ from hypothesis import given, note, settings
 from hypothesis import strategies as st
 
 from csprun.records.catalogue import BUILT_IN, GAC_ALGORITHMS
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.verify import reference, samples
 from csprun.verify.replay import Replay, compare_searches
 from csprun.verify.samples import CONFLICTS, EDGES, SMALL

@@ -10,8 +10,8 @@ from csprun.engine.search import Search
 from csprun.native.kernel import start
 from csprun.posting.posting import Posting
 from csprun.records.catalogue import BUILT_IN
-from csprun.run.plugins import load
 from csprun.searches.dom_ddeg import DomDdeg
+from csprun.solver.plugins import load
 from csprun.verify import reference
 from csprun.verify.scenario import Scenario
 from csprun.xcsp.reader import read

@@ -10,7 +10,7 @@ from csprun import from_arrays
 from csprun.engine.random_numbers import RandomNumbers, shuffled
 from csprun.records.catalogue import ENCODING, GAC_ALGORITHMS, SEARCH, SEARCHES, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 from tests.helpers import CASES, ROOT, SMOKE, figures, write
 
 RANDOM = SMOKE / "rand-3" / "rand-3-2.xml.bz2"
@@ -38,7 +38,7 @@ def prepared(source, search, seed, alg="ct", encoding="none"):
     options = Options(find(alg), find(str(search), SEARCH), encoding=find(encoding, ENCODING), seed=seed)
     attempt = Attempt(options, lambda _: None)
     attempt.prepare(source)
-    return attempt.search
+    return attempt.solver.search
 
 
 def uneven(order):
@@ -116,13 +116,15 @@ def test_a_leaf_in_doubt_is_judged_in_the_order_of_the_file(tmp_path):
 def test_a_seed_and_the_parameter_of_that_name_each_change_the_random_numbers():
     pairs = [(own, seed) for own in (0, 1) for seed in (0, 1)]
     searches = [prepared(str(RANDOM), f"dom:seed={own}" if own else "dom", seed) for own, seed in pairs]
-    assert len({search.heuristic._random_numbers.state for search in searches}) == 4
+    assert len({search.heuristic.heuristic._random_numbers.state for search in searches}) == 4
     assert searches[1].network.positions.tolist() == searches[3].network.positions.tolist()
 
 
 def test_auto_finds_the_terms_of_the_cost_and_the_order_of_the_file():
     plain, seeded = (prepared(str(CASES / "objective-sum-negative-coeffs.xml"), "auto", seed) for seed in (0, 1))
-    positions = seeded.network.positions[: seeded.declared]
-    assert seeded.heuristic.signs.tolist() == plain.heuristic.signs[positions].tolist()
-    assert seeded.heuristic.signs.tolist() != plain.heuristic.signs.tolist()
-    assert positions[seeded.heuristic.in_file_order].tolist() == plain.heuristic.constrained.tolist()
+    positions = seeded.network.positions[: seeded.network.declared]
+    assert seeded.heuristic.heuristic.signs.tolist() == plain.heuristic.heuristic.signs[positions].tolist()
+    assert seeded.heuristic.heuristic.signs.tolist() != plain.heuristic.heuristic.signs.tolist()
+    assert (
+        positions[seeded.heuristic.heuristic.in_file_order].tolist() == plain.heuristic.heuristic.constrained.tolist()
+    )

@@ -4,7 +4,7 @@ import pytest
 
 from csprun.records.catalogue import SEARCH, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 from tests.helpers import write
 from tests.networks import random_tables
 
@@ -30,7 +30,11 @@ class Mine(DomDdeg):
 def finished(instance, alg, search):
     attempt = Attempt(Options(find(alg), find(str(search), SEARCH), all_solutions=True), lambda _: None)
     attempt.run(instance)
-    return attempt.search.network.changes.keeps_sparse_sets, (attempt.figures.solutions, attempt.nodes, attempt.path)
+    return attempt.solver.network.changes.keeps_sparse_sets, (
+        attempt.figures.solutions,
+        attempt.figures.nodes,
+        attempt.solver.search.branch.path,
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from csprun.posting.posting import Posting
 from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
 from csprun.records.catalogue import BUILT_IN
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.xcsp.reader import read
 from tests.helpers import figures, table, write, xcsp3
 

@@ -8,7 +8,7 @@ import pytest
 
 from csprun.records.catalogue import GAC_ALGORITHMS, SEARCHES, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 from tests.helpers import figures, pigeons, write
 from tests.networks import crossword, random_tables
 
@@ -78,6 +78,9 @@ def test_stopping_at_every_node_changes_no_tree(search):
     paths = set()
     while not stepped.figures.answered:
         stepped.advance(len(paths))
-        assert stepped.path not in paths or stepped.figures.answered
-        paths.add(stepped.path)
-    assert (stepped.nodes, stepped.path) == (whole.nodes, whole.path)
+        assert stepped.solver.search.branch.path not in paths or stepped.figures.answered
+        paths.add(stepped.solver.search.branch.path)
+    assert (stepped.figures.nodes, stepped.solver.search.branch.path) == (
+        whole.figures.nodes,
+        whole.solver.search.branch.path,
+    )

@@ -17,7 +17,7 @@ from csprun.errors import CompileError, UsageError
 from csprun.native import cache, loader, routines
 from csprun.records.catalogue import find
 from csprun.run.ahead import routines_for
-from csprun.run.plugins import find_any
+from csprun.solver.plugins import find_any
 from tests.helpers import write
 
 

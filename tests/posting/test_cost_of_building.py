@@ -18,7 +18,7 @@ from csprun.posting.rewriting import rewriter
 from csprun.posting.shapes import Shape
 from csprun.posting.unions import distinct, intersection_of
 from csprun.records.catalogue import find
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.xcsp.reader import read
 from tests.helpers import figures, table, write, xcsp3
 from tests.posting.models import tags

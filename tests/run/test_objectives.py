@@ -15,10 +15,10 @@ from csprun.engine import bound
 from csprun.model.checker import fault_in
 from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
 from csprun.run.job import Column, Comparison, InstanceFile, Job, Limits
 from csprun.run.own import run_own
 from csprun.run.turns.comparison import run_in_turns
+from csprun.solver.attempt import Attempt
 from tests.helpers import COMMAND, TINY, csprun, figures, pigeons, records_in, write, xcsp3
 from tests.run.peers.test_solvers import installed
 from tests.run.solvers import solver
@@ -71,7 +71,7 @@ def test_no_cost_is_lost_when_solutions_come_faster_than_they_are_reported(tmp_p
 def test_the_weighted_search_restarts_after_a_solution_and_returns_to_its_values(tmp_path):
     attempt = Attempt(Options(find("ct"), SEARCHES["dom-wdeg"], node_limit=3000), lambda _: None)
     attempt.run(str(write(tmp_path / "a.xml", HARD_TO_PROVE)))
-    assert (attempt.figures.solutions, attempt.search.nogoods.branches > 5) == (1, True)
+    assert (attempt.figures.solutions, attempt.solver.search.nogoods.branches > 5) == (1, True)
     # With b fixed at 1 by the first solution, the second keeps it, though 0 has become possible.
     variables = '<var id="a">0 1</var><var id="b">0 1</var>'
     text = with_goal(xcsp3(variables, "<intension>or(a,b)</intension>"), "<maximize>a</maximize>")

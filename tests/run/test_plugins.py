@@ -10,7 +10,7 @@ import csprun as api
 from csprun.errors import UsageError
 from csprun.native import mode, routines
 from csprun.records.catalogue import find
-from csprun.run.plugins import load, parameters_of
+from csprun.solver.plugins import load, parameters_of
 from tests.helpers import ROOT, TINY, csprun, figures, pigeons, records_in, table, write, xcsp3
 
 TEMPLATE = (ROOT / "csprun" / "algorithms" / "template.py").read_text()

@@ -13,9 +13,9 @@ from csprun.native.kernel import start
 from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
 from csprun.report.statistics import student
-from csprun.run.attempt import Attempt
 from csprun.run.turns.passes import Pass
 from csprun.run.turns.targets import Pilots
+from csprun.solver.attempt import Attempt
 from tests.networks import random_tables
 
 INSTANCE = random_tables(0, variables=16, values=7, arity=3, constraints=30, tuples=215)
@@ -49,12 +49,15 @@ def one_pass(sampler, seed, targets, pilot=-1, brake_after=1 << 40):
 def test_a_pass_that_skips_nothing_is_the_whole_walk_and_restores_the_root(search):
     whole, sampled = prepared(search), prepared(search)
     whole.advance(1 << 40)
-    sampler = Sampler(sampled.search)
+    sampler = Sampler(sampled.solver.search)
     one_pass(sampler, 1, [0], pilot=3)
-    sampled.search.path = sampled.search.solutions = 0
+    sampled.solver.search.branch.path = sampler.solutions = 0
     found = one_pass(sampler, 1, [0]).estimate(0)
-    assert (found["nodes"], found["draws"], found["skips"]) == (whole.nodes, 0, 0)
-    assert (sampled.path, sampled.search.solutions) == (whole.path, whole.search.solutions)
+    assert (found["nodes"], found["draws"], found["skips"]) == (whole.figures.nodes, 0, 0)
+    assert (sampled.solver.search.branch.path, sampler.solutions) == (
+        whole.solver.search.branch.path,
+        whole.solver.search.solutions,
+    )
 
 
 def planned(sampler, nodes):
@@ -66,7 +69,7 @@ def planned(sampler, nodes):
 
 @pytest.mark.parametrize("brake_after", [1 << 40, 300], ids=["as planned", "with the brake"])
 def test_estimates_centre_on_the_whole_tree_and_their_intervals_hold_it(truth, brake_after):
-    sampler = Sampler(prepared().search)
+    sampler = Sampler(prepared().solver.search)
     targets = planned(sampler, truth.nodes / 8)
     found = [one_pass(sampler, seed, targets, brake_after=brake_after).estimate(0) for seed in range(200)]
     assert fmean(each["draws"] for each in found) > 50
@@ -83,7 +86,7 @@ def test_estimates_centre_on_the_whole_tree_and_their_intervals_hold_it(truth, b
 
 
 def test_a_pass_takes_about_the_time_that_it_was_planned_for(truth):
-    sampler = Sampler(prepared().search)
+    sampler = Sampler(prepared().solver.search)
     targets, spent = planned(sampler, truth.nodes / 8), []
     for seed in range(20):
         one_pass(sampler, seed, targets)

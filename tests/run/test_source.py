@@ -12,8 +12,8 @@ from csprun.native import fingerprint
 from csprun.native.routines import Routine
 from csprun.records.catalogue import SEARCHES, find
 from csprun.records.options import Options
-from csprun.run.plugins import load
 from csprun.run.source import source_hash, tree_hash
+from csprun.solver.plugins import load
 from tests.helpers import CASES, figures, write
 
 SLOW_WHEN_TRACED = {CASES / "form-sparse-array.xml", CASES / "table-domain-wider-than-64.xml"}
@@ -44,7 +44,7 @@ def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search):
     finally:
         sys.settrace(tracer)
     ours = {name.removeprefix("csprun.") for name in executed if name.startswith("csprun.")}
-    measured = {name for name in ours if not name.startswith(("records", "errors", "run.plugins", "native"))}
+    measured = {name for name in ours if not name.startswith(("records", "errors", "solver.plugins", "native"))}
     assert {"engine.network", "model.checker"} <= measured <= covered(monkeypatch, alg, search)
 
 

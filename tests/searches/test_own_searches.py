@@ -7,7 +7,7 @@ import pytest
 from csprun.errors import CompileError, PluginError, UsageError
 from csprun.native.diagnosis import described
 from csprun.records.catalogue import SEARCH, find
-from csprun.run.plugins import load, parameters_of
+from csprun.solver.plugins import load, parameters_of
 from csprun.xcsp.reader import read
 from tests.encodings.reference import brute_force, instance_of, random_tables
 from tests.helpers import CASES, figures, pigeons, write

@@ -8,7 +8,7 @@ from csprun.engine.heuristic import Problem
 from csprun.engine.network import Network
 from csprun.posting.posting import Posting
 from csprun.records.catalogue import SEARCH, find
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from tests.helpers import figures
 from tests.networks import random_tables
 

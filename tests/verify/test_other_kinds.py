@@ -7,7 +7,7 @@ import pytest
 from csprun.errors import UsageError
 from csprun.model.checker import fault_in
 from csprun.records.catalogue import BUILT_IN_OF, ENCODING, SEARCH, find
-from csprun.run.plugins import find_any, load
+from csprun.solver.plugins import find_any, load
 from csprun.verify import failure_file, overlapping, replay, searches, suite
 from csprun.verify.samples import with_leaves, with_steps
 from csprun.verify.scenario import Scenario

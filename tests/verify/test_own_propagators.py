@@ -7,7 +7,7 @@ import pytest
 
 from csprun.native import routines
 from csprun.records.catalogue import find
-from csprun.run.plugins import load
+from csprun.solver.plugins import load
 from csprun.verify import failure_file
 from csprun.verify.replay import Replay
 from tests.helpers import ROOT, TINY, csprun, pigeons, records_in, write

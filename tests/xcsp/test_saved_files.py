@@ -12,7 +12,7 @@ from csprun.errors import InputError, UnsupportedError
 from csprun.model import limits
 from csprun.records.catalogue import find
 from csprun.records.options import Options
-from csprun.run.attempt import Attempt
+from csprun.solver.attempt import Attempt
 from csprun.xcsp.reader import read
 from tests.helpers import CASES, TINY, csprun, figures, table, write, xcsp3
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from csprun.errors import UsageError, quoted
 from csprun.records.folder import RUNS
-from csprun.run.peers.solvers import ADAPTERS, Solver
+from csprun.run.peers.solvers import ADAPTERS, OutsideSolver
 
 _PROGRAM_SUFFIXES = (".py", ".jar", ".sh", ".pl", ".rb", ".js")
 _MOST_ENTRIES = 5000
@@ -55,7 +55,7 @@ def is_program(path: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Command(Solver):
+class Command(OutsideSolver):
     """Any program that speaks the competition's protocol. No shell is involved."""
 
     words: tuple[str, ...]
@@ -93,7 +93,7 @@ class Command(Solver):
         return [file if word == "{}" else word for word in words]
 
 
-def solver_from(option: str) -> Solver:
+def solver_from(option: str) -> OutsideSolver:
     """`NAME` or `NAME=COMMAND`."""
     name, equals, command = option.partition("=")
     name = name.strip()

@@ -10,15 +10,15 @@ from csprun.model.instance import Instance
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
-from csprun.run.attempt import facts_of
 from csprun.run.job import InstanceFile, Job, RunResult
 from csprun.run.outcome import Termination, settle
 from csprun.run.peers.answers import checked_solution
-from csprun.run.peers.solvers import Solver
+from csprun.run.peers.solvers import OutsideSolver
 from csprun.run.peers.transcript import Transcript
 from csprun.run.peers.verdict import verdict
 from csprun.run.process.forked import Channel, untimed
 from csprun.run.process.watch import Watch
+from csprun.solver.attempt import facts_of
 from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import refuse_symbols, written_names, xcsp3_chunks
@@ -27,7 +27,7 @@ _GRACE_SECONDS = 3.0
 """For a solver that is out of time to print its best solution."""
 
 
-def run_outside(job: Job, solver: Solver, core: int | None, folder: Path) -> RunResult:
+def run_outside(job: Job, solver: OutsideSolver, core: int | None, folder: Path) -> RunResult:
     """The solver gets a copy of the instance in `folder`, so that nothing it does reaches the series."""
     is_usable = solver.takes_any_name and not job.file.is_pickled
     name = job.file.name if is_usable else re.sub(r"[^A-Za-z0-9.-]", "_", job.file.name)

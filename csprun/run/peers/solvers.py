@@ -10,7 +10,7 @@ from csprun.errors import UsageError
 
 
 @dataclass(frozen=True, repr=False)
-class Solver:
+class OutsideSolver:
     """It holds no path, so that a worker can find its own copy."""
 
     name: str
@@ -37,7 +37,7 @@ class Solver:
         return found[-1]
 
 
-class _JavaSolver(Solver):
+class _JavaSolver(OutsideSolver):
     def jar(self) -> Path:
         raise NotImplementedError
 
@@ -73,7 +73,7 @@ class Choco(_JavaSolver):
         return [*self.java(memory_mb), "-cp", str(self.jar()), main, file, "-f", "-p", "1"]
 
 
-class Cosoco(Solver):
+class Cosoco(OutsideSolver):
     def _program(self) -> str:
         """The binary itself, so that it is not charged for the Python script in front of it."""
         return str(self._packaged("cosoco_bin", "cosoco", "cosoco"))

@@ -13,11 +13,11 @@ from csprun.native.kernel import start
 from csprun.records import status
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.run.attempt import Attempt
 from csprun.run.job import Job
 from csprun.run.process.forked import Channel
 from csprun.run.turns.passes import BinCosts, Pass
-from csprun.run.turns.profile import Profile, Tally
+from csprun.run.turns.profile import Profile, Tally, has_only_own_tables
+from csprun.solver.attempt import Attempt
 
 _LEAST_SLICE_SECONDS = 0.001
 
@@ -42,7 +42,7 @@ class ColumnProcess:
     """Each public method is a request. Those that take a turn return its CPU seconds and the position after it."""
 
     def __init__(self, attempt: Attempt) -> None:
-        self._attempt, self._profile = attempt, Profile(attempt)
+        self._attempt, self._solver, self._profile = attempt, attempt.solver, Profile(attempt.solver)
 
     def walk_to(self, node: int) -> tuple[float, Position]:
         with self._profile.watching():
@@ -53,18 +53,18 @@ class ColumnProcess:
         """No position if the time ends before that node, which it can do between any two calls of propagators."""
 
         def pause() -> None:
-            self._attempt.search.network.must_pause = True
+            self._solver.network.must_pause = True
 
         with ticking(pause, max(seconds, _LEAST_SLICE_SECONDS)):
             spent = self._attempt.advance(node, until_paused=True)
         return spent, None if self._attempt.is_paused else self._position()
 
     def _position(self) -> Position:
-        return Position(self._attempt.nodes, self._attempt.path, self._attempt.figures.answered)
+        return Position(self._solver.search.nodes, self._solver.search.branch.path, self._attempt.figures.answered)
 
     @cached_property
     def _sampler(self) -> Sampler:
-        sampler = Sampler(self._attempt.search)
+        sampler = Sampler(self._solver.search)
         self._resume_sampler = start(sampler)
         return sampler
 
@@ -77,10 +77,9 @@ class ColumnProcess:
         sampler.stop, sampler.brake = step, brake
         with self._profile.watching():
             began = cpu_clock()
-            outcome = self._resume_sampler()
+            outcome = self._solver.checked(self._resume_sampler)
             seconds = cpu_clock() - began
-        self._attempt.raise_if_failed(outcome)
-        return seconds, Position(sampler.steps, self._attempt.path, outcome == FINISHED)
+        return seconds, Position(sampler.steps, self._solver.search.branch.path, outcome == FINISHED)
 
     def pilot_costs(self) -> tuple[BinCosts, int, int]:
         """With the number of rows and of skips."""
@@ -89,7 +88,7 @@ class ColumnProcess:
     def estimate(self) -> dict[str, Any]:
         root_seconds = self._attempt.figures.search_seconds or 0
         found = Pass(self._sampler).estimate(root_seconds)
-        return found | {"entered": self._sampler.entered, "is_satisfiable": self._attempt.search.solutions > 0}
+        return found | {"entered": self._sampler.entered, "is_satisfiable": self._sampler.solutions > 0}
 
     def start_profiling(self) -> None:
         self._profile.start()
@@ -102,11 +101,13 @@ def serve(job: Job, options: Options, channel: Channel) -> None:
     attempt = Attempt(options, channel.send_figures)
     attempt.prepare(job.file.content())
     process = ColumnProcess(attempt)
-    request = channel.wait(Built(attempt.can_be_sampled, attempt.has_only_own_tables))
+    request = channel.wait(Built(attempt.solver.can_be_sampled, has_only_own_tables(attempt.solver)))
     while request is not None:
         method, arguments = request
         request = channel.wait([getattr(process, method)(*arguments)])
     if not attempt.figures.answered:
-        channel.send_figures(Figures(status=status.PARTIAL, message=f"the budget ended at node {attempt.nodes:,}"))
+        channel.send_figures(
+            Figures(status=status.PARTIAL, message=f"the budget ended at node {attempt.solver.search.nodes:,}")
+        )
     channel.stop_the_clock()
     attempt.check()

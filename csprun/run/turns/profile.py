@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from csprun.engine.sampler import LEVEL, NANOSECONDS, Sampler
-from csprun.run.attempt import Attempt
+from csprun.solver.solver import Solver
 
 _INTERVAL_SECONDS = 0.0002
 _LEAST_LOOKS = 100
@@ -35,9 +35,22 @@ class Tally:
         return {"tables": tables, "rewritten": rewritten, "other": max(round(1 - tables - rewritten, 3), 0.0)}
 
 
+def has_only_own_tables(solver: Solver) -> bool:
+    """If so, there is nothing to profile."""
+    posting = solver.posting
+    return len(posting.own) == len(posting.file_tables) and not posting.fallbacks and not solver.instance.objective
+
+
+def _table_origins(solver: Solver) -> dict[int, str]:
+    """By number, each constraint on the algorithm: "tables" if it is the file's own, or else "rewritten"."""
+    origins = {id(propagator): "rewritten" for propagator in solver.posting.own}
+    origins |= {id(propagator): "tables" for propagator in solver.posting.file_tables}
+    return {k: origins[id(each)] for k, each in enumerate(solver.posting.propagators) if id(each) in origins}
+
+
 class Profile:
-    def __init__(self, attempt: Attempt) -> None:
-        self._attempt, self._is_searching = attempt, False
+    def __init__(self, solver: Solver) -> None:
+        self._solver, self._is_searching = solver, False
         self._sampler: Sampler | None = None
         self.tally = Tally()
 
@@ -63,7 +76,7 @@ class Profile:
         return 2 ** int(sampler.rows[sampler.charged_row, LEVEL]) if sampler.charged_column == NANOSECONDS else 0
 
     def _look_for_ever(self) -> None:
-        network, parts = self._attempt.search.network, self._attempt.table_origins
+        network, parts = self._solver.network, _table_origins(self._solver)
         while True:
             time.sleep(_INTERVAL_SECONDS)
             running = network.running

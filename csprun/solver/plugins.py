@@ -21,7 +21,7 @@ from csprun.native.diagnosis import described, place_of
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, ENCODING, SEARCH, Plugin
 from csprun.records.options import NO_ENCODING
-from csprun.run.user_modules import UserModules
+from csprun.solver.user_modules import UserModules
 
 _BASES: dict[str, type] = {ALGORITHM: TablePropagator, SEARCH: Heuristic}
 _PLURALS = {ALGORITHM: "propagators", SEARCH: "searches"}

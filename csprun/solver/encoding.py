@@ -4,7 +4,7 @@ from csprun.errors import InputError, PluginError, UnsupportedError
 from csprun.model.instance import Instance
 from csprun.native.diagnosis import described, place_of
 from csprun.records.catalogue import Plugin
-from csprun.run.plugins import arguments_of, load
+from csprun.solver.plugins import arguments_of, load
 
 
 def encoded(instance: Instance, encoding: Plugin, *, wraps: bool = False) -> Instance:

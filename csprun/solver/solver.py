@@ -1,0 +1,101 @@
+"""Builds a solver. This is the one place where posting, the network, the heuristic and the search are put together."""
+
+from collections.abc import Callable
+
+from csprun.engine.domain import Domain
+from csprun.engine.heuristic import NEVER, Heuristic, Problem, watches_failures
+from csprun.engine.leaves import NEEDS_CHECKER
+from csprun.engine.network import OUT_OF_MEMORY, RAISED, Network
+from csprun.engine.search import Search
+from csprun.engine.structures.table import TablePropagator
+from csprun.errors import PluginError
+from csprun.model.checker import cost_of, fault_in
+from csprun.model.instance import Instance, Solution
+from csprun.native import mode, routines
+from csprun.native.kernel import start
+from csprun.posting.posting import Posting
+from csprun.records.options import Options
+from csprun.solver.encoding import encoded
+from csprun.solver.plugins import load
+
+
+class Solver:
+    """The search of one instance, ready to run. It is compiled or not, by the mode in which it is built and run."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        algorithm: type[TablePropagator],
+        heuristic: type[Heuristic],
+        all_solutions: bool = False,
+        seed: int = 0,
+        encoding: Instance | None = None,
+    ) -> None:
+        """If there is an `encoding` of the instance, that is what is posted."""
+        self.instance, self._heuristic_class, weighs = instance, heuristic, watches_failures(heuristic)
+        original = instance if encoding else None
+        posting = Posting(encoding or instance, algorithm, weighs, original, heuristic.stronger_rewritings, seed)
+        network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, heuristic.late_arity)
+        scopes = None if weighs else posting.original_scopes
+        if scopes is None and heuristic.traces_hidden:
+            scopes = network.graph.traced_scopes(network.declared)
+        self.posting, self.network = posting, network
+        self.heuristic = heuristic(Problem(network, posting.values, scopes))
+        self.search = Search(network, self.heuristic, all_solutions, posting.doubtful)
+
+    @classmethod
+    def of(cls, instance: Instance, options: Options) -> "Solver":
+        wraps = not mode.is_compiled()
+        algorithm, heuristic = load(options.algorithm, wraps=wraps), load(options.search, wraps=wraps)
+        encoding = encoded(instance, options.encoding, wraps=wraps) if options.is_encoded else None
+        return cls(instance, algorithm, heuristic, options.all_solutions, options.seed, encoding)
+
+    def link(self) -> "Solver":
+        """Compile whatever the cache lacks. This must come before `run`."""
+        if mode.is_compiled():
+            parts = [self.search, self.network, *self.posting.propagators, self.heuristic]  # slowest to compile first
+            code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
+            routines.preload(code)
+            watches = self.search.heuristic.watches_failures
+            undoes_wide_calls = watches and any(x.capacity > 64 for x in self.network.domains)
+            self.network.changes.keeps_sparse_sets = undoes_wide_calls or any(each.reads(Domain) for each in code)
+        self._resume = start(self.search)
+        return self
+
+    def run(self, stop: int = NEVER) -> int:
+        """Search on, to that node or to the end or to a pause, and return which it was."""
+        self.search.stop = stop
+        while (outcome := self.checked(self._resume)) == NEEDS_CHECKER:
+            solution = self._named([x.smallest() for x in self.search.branch.domains])
+            is_solution = fault_in(self.instance, solution) is None
+            self.search.leaves.judge(is_solution, cost_of(self.instance, solution) if is_solution else None)
+        return outcome
+
+    def checked(self, walk: Callable[[], int]) -> int:
+        """Call something that takes steps of the search, and raise an error for whatever went wrong in it."""
+        try:
+            outcome = walk()
+        except RuntimeError:
+            if not self.search.heuristic.mistake:
+                raise
+            raise PluginError(f"the search is at fault: {self.search.heuristic.described_mistake()}") from None
+        if outcome == OUT_OF_MEMORY:
+            raise MemoryError
+        if outcome == RAISED:
+            raise RuntimeError("a compiled propagator raised an exception; --no-compile shows which")
+        return outcome
+
+    def solution(self) -> Solution:
+        return self._named(self.search.solution.tolist())
+
+    def _named(self, numbers: list[int]) -> Solution:
+        """`numbers` has a value number for each variable, in the order of the search."""
+        in_file_order = [numbers[x.variable] for x in self.posting.variables.domains[: len(numbers)]]
+        values = [int(own[a]) for own, a in zip(self.posting.values, in_file_order, strict=False)]
+        return self.instance.named(values)
+
+    @property
+    def can_be_sampled(self) -> bool:
+        """Only if each subtree is the same whatever was searched before it."""
+        kind = self._heuristic_class
+        return bool(kind.memoryless) and kind.cutoff is Heuristic.cutoff and not self.instance.objective
