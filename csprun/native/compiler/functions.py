@@ -9,6 +9,7 @@ from typing import Any
 from numba.core import types
 from numba.extending import overload
 
+from csprun.native.compiler.parents import with_parents_bound
 from csprun.native.fingerprint import is_library
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -21,9 +22,10 @@ def overload_options(function: Callable[..., Any]) -> dict[str, Any]:
 
 def provider(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
-    def provide(*_args: Any, **_kwargs: Any) -> Any:
-        register_callees(function)
-        return function
+    def provide(*args: Any, **_kwargs: Any) -> Any:
+        bound = with_parents_bound(function, getattr(args[0], "cls", None) if args else None)
+        register_callees(bound)
+        return bound
 
     return provide
 
