@@ -59,21 +59,21 @@ def test_a_small_gain_in_what_is_timed_once_is_undecided():
 
 def test_no_number_of_instances_shrinks_the_resolution():
     walk, sample = of_turns(steady(1), steady(1), False), of_samples(sampled(9), sampled(9), False)
-    assert geometric_mean_of([walk] * 100).margin == pytest.approx(0.02)
-    assert geometric_mean_of([sample] * 100).margin == pytest.approx(0.045)
-    assert of_turns(steady(math.e**2), steady(1), False).margin == pytest.approx(0.06)
+    assert geometric_mean_of([walk] * 100).margin == pytest.approx(0.025)
+    assert geometric_mean_of([sample] * 100).margin == pytest.approx(0.05)
+    assert of_turns(steady(math.e**2), steady(1), False).margin == pytest.approx(0.075, rel=1e-4)
 
 
 def test_short_turns_of_the_faster_column_widen_the_interval():
-    # Plain runs of these columns differ by 90 times. Each turn has cost nearly a millisecond.
-    assert holds(of_turns(steady(0.151), steady(0.0025), False), 90)
+    # Plain runs of these columns differ by 75 times. Each turn has cost half a millisecond.
+    assert holds(of_turns(steady(0.151), steady(0.0025), False), 75)
     assert holds(of_samples(sampled(5, spent=0.12), sampled(1, spent=0.018), False), 6.5)
-    assert of_turns(steady(0.001, turns=99), steady(0.001, turns=99), False).margin == pytest.approx(0.02)
-    assert of_turns(steady(1.5), steady(0.02), False).margin < 0.11
+    assert of_turns(steady(0.001, turns=99), steady(0.001, turns=99), False).margin == pytest.approx(0.025)
+    assert of_turns(steady(1.5), steady(0.02), False).margin < 0.14
 
 
 def test_the_sampling_errors_of_two_columns_cancel_unless_building_dilutes_one():
-    assert of_samples(sampled(10), sampled(5, [3000] * 100), False).error == pytest.approx(0.02)
+    assert of_samples(sampled(10), sampled(5, [3000] * 100), False).error == pytest.approx(0.025)
     found = of_samples(sampled(10), sampled(5, build_seconds=5), True)
     assert (found.value, found.error) == pytest.approx((1, math.hypot(0.05 / 2, 0.1 / 2)))
 
@@ -114,7 +114,7 @@ def test_walks_of_different_trees_that_disagree_widen_the_interval():
             walked(*[[0, 1]] * 4, builds=[0] * 4), walked(*([0, s] for s in seconds), builds=[0] * 4)
         ).margin
 
-    assert margin(1, 1, 1, 1) == pytest.approx(0.02)
+    assert margin(1, 1, 1, 1) == pytest.approx(0.025)
     assert margin(0.9, 1.1, 0.9, 1.1) > 0.15
 
 
@@ -128,6 +128,6 @@ def test_an_instance_is_too_short_if_both_columns_are():
 def test_the_method_states_the_constants_that_apply(monkeypatch):
     monkeypatch.setattr(timing, "RESOLUTION", 0.07)
     plain, with_samples = (" ".join(timing.method_sentences(has_samples, False)) for has_samples in (False, True))
-    assert "7% times (1 + L)" in plain
-    assert "4.5%" in with_samples
-    assert "4.5%" not in plain
+    assert "7.0% times (1 + L)" in plain
+    assert "by 5%" in with_samples
+    assert "by 5%" not in plain

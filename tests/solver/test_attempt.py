@@ -7,7 +7,7 @@ import pytest
 from csprun.errors import UsageError
 from csprun.records.catalogue import find
 from csprun.records.record import Figures
-from csprun.run import attempt
+from csprun.solver import attempt, solver
 from tests.helpers import ROOT, TINY, csprun, figures, write
 
 
@@ -21,11 +21,11 @@ def test_each_phase_gets_exactly_its_own_time(tmp_path, monkeypatch):
 
         return timed
 
-    start = attempt.start
+    start = solver.start
     monkeypatch.setattr(attempt, "cpu_clock", lambda: clock.now)
     monkeypatch.setattr(attempt, "ticking", lambda _: nullcontext())
     monkeypatch.setattr(attempt, "read", taking(2, attempt.read))
-    monkeypatch.setattr(attempt, "start", taking(3, lambda search: taking(7, start(search))))
+    monkeypatch.setattr(solver, "start", taking(3, lambda search: taking(7, start(search))))
     monkeypatch.setattr(attempt, "fault_in", taking(50, attempt.fault_in))
     found = figures(write(tmp_path / "a.xml", TINY), compiled=False)
     assert [found[f"{phase}_seconds"] for phase in ("parse", "build", "search")] == [2, 3, 7]
