@@ -73,7 +73,7 @@ def test_short_turns_of_the_faster_column_widen_the_interval():
 
 
 def test_the_sampling_errors_of_two_columns_cancel_unless_building_dilutes_one():
-    assert of_samples(sampled(10), sampled(5, [3000] * 100), False).error == pytest.approx(0.025)
+    assert of_samples(sampled(10), sampled(5, [3000] * 100), False).error == pytest.approx(0.02)
     found = of_samples(sampled(10), sampled(5, build_seconds=5), True)
     assert (found.value, found.error) == pytest.approx((1, math.hypot(0.05 / 2, 0.1 / 2)))
 
