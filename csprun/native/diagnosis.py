@@ -4,12 +4,13 @@ import linecache
 import re
 import sys
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy
 
-_LIBRARY_PATHS = (str(Path(__file__).parents[1]), str(Path(numpy.__file__).parent), "<")
+_LIBRARY_PATHS = (f"{Path(__file__).parents[1]}/", f"{Path(numpy.__file__).parent}/", "<")
 _ALLOCATES = "compiled code cannot make arrays, lists, sets or dicts; make them in __init__"
 _WHOLE_ARRAY = "compiled code cannot compute with a whole array; loop over its items"
 _REASONS = {
@@ -27,7 +28,8 @@ _REASONS = {
 }
 
 
-def _is_user_file(file: str) -> bool:
+@cache
+def is_user_file(file: str) -> bool:
     import sysconfig  # here and below, so that a run without errors does not wait for it
 
     in_python = file.startswith(sysconfig.get_path("stdlib")) and "site-packages" not in file
@@ -45,7 +47,7 @@ def place_of(function: Callable[..., object]) -> str:
 def place_of_field(cls: type | None, name: str) -> str:
     """Where a user's class declares a field, as the start of a message, or else nothing."""
     owner = next((base for base in getattr(cls, "__mro__", ()) if name in vars(base).get("__annotations__", ())), None)
-    if owner is None or not _is_user_file(file := source_file_of(owner)):
+    if owner is None or not is_user_file(file := source_file_of(owner)):
         return ""
     is_in_class = False
     for number, line in enumerate(linecache.getlines(file), 1):
@@ -60,7 +62,7 @@ def described(error: BaseException) -> str:
     import traceback
 
     places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
-    place = next((f"{file}:{line}: " for file, line in reversed(places) if _is_user_file(file)), "")
+    place = next((f"{file}:{line}: " for file, line in reversed(places) if is_user_file(file)), "")
     if isinstance(error, SyntaxError):
         return f"{error.filename}:{error.lineno}: {type(error).__name__}: {error.msg}"
     if isinstance(error, TypeError) and re.search(r"(operand|supported between).*'Checked(Array|Grid)'", str(error)):
@@ -79,11 +81,11 @@ def _reason(error: BaseException) -> str:
 def explain(failures: Mapping[Any, tuple[BaseException, int]]) -> str:
     """The message for a failed compilation. `failures` maps functions, innermost first, to an error and a line or 0."""
     first = next(iter(failures))
-    function = next((function for function in failures if _is_user_file(function.__code__.co_filename)), first)
+    function = next((function for function in failures if is_user_file(function.__code__.co_filename)), first)
     file, (error, line) = function.__code__.co_filename, failures[function]
     line, name = line or function.__code__.co_firstlineno, function.__qualname__
     reason = _reason(error)
-    if function is not first and _is_user_file(file) and first.__module__.startswith("csprun."):
+    if function is not first and is_user_file(file) and first.__module__.startswith("csprun."):
         reason = f"this call of {first.__name__} does not fit: {_reason(failures[first][0])}"
     elif function.__qualname__ == "Propagator.run":
         return "propagate cannot be compiled: it must take only self, and return True, False or ENTAILED"

@@ -5,10 +5,11 @@ import inspect
 import re
 import sys
 from collections.abc import Iterator
+from enum import Enum
 from functools import cache
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from types import CellType, CodeType, ModuleType
+from typing import Any, get_args
 
 import numpy as np
 
@@ -16,6 +17,8 @@ _LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "llvmlite", "lxml", "p
 _NUMBER = (int, float, np.number, np.bool_)
 _DATA = (dict, list, set, frozenset, str, re.Pattern)
 _CACHED_FUNCTION = type(cache(len))
+_USER_PREFIX = re.compile(r"^csprun_user_[0-9a-f]+")
+"""It varies with the path of a user's file, which makes no difference to the code."""
 _IMPORT = re.compile(r"\nfrom (\S+) import (\([^)]*\)|.*)")
 
 
@@ -121,10 +124,65 @@ def modules_behind(*targets: Any) -> list[ModuleType]:
     return list(_reachable(targets, (__package__,)))
 
 
-def _bytecode(target: Any) -> bytes:
-    """A substitute for the source of code that was typed at a prompt."""
-    functions = [v for v in vars(target).values() if inspect.isfunction(v)] if isinstance(target, type) else [target]
-    return repr([(f.__code__.co_code, f.__code__.co_consts, f.__code__.co_names) for f in functions]).encode()
+def _names_in(code: CodeType) -> list[str]:
+    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names_in(each)]
+    return [name for name in code.co_names if not name.endswith("__")] + inner
+
+
+def _is_users(module_name: str) -> bool:
+    return not (is_library(module_name) or _is_ours(module_name))
+
+
+def _parts(value: Any) -> list[Any]:
+    """What compiled code can reach in one step from a value."""
+    if isinstance(value, tuple):
+        return [*getattr(value, "_fields", ()), *value]
+    if isinstance(value, property | staticmethod):
+        return [value.fget if isinstance(value, property) else value.__func__]
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_names, value.co_consts]
+    if inspect.isfunction(value) and _is_users(value.__module__ or ""):
+        names, owners = _names_in(value.__code__), [value.__globals__]
+        parts = [value.__code__, value.__defaults__, *(value.__kwdefaults__ or {}).items()]
+        parts += [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
+        parts += [value.__globals__[name] for name in names if name in value.__globals__]
+        for part in parts:
+            if isinstance(part, ModuleType) and _is_users(part.__name__) and all(vars(part) is not o for o in owners):
+                owners.append(vars(part))
+                parts += [vars(part)[name] for name in names if name in vars(part)]
+        return parts
+    if isinstance(value, type) and _is_users(value.__module__):
+        hints = list(inspect.get_annotations(value).values())
+        quoted = [name for hint in hints if isinstance(hint, str) for name in re.findall(r"\w+", hint)]
+        hints += [getattr(sys.modules.get(value.__module__), name, None) for name in quoted]
+        return [*value.__bases__, *hints, *(item for item in vars(value).items() if not item[0].endswith("__"))]
+    return list(get_args(value))  # as in list[Part]
+
+
+@cache
+def _values(target: Any, is_portable: bool) -> bytes:
+    """All that a user's code can reach. Its text does not tell, since a closure or a choice of function is computed.
+
+    Bytecode and strings, which may be paths, differ between machines, so a portable hash leaves them out.
+    """
+    found, texts = [target], []
+    seen: dict[int, int] = {}
+    for value in found:
+        if isinstance(value, CodeType) and is_portable:
+            texts.append(str(value.co_firstlineno))
+        elif isinstance(value, str | bytes | complex | Enum | None):
+            texts.append("" if is_portable else repr(value))
+        elif isinstance(value, (*_NUMBER, np.ndarray)):
+            texts.append(f"{type(value).__name__} {_constant_text(value)}")
+        else:
+            parts = [] if callable(value) and id(value) in seen else _parts(value)
+            found += parts
+            name = ""
+            if callable(value):  # closures share a name, so each is also numbered
+                number = seen.setdefault(id(value), len(seen))
+                name = f"{getattr(value, '__module__', '')} {getattr(value, '__qualname__', '')} {number}"
+            texts.append(f"{_USER_PREFIX.sub('', name)} {len(parts)}")
+    return repr(texts).encode()
 
 
 def fingerprint(*targets: Any, without: tuple[str, ...] = (), is_portable: bool = False) -> str:
@@ -133,5 +191,5 @@ def fingerprint(*targets: Any, without: tuple[str, ...] = (), is_portable: bool 
     `without` lists prefixes of modules to leave out.
     """
     sources = sorted(_source(module, is_portable) for module in _reachable(targets, (*without, __package__)))
-    sources += [_bytecode(target) for target in targets if not hasattr(sys.modules.get(target.__module__), "__file__")]
+    sources += [_values(target, is_portable) for target in targets]
     return hashlib.sha256(b"\0".join([*sources, _own_source()])).hexdigest()

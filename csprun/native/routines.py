@@ -29,7 +29,7 @@ class Routine(EntryPoint):
 
     @cached_property
     def key(self) -> str:
-        return disk.key(self.name, self.target.__module__, fingerprint(self.target), str(self.counts), loader.machine())
+        return disk.key(self.name, fingerprint(self.target), str(self.counts), loader.machine())
 
     @property
     def address(self) -> int:

@@ -1,7 +1,9 @@
 """Makes a user's integers wrap at 64 bits in uncompiled runs, as they do in machine code."""
 
 import ast
+import dis
 import operator
+import warnings
 from types import CodeType
 from typing import Any
 
@@ -22,18 +24,30 @@ def _shift_count(count: Any) -> Any:
     return count & 63 if type(count) is int and is_checking.get() else count
 
 
-HELPERS = {"__wrapped__": wrapped, "__shift_count__": _shift_count, "__operator__": operator}
+def _power(base: Any, exponent: Any) -> Any:
+    if not (isinstance(base, int) and isinstance(exponent, int) and is_checking.get()):
+        return base**exponent
+    if exponent < 0 and abs(base) > 1:
+        warnings.warn("compiled code raises an error here; make the base a float, as in 2.0 ** -k", stacklevel=2)
+    return base**exponent if exponent < 0 else pow(base, exponent, 2 * _HALF)
+
+
+HELPERS = {"__wrapped__": wrapped, "__shift_count__": _shift_count, "__power__": _power, "__operator__": operator}
 """What the rewritten code needs among its globals."""
 _IN_PLACE = {ast.Add: "iadd", ast.Sub: "isub", ast.Mult: "imul", ast.LShift: "ilshift", ast.Pow: "ipow"}
+_IN_PLACE |= {ast.FloorDiv: "ifloordiv", ast.BitAnd: "iand", ast.BitOr: "ior", ast.BitXor: "ixor"}
+_MAY_OVERFLOW = {"abs", "int", "round", "floor", "ceil", "trunc", "pow", "sum"}
 
 
-def _call(name: str, value: ast.expr) -> ast.expr:
-    return ast.copy_location(ast.Call(ast.Name(name, ast.Load()), [value], []), value)
+def _call(name: str, *values: ast.expr) -> ast.expr:
+    return ast.copy_location(ast.Call(ast.Name(name, ast.Load()), list(values), []), values[0])
 
 
 def _is_constant(node: ast.expr) -> bool:
-    """Whether an expression has no names. Python folds it before Numba sees it, so it must not wrap."""
-    return not any(isinstance(part, ast.Name) for part in ast.walk(node))
+    """Whether Python folds an expression before Numba sees it, so that it must not wrap."""
+    if any(isinstance(part, ast.Name | ast.Yield) for part in ast.walk(node)):
+        return False
+    return dis.opmap["BINARY_OP"] not in compile(ast.Expression(node), "", "eval").co_code[::2]
 
 
 class _Wrapper(ast.NodeTransformer):
@@ -43,7 +57,12 @@ class _Wrapper(ast.NodeTransformer):
         self.generic_visit(node)
         if isinstance(node.op, ast.LShift | ast.RShift):
             node.right = _call("__shift_count__", node.right)
-        return _call("__wrapped__", node)
+        return _call("__wrapped__", _call("__power__", node.left, node.right) if isinstance(node.op, ast.Pow) else node)
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        name = ast.unparse(node.func).removeprefix("math.")
+        self.generic_visit(node)
+        return _call("__wrapped__", node) if name in _MAY_OVERFLOW else node
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.expr:
         if _is_constant(node):

@@ -12,15 +12,16 @@ os.environ.update(NUMBA_OPT="0", NUMBA_DISABLE_JIT="0", NUMBA_BOUNDSCHECK="0", N
 import numba
 from llvmlite import binding as llvm
 from numba.core import codegen, types
+from numba.cpython import numbers
 from numba.extending import intrinsic
 
 from csprun.errors import CompileError
 from csprun.native import loader
-from csprun.native.compiler import arrays, attributes, vectors  # noqa: F401  (they register with Numba)
+from csprun.native.compiler import arithmetic, arrays, attributes, vectors  # noqa: F401  (they register with Numba)
 from csprun.native.compiler.functions import OPTIONS, register_function
 from csprun.native.compiler.kinds import long, numba_type, struct_type
 from csprun.native.compiler.memory import load_member
-from csprun.native.diagnosis import explain, source_file_of
+from csprun.native.diagnosis import explain, is_user_file, source_file_of
 from csprun.native.entry_point import NO_RESULT, READS, EntryPoint
 
 failures: dict[Any, tuple[BaseException, int]] = {}
@@ -30,15 +31,20 @@ _compile_function = numba.core.compiler.compile_extra
 
 def compile_recording_failures(typing: Any, target: Any, function: Any, *args: Any, **kwargs: Any) -> Any:
     """Record each error where it arises, for `explain`. Numba would wrap it in another error for each caller."""
+    file, outer = function.__code__.co_filename, numbers._int_arith_flags
+    wraps = is_user_file(file) or file == arithmetic.__file__  # Numba lets LLVM assume that nothing overflows
+    numbers._int_arith_flags = lambda of: ["nsw"] if of.signed and not wraps else []
     try:
         result = _compile_function(typing, target, function, *args, **kwargs)
     except Exception as error:
         owners = [error, *(frame.f_locals.get("self") for frame, _ in traceback.walk_tb(error.__traceback__))]
         places = [place for owner in owners if isinstance(place := getattr(owner, "loc", None), numba.core.ir.Loc)]
         named = re.search(r"line (\d+)", str(error))
-        lines = [place.line for place in places if place.filename == function.__code__.co_filename]
+        lines = [place.line for place in places if place.filename == file]
         failures.setdefault(function, (error, lines[0] if lines else int(named[1]) if named else 0))
         raise
+    finally:
+        numbers._int_arith_flags = outer
     failures.pop(function, None)
     return result
 

@@ -10,6 +10,7 @@ from numba.core import types
 from numba.extending import overload
 
 from csprun.native.compiler.parents import with_parents_bound
+from csprun.native.diagnosis import is_user_file
 from csprun.native.fingerprint import is_library
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -17,7 +18,11 @@ known_functions: set[Any] = set()
 
 
 def overload_options(function: Callable[..., Any]) -> dict[str, Any]:
-    return {"jit_options": OPTIONS | {"forceinline": not hasattr(function, "outlined")}, "strict": False}
+    options: dict[str, Any] = {"forceinline": not hasattr(function, "outlined")}
+    if is_user_file(function.__code__.co_filename):
+        # Dividing by zero raises. An outlined function stays apart, for the profiler, even where LLVM would inline it.
+        options |= {"error_model": "python", "_dbg_optnone": hasattr(function, "outlined")}
+    return {"jit_options": OPTIONS | options, "strict": False}
 
 
 def provider(function: Callable[..., Any]) -> Callable[..., Any]:
