@@ -11,6 +11,8 @@ from csprun.verify.scenario import Other, Row, Scenario
 
 @dataclass(frozen=True)
 class Mix:
+    """The sizes and the features of a random scenario."""
+
     variables: int = 5
     values: int = 3
     arities: tuple[int, ...] = (3,)

@@ -12,7 +12,7 @@ from csprun.native.kernel import start
 from csprun.searches.dom_ddeg import DomDdeg
 from csprun.solver.solver import Solver
 from csprun.verify import reference
-from csprun.verify.faults import FaultError, Guard
+from csprun.verify.faults import DIFFERS_COMPILED, FaultError, Guard
 from csprun.verify.scenario import Scenario, Step
 from csprun.verify.solutions import shown, solutions_of
 
@@ -22,6 +22,8 @@ WRONG_TREE = "its search walks a different tree"
 LOSES = "it loses a solution"
 GAINS = "it accepts an assignment that is no solution"
 MOST_NODES = 150
+Outcomes = list[reference.Domains | None]
+"""The domains after each propagation, or None where it failed."""
 
 
 class _Fixpoint(Runnable):
@@ -40,16 +42,19 @@ def default_solver(scenario: Scenario, algorithm: type[TablePropagator], all_sol
 
 @dataclass
 class Replay:
-    """`taken` are the steps that were really taken, with a backtrack wherever one followed a failure."""
+    """A propagator's way through the steps of a scenario."""
 
     scenario: Scenario
     algorithm: type[TablePropagator]
     guard: Guard = nullcontext
     consistency: str = GAC
     taken: list[Step] = field(default_factory=list)
+    """The steps that were really taken, with a backtrack wherever one followed a failure."""
+    when_compiled: Outcomes | None = None
 
-    def run(self) -> None:
+    def run(self) -> Outcomes:
         """Raises FaultError, or whatever the propagator raises."""
+        self._outcomes: Outcomes = []
         with self.guard():
             self._network = default_solver(self.scenario, self.algorithm).network
         self._propagate = start(_Fixpoint(self._network))
@@ -59,6 +64,7 @@ class Replay:
             is_alive = self._settle()
             for step in self.scenario.steps:
                 is_alive = is_alive and self._take(step)
+        return self._outcomes
 
     def _take(self, step: Step) -> bool:
         if step.action == "backtrack":
@@ -96,7 +102,11 @@ class Replay:
         if outcome == RAISED:
             raise RuntimeError("the compiled propagator raised an exception")
         if self.consistency != GAC:
-            expected = self._judged(expected, self._found() if outcome == CONSISTENT else None)
+            found = self._found() if outcome == CONSISTENT else None
+            if self.when_compiled and (compiled := self.when_compiled[len(self._outcomes)]) != found:
+                raise FaultError(DIFFERS_COMPILED, f"it {_effect(compiled)}, but {_effect(found)} as plain Python")
+            self._outcomes.append(found)
+            expected = self._judged(expected, found)
         if expected is None:
             if outcome == CONSISTENT:
                 raise FaultError(INCOMPLETE, "a constraint has no valid tuple left, but propagation did not fail")
@@ -147,6 +157,10 @@ class Replay:
 
 def _shown(values: list[int]) -> str:
     return shown([f"x{x}" for x in range(len(values))], values)
+
+
+def _effect(domains: reference.Domains | None) -> str:
+    return f"leaves the domains {[sorted(each) for each in domains]}" if domains else "fails"
 
 
 def compare_counts(scenario: Scenario, algorithm: type[TablePropagator]) -> None:

@@ -9,7 +9,9 @@ from csprun.verify.scenario import Row, Scenario, Step
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableShape:
+    """The sizes of a random scenario."""
+
     arity: int
     values: int
     tuples: int
@@ -19,43 +21,43 @@ class Shape:
 
 
 SMALL = tuple(
-    Shape(arity, values, tuples, constraints, stars)
+    TableShape(arity, values, tuples, constraints, stars)
     for arity, values, tuples in ((2, 3, 5), (3, 3, 10), (4, 3, 25), (2, 6, 18), (3, 4, 30))
     for constraints, stars in ((1, 0.0), (4, 0.0), (2, 0.15))
 )
 EDGES = (
-    *(Shape(3, 5, tuples) for tuples in (0, 1, 63, 64, 65)),
-    Shape(1, 5, 3),
-    Shape(2, 12, 64, 3),
-    Shape(3, 8, 128, 2),
-    Shape(4, 6, 400, 2),
-    Shape(5, 5, 700),
-    Shape(4, 6, 150, 2, 0.1),
-    Shape(2, 64, 150),
-    Shape(2, 130, 300, 2),
-    Shape(3, 70, 200),
-    Shape(6, 20, 300),
-    Shape(3, 14, 1500),
-    Shape(5, 30, 1200),
-    Shape(10, 30, 600),
-    Shape(70, 2, 12),
-    Shape(66, 3, 90, 1, 0.01),
+    *(TableShape(3, 5, tuples) for tuples in (0, 1, 63, 64, 65)),
+    TableShape(1, 5, 3),
+    TableShape(2, 12, 64, 3),
+    TableShape(3, 8, 128, 2),
+    TableShape(4, 6, 400, 2),
+    TableShape(5, 5, 700),
+    TableShape(4, 6, 150, 2, 0.1),
+    TableShape(2, 64, 150),
+    TableShape(2, 130, 300, 2),
+    TableShape(3, 70, 200),
+    TableShape(6, 20, 300),
+    TableShape(3, 14, 1500),
+    TableShape(5, 30, 1200),
+    TableShape(10, 30, 600),
+    TableShape(70, 2, 12),
+    TableShape(66, 3, 90, 1, 0.01),
 )
-LARGE = (Shape(3, 300, 70_000), Shape(2, 80_000, 600))
+LARGE = (TableShape(3, 300, 70_000), TableShape(2, 80_000, 600))
 """More tuples, words and values than 8 or 16 bits can index. These are too slow to run uncompiled."""
 CONFLICTS = (
-    *(Shape(*sizes, conflicts=True) for sizes in ((2, 3, 5, 1), (3, 3, 19, 4), (4, 3, 55, 2), (2, 6, 24, 4))),
-    *(Shape(3, 5, tuples, conflicts=True) for tuples in (0, 1, 63, 64, 65, 125)),
-    Shape(4, 5, 500, 2, conflicts=True),
-    Shape(2, 70, 4600, conflicts=True),
+    *(TableShape(*sizes, conflicts=True) for sizes in ((2, 3, 5, 1), (3, 3, 19, 4), (4, 3, 55, 2), (2, 6, 24, 4))),
+    *(TableShape(3, 5, tuples, conflicts=True) for tuples in (0, 1, 63, 64, 65, 125)),
+    TableShape(4, 5, 500, 2, conflicts=True),
+    TableShape(2, 70, 4600, conflicts=True),
     # A product of these domains exceeds 64 bits.
-    Shape(65, 2, 12, conflicts=True),
-    Shape(34, 4, 70, conflicts=True),
-    Shape(45, 3, 30, conflicts=True),
+    TableShape(65, 2, 12, conflicts=True),
+    TableShape(34, 4, 70, conflicts=True),
+    TableShape(45, 3, 30, conflicts=True),
 )
 
 
-def _table(draw: Random, sizes: list[int], shape: Shape) -> tuple[Row, ...]:
+def _table(draw: Random, sizes: list[int], shape: TableShape) -> tuple[Row, ...]:
     rows: dict[Row, None] = {}
     while len(rows) < min(shape.tuples, math.prod(sizes)):
         rows[tuple(None if draw.random() < shape.stars else draw.randrange(size) for size in sizes)] = None
@@ -105,7 +107,7 @@ def with_leaves(scenario: Scenario, seed: int) -> Scenario:
     return replace(scenario, steps=(*steps, *scenario.steps))
 
 
-def sample(shape: Shape, seed: int, steps: int = 30) -> Scenario:
+def sample(shape: TableShape, seed: int, steps: int = 30) -> Scenario:
     """Constraints often share a table, which exposes state that should not be shared."""
     draw = Random(seed)
     variables = shape.arity + shape.constraints // 2

@@ -31,7 +31,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Variable `x` has the values 0 to `sizes[x]` - 1. A constraint is a scope and the number of its table."""
+    """One test case. `x` has the values 0 to `sizes[x]` - 1. A constraint is a scope and the number of its table."""
 
     sizes: tuple[int, ...]
     tables: tuple[tuple[Row, ...], ...]
@@ -39,6 +39,8 @@ class Scenario:
     steps: tuple[Step, ...] = ()
     conflicts: frozenset[int] = frozenset()
     """The numbers of the tables that list what is forbidden. For a propagator they have no stars."""
+    is_searched: bool = False
+    """Whether a propagator is also tested in whole searches of it."""
 
     # The rest is only for searches and encodings, whose scopes may also hold a variable twice.
     values: tuple[tuple[int, ...], ...] = ()
@@ -66,6 +68,16 @@ class Scenario:
             constraints=tuple((scope, k) for k, (scope, _) in enumerate(self.constraints)),
             conflicts=frozenset(k for k, number in enumerate(numbers) if number in self.conflicts),
         )
+
+    def without_undone_steps(self) -> "Scenario":
+        steps: list[Step] = []
+        for step in self.steps:
+            if step.action != "backtrack":
+                steps.append(step)
+            else:
+                while steps and steps.pop().action == "remove":
+                    pass
+        return replace(self, steps=tuple(steps))
 
     def instance(self) -> Instance:
         if self.given:

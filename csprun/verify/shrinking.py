@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from csprun.common.text import counted
 from csprun.verify.scenario import Row, Scenario
-from csprun.verify.trial import Fault, Trial
+from csprun.verify.trial import Fault
 
 _SECONDS = 40
 _PROGRESS_SECONDS = 2
@@ -38,16 +38,16 @@ def _without_variable(scenario: Scenario, gone: int) -> Scenario:
     sizes, tables = scenario.sizes[:gone] + scenario.sizes[gone + 1 :], tuple(rows for rows, *_ in numbers)
     conflicts = frozenset(number for (_, is_forbidden, _), number in numbers.items() if is_forbidden)
     others = ((kind, tuple(x - (x > gone) for x in scope)) for kind, scope in scenario.others if gone not in scope)
-    return Scenario(
-        sizes,
-        tables,
-        tuple(constraints),
-        tuple(steps),
-        conflicts,
+    return replace(
+        scenario,
+        sizes=sizes,
+        tables=tables,
+        constraints=tuple(constraints),
+        steps=tuple(steps),
+        conflicts=conflicts,
         values=scenario.values[:gone] + scenario.values[gone + 1 :],
         others=tuple(others),
         costs=scenario.costs[:gone] + scenario.costs[gone + 1 :],
-        sense=scenario.sense,
     )
 
 
@@ -75,14 +75,14 @@ def _size(scenario: Scenario) -> str:
     return ", ".join(counted(number, noun) for noun, number in sizes.items())
 
 
-def shrunk(fault: Fault, trial: Trial, say: Callable[[str], None]) -> Fault:
+def shrunk(fault: Fault, fault_in: Callable[[Scenario], Fault | None], say: Callable[[str], None]) -> Fault:
     say(f"found a fault; shrinking {_size(fault.scenario)}, for up to {_SECONDS} s")
     began = said_at = time.monotonic()
     tried, candidates = {hash(fault.scenario)}, _smaller(fault.scenario)
     while (candidate := next(candidates, None)) and time.monotonic() < began + _SECONDS:
         if (key := hash(candidate)) not in tried:
             tried.add(key)
-            if (found := trial.fault_in(candidate)) and found.kind == fault.kind:
+            if (found := fault_in(candidate)) and found.kind == fault.kind:
                 fault, candidates = found, _smaller(found.scenario)
         if time.monotonic() > said_at + _PROGRESS_SECONDS:
             said_at = time.monotonic()

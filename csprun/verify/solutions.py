@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from csprun.model.checker import holds
 from csprun.model.constraints import Constraint
@@ -14,7 +14,7 @@ MOST_ASSIGNMENTS = 100_000
 Assignment = dict[int, int]
 
 
-def is_small(sizes: Sequence[int]) -> bool:
+def is_small(sizes: Iterable[int]) -> bool:
     return sum(map(math.log, sizes)) <= math.log(MOST_ASSIGNMENTS + 0.5)
 
 

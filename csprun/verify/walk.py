@@ -2,16 +2,17 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import redirect_stderr
+from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass, replace
 
 from csprun.engine.search import Search
+from csprun.errors import PluginError
 from csprun.model.instance import Instance
 from csprun.native import Runnable
 from csprun.native.kernel import start
 from csprun.records.options import Options
 from csprun.solver.attempt import Attempt
-from csprun.verify.faults import FaultError, Guard
+from csprun.verify.faults import BREAKS_A_RULE, FaultError, Guard
 
 WRONG_ANSWER = "a run with it gets a wrong answer"
 
@@ -35,8 +36,8 @@ class _Skip(Runnable):
         return 0
 
 
-class Walk:
-    """It counts the solutions, or with an objective it finds the best."""
+class SteppedRun:
+    """A run that waits after each decision. It counts the solutions, or with an objective it finds the best."""
 
     def __init__(self, instance: Instance, options: Options, guard: Guard) -> None:
         self.attempt = Attempt(replace(options, all_solutions=instance.objective is None), lambda _: None)
@@ -57,13 +58,23 @@ class Walk:
     def skip(self) -> None:
         """Pass over the next decision, as a sample does."""
         if not self.attempt.figures.answered:
-            with self._guard():
+            with self._searching():
                 self.solver.checked(start(_Skip(self.search)))
             self._advance(self.search.nodes)
 
     def _advance(self, node: int) -> None:
-        with self._guard():
+        with self._searching():
             self.attempt.advance(node)
+
+    @contextmanager
+    def _searching(self) -> Iterator[None]:
+        try:
+            with self._guard():
+                yield
+        except PluginError:
+            if self.search.heuristic.mistake:
+                raise FaultError(BREAKS_A_RULE, self.search.heuristic.described_mistake()) from None
+            raise
 
     def check_answer(self, solutions: set[tuple[int, ...]]) -> None:
         """The count or the optimum, if the walk has reached its end."""

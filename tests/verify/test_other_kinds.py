@@ -1,21 +1,32 @@
 """Searches, encodings and other consistencies: each typical mistake is named, and what is right passes."""
 
+from dataclasses import replace
 from itertools import product
 
 import pytest
 
 from csprun.errors import UsageError
 from csprun.model.checker import fault_in
+from csprun.native import mode
 from csprun.records.catalogue import BUILT_IN_OF, ENCODING, SEARCH, find
 from csprun.solver.plugins import find_any, load
-from csprun.verify import failure_file, overlapping, replay, searches, suite
+from csprun.verify import failure_file, overlapping, replay
+from csprun.verify.encodings import EncodingSubject
+from csprun.verify.faults import DIFFERS_COMPILED
+from csprun.verify.propagators import PropagatorSubject
 from csprun.verify.samples import with_leaves, with_steps
 from csprun.verify.scenario import Scenario
+from csprun.verify.searches import SearchSubject
+from csprun.verify.shrinking import shrunk
 from csprun.verify.solutions import solutions_of
+from csprun.verify.trial import Fault
 from csprun.xcsp.reader import read
 from tests.helpers import ROOT, csprun, figures, pigeons, write
 from tests.networks import random_tables
 from tests.report.examples import invoke
+from tests.verify.subjects import subject_of
+
+SUBJECTS = {SEARCH: SearchSubject, ENCODING: EncodingSubject}
 
 
 def test_brute_force_agrees_with_the_checker_and_a_saved_scenario_reads_back(tmp_path):
@@ -29,9 +40,10 @@ def test_brute_force_agrees_with_the_checker_and_a_saved_scenario_reads_back(tmp
         assert list(map(saved.objective.cost, everything)) == list(map(instance.objective.cost, everything))
 
 
-def first_fault(tmp_path, text, kind):
-    plugin = find(str(write(tmp_path / "mine.py", text)), kind)
-    return suite.first_fault(plugin, False, suite.plugin_cases(plugin, 0, False), None)
+def first_fault(tmp_path, text, kind, compiled=False):
+    subject = SUBJECTS[kind](find(str(write(tmp_path / "mine.py", text)), kind))
+    with mode.running(compiled=compiled):
+        return subject.first_fault(subject.cases())
 
 
 def encoding(body):
@@ -61,6 +73,7 @@ def test_a_mistake_in_an_encoding(tmp_path, text, kind, words):
     fault = first_fault(tmp_path, text, ENCODING)
     assert kind in fault.kind
     assert words in fault.detail
+    assert "at fault" not in fault.detail
 
 
 def search(body):
@@ -97,22 +110,34 @@ def test_a_mistake_in_a_search(tmp_path, body, kind, words):
     fault = first_fault(tmp_path, search(body), SEARCH)
     assert kind in fault.kind
     assert words in fault.detail
+    assert "at fault" not in fault.detail
 
 
-def test_a_method_with_the_wrong_arguments_or_name_is_pointed_out(tmp_path):
+def test_a_search_that_decides_otherwise_when_compiled_fails_with_its_line(tmp_path):
+    body = "def value(self, x): return self.domains[x].largest() if COMPILED else self.domains[x].smallest()"
+    text = search(body) + "from csprun.native import mode\nCOMPILED = mode.is_compiled()\n"
+    fault = first_fault(tmp_path, text, SEARCH, compiled=True)
+    assert fault.kind == DIFFERS_COMPILED
+    assert "mine.py:5: value(" in fault.detail
+    assert fault.detail.endswith("as plain Python")
+
+
+def test_a_method_with_the_wrong_arguments_or_name_is_pointed_out(tmp_path, capsys):
     with pytest.raises(UsageError, match=r"a.py:5: this must be the method on_failure\(self, constraint\)"):
         load(find(str(write(tmp_path / "a.py", search("def on_failure(self): pass"))), SEARCH))
     with pytest.raises(UsageError, match=r"b.py:\d+: this must be the @classmethod post_all\(cls, "):
         load(find(str(write(tmp_path / "b.py", f"{AT_LEAVES}    def post_all(cls, constraints, network): pass"))))
     misspelt = search("def on_fail(self, c): self.helper()\n    def helper(self): pass\n    def on_restart(self): pass")
-    [note] = searches.unused_methods(find(str(write(tmp_path / "c.py", misspelt)), SEARCH))
+    SearchSubject(find(str(write(tmp_path / "c.py", misspelt)), SEARCH)).note_unused_methods()
+    [note] = capsys.readouterr().err.splitlines()
     assert "c.py:5: nothing calls `on_fail`" in note
 
 
 @pytest.mark.parametrize("name", ["factor", "hidden", "dom-ddeg", "chs"])
 def test_a_built_in_one_passes(name):
     [plugin] = find_any(name)
-    assert suite.first_fault(plugin, True, suite.plugin_cases(plugin, 0, True)[-5:], None) is None
+    subject = SUBJECTS[plugin.kind](plugin)
+    assert subject.first_fault(subject.cases()[-5:]) is None
 
 
 def test_a_failure_of_an_encoding_is_shrunk_saved_and_replayed(tmp_path):
@@ -134,8 +159,8 @@ def test_an_encoding_that_only_refuses_does_not_pass(tmp_path):
 
 def fault_as(consistency, algorithm):
     scenarios = [with_steps(overlapping.overlapping(mix, 0), 0) for mix in overlapping.FOR_PROPAGATORS[:6]]
-    cases = [(with_leaves(each, 0), True) for each in scenarios]
-    fault = suite.first_fault(algorithm, True, cases, None, consistency)
+    cases = [replace(with_leaves(each, 0), is_searched=True) for each in scenarios]
+    fault = subject_of(algorithm, consistency).first_fault(cases)
     return fault and fault.kind
 
 
@@ -159,6 +184,26 @@ def test_each_consistency_is_held_to_its_own_promise():
     assert [fault_as(each, pairwise) for each in ("stronger", "gac", "weaker")] == [None, *[replay.UNSOUND] * 2]
     assert fault_as("stronger", thin) == replay.LOSES
     assert [fault_as(each, loose) for each in ("stronger", "weaker")] == [replay.INCOMPLETE, replay.GAINS]
+
+
+def test_a_weaker_propagator_must_prune_the_same_in_both_modes():
+    scenario = Scenario((2, 2), (((0, 0), (0, 1)),), (((0, 1), 0),), is_searched=True)
+    moody = posting(lambda table: table.tuples if mode.is_compiled() else [*table.tuples.tolist(), [1, 1]])
+    fault = subject_of(moody, "weaker").first_fault([scenario])
+    assert fault.kind == DIFFERS_COMPILED
+    assert (
+        fault.detail == "it leaves the domains [[0], [0, 1]], but leaves the domains [[0, 1], [0, 1]] as plain Python"
+    )
+
+
+def test_shrinking_drops_a_variable_and_keeps_the_values_and_costs_of_the_others():
+    def fault_in(scenario):
+        is_kept = {((5,), 2), ((6,), 3)} <= set(zip(scenario.values, scenario.costs, strict=False))
+        return Fault("a kind", "", scenario) if is_kept else None
+
+    scenario = Scenario((1, 1, 1), (), (), values=((4,), (5,), (6,)), costs=(1, 2, 3))
+    smallest = shrunk(fault_in(scenario), fault_in, lambda _: None).scenario
+    assert smallest == Scenario((1, 1), (), (), values=((5,), (6,)), costs=(2, 3))
 
 
 def test_one_that_prunes_more_than_it_declares_is_told_what_to_declare(tmp_path):
@@ -194,10 +239,11 @@ def test_a_file_with_two_kinds_replays_a_failure_on_the_one_that_failed(tmp_path
 
 
 def test_a_propagator_that_only_checks_leaves_passes_as_weaker(tmp_path):
-    algorithm = load(find(str(write(tmp_path / "leaves.py", AT_LEAVES))), wraps=True)
-    cases = suite.propagator_cases(algorithm, "weaker", 0, False)[-4:]
-    assert suite.first_fault(algorithm, False, cases, None) is None
-    assert suite.first_fault(algorithm, False, cases, None, "gac").kind == replay.INCOMPLETE
+    subject = PropagatorSubject(find(str(write(tmp_path / "leaves.py", AT_LEAVES))))
+    with mode.running(compiled=False):
+        cases = subject.cases()[-4:]
+        assert subject.first_fault(cases) is None
+        assert replace(subject, held_to="gac").first_fault(cases).kind == replay.INCOMPLETE
 
 
 @pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind, names in BUILT_IN_OF.items() for name in names])
