@@ -142,7 +142,6 @@ def bench(
     A bad option raises `UsageError`.
     """
     from csprun.campaign.launch import benchmark_of, launch  # `solve` need not wait for these
-    from csprun.campaign.progress import Progress
     from csprun.report.build import build_report
     from csprun.report.formats.text import render
     from csprun.report.runs.columns import ReportColumn, baseline_called
@@ -152,9 +151,9 @@ def bench(
     _check_time(time)
     plan = benchmark_of(
         None if alg is None else _names(alg, "an algorithm"),
+        Limits(_seconds(timeout), megabytes(str(memory))),
         [solver] if isinstance(solver, str) else list(solver or ()),
         *_searches_and_encodings(search, encoding),
-        Limits(_seconds(timeout), megabytes(str(memory))),
         nodes=nodes,
         counters=bool(counters),
         repeat=repeat,
@@ -164,7 +163,7 @@ def bench(
     if baseline is not None:
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose)
         report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
         if verbose:
             print(render(report), end="")
@@ -209,7 +208,6 @@ def compare(
     A bad option raises `UsageError`.
     """
     from csprun.campaign.launch import comparison_of, launch
-    from csprun.campaign.progress import Progress
     from csprun.report.build import comparison_as_data
 
     given, names = _instances(paths), _names(alg, "an algorithm")
@@ -218,9 +216,9 @@ def compare(
         raise UsageError(f"fail_slower must be a percentage of 0 or more, not {fail_slower!r}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     searches, encodings = _searches_and_encodings(search, encoding)
-    plan = comparison_of(names, searches, limits, _seconds(budget), again, walk, repeat, encodings, seeds)
+    plan = comparison_of(names, limits, searches, _seconds(budget), again, walk, repeat, encodings, seeds)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        results = launch(given, plan, Path(out or scratch), jobs, scheduler, Progress(is_quiet=not verbose))
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose)
         return comparison_as_data(results, time, fail_slower)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from csprun.campaign.commands import Commands
-from csprun.campaign.events import Delayed, Event, Finished, Held, Notice, Started, Withdrawn
+from csprun.campaign.events import Compiling, Delayed, Event, Finished, Held, Notice, Started, Withdrawn
 from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
@@ -66,6 +66,8 @@ def _renaming_hints(plan: Plan, missing: Sequence[Job], results: Results) -> Ite
 
 
 class _Campaign:
+    """Keeps the results folder and the display in step with an executor's events."""
+
     def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
         self._recorder, self._progress = recorder, progress
         self._commands = Commands(plan.columns, recorder.results.meta, plan.again)
@@ -105,6 +107,8 @@ class _Campaign:
         match event:
             case Notice(text):
                 progress.note(text)
+            case Compiling(text):
+                progress.compiling(text)
             case Started(job):
                 progress.started(job)
             case Delayed(job, text):

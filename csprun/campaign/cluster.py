@@ -36,6 +36,8 @@ class _Batch:
 
 
 class _Dispatcher:
+    """Hands each instance's jobs to a free worker, and redoes those of a worker that is lost."""
+
     def __init__(self, client: Any, jobs: Sequence[Job], per_worker: int) -> None:
         self._client, self._per_worker = client, per_worker
         self._waiting = deque(list(batch) for _, batch in groupby(jobs, key=lambda job: job.file))

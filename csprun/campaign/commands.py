@@ -11,8 +11,9 @@ from csprun.run.peers.command import Command, is_program
 
 
 class Commands:
-    """A named file that appears during the solver's runs, or changes during its first, is its output, such as a log.
+    """The columns of a campaign, with the present version of each outside solver.
 
+    A named file that appears during the solver's runs, or changes during its first, is its output, such as a log.
     Such files are noted in `meta` and left out of the version, or no campaign with that solver could be resumed.
     """
 

@@ -43,7 +43,7 @@ def _files_under(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator
 
 
 class Discovery:
-    """Archives are unpacked into `scratch`. `note` is called with a message about any skipped files."""
+    """Finds the instances under some paths. It unpacks archives into `scratch`, and tells `note` of skipped files."""
 
     def __init__(self, scratch: Path, note: Callable[[str], None]) -> None:
         self._scratch, self._note = scratch, note

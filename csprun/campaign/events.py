@@ -37,6 +37,13 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Compiling:
+    """A supervisor has begun to compile."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Delayed:
     """What a job that has started is waiting for. The text is empty once it goes on."""
 
@@ -44,4 +51,4 @@ class Delayed:
     text: str
 
 
-Event = Started | Delayed | Finished | Held | Withdrawn | Notice
+Event = Started | Delayed | Finished | Held | Withdrawn | Notice | Compiling

@@ -88,15 +88,11 @@ def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Pro
 
 
 def launch(
-    given: Sequence[Path | Instance],
-    plan: Plan,
-    folder: Path,
-    jobs: int | None,
-    scheduler: str | None,
-    progress: Progress,
+    given: Sequence[Path | Instance], plan: Plan, folder: Path, jobs: int | None, scheduler: str | None, verbose: bool
 ) -> Results:
     """The plan gets the instances that are given, and the files that are found under the paths."""
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1)
+    progress = Progress(is_quiet=not verbose)
     options = {"search": plan.search, "timeout": plan.limits.timeout, "memory_mb": plan.limits.memory_mb}
     budget = plan.comparison.budget if plan.comparison else None
     options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
@@ -107,10 +103,10 @@ def launch(
 
 def benchmark_of(
     algs: Sequence[str] | None,
-    solvers: Sequence[str],
+    limits: Limits,
+    solver: Sequence[str],
     search: str,
     encoding: str,
-    limits: Limits,
     *,
     nodes: int | None,
     counters: bool,
@@ -122,19 +118,19 @@ def benchmark_of(
     repeat, seeds = whole_number(repeat, "repeat", 1), whole_number(seeds, "seeds", 1, MOST_SEEDS)
     nodes = None if nodes is None else whole_number(nodes, "nodes", 0)
     if algs is None:
-        algs = () if solvers else PAPERS_FOUR
-    if not algs and not solvers:
+        algs = () if solver else PAPERS_FOUR
+    if not algs and not solver:
         raise UsageError("--alg names no algorithm")
-    if solvers and nodes is not None:
+    if solver and nodes is not None:
         raise UsageError("--nodes cannot limit an outside solver, so its times would not compare")
-    columns = columns_for(algs, solvers, search, nodes, counters, encoding)
+    columns = columns_for(algs, solver, search, nodes, counters, encoding)
     return Plan(columns, search, limits, repeat, again, seeds=seeds)
 
 
 def comparison_of(
     algs: Sequence[str],
-    search: str,
     limits: Limits,
+    search: str,
     budget: float,
     again: bool,
     walk: str = WALKS[0],

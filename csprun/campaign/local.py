@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from csprun.campaign.events import Delayed, Event, Finished, Notice, Started
+from csprun.campaign.events import Compiling, Delayed, Event, Finished, Started
 from csprun.records import machine
 from csprun.run.job import Job
 from csprun.run.slot import Slot, SlotClosedError
@@ -32,7 +32,7 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
     events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
 
     def notify(text: str) -> None:
-        events.put(Notice(text))
+        events.put(Compiling(text))
 
     def delay(job: Job, text: str) -> None:
         events.put(Delayed(job, text))

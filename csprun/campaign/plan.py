@@ -42,6 +42,8 @@ def placed(found: Sequence[InstanceFile], results: Results) -> list[InstanceFile
 
 @dataclass(frozen=True)
 class Plan:
+    """What a campaign is to run: each column on each file, under each seed and repeat."""
+
     columns: list[Column]
     search: str
     """As it was asked for, which may be a list."""

@@ -61,7 +61,7 @@ def _outcome_of_turns(runs: Sequence[Record]) -> str:
 
 
 class Progress:
-    """With `is_quiet`, it shows nothing."""
+    """The display of a campaign's runs and of the time left. With `is_quiet`, it shows nothing."""
 
     def __init__(self, *, is_quiet: bool = False) -> None:
         self._total, self._done, self._is_quiet = 0, 0, is_quiet
@@ -87,17 +87,18 @@ class Progress:
             self._live.stop()
 
     def note(self, line: str) -> None:
-        """Print a line. Each process that compiles says so, and only the first is heard."""
         if self._is_quiet:
             return
-        if line.startswith("compiling "):
-            if routines.announced:
-                return
-            routines.announced.append(line)
         if self._live:
             self._live.console.print(Text(printable(line)))
         else:
             print(printable(line), file=sys.stderr, flush=True)
+
+    def compiling(self, line: str) -> None:
+        """Each process that compiles says so, and only the first is heard."""
+        if not routines.announced and not self._is_quiet:
+            routines.announced.append(line)
+            self.note(line)
 
     def started(self, job: Job) -> None:
         self._running = self._running | {job: time.monotonic()}  # the display reads it from another thread

@@ -47,6 +47,8 @@ def check_versions(versions: dict[str, Any]) -> None:
 
 
 class WorkerPool:
+    """The workers of a cluster, as its scheduler last reported them."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self.states: dict[str, str] = {}

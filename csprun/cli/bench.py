@@ -1,6 +1,7 @@
 """`csprun bench`"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -35,21 +36,14 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
 def bench(
     paths: tuple[Path, ...],
     alg: tuple[str, ...],
-    search: str,
-    encoding: str,
-    seeds: int,
     timeout: float,
     memory: str,
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
-    again: bool,
-    nodes: int | None,
-    counters: bool,
-    repeat: int,
-    solver: tuple[str, ...],
     time: str,
     baseline: str | None,
+    **options: Any,
 ) -> None:
     """Run algorithms over series of instances, and print tables of their times.
 
@@ -71,19 +65,15 @@ def bench(
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import benchmark_of, default_folder, launch
-        from csprun.campaign.progress import Progress
         from csprun.report.build import build_report
         from csprun.report.formats.text import render
         from csprun.report.runs.columns import ReportColumn, baseline_called
         from csprun.report.tables.index import printed_by_bench
     stop_on_signals()
-    limits, names = Limits(timeout, megabytes(memory)), listed(alg) if alg else None
-    plan = benchmark_of(
-        names, solver, search, encoding, limits, nodes=nodes, counters=counters, repeat=repeat, again=again, seeds=seeds
-    )
+    plan = benchmark_of(listed(alg) if alg else None, Limits(timeout, megabytes(memory)), **options)
     if baseline is not None:  # check the name now, and not after days of runs
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
-    results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
-    report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
+    results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, verbose=True)
+    report = build_report([results], time, printed_by_bench(bool(baseline), options["counters"]), baseline=baseline)
     click.echo(render(report), nl=False)
     raise SystemExit(int(bool(report.problems)))

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -55,21 +56,15 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
 def compare(
     paths: tuple[Path, ...],
     alg: tuple[str, ...],
-    budget: float,
-    walk: str,
-    repeat: int,
     time: str,
     fail_slower: float | None,
-    search: str,
-    encoding: str,
-    seeds: int,
     timeout: float,
     memory: str,
     out: Path | None,
     jobs: int | None,
     scheduler: str | None,
-    again: bool,
     as_json: bool,
+    **options: Any,
 ) -> None:
     """Measure which algorithm, search or encoding is faster, with a 95% interval.
 
@@ -92,16 +87,14 @@ def compare(
     """
     with single_threaded_numpy():
         from csprun.campaign.launch import comparison_of, default_folder, launch
-        from csprun.campaign.progress import Progress
         from csprun.report.build import build_report, comparison_as_data
         from csprun.report.formats.text import render
         from csprun.report.tables.index import PRINTED_BY_COMPARE
     stop_on_signals()
-    limits = Limits(timeout, megabytes(memory))
-    plan = comparison_of(listed(alg), search, limits, budget, again, walk, repeat, encoding, seeds)
-    if plan.comparison and plan.comparison.budget < budget:
+    plan = comparison_of(listed(alg), Limits(timeout, megabytes(memory)), **options)
+    if plan.comparison and plan.comparison.budget < options["budget"]:
         print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
-    results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, Progress())
+    results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, verbose=True)
     report = build_report([results], time, PRINTED_BY_COMPARE, fail_slower=fail_slower)
     if as_json:
         click.echo(json.dumps(comparison_as_data(results, time, fail_slower)))

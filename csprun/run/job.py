@@ -129,7 +129,7 @@ class RunResult:
     """What the run printed, if it did not end well."""
 
 
-class Compiling(NamedTuple):
+class CompilerProgress(NamedTuple):
     """How far the supervisor has come with compiling for a job. The text is empty once it is done."""
 
     text: str

@@ -8,7 +8,7 @@ from functools import partial
 from csprun.errors import UsageError
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.run.compiling import compiling_for_job
+from csprun.run.ahead import compiling_for_job
 from csprun.run.job import Job, RunResult
 from csprun.run.outcome import settle
 from csprun.run.process.forked import Channel, Fork, untimed

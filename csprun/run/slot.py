@@ -18,7 +18,7 @@ from csprun.common.text import print_note, print_status
 from csprun.errors import CsprunError
 from csprun.records import status
 from csprun.records.record import Figures
-from csprun.run.job import Compiling, Job, RunResult
+from csprun.run.job import CompilerProgress, Job, RunResult
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _EXIT_SECONDS = 10
@@ -56,7 +56,7 @@ def _start_supervisor(target: str, unset: frozenset[str]) -> _Supervisor:
 
 
 class Slot:
-    """`unset` names the environment variables that its runs do not inherit."""
+    """A place to run one job at a time. `unset` names the environment variables that its runs do not inherit."""
 
     def __init__(self, core: int | None = None, unset: frozenset[str] = frozenset()) -> None:
         self._unset = unset
@@ -67,7 +67,10 @@ class Slot:
     def run(
         self, job: Job, notify: Callable[[str], None] = print_note, show_progress: Callable[[str], None] = print_status
     ) -> list[RunResult]:
-        """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash."""
+        """A supervisor that dies is replaced; only a job that kills two in a row is recorded as a crash.
+
+        `notify` gets the note that compiling has begun, and `show_progress` how far it has come.
+        """
         target = job.configuration.target or self._target
         if target != self._target:  # a process keeps the code that it has loaded
             self._stop()
@@ -77,7 +80,7 @@ class Slot:
             try:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
-                while isinstance(reply := pickle.load(supervisor.replies), str | Compiling):
+                while isinstance(reply := pickle.load(supervisor.replies), str | CompilerProgress):
                     if isinstance(reply, str):
                         notify(reply)
                     else:

@@ -37,7 +37,7 @@ def main() -> None:
     with single_threaded_numpy():
         from csprun.native import routines
         from csprun.run.dispatch import outcome_of
-        from csprun.run.job import Compiling
+        from csprun.run.job import CompilerProgress
     startup = cpu_clock()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive_jobs, args=(jobs, requests), daemon=True).start()
@@ -47,9 +47,7 @@ def main() -> None:
             pickle.dump(content, stream)
             stream.flush()
 
-        with routines.using(
-            routines.Compiler(reply, lambda text: reply(Compiling(text)))
-        ):  # its notes go to the campaign's display
+        with routines.using(routines.Compiler(reply, lambda text: reply(CompilerProgress(text)))):
             while True:
                 job, core = jobs.get()
                 reply(outcome_of(job, startup, core))

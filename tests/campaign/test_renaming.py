@@ -26,7 +26,7 @@ def bench(algs):
 
 
 def compare(algs):
-    return comparison_of(algs, "dom-ddeg", LIMITS, 1, again=False)
+    return comparison_of(algs, LIMITS, "dom-ddeg", 1, again=False)
 
 
 @pytest.mark.parametrize("plan_for", [bench, compare])

@@ -11,7 +11,7 @@ from csprun.errors import UsageError
 
 @dataclass(frozen=True, repr=False)
 class OutsideSolver:
-    """It holds no path, so that a worker can find its own copy."""
+    """Someone else's solver. It holds no path, so that a worker can find its own copy."""
 
     name: str
 

@@ -15,6 +15,8 @@ _COST = re.compile(rb"\s*([+-]?[0-9]{1,1000})(?:\s|$)")
 
 
 class Transcript:
+    """The statuses, costs and solution that a solver has printed."""
+
     def __init__(self) -> None:
         self.statuses: set[str] = set()
         self.cost: int | None = None

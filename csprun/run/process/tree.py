@@ -66,7 +66,7 @@ def _ticked_seconds(pid: int) -> float:
 
 
 class Tree:
-    """Make this before starting the run: all that descends from this process afterwards belongs to the run.
+    """The processes of one run: all that descend from this process after the tree is made.
 
     On Linux orphans are handed to this process, so a child that calls setsid and outlives its parent is still
     found. Elsewhere it is found only if a sample saw it first.

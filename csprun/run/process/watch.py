@@ -28,8 +28,9 @@ _STOP_SECONDS = 0.5
 
 
 class Watch:
-    """`startup` is CPU time that the run is charged although it was spent before the fork.
+    """Starts one run, measures it, and ends it at its limits.
 
+    `startup` is CPU time that the run is charged although it was spent before the fork.
     With `grace`, a run that is out of time gets SIGTERM, and that many uncharged seconds to print its answer.
     """
 

@@ -11,7 +11,7 @@ from csprun.records import status
 from csprun.records.record import Figures
 from csprun.records.vote import tree_key
 from csprun.run.job import Job, RunResult, together
-from csprun.run.turns.profile import ENOUGH_LOOKS, Tally
+from csprun.run.turns.profile import ENOUGH_LOOKS, Looks
 from csprun.run.turns.sampling import sample
 from csprun.run.turns.slices import walk_in_slices
 from csprun.run.turns.walkers import Walker, first_width, have_reached_the_end, started
@@ -46,6 +46,8 @@ def _figures_of(walks: list[Walker]) -> Figures:
 
 
 class _Comparison:
+    """The walks of all the columns on one instance."""
+
     def __init__(self, job: Job, startup: float, core: int | None) -> None:
         assert job.comparison
         self._budget, self._walk = job.comparison.budget, job.comparison.walk
@@ -114,7 +116,7 @@ class _Comparison:
         has_walked = baseline.figures.answered or baseline.figures.status == status.PARTIAL
         if not has_walked or not baseline.built or baseline.built.has_only_own_tables:
             return None
-        tally, spent = Tally(), 0.0
+        tally, spent = Looks(), 0.0
         for _ in range(_MOST_WALKS):
             with started([baseline.job], self._startup, self._core) as [walker]:
                 if walker.is_walking:

@@ -22,6 +22,8 @@ class BinCosts:
 
 
 class Pass:
+    """The rows that the sampler wrote in one pass, weighted to stand for the whole tree."""
+
     def __init__(self, sampler: Sampler) -> None:
         self._sampler, self._rows = sampler, sampler.rows[: sampler.row_count]
         self._parents = self._rows[:, columns.PARENT]

@@ -16,7 +16,7 @@ from csprun.records.record import Figures
 from csprun.run.job import Job
 from csprun.run.process.forked import Channel
 from csprun.run.turns.passes import BinCosts, Pass
-from csprun.run.turns.profile import Profile, Tally, has_only_own_tables
+from csprun.run.turns.profile import Looks, Profile, has_only_own_tables
 from csprun.solver.attempt import Attempt
 
 _LEAST_SLICE_SECONDS = 0.001
@@ -39,7 +39,7 @@ class Built:
 
 
 class ColumnProcess:
-    """Each public method is a request. Those that take a turn return its CPU seconds and the position after it."""
+    """A column's solver. Each public method is a request, and a turn returns its CPU seconds and the new position."""
 
     def __init__(self, attempt: Attempt) -> None:
         self._attempt, self._solver, self._profile = attempt, attempt.solver, Profile(attempt.solver)
@@ -93,7 +93,7 @@ class ColumnProcess:
     def start_profiling(self) -> None:
         self._profile.start()
 
-    def profile(self) -> Tally:
+    def profile(self) -> Looks:
         return self._profile.tally
 
 

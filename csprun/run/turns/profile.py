@@ -20,11 +20,13 @@ ENOUGH_LOOKS = 1000
 
 
 @dataclass
-class Tally:
+class Looks:
+    """How often the profile has looked, and what it saw running."""
+
     looks: int = 0
     weights: Counter[str] = field(default_factory=Counter)
 
-    def add(self, other: "Tally") -> None:
+    def add(self, other: "Looks") -> None:
         self.looks += other.looks
         self.weights.update(other.weights)
 
@@ -49,16 +51,18 @@ def _table_origins(solver: Solver) -> dict[int, str]:
 
 
 class Profile:
+    """Looks, from a thread, at what one solver is running."""
+
     def __init__(self, solver: Solver) -> None:
         self._solver, self._is_searching = solver, False
         self._sampler: Sampler | None = None
-        self.tally = Tally()
+        self.tally = Looks()
 
     def start(self) -> None:
         threading.Thread(target=self._look_for_ever, daemon=True).start()
 
     def begin_pass(self, sampler: Sampler) -> None:
-        self._sampler, self.tally = sampler, Tally()
+        self._sampler, self.tally = sampler, Looks()
 
     @contextmanager
     def watching(self) -> Iterator[None]:

@@ -16,6 +16,8 @@ _AIM = 0.8
 
 
 class Pilots:
+    """The pilot passes so far, from which the next pass is planned."""
+
     def __init__(self) -> None:
         self._passes: list[tuple[float, BinCosts]] = []
 

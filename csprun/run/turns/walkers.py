@@ -9,7 +9,7 @@ from typing import Any
 from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.records.vote import TreeKey, leading_trees, tree_key
-from csprun.run.compiling import compiling_for_job
+from csprun.run.ahead import compiling_for_job
 from csprun.run.job import Job
 from csprun.run.outcome import settle
 from csprun.run.own import check_afterwards
@@ -32,6 +32,8 @@ _LEAST_TURN_TIMEOUT = 10
 
 @dataclass(eq=False)
 class Walker:
+    """One column of a comparison, as the supervisor sees it: its process and its turns so far."""
+
     job: Job
     options: Options
     fork: Fork[None]
