@@ -1,13 +1,16 @@
-from itertools import product
+from itertools import combinations, product
 from random import Random
 
 import pytest
 
+from csprun.algorithms.ct import CompactTable
 from csprun.engine.graph import Graph
 from csprun.model.checker import fault_in
+from csprun.searches.auto import Auto
 from csprun.searches.neighbourhood import Neighbourhood
+from csprun.solver.solver import Solver
 from csprun.xcsp.reader import read
-from tests.helpers import CASES, figures, write, xcsp3
+from tests.helpers import CASES, figures, pigeons, table, write, xcsp3
 
 LEAPING = """
 from csprun.heuristic import Heuristic
@@ -63,6 +66,61 @@ def test_neighbourhoods_lose_no_optimum_and_all_algorithms_walk_one_tree(tmp_pat
     best = figures(instance, "ct", "lex", count=False)["objective"]
     assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {("OPTIMUM", best, runs[0]["nodes"])}
     assert runs[0]["failures"] > 1000
+
+
+def knapsack():
+    draw = Random(2)
+    rows = [" ".join(str(draw.randint(10, 90)) for _ in range(60)) for _ in range(4)]
+    limits = (f"<sum><list>x[]</list><coeffs>{row}</coeffs><condition>(le,1200)</condition></sum>" for row in rows[1:])
+    profit = f'<maximize type="sum"><list>x[]</list><coeffs>{rows[0]}</coeffs></maximize>'
+    return optimising('<array id="x" size="[60]">0 1</array>', "".join(limits), profit)
+
+
+def assignment():
+    draw = Random(3)
+    rows = ("".join(f"({a},{draw.randrange(100)})" for a in range(40)) for _ in range(40))
+    costs = "".join(table(f"x[{k}] c[{k}]", row) for k, row in enumerate(rows))
+    variables = '<array id="x" size="[40]">0..39</array><array id="c" size="[40]">0..99</array>'
+    return optimising(variables, f"{costs}<allDifferent>x[]</allDifferent>", '<minimize type="sum">c[]</minimize>')
+
+
+def cover():
+    edges = Random(4).sample(list(combinations(range(120), 2)), 360)
+    covered = "".join(table(f"x[{a}] x[{b}]", "(0,1)(1,0)(1,1)") for a, b in edges)
+    return optimising('<array id="x" size="[120]">0 1</array>', covered, '<minimize type="sum">x[]</minimize>')
+
+
+NODES = (1000, 3000, 10_000, 30_000)
+PINNED_COSTS = {
+    knapsack: [1442, 1723, 1814, 1865],
+    assignment: [233, 149, 149, 147],
+    cover: [78, 76, 75, 74],
+}
+"""The cost after each of NODES. If `auto` is changed on purpose, copy the new rows from the failures."""
+BEST_KNOWN = {knapsack: 1871, cover: 73}
+"""After two million nodes."""
+
+
+def cost_after(nodes, model, tmp_path):
+    return figures(write(tmp_path / "a.xml", model()), "ct", "auto", count=False, node_limit=nodes)["objective"]
+
+
+@pytest.mark.parametrize("model", PINNED_COSTS)
+def test_the_costs_after_so_many_nodes_are_the_pinned_ones(tmp_path, model):
+    assert [cost_after(nodes, model, tmp_path) for nodes in NODES] == PINNED_COSTS[model]
+
+
+@pytest.mark.parametrize("model", BEST_KNOWN)
+def test_it_comes_within_a_twentieth_of_the_best_known_cost(tmp_path, model):
+    assert cost_after(NODES[-1], model, tmp_path) == pytest.approx(BEST_KNOWN[model], rel=0.05)
+
+
+@pytest.mark.parametrize(("model", "has_solution"), [(cover(), True), (pigeons(9), False)], ids=["solved", "unsolved"])
+def test_neighbourhoods_are_searched_only_after_a_solution(tmp_path, model, has_solution):
+    solver = Solver(read(write(tmp_path / "a.xml", model)), CompactTable, Auto).link()
+    solver.run(10_000)
+    share = solver.heuristic.neighbourhood_failures / solver.search.failures
+    assert share > 0.2 if has_solution else share == 0
 
 
 def test_a_hidden_variable_stands_for_its_sources_unless_they_are_many():
