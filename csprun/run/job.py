@@ -1,7 +1,6 @@
 """What to run."""
 
 import hashlib
-import os
 import pickle
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -21,6 +20,7 @@ from csprun.run.peers.solvers import OutsideSolver
 from csprun.run.source import source_hash, tree_hash
 from csprun.solver.plugins import compile_now, load
 from csprun.xcsp.names import instance_name, series_name
+from csprun.xcsp.reader import read
 
 
 def content_hash(path: Path) -> str | None:
@@ -53,6 +53,10 @@ class InstanceFile:
     def content(self) -> str | Instance:
         return pickle.loads(Path(self.location).read_bytes()) if self.is_pickled else self.location
 
+    def instance(self) -> Instance:
+        source = self.content()
+        return read(source) if isinstance(source, str) else source
+
     @classmethod
     def pickled(cls, instance: Instance, location: Path) -> "InstanceFile":
         """Saves the instance there."""
@@ -62,14 +66,7 @@ class InstanceFile:
 
     @classmethod
     def at(cls, path: Path) -> "InstanceFile":
-        return cls(
-            os.fspath(path),
-            instance_name(path),
-            series_name(path),
-            path.as_posix(),
-            content_hash(path),
-            os.fspath(path),
-        )
+        return cls(str(path), instance_name(path), series_name(path), path.as_posix(), content_hash(path), str(path))
 
 
 @dataclass(frozen=True, repr=False)

@@ -15,7 +15,6 @@ from csprun.run.process.forked import Channel, Fork, untimed
 from csprun.run.process.preparation import STOPPING, stop_on_signals
 from csprun.run.process.watch import Watch
 from csprun.solver.attempt import Attempt, checked
-from csprun.xcsp.reader import read
 
 
 def run_own(
@@ -73,9 +72,4 @@ def _follow_until_stopped(fork: Fork[None], watch: Watch) -> None:
 
 def check_afterwards(job: Job, core: int | None, figures: Figures) -> Figures:
     """Check the best solution of a run that was stopped. The result has no status if the solution is valid."""
-
-    def work(channel: Channel) -> None:
-        source = job.file.content()
-        channel.send_figures(checked(read(source) if isinstance(source, str) else source, figures))
-
-    return untimed(work, core)[1]
+    return untimed(lambda channel: channel.send_figures(checked(job.file.instance(), figures)), core)[1]

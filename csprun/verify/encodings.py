@@ -16,12 +16,11 @@ from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
 from csprun.solver.encoding import encoded
-from csprun.verify.faults import BREAKS_A_RULE, FaultError
 from csprun.verify.overlapping import FOR_ENCODINGS, overlapping
 from csprun.verify.scenario import Scenario
 from csprun.verify.solutions import is_small, shown, solutions_of
 from csprun.verify.subject import Subject, too_large
-from csprun.verify.trial import Trial
+from csprun.verify.trial import BREAKS_A_RULE, FaultError, Trial
 from csprun.verify.walk import SteppedRun
 
 LOSES = "it loses a solution"

@@ -3,18 +3,18 @@
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 
-from csprun.engine.network import RAISED, Network
+from csprun.engine.network import RAISED
 from csprun.engine.propagator import CONSISTENT
 from csprun.engine.search import FINISHED
 from csprun.engine.structures.table import GAC, STRONGER, WEAKER, TablePropagator
-from csprun.native import Runnable, mode, ones
+from csprun.native import mode, ones
 from csprun.native.kernel import start
 from csprun.searches.dom_ddeg import DomDdeg
 from csprun.solver.solver import Solver
 from csprun.verify import reference
-from csprun.verify.faults import DIFFERS_COMPILED, FaultError, Guard
 from csprun.verify.scenario import Scenario, Step
 from csprun.verify.solutions import shown, solutions_of
+from csprun.verify.trial import DIFFERS_COMPILED, FaultError, Guard
 
 UNSOUND = "it removes a supported value"
 INCOMPLETE = "it keeps an unsupported value"
@@ -24,16 +24,6 @@ GAINS = "it accepts an assignment that is no solution"
 MOST_NODES = 150
 Outcomes = list[reference.Domains | None]
 """The domains after each propagation, or None where it failed."""
-
-
-class _Fixpoint(Runnable):
-    network: Network
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-
-    def run(self) -> int:
-        return self.network.propagate()
 
 
 def default_solver(scenario: Scenario, algorithm: type[TablePropagator], all_solutions: bool = False) -> Solver:
@@ -57,7 +47,7 @@ class Replay:
         self._outcomes: Outcomes = []
         with self.guard():
             self._network = default_solver(self.scenario, self.algorithm).network
-        self._propagate = start(_Fixpoint(self._network))
+        self._propagate = start(self._network)
         self._expected = reference.full_domains(self.scenario)
         self._levels: list[tuple[int, reference.Domains]] = []
         with mode.checking():

@@ -12,12 +12,11 @@ from csprun.native import mode
 from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
-from csprun.verify.faults import DIFFERS_COMPILED, FaultError
 from csprun.verify.overlapping import FOR_SEARCHES, overlapping
 from csprun.verify.scenario import Scenario
 from csprun.verify.solutions import is_small, solutions_of
 from csprun.verify.subject import Subject, note
-from csprun.verify.trial import Trial
+from csprun.verify.trial import DIFFERS_COMPILED, FaultError, Trial
 from csprun.verify.walk import Decision, SteppedRun
 
 UNREPEATABLE = "it walks a different tree each time"

@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -13,15 +13,24 @@ from csprun.records import status
 from csprun.records.options import Limits
 from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
-from csprun.verify.faults import BREAKS_A_RULE, FaultError
 from csprun.verify.scenario import Scenario, Step
 
 OUT_OF_RANGE = "it uses an index out of range"
 ENDLESS = "it runs into an endless loop"
 RAISES = "it raises an exception"
 CRASHES = "it crashes, or takes too much memory"
+BREAKS_A_RULE = "it breaks a rule of the interface"
+DIFFERS_COMPILED = "its compiled code does not do what its Python does"
 
 Check = Callable[[Scenario, "Trial"], str | None]
+Guard = Callable[[], AbstractContextManager[object]]
+"""A context manager that wraps each run of the user's own code."""
+
+
+@dataclass
+class FaultError(Exception):
+    kind: str
+    detail: str
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from csprun.native import Runnable
 from csprun.native.kernel import start
 from csprun.records.options import Options
 from csprun.solver.attempt import Attempt
-from csprun.verify.faults import BREAKS_A_RULE, FaultError, Guard
+from csprun.verify.trial import BREAKS_A_RULE, FaultError, Guard
 
 WRONG_ANSWER = "a run with it gets a wrong answer"
 

@@ -12,14 +12,13 @@ from csprun.records.catalogue import BUILT_IN_OF, ENCODING, SEARCH, find
 from csprun.solver.plugins import find_any, load
 from csprun.verify import failure_file, overlapping, replay
 from csprun.verify.encodings import EncodingSubject
-from csprun.verify.faults import DIFFERS_COMPILED
 from csprun.verify.propagators import PropagatorSubject
 from csprun.verify.samples import with_leaves, with_steps
 from csprun.verify.scenario import Scenario
 from csprun.verify.searches import SearchSubject
 from csprun.verify.shrinking import shrunk
 from csprun.verify.solutions import solutions_of
-from csprun.verify.trial import Fault
+from csprun.verify.trial import DIFFERS_COMPILED, Fault
 from csprun.xcsp.reader import read
 from tests.helpers import ROOT, csprun, figures, pigeons, write
 from tests.networks import random_tables

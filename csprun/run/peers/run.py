@@ -19,7 +19,6 @@ from csprun.run.peers.verdict import verdict
 from csprun.run.process.forked import Channel, untimed
 from csprun.run.process.watch import Watch
 from csprun.solver.attempt import facts_of
-from csprun.xcsp.reader import read
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import refuse_symbols, written_names, xcsp3_chunks
 
@@ -60,8 +59,7 @@ def run_outside(job: Job, solver: OutsideSolver, core: int | None, folder: Path)
 
 def _instance_in(file: InstanceFile) -> tuple[Instance, bool]:
     """Also whether the solver can have the file's own text."""
-    source = file.content()
-    instance = read(source) if isinstance(source, str) else source
+    instance = file.instance()
     return instance, instance.format == "XCSP3" and not file.is_pickled
 
 
