@@ -133,3 +133,11 @@ def linear_comparison(nodes: Sequence[Node]) -> tuple[Weights, str] | None:
         weights = weights_of([*nodes[:-1], Operator("sub", 2)])
         return None if weights is None else (weights, root.name)
     return None
+
+
+TOO_LARGE_SUM = 1 << 61
+
+
+def largest_sum(weights: Weights, domains: Sequence[Values]) -> int:
+    """An upper bound on the absolute value of the sum, not including its constant."""
+    return sum(abs(w) * max(-domains[x].item(0), domains[x].item(-1), 1) for x, w in weights.items() if x is not None)

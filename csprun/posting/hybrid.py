@@ -44,7 +44,7 @@ def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budg
     except _TooLargeError:
         return None
     tuples = np.concatenate([np.empty((0, len(domains)), np.int64), *pieces])
-    budget.spend_if_allowed(tuples.size - written)
+    budget.take(tuples.size - written)
     return Relation(tuples, relation.supports, bool((tuples == _STAR).any()))
 
 

@@ -5,16 +5,26 @@ from numbers import Integral
 import numpy as np
 
 from csprun.engine.domain import Domain
+from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
+from csprun.engine.structures.table import Table, TablePropagator
 from csprun.model import limits
-from csprun.posting.network_builder import NetworkBuilder
+from csprun.posting.parts import PartList
+
+
+class WaitingTable(Propagator):
+    """Holds the place of a table until `post_all` is called."""
+
+    def __init__(self, scope: list[Domain], table: Table) -> None:
+        super().__init__(scope)
+        self.table = table
 
 
 class Additions:
     """The `network` that `post_all` gets. Errors are raised here, so that they point to the line of the call."""
 
-    def __init__(self, builder: NetworkBuilder) -> None:
-        self._builder = builder
+    def __init__(self, parts: PartList, variables: Variables) -> None:
+        self._parts, self._variables = parts, variables
         self.propagators: list[Propagator] = []
 
     def add(self, propagator: Propagator) -> None:
@@ -27,10 +37,13 @@ class Additions:
     def add_variable(self, size: int) -> Domain:
         if not (isinstance(size, Integral) and 1 <= size <= limits.VALUES):
             raise ValueError(f"network.add_variable takes a size from 1 to {limits.VALUES:,}, not {size!r}")
-        return self._builder.variables.domains[self._builder.add_variable(np.arange(size, dtype=np.int64))]
+        self._parts.add_variable(np.arange(size, dtype=np.int64))
+        return self._variables.domains[self._variables.add(int(size))]
 
 
-def post_all(builder: NetworkBuilder) -> list[Propagator]:
-    network = Additions(builder)
-    builder.algorithm.post_all([(each.scope, each.table) for each in builder.waiting or ()], network)
+def post_all(
+    algorithm: type[TablePropagator], own: list[Propagator], parts: PartList, variables: Variables
+) -> list[Propagator]:
+    network = Additions(parts, variables)
+    algorithm.post_all([(each.scope, each.table) for each in own if isinstance(each, WaitingTable)], network)
     return network.propagators

@@ -14,7 +14,8 @@ from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.all_different import AllDifferent
 from csprun.posting.constraints.element import Element
 from csprun.posting.constraints.vectors_differ import VectorsDiffer
-from csprun.posting.network_builder import NetworkBuilder
+from csprun.posting.formulas import Inequality
+from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.ranges import COMPARISONS, outside
 from csprun.posting.unions import union_of
@@ -34,22 +35,20 @@ def satisfies(term: Term, condition: kinds.Condition) -> Term:
     return apply(condition.operator, term, condition.operand)
 
 
-def _sum_as_expression(constraint: kinds.Sum) -> Term:
-    products = map(apply, itertools.repeat("mul"), constraint.coefficients, constraint.terms)
-    return satisfies(apply("add", 0, *products), constraint.condition)
-
-
 def _differ(first: Sequence[Term], second: Sequence[Term], excepted: Sequence[Sequence[int]]) -> Term:
     same_as = [apply("and", *map(apply, itertools.repeat("eq"), first, vector)) for vector in excepted]
     return apply("or", *map(apply, itertools.repeat("ne"), first, second), *same_as)
 
 
 class GlobalPoster:
-    def __init__(self, builder: NetworkBuilder, expressions: ExpressionPoster) -> None:
-        self._builder, self._expressions, self._pairs = builder, expressions, 0
+    """Adds allDifferent, sum and element to the parts: as an expression if small, and otherwise as a built-in."""
+
+    def __init__(self, parts: PartList, expressions: ExpressionPoster) -> None:
+        self._parts, self._expressions, self._pairs = parts, expressions, 0
+        self._inequalities: dict[object, Inequality | None] = {}
 
     def _is_small(self, scope: list[int], length: int) -> bool:
-        return self._builder.budget.tabulates(self._builder.values_of(scope), length, is_global=True)
+        return self._parts.budget.tabulates(self._parts.values_of(scope), length, is_global=True)
 
     def _is_better_as_expression(
         self, constraint: kinds.Constraint, auxiliary: Iterable[Term], copies: int = 1
@@ -64,32 +63,32 @@ class GlobalPoster:
             return True
         return length <= table_rule.LONGEST_GLOBAL_EXPRESSION and not self._expressions.has_room_for(auxiliary)
 
-    def _post_as_expression(self, constraint: kinds.Constraint, *parts: Term) -> None:
-        """Post the conjunction of the parts. Like the constraint, it is false if a term is undefined."""
+    def _post_as_expression(self, constraint: kinds.Constraint, *conjuncts: Term) -> None:
+        """Post the conjunction. Like the constraint, it is false if a term is undefined."""
         defined = [apply("eq", term, term) for term in constraint.all_terms() if isinstance(term, Expression)]
-        self._expressions.post(apply("and", 1, *parts, *defined))
+        self._expressions.post(apply("and", 1, *conjuncts, *defined))
 
     def post_all_different(self, constraint: kinds.AllDifferent) -> None:
-        builder, terms, excepted = self._builder, constraint.terms, constraint.excepted
+        parts, terms, excepted = self._parts, constraint.terms, constraint.excepted
         if self._is_better_as_expression(constraint, terms, copies=len(terms) * (1 + kinds.size_of_ranges(excepted))):
             if excepted:
                 vectors = [[v] for low, high in excepted for v in range(low, high + 1)]
-                parts = [_differ([a], [b], vectors) for a, b in itertools.combinations(terms, 2)]
+                pairs = [_differ([a], [b], vectors) for a, b in itertools.combinations(terms, 2)]
             else:
-                parts = [apply("ne", *terms)] if len(terms) > 1 else []
-            self._post_as_expression(constraint, *parts)
+                pairs = [apply("ne", *terms)] if len(terms) > 1 else []
+            self._post_as_expression(constraint, *pairs)
             return
         uses = Counter(self._expressions.variables_for(terms))
         for x in (x for x, count in uses.items() if count > 1):
-            builder.restrict_to(x, excepted)
+            parts.restrict_to(x, excepted)
         if len(scope := list(uses)) > 1:
-            values = builder.values_of(scope)
+            values = parts.values_of(scope)
             domains = {id(each): each for each in values}.values()
             reachable = tuple({v for each in domains for v in kinds.values_within(each, excepted)})
-            builder.post_fallback(AllDifferent(builder.domains(scope), values, reachable))
+            parts.add_built_in(AllDifferent, scope, reachable)
 
     def post_distinct_vectors(self, constraint: kinds.DistinctVectors) -> None:
-        builder, count = self._builder, len(constraint.terms) // constraint.width
+        parts, count = self._parts, len(constraint.terms) // constraint.width
         self._pairs += count * (count - 1) // 2
         if self._pairs > limits.VECTOR_PAIRS:
             raise UnsupportedError(f"the vectors exceed the limit of {limits.VECTOR_PAIRS:,} pairs")
@@ -102,27 +101,31 @@ class GlobalPoster:
             else:
                 places = {x: i for i, x in enumerate(scope)}
                 positions = [(places[a.index], places[b.index]) for a, b in pairs]
-                builder.post_fallback(VectorsDiffer(builder.domains(scope), builder.values_of(scope), positions))
+                parts.add_built_in(VectorsDiffer, scope, positions)
 
-    def _try_sum_as_linear(self, constraint: kinds.Sum) -> bool:
-        """Post a linear inequality as `Linear` if the algorithm prefers that to a table. Return whether it did."""
-        weights, (operator, operand) = algebra.Weights(), (constraint.condition.operator, constraint.condition.operand)
-        for a, x in (*zip(constraint.coefficients, constraint.terms, strict=True), (-1, operand)):
+    def _try_as_inequality(self, constraint: kinds.Sum) -> bool:
+        """Add an `Inequality` if the sum is one, which saves making it an expression. Return whether it did."""
+        weights, condition = algebra.Weights(), constraint.condition
+        places: dict[int, int] = {}
+        for a, x in (*zip(constraint.coefficients, constraint.terms, strict=True), (-1, condition.operand)):
             if not isinstance(a, int) or isinstance(x, Expression):
                 return False
-            key, weight = (None, a * x) if isinstance(x, int) else (x.index, a)
-            weights[key] = weights.get(key, 0) + weight
-        scope, expressions = [x for x in weights if x is not None], self._expressions
-        length = 3 * len(constraint.terms) + 6  # about the nodes of the sum as an expression
-        if not expressions.prefers_linear(scope, length, is_global=True):
+            k, weight = (None, a * x) if isinstance(x, int) else (places.setdefault(x.index, len(places)), a)
+            weights[k] = weights.get(k, 0) + weight
+        scope, length = list(places), 3 * len(constraint.terms) + 6  # the nodes of the sum as an expression
+        domains = self._parts.values_of(scope)
+        if not Inequality.may_be(condition.operator, domains):
             return False
-        if not expressions.linear_matches_table(scope, weights, operator):
+        if (key := (condition.operator, *weights.items(), *map(id, domains))) not in self._inequalities:
+            self._inequalities[key] = Inequality.of(weights, condition.operator, domains)
+        inequality = self._inequalities[key]
+        if inequality is None or not table_rule.may_be_tabulated(inequality.combinations, length, is_global=True):
             return False
-        expressions.post_instead_of_table(scope, weights, operator, lambda: _sum_as_expression(constraint))
+        self._parts.add(scope, inequality)
         return True
 
     def post_sum(self, constraint: kinds.Sum) -> None:
-        if self._try_sum_as_linear(constraint):
+        if self._try_as_inequality(constraint):
             return
         condition, products = constraint.condition, zip(constraint.coefficients, constraint.terms, strict=True)
         # Constant coefficients and their terms, with the operand moved to the left.
@@ -130,13 +133,14 @@ class GlobalPoster:
         addends.append((-1, condition.operand))
         nonlinear = (term for _, term in addends if algebra.weights_of(nodes_of(term)) is None)
         if self._is_better_as_expression(constraint, nonlinear):
-            self._post_as_expression(constraint, _sum_as_expression(constraint))
+            total = apply("add", 0, *map(apply, itertools.repeat("mul"), constraint.coefficients, constraint.terms))
+            self._post_as_expression(constraint, satisfies(total, condition))
             return
         allowed = {"in": condition.ranges, "notin": outside(condition.ranges)} | COMPARISONS
-        self._expressions.post_sum(self._expressions.weights_for(addends), allowed[condition.operator])
+        self._parts.add_sum(self._expressions.weights_for(addends), allowed[condition.operator])
 
     def post_element(self, constraint: kinds.Element) -> None:
-        builder, condition, start = self._builder, constraint.condition, constraint.start
+        parts, condition, start = self._parts, constraint.condition, constraint.start
         if self._is_better_as_expression(constraint, constraint.all_terms()):
             numbered = enumerate(constraint.terms, start)
             cases = (apply("and", apply("eq", constraint.index, k), satisfies(item, condition)) for k, item in numbered)
@@ -146,13 +150,11 @@ class GlobalPoster:
         if condition.operator == "eq":
             result = self._expressions.variable_for(condition.operand)
         else:
-            result = self._expressions.add_variable(union_of(builder.values_of(items)))
+            result = self._expressions.add_variable(union_of(parts.values_of(items)))
             self._expressions.post(satisfies(Variable(result), condition))
         places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
-        indexes = builder.values[index]
+        indexes = parts.values[index]
         is_inside = (start <= indexes) & (indexes < start + len(items))
         pointed = np.full(len(indexes), -1)
         pointed[is_inside] = np.array([places[x] for x in items])[indexes[is_inside] - start]
-        builder.post_fallback(
-            Element(builder.domains(list(places)), builder.values_of(list(places)), 0, pointed, places[result])
-        )
+        parts.add_built_in(Element, list(places), 0, pointed, places[result])

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from csprun.engine.bound import Bound
+from csprun.engine.propagator import Propagator
 from csprun.model.objective import Objective
 from csprun.model.terms import Expression, Node, Operator, Term, Variable, apply, nodes_of
 from csprun.posting import algebra
@@ -69,15 +71,22 @@ def _as_sum(r: Rewriter, objective: Objective) -> Sequence[Term]:
     return firsts(r, terms) if objective.aggregate == "nValues" else [extreme_of(r, objective.aggregate[:3], terms)]
 
 
-def post_objective(r: Rewriter, objective: Objective) -> Bound:
-    builder, sign = r.builder, 1 if objective.sense == "minimize" else -1
+def _sign_of(objective: Objective) -> int:
+    return 1 if objective.sense == "minimize" else -1
+
+
+def post_objective(r: Rewriter, objective: Objective) -> int:
+    """Add the sum to minimise as the last part, and return its constant term."""
+    sign = _sign_of(objective)
     weights = r.expressions.weights_for(addend for term in _as_sum(r, objective) for addend in _addends(term, sign))
     terms = {x: weight for x, weight in weights.items() if x is not None and weight}
     terms = terms or {r.expressions.variable_for(0): 1}
-    most, scope = r.expressions.largest_sum(weights), list(terms)
-    # The propagator and the bound share `upper_limit`: `Bound.tighten` writes it, and `Linear` enforces it.
-    lower_limit, upper_limit = np.array([-most], np.int64), np.array([most], np.int64)
-    total = Linear(builder.domains(scope), builder.values_of(scope), list(terms.values()), lower_limit, upper_limit)
-    index = len(builder.propagators)
-    builder.propagators.append(total)
-    return Bound(index, total.scope, total.values, total.weights, upper_limit, sign, constant=weights.get(None, 0))
+    most = np.array([r.parts.largest_sum(weights)], np.int64)
+    r.parts.add_built_in(Linear, list(terms), list(terms.values()), -most, most)
+    return weights.get(None, 0)
+
+
+def bound_of(objective: Objective, propagators: list[Propagator], constant: int) -> Bound:
+    """The last propagator and the bound share `highs`: `Bound.tighten` writes it, and `Linear` enforces it."""
+    index, total = len(propagators) - 1, cast(Linear, propagators[-1])
+    return Bound(index, total.scope, total.values, total.weights, total.highs, _sign_of(objective), constant)

@@ -63,7 +63,7 @@ def _survey_table(listing: Listing) -> TableSurvey:
 
     def fits(tuples: float) -> bool:
         """Each table is judged alone, since none is kept."""
-        return Budget().allows(tuples * written.arity, written.tuples.size)
+        return Budget().take(tuples * written.arity, written.tuples.size)
 
     if not fits(relations.size_without_stars(written)):
         return TableSurvey(len(written))

@@ -1,10 +1,8 @@
-"""The size limits that decide whether a constraint is expanded into a table for the chosen algorithm.
+"""The size limits that decide whether a constraint is expanded into a table."""
 
-A decision depends on the algorithm only if both outcomes prune equally, so all algorithms explore the same tree.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
+from typing import Protocol
 
 from csprun.engine.structures.diagram import Diagram
 from csprun.engine.structures.table import Table
@@ -65,8 +63,12 @@ class Listing:
     """One relation over one list of domains. Each form is built when a constraint first needs it."""
 
     def __init__(self, relation: Relation, columns: Sequence[int], domains: Sequence[Values]) -> None:
-        self.written, self.supports = relations.numbered(relation, columns, domains), relation.supports
-        self.cells_in_file = relation.tuples.size
+        self._relation, self._columns, self._domains = relation, columns, domains
+        self.supports, self.cells_in_file = relation.supports, relation.tuples.size
+
+    @cached_property
+    def written(self) -> Table:
+        return relations.numbered(self._relation, self._columns, self._domains)
 
     @cached_property
     def cells(self) -> float:
@@ -94,50 +96,60 @@ class Listing:
 
 
 class Budget:
-    """How much of the limits on total size one instance's tables have used."""
+    """The cells that the expanded tables of one instance may still take."""
 
     def __init__(self) -> None:
         self._cells = 0
-        self._tuples = 0
-        """The tuples of tabulated expressions, not including the charges that are still to be counted."""
-        self._charges: list[tuple[int, Callable[[], int]]] = []
-        self._most_charged = 0
-
-    def charge(self, most: int, count: Callable[[], int]) -> None:
-        """Charge for the table of an expression that has `most` combinations and `count()` tuples.
-
-        `count` is called only when the total might be exceeded, because it is slow if the table was never built.
-        """
-        self._charges.append((most, count))
-        self._most_charged += most
-
-    def _has_room_for(self, size: int) -> bool:
-        if size > FEW_CELLS and self._tuples + self._most_charged + size > MOST_TUPLES_IN_ALL:
-            charges, self._charges, self._most_charged = self._charges, [], 0
-            for most, count in charges:
-                self._tuples += count() if self._has_room_for(most) else 0
-        return size <= FEW_CELLS or self._tuples + size <= MOST_TUPLES_IN_ALL
 
     @property
     def room(self) -> int:
         """The most cells that one more table may have."""
         return max(min(MOST_CELLS, MOST_CELLS_IN_ALL - self._cells), FEW_CELLS)
 
-    def allows(self, cells: float, cells_in_file: int = 0) -> bool:
-        """Whether a table may be expanded to this many cells."""
-        return cells <= max(MODEST_GROWTH * cells_in_file, self.room)
-
-    def spend_if_allowed(self, cells: float, cells_in_file: int = 0) -> None:
-        """Count an expansion towards the total. Modest growth is free."""
-        if MODEST_GROWTH * cells_in_file < cells <= self.room:
+    def take(self, cells: float, cells_in_file: int = 0) -> bool:
+        """Whether a table may be expanded to this many cells. If so, they are counted, unless the growth is modest."""
+        if cells <= MODEST_GROWTH * cells_in_file:
+            return True
+        if fits := cells <= self.room:
             self._cells += int(cells)
+        return fits
+
+
+class _Countable(Protocol):
+    combinations: int
+
+    def count_tuples(self) -> int: ...
+
+
+class TupleBudget:
+    """The limit on the tuples of all an instance's expressions. They are counted only if it might be exceeded."""
+
+    def __init__(self) -> None:
+        self._tables: list[_Countable] = []
+        self._most, self._used = [0], [0]
+        """Item `k` is for the first `k` tables: their combinations, and their tuples if those have been counted."""
+
+    def add(self, table: _Countable) -> None:
+        self._tables.append(table)
+        self._most.append(self._most[-1] + table.combinations)
+
+    def has_room(self, size: int, place: int) -> bool:
+        """Whether a table of that many combinations fits after the first `place` tables."""
+        counted = min(len(self._used) - 1, place)
+        at_most = self._used[counted] + self._most[place] - self._most[counted]
+        if size <= FEW_CELLS or at_most + size <= MOST_TUPLES_IN_ALL:
+            return True
+        for k in range(counted, place):
+            table = self._tables[k]
+            self._used.append(self._used[k] + (table.count_tuples() if self.has_room(table.combinations, k) else 0))
+        return self._used[place] + size <= MOST_TUPLES_IN_ALL
 
     def tabulates(self, domains: Sequence[Values], length: int, *, is_global: bool = False) -> bool:
         """Whether an expression with `length` nodes over these domains should become a table."""
         size = combinations(list(map(len, domains)))
         if len(domains) == 1:
             return size * length <= MOST_STEPS
-        return may_be_tabulated(size, length, is_global) and self._has_room_for(size)
+        return may_be_tabulated(size, length, is_global) and self.has_room(size, len(self._tables))
 
 
 def may_be_tabulated(size: int, length: int, is_global: bool) -> bool:

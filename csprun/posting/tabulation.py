@@ -122,4 +122,4 @@ def tabulated(nodes: Sequence[Node], domains: Sequence[Values]) -> Table:
 
 def combinations(sizes: Sequence[int]) -> int:
     """The product of the sizes. It stops after 40 factors above 1, when it already exceeds every limit."""
-    return math.prod([size for size in sizes if size > 1][:40])
+    return math.prod(sizes if len(sizes) <= 40 else [size for size in sizes if size > 1][:40])

@@ -18,9 +18,6 @@ from csprun.posting import table_rule
 class UnrolledAutomaton:
     """One automaton over one list of domains. Each form is built when a constraint first needs it."""
 
-    cells_in_file = 0
-    """The file lists no tuples."""
-
     def __init__(self, machine: Machine, domains: list[Values]) -> None:
         self._sizes, self._layers = [len(domain) for domain in domains], unrolled(machine, domains)
         self.is_empty = not len(self._layers[0])

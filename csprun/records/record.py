@@ -76,6 +76,7 @@ class Figures(_Keys):
     sample: dict[str, Any] | None = None
     shares: dict[str, float] | None = None
     builds: list[float] | None = None
+    forced_compact_forms: bool | None = None
 
     @property
     def answered(self) -> bool:
@@ -140,6 +141,15 @@ class _KeyOrder:
     budget: Any
     compared: Any
     compared_source: Any
+    failures: Any
+    sample: Any
+    shares: Any
+    builds: Any
+    walk_option: Any
+    encoding: Any
+    consistency: Any
+    tree: Any
+    seed: Any
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -104,8 +104,9 @@ class Attempt:
                     raise UsageError("the instance has an objective, so its solutions cannot be counted")
                 _note_free_variables(self._instance)
             solver = self.solver = Solver.of(self._instance, self._options)
-            self._report(Figures(fallbacks=solver.posting.fallbacks))
-            self._counters = Counters(solver.posting.own, solver.heuristic) if self._options.with_counters else None
+            posting = solver.posting
+            self._report(Figures(fallbacks=posting.fallbacks, forced_compact_forms=posting.forced_compact_forms))
+            self._counters = Counters(posting.own, solver.heuristic) if self._options.with_counters else None
             solver.link()
             write_perf_map()
             self._report(Figures(build_seconds=cpu_clock() - parsed, nodes=0, solutions=0))

@@ -41,7 +41,7 @@ class Solver:
             scopes = network.graph.traced_scopes(network.declared)
         self.posting, self.network = posting, network
         self.heuristic = heuristic(Problem(network, posting.values, scopes))
-        self.search = Search(network, self.heuristic, all_solutions, posting.doubtful)
+        self.search = Search(network, self.heuristic, all_solutions, posting.hidden_to_check)
 
     @classmethod
     def of(cls, instance: Instance, options: Options) -> "Solver":

@@ -13,9 +13,9 @@ from csprun.model.terms import Variable, apply, nodes_of
 from csprun.posting import algebra, table_rule, tabulation
 from csprun.posting.constraints.in_ranges import InRanges
 from csprun.posting.constraints.timetable import Timetable
-from csprun.posting.posting import Posting
+from csprun.posting.formulas import Formula
+from csprun.posting.posting import Posting, list_parts
 from csprun.posting.rewriting import rewriter
-from csprun.posting.shapes import Shape
 from csprun.posting.unions import distinct, intersection_of
 from csprun.records.catalogue import find
 from csprun.solver.plugins import load
@@ -73,7 +73,7 @@ def test_a_test_of_one_variable_is_solved_without_evaluating_it(evaluations):
     draw = Random(0)
     for _ in range(400):
         test, domain = random_test(draw), sorted(draw.sample(range(-12, 12), draw.randint(1, 20)))
-        shape, truths = Shape(nodes_of(test), [np.array(domain)]), [value_of(test, [v]) for v in domain]
+        shape, truths = Formula(nodes_of(test), [np.array(domain)]), [value_of(test, [v]) for v in domain]
         stretches = enumerate(itertools.pairwise(shape.cuts))
         assert [k % 2 for k, (start, end) in stretches for _ in range(start, end)] == truths
         assert shape.values_taken().tolist() == sorted(set(truths))
@@ -94,7 +94,7 @@ def test_a_test_of_one_variable_is_solved_without_evaluating_it(evaluations):
 )
 def test_the_values_of_an_expression_are_exact(evaluations, term, is_cheap):
     expected = {value_of(term, pair) for pair in itertools.product(range(100), repeat=2)} - {None}
-    assert Shape(nodes_of(term), [np.arange(100)] * 2).values_taken().tolist() == sorted(expected)
+    assert Formula(nodes_of(term), [np.arange(100)] * 2).values_taken().tolist() == sorted(expected)
     assert not is_cheap or sum(evaluations) == 400
 
 
@@ -108,6 +108,15 @@ def test_expressions_that_look_alike_are_evaluated_once(model, evaluations):
     terms = " ".join(f"mul(x[{k}],x[{k + 1}])" for k in range(49))
     posted(model(array(50, "0..3"), tags("sum", list=terms, condition="(le,9)")))
     assert evaluations == [4 * 4, 4 * 4 * 7]  # its values, and its table with the hidden variable
+
+
+def test_the_first_pass_lists_the_parts_and_builds_no_table(model, evaluations):
+    constraints = "<intension>eq(x[1],x[0])</intension>" + tags("sum", list="x[0..2]", condition="(le,9)")
+    parts = list_parts(model(array(5, "0..9"), constraints + "<allDifferent>x[]</allDifferent>"), {}).items
+    assert [(list(part.scope), part.origin) for part in parts] == [([1, 0], 0), ([0, 1, 2], 1), ([0, 1, 2, 3, 4], 2)]
+    equal, total, different = parts
+    assert (evaluations, different.definition.kind.__name__) == ([], "AllDifferent")
+    assert (equal.wake_sizes(), total.wake_sizes(), len(total.definition.allowed)) == ([9, 9], None, 220)
 
 
 def test_a_long_horizon_makes_no_long_tables(model, evaluations, monkeypatch):
@@ -132,7 +141,7 @@ def test_ranges_walk_the_tree_of_their_tables(model, monkeypatch, search):
     found = figures(instance, "adaptive-ct", search)
     assert (found["solutions"], found["nodes"]) == (tables["solutions"], tables["nodes"])
     assert tables["solutions"] > 0 < tables["failures"]
-    assert posted(instance, fixed_call_order=True).schedule.wake_sizes == schedule.wake_sizes
+    assert posted(instance, fixed_call_order=True).schedule == schedule
 
 
 def test_a_hybrid_table_does_not_try_the_values_of_its_columns(model, evaluations, monkeypatch):
@@ -204,11 +213,13 @@ def test_the_limit_counts_the_parts_that_are_made(model, monkeypatch, variables,
 def test_a_cumulative_with_too_many_parts_is_timetabled(model, monkeypatch, search):
     tasks = tags("cumulative", origins="x[]", lengths="2 3 0 2", heights="1 2 2 2", condition="(le,3)")
     instance = model(array(4, "0..4"), tasks)
-    by_time = figures(instance, search=search)["solutions"]
+    by_time = figures(instance, search=search)
     monkeypatch.setattr(limits, "REWRITTEN_PARTS", 5)
     ours, theirs = (figures(instance, alg, search) for alg in ("adaptive-ct", "ct"))
-    assert (ours["solutions"], ours["nodes"]) == (by_time, theirs["nodes"])
+    assert (ours["solutions"], ours["nodes"]) == (by_time["solutions"], theirs["nodes"])
     assert Timetable in map(type, posted(instance).propagators)
+    assert (by_time["forced_compact_forms"], ours["forced_compact_forms"]) == (False, True)
+    assert figures(instance, search="auto")["forced_compact_forms"] is False
 
 
 @pytest.mark.parametrize(

@@ -131,7 +131,7 @@ class TablePropagator(Propagator):
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
     accepts_best_form: ClassVar[bool] = False
-    """Whether to get the accepted form that is expected to be fastest, which `posting.forms` chooses.
+    """Whether to get the accepted form that is expected to be fastest, which `posting.picker` chooses.
 
     Large inequalities and heavily starred conflicts then go to built-in propagators, and count as fallbacks.
     """

@@ -18,7 +18,7 @@ class InRanges(Propagator):
         self._longer_side = max(trues, x.capacity - trues)
 
     def wake_sizes(self) -> list[int]:
-        """The same as `Schedule` gives the table, so that weighted searches keep their nodes."""
+        """The same as `schedule.wake_sizes` gives the table, so that weighted searches keep their nodes."""
         return [self._longer_side, 1]
 
     def propagate(self) -> int:

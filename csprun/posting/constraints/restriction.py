@@ -9,10 +9,10 @@ from csprun.propagator import ENTAILED, Domain, Longs, Propagator
 class Restriction(Propagator):
     allowed: Longs
 
-    def __init__(self, x: Domain, allowed: NDArray[np.bool_]) -> None:
-        super().__init__([x])
-        self.allowed = np.zeros(len(x.words), np.int64)
-        packed = np.packbits(allowed, bitorder="little")
+    def __init__(self, scope: list[Domain], _values: list[Longs], packed: NDArray[np.uint8]) -> None:
+        """`packed` has a bit for each value, which is set if it is allowed."""
+        super().__init__(scope)
+        self.allowed = np.zeros(len(scope[0].words), np.int64)
         self.allowed.view(np.uint8)[: len(packed)] = packed
 
     def propagate(self) -> int:

@@ -19,7 +19,7 @@ _MOST_LISTED = 20_000_000
 
 
 def _lists_ranges(r: Rewriter, c: kinds.Count) -> bool:
-    return r.lists(len(c.terms) * size_of_ranges(c.ranges), _MOST_LISTED)
+    return r.is_small_enough_to_enumerate(len(c.terms) * size_of_ranges(c.ranges), _MOST_LISTED)
 
 
 def _listed_ranges(r: Rewriter, c: kinds.Count) -> list[range]:
@@ -91,7 +91,7 @@ def _exception_tests(r: Rewriter, terms: Sequence[Term], excepted: Ranges) -> li
         return [[] for _ in terms]
     if not any(isinstance(x, Expression) for x in terms):
         reachable = sum(count_inside(cuts_of(excepted, r.values(x))) for x in terms)
-        if r.lists(reachable, limits.REWRITTEN_PARTS):
+        if r.is_small_enough_to_enumerate(reachable, limits.REWRITTEN_PARTS):
             return [[r.equals(x, v) for v in values_within(r.values(x), excepted)] for x in terms]
     return [[satisfies(x, Condition("in", ranges=excepted))] for x in terms]
 

@@ -62,7 +62,7 @@ def extreme_of(r: Rewriter, operator: str, terms: Sequence[Term]) -> Term:
     if any(isinstance(half, Expression) for half in halves):
         return apply(operator, *halves)
     values = r.union(halves)
-    if r.builder.added_values + len(values) > limits.VALUES:
+    if r.parts.added_values + len(values) > limits.VALUES:
         return apply(operator, *halves)
     result = r.variable(values)
     r.require("eq", apply(operator, *halves), result)

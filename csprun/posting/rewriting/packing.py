@@ -57,7 +57,7 @@ def _loads(r: Rewriter, c: kinds.Cumulative) -> Iterator[tuple[Term, Values]]:
 
 
 def _is_timetabled(r: Rewriter, c: kinds.Cumulative) -> bool:
-    if not r.builder.stronger_rewritings or c.condition.operator not in ("le", "lt"):
+    if not r.parts.stronger_rewritings or c.condition.operator not in ("le", "lt"):
         return False
     terms = (*c.terms, *c.lengths, *c.heights, c.condition.operand)
     is_plain = not any(isinstance(term, Expression) for term in terms)
@@ -66,12 +66,11 @@ def _is_timetabled(r: Rewriter, c: kinds.Cumulative) -> bool:
 
 
 def _post_timetable(r: Rewriter, c: kinds.Cumulative) -> None:
-    builder = r.builder
     *variables, limit = r.expressions.variables_for((*c.terms, *c.lengths, *c.heights, c.condition.operand))
     places = {x: i for i, x in enumerate(dict.fromkeys([limit, *variables]))}
     tasks = np.array([places[x] for x in variables], np.int32).reshape(3, -1).T.copy()
-    scope, margin = list(places), int(c.condition.operator == "lt")
-    builder.post_fallback(Timetable(builder.domains(scope), builder.values_of(scope), tasks, places[limit], margin))
+    margin = int(c.condition.operator == "lt")
+    r.parts.add_built_in(Timetable, list(places), tasks, places[limit], margin)
 
 
 def cumulative_size(r: Rewriter, c: kinds.Cumulative) -> int:
@@ -102,7 +101,7 @@ def _is_better_by_item(r: Rewriter, c: kinds.BinPacking) -> bool:
     """Whether to check the load of each item's bin, because there are too many bins to check each."""
     if any(isinstance(x, Expression) for x in c.terms):
         return True
-    has_few_pairs = r.lists(len(c.terms) * r.spread(c.terms), limits.REWRITTEN_PARTS)
+    has_few_pairs = r.is_small_enough_to_enumerate(len(c.terms) * r.spread(c.terms), limits.REWRITTEN_PARTS)
     return not has_few_pairs and _size_by_item(c) < _size_by_bin(r, c)
 
 

@@ -28,13 +28,13 @@ def channel_value(r: Rewriter, c: kinds.ChannelValue) -> None:
 
 
 def circuit(r: Rewriter, c: kinds.Circuit) -> None:
-    builder, scope = r.builder, r.expressions.variables_for(c.terms)
+    parts, scope = r.parts, r.expressions.variables_for(c.terms)
     if len(set(scope)) < len(scope):
-        builder.post_false()
+        parts.add_false()
         return
     for x in c.terms:
         r.restrict(x, c.start, c.start + len(c.terms) - 1)
     r.post(AllDifferent(PART, c.terms))
-    builder.post_fallback(Subtours(builder.domains(scope), builder.values_of(scope), c.start))
+    parts.add_built_in(Subtours, scope, c.start)
     if c.size != Condition("ge", 2):
         r.sum([apply("ne", x, i) for i, x in enumerate(c.terms, c.start)], c.size)

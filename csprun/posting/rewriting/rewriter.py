@@ -10,7 +10,7 @@ from csprun.model.constraints import Condition, Constraint, Membership, Origin, 
 from csprun.model.instance import Values
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
 from csprun.posting import algebra
-from csprun.posting.network_builder import NetworkBuilder
+from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.unions import intersection_of, union_of
 
@@ -20,13 +20,14 @@ _FEW_LISTED = 10_000
 
 
 class Rewriter:
-    """The search never branches on a variable that a rule adds, so the rule's constraints must fix its value."""
+    """What a rule uses to break a constraint into simpler ones.
 
-    def __init__(
-        self, builder: NetworkBuilder, expressions: ExpressionPoster, post: Callable[[Constraint], None]
-    ) -> None:
-        self.builder, self.expressions, self.post = builder, expressions, post
-        self._domains = builder.values
+    The search never branches on a variable that a rule adds, so the rule's constraints must fix its value.
+    """
+
+    def __init__(self, parts: PartList, expressions: ExpressionPoster, post: Callable[[Constraint], None]) -> None:
+        self.parts, self.expressions, self.post = parts, expressions, post
+        self._domains = parts.values
 
     def plain(self, value: Any) -> Any:
         """A copy with each expression replaced by a variable, which also forbids values that leave it undefined.
@@ -42,7 +43,7 @@ class Rewriter:
         return tuple(map(self.plain, value)) if isinstance(value, tuple) else value
 
     def _stand_in_for(self, term: Expression) -> Term:
-        if not self.expressions.is_too_wide(term, self.builder.added_values):
+        if not self.expressions.is_too_wide(term, self.parts.added_values):
             return Variable(self.expressions.variable_for(term))
         self.require("eq", term, term)
         return term
@@ -87,12 +88,12 @@ class Rewriter:
                 positions[value].append(k)
         return positions
 
-    def lists(self, count: int, most: int) -> bool:
+    def is_small_enough_to_enumerate(self, count: int, most: int) -> bool:
         """Whether a rule should go through that many values one by one, rather than use a form that ignores widths.
 
         Node counts under the older searches depend on `most`. The stronger rewritings stop far sooner.
         """
-        return count <= (min(most, _FEW_LISTED) if self.builder.stronger_rewritings else most)
+        return count <= (min(most, _FEW_LISTED) if self.parts.stronger_rewritings else most)
 
     def variable(self, values: Values) -> Variable:
         return Variable(self.expressions.add_variable(values))
@@ -135,11 +136,11 @@ class Rewriter:
 
 
 class Rehearsal(Rewriter):
-    """For counting parts before any is made. Its `plain` gives variables that exist only here, so it must not post."""
+    """A rewriter for counting parts before any is made. Its variables exist only here, so it must not post."""
 
     def __init__(self, real: Rewriter) -> None:
-        super().__init__(real.builder, real.expressions, real.post)
-        self._domains, self._added_values = list(real.builder.values), 0
+        super().__init__(real.parts, real.expressions, real.post)
+        self._domains, self._added_values = list(real.parts.values), 0
         self._stand_ins: dict[Expression, Variable] = {}
 
     def _stand_in_for(self, term: Expression) -> Term:
