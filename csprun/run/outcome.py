@@ -33,14 +33,8 @@ def settle(
     `divergence` says how its search tree differed from the trusted one in a comparison. `check` runs the checker
     on a best solution that the run did not get to check. Its result has no status if the solution is valid.
     """
-    if divergence:
-        cause = Figures(status=status.WRONG, message=divergence)
-    elif end.stopped:
-        cause = end.stopped
-    elif end.died:
-        cause = end.died
-    else:
-        cause = reported
+    diverged = Figures(status=status.WRONG, message=divergence) if divergence else None
+    cause = diverged or end.stopped or end.died or reported
     figures = replace(reported | end.usage, status=cause.status, message=cause.message, flag=cause.flag)
 
     if figures.status == status.WRONG:

@@ -8,9 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
 
 import psutil
 
@@ -28,31 +26,26 @@ class SlotClosedError(Exception):
     """The job was abandoned, so it has no record."""
 
 
-@dataclass(frozen=True)
 class _Supervisor:
-    process: "subprocess.Popen[bytes]"
-    requests: IO[bytes]
-    replies: IO[bytes]
-
-
-def _start_supervisor(target: str, unset: frozenset[str]) -> _Supervisor:
     """It imports from where this process does, and replies on its own pipe, since Python may print as it starts."""
-    paths, (reading, writing) = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])], os.pipe()
-    environment = {name: value for name, value in os.environ.items() if name not in unset}
-    try:
-        # Its own session keeps it alive when the campaign's group is killed, so that it can end the run.
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, str(writing), *paths],
-            stdin=subprocess.PIPE,
-            stdout=2,
-            env=environment | {"CSPRUN_CPU": target},
-            pass_fds=[writing],
-            start_new_session=True,
-        )
-    finally:
-        os.close(writing)
-    assert process.stdin
-    return _Supervisor(process, process.stdin, open(reading, "rb"))
+
+    def __init__(self, target: str, unset: frozenset[str]) -> None:
+        paths, (reading, writing) = [*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])], os.pipe()
+        environment = {name: value for name, value in os.environ.items() if name not in unset}
+        try:
+            # Its own session keeps it alive when the campaign's group is killed, so that it can end the run.
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, str(writing), *paths],
+                stdin=subprocess.PIPE,
+                stdout=2,
+                env=environment | {"CSPRUN_CPU": target},
+                pass_fds=[writing],
+                start_new_session=True,
+            )
+        finally:
+            os.close(writing)
+        assert self.process.stdin
+        self.requests, self.replies = self.process.stdin, os.fdopen(reading, "rb")
 
 
 class Slot:
@@ -100,7 +93,7 @@ class Slot:
             if self.is_closed:
                 raise SlotClosedError
             if self._supervisor is None:
-                self._supervisor = _start_supervisor(self._target, self._unset)
+                self._supervisor = _Supervisor(self._target, self._unset)
             return self._supervisor
 
     def _stop(self) -> None:
