@@ -25,7 +25,7 @@ Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
 
 def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str, Any], progress: Progress) -> Results:
     """Return the results, restricted to what this campaign asked for. `options` are stored in meta.json."""
-    with recording(folder) as recorder, progress:
+    with recording(folder) as recorder, progress.shown():
         campaign = _Campaign(plan, recorder, progress)
         with closing(executor(campaign.begin(options))) as events:
             for event in events:

@@ -4,7 +4,6 @@ import queue
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 
 from csprun.campaign.events import Compiling, Delayed, Event, Finished, Started
 from csprun.records import machine
@@ -31,18 +30,16 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
         waiting.put(job)
     events: queue.SimpleQueue[Event | Exception] = queue.SimpleQueue()
 
-    def notify(text: str) -> None:
-        events.put(Compiling(text))
-
-    def delay(job: Job, text: str) -> None:
-        events.put(Delayed(job, text))
+    def run(slot: Slot, job: Job) -> None:
+        events.put(Started(job))
+        results = slot.run(job, lambda text: events.put(Compiling(text)), lambda text: events.put(Delayed(job, text)))
+        events.put(Finished(job, results))
 
     def serve(slot: Slot) -> None:
         try:
             with suppress(SlotClosedError):
                 for job in iter(waiting.get, None):
-                    events.put(Started(job))
-                    events.put(Finished(job, slot.run(job, notify, partial(delay, job))))
+                    run(slot, job)
         except Exception as error:
             events.put(error)
 

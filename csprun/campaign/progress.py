@@ -2,8 +2,9 @@
 
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import timedelta
 from typing import Any
 
@@ -66,7 +67,8 @@ class Progress:
     def __init__(self, *, is_quiet: bool = False) -> None:
         self._total, self._done, self._is_quiet = 0, 0, is_quiet
         self._left: Counter[tuple[str, str]] = Counter()
-        self._spent: dict[tuple[str, str], list[float]] = {}
+        self._spent: dict[tuple[str, str], float] = defaultdict(float)
+        self._timed: Counter[tuple[str, str]] = Counter()
         self._running: dict[Job, float] = {}
         self._parallel, self._estimate, self._estimated_at = 1, -1.0, 0.0
         self._delays: dict[Job, str] = {}
@@ -77,14 +79,8 @@ class Progress:
     def expect(self, jobs: Sequence[Job]) -> None:
         self._total, self._left = len(jobs), Counter((job.file.series, job.column.name) for job in jobs)
 
-    def __enter__(self) -> "Progress":
-        if self._live:
-            self._live.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._live:
-            self._live.stop()
+    def shown(self) -> AbstractContextManager[object]:
+        return self._live or nullcontext()
 
     def note(self, line: str) -> None:
         if self._is_quiet:
@@ -126,12 +122,11 @@ class Progress:
         """Estimates each remaining run by the mean of its series and algorithm, or else of all runs so far."""
         kind = job.file.series, job.column.name
         self._left[kind] -= 1
-        tally = self._spent.setdefault(kind, [0.0, 0])
-        tally[0] += seconds
-        tally[1] += 1
-        overall = [sum(column) for column in zip(*self._spent.values(), strict=True)]
-        means = ((self._spent.get(kind, overall), left) for kind, left in self._left.items())
-        self._estimate = sum(left * spent / runs for (spent, runs), left in means) / self._parallel
+        self._spent[kind] += seconds
+        self._timed[kind] += 1
+        means = {kind: self._spent[kind] / runs for kind, runs in self._timed.items()}
+        overall = sum(self._spent.values()) / self._timed.total()
+        self._estimate = sum(left * means.get(kind, overall) for kind, left in self._left.items()) / self._parallel
         self._estimated_at = time.monotonic()
 
     def _time_left(self) -> str:
