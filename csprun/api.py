@@ -92,8 +92,7 @@ def solve(
 
     Whatever comes of the run, a bad file included, is the record's `status`. A bad option raises `UsageError`.
     """
-    if not isinstance(instance, str | os.PathLike | Instance):
-        raise UsageError(f"an instance is a path or an Instance, not {type(instance).__name__}")
+    [given] = _instances([instance])
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     options = Options(
         catalogue.find(_name(alg, "an algorithm")),
@@ -107,10 +106,10 @@ def solve(
     )
     column = Column.of(options)
     with tempfile.TemporaryDirectory(prefix="csprun-") as folder, borrowed_slot() as slot:
-        if isinstance(instance, Instance):
-            file = InstanceFile.pickled(instance, Path(folder, "instance"))
+        if isinstance(given, Instance):
+            file = InstanceFile.pickled(given, Path(folder, "instance"))
         else:  # the supervisor may have started in another folder
-            file = replace(InstanceFile.at(Path(instance).absolute()), path=Path(instance).as_posix())
+            file = replace(InstanceFile.at(given.absolute()), path=given.as_posix())
         return slot.run(Job(file, column, limits))[0].record
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -74,24 +75,11 @@ def _joined(_context: click.Context, _option: click.Parameter, lists: tuple[str,
 
 def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
     path = click.Path(readable=False, path_type=Path)
+    list_option = partial(click.option, multiple=True, callback=_joined, metavar="A,B,...")
     options = [
         click.argument("paths", nargs=-1, required=True, type=path, metavar="PATH..."),
-        click.option(
-            "--search",
-            multiple=True,
-            default=[DEFAULT_SEARCH],
-            callback=_joined,
-            metavar="A,B,...",
-            help=f"Searches: {', '.join(SEARCHES)}, or .py files.",
-        ),
-        click.option(
-            "--encoding",
-            multiple=True,
-            default=[NO_ENCODING],
-            callback=_joined,
-            metavar="A,B,...",
-            help=f"Encodings: {', '.join(ENCODINGS)}, or .py files.",
-        ),
+        list_option("--search", default=[DEFAULT_SEARCH], help=f"Searches: {', '.join(SEARCHES)}, or .py files."),
+        list_option("--encoding", default=[NO_ENCODING], help=f"Encodings: {', '.join(ENCODINGS)}, or .py files."),
         click.option(
             "--seeds",
             type=click.IntRange(1, MOST_SEEDS),
