@@ -118,10 +118,8 @@ def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
 def _unchecked(grid: Grid, column: ReportColumn) -> Iterator[str]:
     """A column that loses solutions is fast, and only another's run can show it."""
     answers = [runs.answers for row in grid.rows if (runs := grid.at(row, column)).answers and not column.outside]
-    start, extent = (
-        f"Nothing cross-checks {column.label} on",
-        f"of {counted(len(answers), 'instance')} that it answered",
-    )
+    start = f"Nothing cross-checks {column.label} on"
+    extent = f"of {counted(len(answers), 'instance')} that it answered"
     beside = grid.source.columns if grid.is_in_turns else [column]
     is_checked = column.consistency or any(built_in(c) and tree_key(c) == tree_key(column) for c in beside)
     if not is_checked and (alone := sum(not any(map(grid.evidence.references, runs)) for runs in answers)):

@@ -64,6 +64,10 @@ class ReportTable:
     def heading(self) -> str:
         return f"Table {self.key}. {self.title}" if self.key.isdigit() else self.title
 
+    def is_text(self, k: int) -> bool:
+        """Whether that column holds words, which are set to the left, and not figures."""
+        return k < self.names or self.headers[k:] == ["remarks"]
+
     def header_lines(self, header: str) -> list[str]:
         return header.rsplit(" ", 1) if self.has_stacked_headers else [header]
 

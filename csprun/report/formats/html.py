@@ -8,7 +8,6 @@ from urllib.parse import quote
 import jinja2
 
 from csprun.report.contents import Report
-from csprun.report.formats import is_text
 from csprun.report.headings import plain
 from csprun.report.reading import for_reading
 from csprun.version import __version__
@@ -38,7 +37,6 @@ def render(report: Report) -> str:
     tables = for_reading(in_order)
     return environment.get_template("page.html").render(
         report=report,
-        is_text=is_text,
         opening=[table for table in tables if table.key in _FIRST],
         plots=report.plots if report.runs is not None else [],
         closing=[table for table in tables if table.key not in _FIRST],

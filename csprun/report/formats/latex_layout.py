@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
-from csprun.report.formats import is_text
 from csprun.report.headings import wrapped
 from csprun.report.table import Cell, ReportTable
 
@@ -38,7 +37,7 @@ def _flat(table: ReportTable, k: int, typeset: Callable[[str], str]) -> Column:
     cells, header = [row[k] for row in table.all_rows], typeset(table.headers[k])
     figures = [_figure(cell, cell.text.removesuffix(cell.tail), typeset) for cell in cells]
     if not any(cell.tail for cell in cells):
-        return Column("l" if is_text(table, k) else "r", [header], [[figure] for figure in figures])
+        return Column("l" if table.is_text(k) else "r", [header], [[figure] for figure in figures])
     lines = [[f"{figure} &{typeset(cell.tail)}"] for figure, cell in zip(figures, cells, strict=True)]
     return Column("r@{~}l", [f"\\multicolumn{{2}}{{c}}{{{header}}}"], lines)
 
@@ -52,7 +51,7 @@ def _folded(table: ReportTable, k: int, typeset: Callable[[str], str]) -> Column
         for part in re.split(r" (?=\()|(?<=[^0-9],) ", cell.tail.strip()):  # the interval, and then each remark
             lines += map(typeset, wrapped(part, _CELL_LINE))
         cells.append(lines)
-    return Column("l" if is_text(table, k) else "r", header, cells)
+    return Column("l" if table.is_text(k) else "r", header, cells)
 
 
 def _figure(cell: Cell, text: str, typeset: Callable[[str], str]) -> str:

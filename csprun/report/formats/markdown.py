@@ -1,18 +1,16 @@
 """Markdown, with tables as GitHub draws them."""
 
+import html
 import re
 
 from csprun.report.contents import Report
-from csprun.report.formats import is_text
 from csprun.report.headings import plain
 from csprun.report.reading import for_reading
 from csprun.report.table import ReportTable
 
-_ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-
 
 def _escaped(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]|~$&<>]", lambda found: _ENTITIES.get(found[0], f"\\{found[0]}"), plain(text))
+    return html.escape(re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", plain(text)), quote=False)
 
 
 def _line(cells: list[str]) -> str:
@@ -22,7 +20,7 @@ def _line(cells: list[str]) -> str:
 def _table(table: ReportTable) -> str:
     if not table.headers:
         return "\n\n".join([f"## {_escaped(table.heading)}", *map(_escaped, table.sentences(None))])
-    rule = ["---" if is_text(table, k) else "---:" for k in range(len(table.headers))]
+    rule = ["---" if table.is_text(k) else "---:" for k in range(len(table.headers))]
     rows = [
         [f"**{_escaped(cell.text)}**" if cell.best else _escaped(cell.text) for cell in row] for row in table.all_rows
     ]

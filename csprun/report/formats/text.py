@@ -7,7 +7,6 @@ import textwrap
 from tabulate import tabulate
 
 from csprun.report.contents import Report
-from csprun.report.formats import is_text
 from csprun.report.headings import plain
 from csprun.report.reading import for_reading
 from csprun.report.table import ReportTable
@@ -26,7 +25,7 @@ def _table(table: ReportTable, is_terminal: bool) -> str:
     if not table.headers:
         return "\n".join([heading, "", *notes])
     rows = [[plain(f"*{cell.text}" if cell.best else cell.text) for cell in row] for row in table.all_rows]
-    sides = ["left" if is_text(table, k) else "right" for k in range(len(table.headers))]
+    sides = ["left" if table.is_text(k) else "right" for k in range(len(table.headers))]
     headers = ["\n".join(table.header_lines(plain(header))) for header in table.headers]
     body = tabulate(rows, headers, disable_numparse=True, colalign=sides if rows else None)
     return "\n".join([heading, "", body, "", *notes])

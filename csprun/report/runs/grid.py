@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 
 from csprun.common.text import natural
@@ -101,10 +102,7 @@ class Grid:
         return f"{name}, seed {seed}" if seed else name
 
     def series(self) -> dict[str, list[Row]]:
-        grouped: dict[str, list[Row]] = {}
-        for row in self.rows:
-            grouped.setdefault(row.series, []).append(row)
-        return grouped
+        return {series: list(rows) for series, rows in groupby(self.rows, key=lambda row: row.series)}
 
     def logged_runs(self) -> Iterator[tuple[Row, ReportColumn, Record, Path | None]]:
         for (row, column), runs in self._runs.items():

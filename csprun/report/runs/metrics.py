@@ -19,9 +19,9 @@ class Metric:
     run_time: str = ""
     """If it is the time of a run, which the time limit bounds: what the title of a table calls it."""
 
-    def title(self, of: str = "") -> str:
-        """As in "Search time of ct (s)"."""
-        return self.name.capitalize() + (f" of {of}" if of else "") + (f" ({self.unit})" if self.unit else "")
+    def title(self) -> str:
+        """As in "Search time (s)"."""
+        return self.name.capitalize() + (f" ({self.unit})" if self.unit else "")
 
     def of(self, run: Record) -> float | None:
         values = [value for key in self.keys if (value := getattr(run, key)) is not None]

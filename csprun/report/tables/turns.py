@@ -118,13 +118,8 @@ def series_table(pairs: Sequence[Pair]) -> ReportTable:
             tally = Cell(", ".join(f"{count} {remark}" for remark, count in counts.items()), terms=tuple(counts))
             cells = [*map(Cell, (pair.label, pair.baseline_label, series)), integer_cell(len(verdict.counted))]
             cells += [decimal_cell(fmean(shares) if shares else None, 1), *end_cells(verdict.estimate)]
-            table.rows.append(
-                [
-                    *cells,
-                    Cell(verdict.result),
-                    remark_cell(tally, basis(verdict) if verdict.counted or not verdict.reason else None),
-                ]
-            )
+            remarks = remark_cell(tally, basis(verdict) if verdict.counted or not verdict.reason else None)
+            table.rows.append([*cells, Cell(verdict.result), remarks])
     table.notes = mean_notes(pairs)
     if any(row[headers.index("Proportion (%)")] is not BLANK for row in table.rows):
         table.notes.append("Proportion is how often an adaptive algorithm took its second method.")
