@@ -46,11 +46,8 @@ class Version2:
         }
         for section in children(self._stream, root):
             if section.tag == "presentation":
-                if (kind := completed(self._stream, section).get("type", "CSP").strip()).upper() not in (
-                    "CSP",
-                    "",
-                    "?",
-                ):
+                kind = completed(self._stream, section).get("type", "CSP").strip()
+                if kind.upper() not in ("CSP", "", "?"):
                     raise UnsupportedError(f"instances of type {quoted(kind)} are not supported", section.sourceline)
                 continue
             if section.tag not in readers:

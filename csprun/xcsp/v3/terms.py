@@ -227,12 +227,6 @@ class Terms:
                 found += self.from_text(item)
         return found
 
-    def _expanded(self, text: str) -> tuple[Term, ...]:
-        terms: list[Term] = []
-        for item in self._listed(text):
-            terms += self._values_in(item) if isinstance(item, tuple) else [item]
-        return tuple(terms)
-
     def terms_and_ranges(self, element: Element) -> tuple[tuple[Term, ...], Ranges]:
         """The terms of a list, and apart from them its ranges, which are not expanded."""
         with At(element):
@@ -248,8 +242,11 @@ class Terms:
 
     def with_ranges(self, element: Element) -> tuple[Term, ...]:
         """A list of terms, with each range expanded to its values."""
+        terms: list[Term] = []
         with At(element):
-            return self._expanded(text_of(element))
+            for item in self._listed(text_of(element)):
+                terms += self._values_in(item) if isinstance(item, tuple) else [item]
+        return tuple(terms)
 
     def terms_as_conditions(self, element: Element) -> tuple[Condition, ...]:
         """A list of terms and ranges as conditions: `eq` for a term, and `in` for a range."""
