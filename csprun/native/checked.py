@@ -10,22 +10,34 @@ def _out_of_range(name: str, index: object, length: int) -> IndexError:
     return IndexError(f"index {index} is out of range for {name}, whose length is {length}")
 
 
-class CheckedArray:
-    """Items are Python numbers. Negative indexes, and slices that go past the end, are errors."""
+class CheckedList:
+    __slots__ = ("_items", "_name")
 
-    __slots__ = ("_address", "_items", "_name")
-
-    def __init__(self, items: memoryview, address: int, name: str) -> None:
-        self._items, self._address, self._name = items, address, name
+    def __init__(self, items: Any, name: str) -> None:
+        self._items, self._name = items, name
 
     def __len__(self) -> int:
         return len(self._items)
 
-    def __iter__(self) -> Iterator[int]:
+    def __iter__(self) -> Iterator[Any]:
         return iter(self._items)
 
-    def __reversed__(self) -> Iterator[int]:
-        return iter(self._items[::-1])
+    def __reversed__(self) -> Iterator[Any]:
+        return reversed(self._items)
+
+    def __getitem__(self, index: int) -> Any:
+        if not 0 <= index < len(self._items):
+            raise _out_of_range(self._name, index, len(self._items))
+        return self._items[index]
+
+
+class CheckedArray(CheckedList):
+    """Items are Python numbers. Negative indexes, and slices that go past the end, are errors."""
+
+    __slots__ = ("_address",)
+
+    def __init__(self, items: memoryview, address: int, name: str) -> None:
+        self._items, self._address, self._name = items, address, name
 
     def __getitem__(self, index: Any) -> Any:
         if type(index) is slice:
@@ -93,27 +105,6 @@ class CheckedGrid:
 
     def __setitem__(self, index: tuple[int, int], value: int) -> None:
         self._cells[self._place(*index)] = value
-
-
-class CheckedList:
-    __slots__ = ("_items", "_name")
-
-    def __init__(self, items: list[Any], name: str) -> None:
-        self._items, self._name = items, name
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._items)
-
-    def __reversed__(self) -> Iterator[Any]:
-        return reversed(self._items)
-
-    def __getitem__(self, index: int) -> Any:
-        if not 0 <= index < len(self._items):
-            raise _out_of_range(self._name, index, len(self._items))
-        return self._items[index]
 
 
 def checked(value: Any, name: str) -> Any:

@@ -5,6 +5,7 @@
 
 import operator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -106,10 +107,7 @@ def lane_sum(lanes: Lanes) -> int:
 
 
 def lane_union(lanes: Lanes) -> int:
-    union = 0
-    for word in lanes.words:
-        union |= word
-    return union
+    return reduce(operator.or_, lanes.words, 0)
 
 
 def whole_vectors(words: int) -> int:

@@ -87,23 +87,14 @@ def _linked_class(cls: type[Compiled]) -> type:
     return type(cls.__name__, (cls,), members)
 
 
-def _array_error(value: Any, kind: Kind) -> str:
-    """Why a value cannot be an array or a grid."""
-    if not isinstance(value, np.ndarray):
-        return f"must be a NumPy array of {kind.item}, not {type(value).__name__}"
-    if value.dtype != kind.item or value.ndim != kind.dimensions:
-        return f"must be a {kind.dimensions}-dimensional array of {kind.item}, not {value.ndim} of {value.dtype}"
-    return "must be contiguous; pass it through numpy.ascontiguousarray"
-
-
 def _array_address(value: Any, kind: Kind) -> int:
-    if not (
-        isinstance(value, np.ndarray)
-        and value.dtype == kind.item
-        and value.ndim == kind.dimensions
-        and value.flags.c_contiguous
-    ):
-        raise TypeError(_array_error(value, kind))
+    if not isinstance(value, np.ndarray):
+        raise TypeError(f"must be a NumPy array of {kind.item}, not {type(value).__name__}")
+    if value.dtype != kind.item or value.ndim != kind.dimensions:
+        wanted = f"a {kind.dimensions}-dimensional array of {kind.item}"
+        raise TypeError(f"must be {wanted}, not {value.ndim} of {value.dtype}")
+    if not value.flags.c_contiguous:
+        raise TypeError("must be contiguous; pass it through numpy.ascontiguousarray")
     return data_address(value)
 
 

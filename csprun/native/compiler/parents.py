@@ -21,10 +21,8 @@ def with_parents_bound(function: Any, cls: Any) -> Any:
             parent, name = ast.unparse(call.func.value), ast.unparse(call.func)
             if parent == "super()" and hasattr(super(names["__class__"], cls), call.func.attr):
                 names[name] = getattr(super(names["__class__"], cls), call.func.attr)
-                call.func, call.args = (
-                    ast.Name(name, ast.Load()),
-                    [ast.Name(code.co_varnames[0], ast.Load()), *call.args],
-                )
+                call.func = ast.Name(name, ast.Load())
+                call.args.insert(0, ast.Name(code.co_varnames[0], ast.Load()))
             elif isinstance(names.get(parent), type) and hasattr(names[parent], call.func.attr):
                 names[name] = getattr(names[parent], call.func.attr)
                 call.func = ast.Name(name, ast.Load())
