@@ -17,7 +17,7 @@ GREEDY = """
 import time
 
 def encode(instance):
-    block = b"x" * (2 << 28)
+    block = b"x" * (1 << 30)
     time.sleep(9)
 """
 REFUSES = """

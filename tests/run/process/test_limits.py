@@ -4,6 +4,7 @@ import signal
 import sys
 from contextlib import closing
 
+import psutil
 import pytest
 
 from csprun.errors import UsageError
@@ -205,7 +206,8 @@ def test_a_run_is_not_charged_once_its_clock_is_stopped():
         block = b"x" * (700 << 20)
         return len(block)
 
-    with Fork(Watch(Limits(60, 650), None), work) as fork:
+    cap = 300 + psutil.Process().memory_info().rss // 2**20  # the run is a fork of this process
+    with Fork(Watch(Limits(60, cap), None), work) as fork:
         fork.follow()
     assert (fork.result, fork.figures.status) == (700 << 20, "")
 
