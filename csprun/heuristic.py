@@ -2,7 +2,10 @@
 
 from csprun.engine.domain import Domain
 from csprun.engine.heuristic import NEVER, NONE, ConstraintGraph, Heuristic, Problem
-from csprun.engine.ranking import Ranking
+from csprun.engine.kit.degrees import Degrees
+from csprun.engine.kit.restarting import Restarting
+from csprun.engine.kit.weighted import Weighted
+from csprun.engine.ranking import Ranking, RealRanking
 from csprun.engine.trail import Trail
 from csprun.native import (
     Bytes,
@@ -26,6 +29,7 @@ __all__ = [
     "Compiled",
     "ConstraintGraph",
     "Counter",
+    "Degrees",
     "Domain",
     "Floats",
     "Heuristic",
@@ -35,8 +39,11 @@ __all__ = [
     "Longs",
     "Problem",
     "Ranking",
+    "RealRanking",
+    "Restarting",
     "Reversible",
     "Trail",
+    "Weighted",
     "is_counting",
     "outlined",
     "require",

@@ -78,6 +78,8 @@ def _competition_lines(run: "Record") -> Iterator[str]:
         return
     yield f"d NODES {run.nodes or 0}"
     yield f"d FOUND SOLUTIONS {run.solutions or 0}"
+    if run.probes:
+        yield f"d PROBES {run.probes}"
     if run.proportion is not None:
         yield f"d PROPORTION {run.proportion:.1f}"
     for name, count in (run.counters or {}).items():

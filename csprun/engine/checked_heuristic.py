@@ -4,7 +4,7 @@ import numpy as np
 
 from csprun.engine import heuristic as methods
 from csprun.engine.domain import Changes, Domain
-from csprun.engine.heuristic import NEVER, NONE, Heuristic, MethodCall, watches_failures
+from csprun.engine.heuristic import NEVER, NONE, Heuristic, MethodCall, overrides
 from csprun.engine.network import Network
 from csprun.errors import PluginError
 from csprun.native import Compiled, Runnable, mode
@@ -13,9 +13,9 @@ from csprun.native.entry_point import NO_RESULT
 
 _UNKNOWN_VARIABLE, _FIXED_VARIABLE, _ABSENT_VALUE, _TOO_SOON, _CHANGED_DOMAIN, _RAISED = range(1, 7)
 _MISTAKES = {
-    _UNKNOWN_VARIABLE: "variable() returned {x}, which is not the position of a variable",
-    _FIXED_VARIABLE: "variable() chose variable {x}, which has only one value left",
-    _ABSENT_VALUE: "value({x}) returned {a}, which is not in the domain of that variable",
+    _UNKNOWN_VARIABLE: "{method}() returned {x}, which is not the position of a variable",
+    _FIXED_VARIABLE: "{method}() chose variable {x}, which has only one value left",
+    _ABSENT_VALUE: "{method}({x}) returned {a}, which is not in the domain of that variable",
     _TOO_SOON: "variable() returned NONE, though variable {x} still has several values",
     _CHANGED_DOMAIN: "it changed the domain of variable {x}, which only propagators may do",
     _RAISED: "its compiled code raised an exception; --no-compile shows which",
@@ -30,6 +30,9 @@ class CheckedHeuristic(Compiled):
     domains: list[Domain]
     changes: Changes
     watches_failures: bool
+    watches_prunings: bool
+    watches_fixpoints: bool
+    wants_probes: bool
     mistake: int
     mistaken_variable: int
     mistaken_value: int
@@ -42,7 +45,9 @@ class CheckedHeuristic(Compiled):
             _check_types(heuristic)
         self.heuristic, self.call = heuristic, heuristic._call
         self.domains, self.changes = network.domains[: network.declared], network.changes
-        self.watches_failures = watches_failures(type(heuristic))
+        cls = type(heuristic)
+        self.watches_failures, self.watches_prunings = overrides(cls, "on_failure"), overrides(cls, "on_pruning")
+        self.watches_fixpoints, self.wants_probes = overrides(cls, "on_fixpoint"), overrides(cls, "next_probe")
         self.mistake = self.mistaken_variable = self.mistaken_value = 0
 
     def variable(self) -> int:
@@ -51,12 +56,22 @@ class CheckedHeuristic(Compiled):
             unfixed = self.first_unfixed()
             self._refuse_if(unfixed != NONE, _TOO_SOON, unfixed, 0)
         else:
-            self._refuse_if(not 0 <= x < len(self.domains), _UNKNOWN_VARIABLE, x, 0)
-            self._refuse_if(self.domains[x].size == 1, _FIXED_VARIABLE, x, 0)
+            self._check_variable(x)
         return x
 
-    def value(self, x: int) -> int:
-        a, domain = self.ask(methods.VALUE, x, 0), self.domains[x]
+    def next_probe(self) -> int:
+        x = self.ask(methods.NEXT_PROBE, 0, 0)
+        if x != NONE:
+            self._check_variable(x)
+        return x
+
+    def _check_variable(self, x: int) -> None:
+        self._refuse_if(not 0 <= x < len(self.domains), _UNKNOWN_VARIABLE, x, 0)
+        self._refuse_if(self.domains[x].size == 1, _FIXED_VARIABLE, x, 0)
+
+    def value_by(self, method: int, x: int) -> int:
+        """`method` is VALUE or PROBE_VALUE."""
+        a, domain = self.ask(method, x, 0), self.domains[x]
         self._refuse_if(not (0 <= a < domain.capacity and domain.mask_contains(a)), _ABSENT_VALUE, x, a)
         return a
 
@@ -71,6 +86,10 @@ class CheckedHeuristic(Compiled):
         self._refuse_if(self.changes.count > 0, _CHANGED_DOMAIN, self.changes.variables[0], 0)
         return answer
 
+    def ask_with(self, method: int, first: int, second: int, third: int) -> int:
+        self.call.third = third
+        return self.ask(method, first, second)
+
     def first_unfixed(self) -> int:
         for x in range(len(self.domains)):
             if self.domains[x].size > 1:
@@ -84,9 +103,9 @@ class CheckedHeuristic(Compiled):
 
     def described_mistake(self) -> str:
         """It starts with the place of the method at fault. Not compiled."""
-        method = getattr(self.heuristic, methods.METHODS[self.call.method])
-        mistake = _MISTAKES[self.mistake].format(x=self.mistaken_variable, a=self.mistaken_value)
-        return f"{place_of(method)}: {mistake}"
+        name = methods.METHODS[self.call.method]
+        mistake = _MISTAKES[self.mistake].format(method=name, x=self.mistaken_variable, a=self.mistaken_value)
+        return f"{place_of(getattr(self.heuristic, name))}: {mistake}"
 
 
 def _check_types(heuristic: Heuristic) -> None:

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from csprun.engine.branch import Branch
 from csprun.engine.domain import Domain
 from csprun.engine.network import Network
 from csprun.engine.random_numbers import RandomNumbers
@@ -23,6 +24,10 @@ VARIABLE, VALUE, ON_DECISION, ON_BACKTRACK, ON_FAILURE, ON_SOLUTION = range(6)
 ON_RESTART, CUTOFF, KEEPS_NOGOODS, IMPROVEMENT = range(6, 10)
 METHODS = ["variable", "value", "on_decision", "on_backtrack", "on_failure", "on_solution"]
 METHODS += ["on_restart", "cutoff", "keeps_nogoods", "improvement"]
+ON_FIXPOINT, ON_PRUNING, NEXT_PROBE, PROBE_VALUE, ON_PROBE = range(10, 15)
+HOOKS = ["on_fixpoint", "on_pruning", "next_probe", "probe_value", "on_probe"]
+"""The methods through which a search watches the propagation, or probes."""
+METHODS += HOOKS
 
 
 class ConstraintGraph(Compiled):
@@ -71,8 +76,9 @@ class Problem:
 
     def __init__(self, network: Network, values: Sequence[Longs], scopes: list[list[int]] | None = None) -> None:
         """`values` are in the order of the file. `scopes` are the constraints to show, if not those posted."""
-        self._network = network
+        self._network, self._rankings = network, 0
         self.domains = network.domains[: network.declared]
+        self._branch = Branch(self.domains, network.trail)
         self.positions = network.positions[: network.declared]
         """The place of each variable in the file, which is its own number under seed 0."""
         self.values = [values[position] for position in self.positions.tolist()]
@@ -102,9 +108,10 @@ class MethodCall(Compiled):
     method: int
     first: int
     second: int
+    third: int
 
     def __init__(self) -> None:
-        self.method = self.first = self.second = 0
+        self.method = self.first = self.second = self.third = 0
 
 
 class Heuristic(Runnable):
@@ -119,15 +126,19 @@ class Heuristic(Runnable):
     """Whether to post other constraints than tables in the best way known, which may change between versions."""
     traces_hidden: ClassVar[bool] = False
     """Whether a scope shows, in place of each hidden variable, the file's variables from which it is computed."""
+    _own_names: ClassVar[frozenset[str]] = frozenset()
+    """The names of hooks and parameters that an older search uses for something else."""
 
     domains: list[Domain]
     trail: Trail
+    _engine_branch: Branch
     _graph: ConstraintGraph
     _call: MethodCall
     _random_numbers: RandomNumbers
 
     def __init__(self, problem: Problem) -> None:
         self.domains, self.trail, self._graph = problem.domains, problem._network.trail, problem.graph
+        self._engine_branch = problem._branch
         self._call, self._random_numbers = MethodCall(), RandomNumbers(self.seed, problem._network.seed)
 
     def variable(self) -> int:
@@ -157,6 +168,22 @@ class Heuristic(Runnable):
     def on_restart(self) -> None:
         """Called when a restart has undone every decision."""
 
+    def on_fixpoint(self) -> None:
+        """Called after each propagation that does not fail, except those of probes."""
+
+    def on_pruning(self, constraint: int, cause: int, removed: int) -> None:
+        """Called when a change of the variable `cause`, or of NONE, has made a constraint remove that many values."""
+
+    def next_probe(self) -> int:
+        """Asked at each fixpoint until it returns NONE: a variable with several values, to probe."""
+        return NONE
+
+    def probe_value(self, x: int) -> int:
+        return self.domains[x].smallest()
+
+    def on_probe(self, x: int, a: int, failed: bool) -> None:
+        """Called when x = a has been propagated. The engine then undoes it, and removes `a` if it failed."""
+
     def cutoff(self, restart: int) -> int:
         """The failures allowed before restart number `restart`, from 0."""
         return NEVER
@@ -168,6 +195,11 @@ class Heuristic(Runnable):
     def improvement(self) -> int:
         """After a solution, by how much the next one should be better. The engine falls back if none is found."""
         return 1
+
+    @property
+    def open_decisions(self) -> int:
+        """The number of decisions above this node."""
+        return self._engine_branch.depth
 
     def scope(self, constraint: int) -> Ints:
         return self._graph.scope(constraint)
@@ -203,11 +235,33 @@ class Heuristic(Runnable):
             self.on_failure(first)
         elif method == ON_SOLUTION:
             self.on_solution()
-        else:
+        elif method == ON_RESTART:
             self.on_restart()
+        else:
+            return self._call_hook(method, first, second)
+        return 0
+
+    def _call_hook(self, method: int, first: int, second: int) -> int:
+        if method == NEXT_PROBE:
+            return self.next_probe()
+        if method == PROBE_VALUE:
+            return self.probe_value(first)
+        if method == ON_PROBE:
+            self.on_probe(first, second, self._call.third != 0)
+        elif method == ON_PRUNING:
+            self.on_pruning(first, second, self._call.third)
+        else:
+            self.on_fixpoint()
+        return 0
+
+    def _call_no_hook(self, method: int, first: int, second: int) -> int:
         return 0
 
 
-def watches_failures(heuristic: type[Heuristic]) -> bool:
-    """If so, its tree depends on which constraint fails first, and all algorithms need one order of calls."""
-    return heuristic.on_failure is not Heuristic.on_failure
+def overrides(heuristic: type[Heuristic], name: str) -> bool:
+    return name not in heuristic._own_names and getattr(heuristic, name) is not getattr(Heuristic, name)
+
+
+def needs_fixed_call_order(heuristic: type[Heuristic]) -> bool:
+    """Whether its tree depends on the order in which propagators are called, so that all algorithms need one order."""
+    return overrides(heuristic, "on_failure") or overrides(heuristic, "on_pruning")

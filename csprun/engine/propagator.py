@@ -1,7 +1,5 @@
 """The base class of all propagators."""
 
-import inspect
-
 import numpy as np
 
 from csprun.engine.domain import Changes, Domain
@@ -26,13 +24,6 @@ class Propagator(Runnable):
     """The size of each domain when `mark_seen` was last called."""
     changes: Changes
     _engine_calls: Counter
-
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        # A user's class may have a field called `postpone`. Hide the method, which the compiler would find first.
-        has_field = any("postpone" in inspect.get_annotations(base) for base in cls.__mro__)
-        if has_field and cls.postpone is Propagator.postpone:
-            cls.postpone = None  # type: ignore[assignment, method-assign]
 
     def __init__(self, scope: list[Domain]) -> None:
         self.scope, self.arity = scope, len(scope)

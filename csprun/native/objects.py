@@ -25,6 +25,8 @@ class Compiled:
         for name, hint in inspect.get_annotations(cls).items():
             if hint is Counter or (isinstance(hint, str) and hint.rpartition(".")[2] == "Counter"):
                 setattr(cls, name, 0)
+            elif inspect.isfunction(inherited := getattr(cls, name, None)) or isinstance(inherited, property):
+                setattr(cls, name, None)  # the field hides an inherited method, which the compiler would find first
 
     @classmethod
     @cache

@@ -92,6 +92,9 @@ SEARCHES = {
         _search("dom", "Dom", "Haralick and Elliott 1980, the smallest domain"),
         _search("chs", "ConflictHistory", "Habet and Terrioux 2018, Conflict history based branching"),
         _search("ca-cd", "CaCd", "Wattez and others 2019, Refining constraint weighting"),
+        _search("pick-dom", "PickDom", "Audemard, Lecoutre and Prud'homme 2023, Guiding backtrack search"),
+        _search("activity", "Activity", "Michel and Van Hentenryck 2012, Activity-based search"),
+        _search("impact", "Impact", "Refalo 2004, Impact-based search strategies"),
         _search("auto", "Auto", "csprun's own, for getting an answer; its tree may change between versions"),
         _search("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
     )
@@ -105,8 +108,8 @@ ENCODINGS = {
     )
 }
 BUILT_IN_OF = {ALGORITHM: BUILT_IN, SEARCH: SEARCHES, ENCODING: ENCODINGS}
-GAC_ALGORITHMS = [name for name in BUILT_IN if name != "pw-ct"]
-"""They all walk one tree."""
+GAC_ALGORITHMS = [name for name in BUILT_IN if name not in ("pw-ct", "ct-smart")]
+"""They all walk one tree. So does `ct-smart`, unless a hybrid table is too large for them to write out."""
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("ct", "adaptive-ct"))
 """Each baseline with its adaptive version. The first two are the paper's."""
 PAPERS_FOUR = (*PAIRS[0], *PAIRS[1])

@@ -77,6 +77,7 @@ class Figures(_Keys):
     shares: dict[str, float] | None = None
     builds: list[float] | None = None
     forced_compact_forms: bool | None = None
+    probes: int | None = None
 
     @property
     def answered(self) -> bool:

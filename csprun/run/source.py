@@ -2,7 +2,7 @@
 
 import hashlib
 
-from csprun.engine.heuristic import watches_failures
+from csprun.engine.heuristic import needs_fixed_call_order
 from csprun.engine.structures.table import GAC, consistency_of, posts_together
 from csprun.native.fingerprint import fingerprint
 from csprun.records.options import Options
@@ -29,7 +29,7 @@ def tree_hash(options: Options) -> str | None:
     """Covers the plug-ins that shape the tree. None for a GAC algorithm under a fixed search, with no encoding."""
     algorithm, search, encoding = map(load, options.plugins)
     # A search that weighs constraints depends on which ones were posted.
-    has_own_tree = consistency_of(algorithm) != GAC or (posts_together(algorithm) and watches_failures(search))
+    has_own_tree = consistency_of(algorithm) != GAC or (posts_together(algorithm) and needs_fixed_call_order(search))
     if has_own_tree:
         return _hash(options, search, encoding, algorithm)
     is_fixed = options.search.name in _FIXED_TREES and not (options.is_encoded or search.stronger_rewritings)

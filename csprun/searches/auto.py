@@ -11,19 +11,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from csprun.heuristic import NONE, Floats, Ints, Problem
+from csprun.heuristic import NEVER, NONE, Floats, Ints, Problem, Restarting
 from csprun.searches.ca_cd import CaCd
 from csprun.searches.chs import ConflictHistory
 from csprun.searches.dom_ddeg import DomDdeg
 from csprun.searches.frba import FailureRates
 from csprun.searches.neighbourhood import Neighbourhood
-from csprun.searches.restarting import Restarting
 
 FRBA, CHS, CA_CD, DOM_DDEG = range(4)
 _HEURISTICS = 4
 _SHORT_RUN = 30
-"""The failures of the first run, and of each neighbourhood. A solution that takes fewer has come easily."""
-_GROWTH = 1.1
+"""The failures of each neighbourhood. A solution that takes fewer has come easily."""
 _WITHIN_REACH = -20.0
 """The least merit that earns a long run. At that rate, the whole tree would take about 500 million failures."""
 _FEW_VALUES = 64
@@ -43,8 +41,8 @@ class Auto(Restarting):
     dom_ddeg: DomDdeg
     heuristic: int
     turn: int
-    run_length: float
-    depth: int
+    runs: int
+    """Those that have ended, apart from neighbourhoods."""
     failures: int
     run_began: int
     open_shares: Floats
@@ -70,8 +68,8 @@ class Auto(Restarting):
         variables = len(self.domains)
         self.frba, self.chs = FailureRates(problem), ConflictHistory(problem)
         self.ca_cd, self.dom_ddeg = CaCd(problem), DomDdeg(problem)
-        self.heuristic, self.turn, self.run_length = FRBA, 0, _SHORT_RUN
-        self.depth = self.failures = self.run_began = self.neighbourhood_failures = self.easy_solutions = 0
+        self.heuristic, self.turn, self.runs = FRBA, 0, 0
+        self.failures = self.run_began = self.neighbourhood_failures = self.easy_solutions = 0
         self.open_shares, self.decided_shares = np.ones((2, variables + 1))
         self.refuted_share, self.merits = 0.0, np.zeros(_HEURISTICS)
         self.neighbourhood, self.is_in_neighbourhood = Neighbourhood(len(self.constrained)), False
@@ -86,7 +84,7 @@ class Auto(Restarting):
         while self.neighbourhood.count:
             x = self.neighbourhood.next_kept()
             if self.domains[x].size > 1 and self.domains[x].mask_contains(self.best_values[x]):
-                self.neighbourhood.depth = self.depth + 1
+                self.neighbourhood.depth = self.open_decisions + 1
                 return x
         if self.heuristic == FRBA:
             return self.frba.best_variable()
@@ -96,33 +94,37 @@ class Auto(Restarting):
 
     def value(self, x: int) -> int:
         domain, best = self.domains[x], self.best_values[x]
-        wants_cheapest = self.signs[x] != 0 and domain.size <= _FEW_VALUES and self.depth >= self.neighbourhood.depth
+        is_free = self.open_decisions >= self.neighbourhood.depth
+        wants_cheapest = self.signs[x] != 0 and domain.size <= _FEW_VALUES and is_free
         if best != NONE and domain.mask_contains(best) and not wants_cheapest:
             return best
         return domain.largest() if self.signs[x] < 0 else domain.smallest()
 
     def on_decision(self, x: int, a: int) -> None:
-        share = self.open_shares[self.depth] / self.domains[x].size
-        self.depth += 1
-        self.open_shares[self.depth] = self.decided_shares[self.depth] = share
+        depth = self.open_decisions
+        self.open_shares[depth + 1] = self.decided_shares[depth + 1] = self.open_shares[depth] / self.domains[x].size
         if self.heuristic == FRBA:
             self.frba.on_decision(x, a)
+        elif self.heuristic == CA_CD:
+            self.ca_cd.on_decision(x, a)
         elif self.heuristic == DOM_DDEG:
             self.dom_ddeg.on_decision(x, a)
 
     def on_backtrack(self, x: int, failed: bool) -> None:
+        depth = self.open_decisions
         if failed:
             self.failures += 1
-            self.refuted_share += self.open_shares[self.depth]
-        self.depth -= 1
-        self.open_shares[self.depth] -= self.decided_shares[self.depth + 1]
-        self.neighbourhood.on_backtrack(self.depth, failed)
+            self.refuted_share += self.open_shares[depth + 1]
+        self.open_shares[depth] -= self.decided_shares[depth + 1]
+        self.neighbourhood.on_backtrack(depth, failed)
         if self.heuristic == FRBA:
             self.frba.on_backtrack(x, failed)
+        elif self.heuristic == CA_CD:
+            self.ca_cd.on_backtrack(x, failed)
         if self.heuristic == DOM_DDEG:  # it is there to refute unstructured instances, on which last conflict loses
             self.dom_ddeg.on_backtrack(x, failed)
         else:
-            self.note_conflict(x, failed)
+            super().on_backtrack(x, failed)
 
     def on_failure(self, constraint: int) -> None:
         if self.heuristic == CHS:
@@ -137,7 +139,7 @@ class Auto(Restarting):
             self.solved_at, self.has_new_solution = self.failures, True
 
     def improvement(self) -> int:
-        is_climbing = self.has_new_solution and self.easy_solutions >= 3
+        is_climbing = self.restarts and self.has_new_solution and self.easy_solutions >= 3
         self.leap = min(2 * self.leap, 1 << 59) if is_climbing else max(self.leap // 4, 1)
         self.has_new_solution = False
         return self.leap
@@ -149,7 +151,8 @@ class Auto(Restarting):
     def cutoff(self, restart: int) -> int:
         if self.is_in_neighbourhood:
             return _SHORT_RUN
-        return int(self.run_length * (self.long_run if self.turn == _HEURISTICS else 1))
+        failures = super().cutoff(self.runs)
+        return int(min(failures * self.long_run, NEVER)) if self.turn == _HEURISTICS else failures
 
     def on_restart(self) -> None:
         self.end_run()
@@ -162,7 +165,7 @@ class Auto(Restarting):
             has_long_run = self.merits[self.best_heuristic()] > _WITHIN_REACH
             self.turn = self.turn + 1 if self.turn + 1 < _HEURISTICS + has_long_run else 0
             self.heuristic = self.turn if self.turn < _HEURISTICS else self.best_heuristic()
-            self.run_length = min(self.run_length * _GROWTH, 1e15)
+            self.runs += 1
 
     def end_run(self) -> None:
         failures = max(self.failures - self.run_began, 1)
@@ -174,7 +177,8 @@ class Auto(Restarting):
             self.merits[self.turn] = 0.8 * self.merits[self.turn] + 0.2 * merit
         self.run_began, self.refuted_share, self.open_shares[0] = self.failures, 0.0, 1.0
         self.forget_conflict()
-        self.chs.on_restart()
+        if self.heuristic == CHS:
+            self.chs.on_restart()
 
     def best_heuristic(self) -> int:
         best = 0

@@ -1,15 +1,15 @@
 """`chs`: Habet and Terrioux, "Conflict history based branching heuristic for CSP solving", 2018.
 
 A constraint's score is a moving average of rewards. It earns one each time that it fails, and the reward is larger
-the fewer conflicts have passed since its last failure. This module was not checked against the paper's full text.
+the fewer conflicts have passed since its last failure. At a restart, a score fades by the conflicts since then.
+This module was not checked against the paper's full text.
 """
 
 from typing import ClassVar
 
 import numpy as np
 
-from csprun.heuristic import Floats, Longs, Problem
-from csprun.searches.weighted import Weighted
+from csprun.heuristic import Floats, Longs, Problem, Weighted
 
 
 class ConflictHistory(Weighted):
@@ -19,6 +19,8 @@ class ConflictHistory(Weighted):
     alpha_step: ClassVar[float] = 1e-6
     delta: ClassVar[float] = 1e-4
     """Added to every score, so that the search starts by degree."""
+    smoothing: ClassVar[float] = 0.995
+    """At a restart, a score is multiplied by this for each conflict since its constraint's last."""
 
     step_size: float
     scores: Floats
@@ -33,14 +35,20 @@ class ConflictHistory(Weighted):
 
     def on_failure(self, constraint: int) -> None:
         reward = 1 / (self.conflicts - self.last_conflicts[constraint] + 1)
-        change = self.step_size * (reward - self.scores[constraint])
-        self.scores[constraint] += change
-        for i in range(len(self.scope(constraint))):
-            self.add_weight(constraint, i, change)
+        self.add_to_score(constraint, self.step_size * (reward - self.scores[constraint]))
         self.conflicts += 1
         self.last_conflicts[constraint] = self.conflicts
         self.step_size = max(self.step_size - self.alpha_step, min(self.least_alpha, self.alpha))
 
     def on_restart(self) -> None:
+        super().on_restart()
         self.step_size = self.alpha
-        self.forget_conflict()
+        for constraint, score in enumerate(self.scores):
+            if score > 0:
+                fading = self.smoothing ** (self.conflicts - self.last_conflicts[constraint])
+                self.add_to_score(constraint, score * (fading - 1))
+
+    def add_to_score(self, constraint: int, change: float) -> None:
+        self.scores[constraint] += change
+        for i in range(len(self.scope(constraint))):
+            self.add_weight(constraint, i, change)

@@ -3,9 +3,7 @@
 Like `dom-ddeg`, but a constraint weighs one more in the degrees each time that it fails. Nothing is random.
 """
 
-from csprun.heuristic import Problem
-from csprun.searches.dom_ddeg import Degrees
-from csprun.searches.restarting import Restarting
+from csprun.heuristic import Degrees, Problem, Restarting
 
 
 class DomWdeg(Restarting):
@@ -23,7 +21,7 @@ class DomWdeg(Restarting):
 
     def on_backtrack(self, x: int, failed: bool) -> None:
         self.degrees.retract(x)
-        self.note_conflict(x, failed)
+        super().on_backtrack(x, failed)
 
     def on_failure(self, constraint: int) -> None:
         self.degrees.increase_weight(constraint)

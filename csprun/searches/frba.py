@@ -7,8 +7,7 @@ full text.
 
 import numpy as np
 
-from csprun.heuristic import NONE, Longs, Problem
-from csprun.searches.restarting import Restarting
+from csprun.heuristic import NONE, Longs, Problem, RealRanking, Restarting
 
 
 class FailureRates(Restarting):
@@ -18,22 +17,24 @@ class FailureRates(Restarting):
     last_failures: Longs
     """For each variable, what `failures` was just after its last one."""
     just_assigned: int
+    ranking: RealRanking
+    is_ranked: bool
+    """False if a backtrack has changed the scores since the ranking got them."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.assignments, self.failed = np.full(len(self.domains), 2), np.full(len(self.domains), 1)
         self.failures, self.last_failures = 0, np.zeros(len(self.domains), np.int64)
-        self.just_assigned = NONE
+        self.just_assigned, self.ranking, self.is_ranked = NONE, RealRanking(problem, 0), False
 
     def best_variable(self) -> int:
-        best, best_ratio = NONE, 0.0
-        for x in self.constrained:
-            size = self.domains[x].size
-            if size > 1:
-                score = self.failed[x] / self.assignments[x] + 1 / (self.failures - self.last_failures[x] + 1)
-                if score > best_ratio * size:
-                    best, best_ratio = x, score / size
-        return best
+        if not self.is_ranked:
+            self.is_ranked = True
+            for x in self.constrained:
+                if self.domains[x].size > 1:
+                    score = self.failed[x] / self.assignments[x] + 1 / (self.failures - self.last_failures[x] + 1)
+                    self.ranking.set(x, score)
+        return self.ranking.best()
 
     def on_decision(self, x: int, a: int) -> None:
         self.assignments[x] += 1
@@ -44,5 +45,5 @@ class FailureRates(Restarting):
             self.failed[x] += 1
             self.failures += 1
             self.last_failures[x] = self.failures
-        self.just_assigned = NONE
-        self.note_conflict(x, failed)
+        self.just_assigned, self.is_ranked = NONE, False
+        super().on_backtrack(x, failed)

@@ -132,7 +132,8 @@ class Attempt:
             share = round(100 * tally.alternatives / tally.choices, 3) if tally.choices else None
             counts = Figures(nodes=search.nodes, failures=search.failures, solutions=search.solutions, proportion=share)
             counters = self._counters.read() if self._counters else None
-            self._report(replace(counts, search_seconds=before + seconds, counters=counters))
+            counts = replace(counts, probes=search.probes.count, counters=counters)
+            self._report(replace(counts, search_seconds=before + seconds))
             if costs := network.bound.take_costs():
                 self._report(Figures(objective=costs[-1], solution=self.solver.solution()))
                 self._on_costs(costs)

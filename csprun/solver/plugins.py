@@ -21,6 +21,7 @@ from csprun.native.diagnosis import described, place_of
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, ENCODING, SEARCH, Plugin
 from csprun.records.options import NO_ENCODING
+from csprun.solver.older_searches import mark_own_names
 from csprun.solver.user_modules import UserModules
 
 _BASES: dict[str, type] = {ALGORITHM: TablePropagator, SEARCH: Heuristic}
@@ -121,6 +122,7 @@ def parameters_of(loaded: Any) -> dict[str, Any]:
         return {each.name: each.default for each in named}
     hints = {name: get_args(hint) for name, hint in get_type_hints(loaded).items() if get_origin(hint) is ClassVar}
     names = [name for name, types in hints.items() if types in ((int,), (bool,), (float,)) and hasattr(loaded, name)]
+    names = [name for name in names if not callable(getattr(loaded, name))]
     names = [name for name in names if not name.startswith(("accepts_", "_"))]
     if issubclass(loaded, Heuristic):
         names.remove("memoryless")
@@ -201,8 +203,10 @@ def _load(plugin: Plugin, wraps: bool) -> Any:
     if issubclass(found, TablePropagator):
         _check_algorithm(found, plugin.name)
         _check_signatures(found, TablePropagator, ("post", "post_all"))
-    else:
-        _check_signatures(found, Heuristic, ["__init__", *METHODS])
+    elif issubclass(found, Heuristic):
+        if not plugin.is_built_in:
+            mark_own_names(found)
+        _check_signatures(found, Heuristic, ["__init__", *(name for name in METHODS if name not in found._own_names)])
     return _tuned(found, module, plugin) if plugin.parameters else found
 
 

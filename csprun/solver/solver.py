@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from csprun.engine.domain import Domain
-from csprun.engine.heuristic import NEVER, Heuristic, Problem, watches_failures
+from csprun.engine.heuristic import NEVER, Heuristic, Problem, needs_fixed_call_order
 from csprun.engine.leaves import NEEDS_CHECKER
 from csprun.engine.network import OUT_OF_MEMORY, RAISED, Network
 from csprun.engine.search import Search
@@ -32,7 +32,7 @@ class Solver:
         encoding: Instance | None = None,
     ) -> None:
         """If there is an `encoding` of the instance, that is what is posted."""
-        self.instance, self._heuristic_class, weighs = instance, heuristic, watches_failures(heuristic)
+        self.instance, self._heuristic_class, weighs = instance, heuristic, needs_fixed_call_order(heuristic)
         original = instance if encoding else None
         posting = Posting(encoding or instance, algorithm, weighs, original, heuristic.stronger_rewritings, seed)
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, heuristic.late_arity)

@@ -6,7 +6,7 @@ from random import Random
 
 from click import echo
 
-from csprun.engine.heuristic import METHODS, NONE, Heuristic
+from csprun.engine.heuristic import METHODS, NONE, Heuristic, overrides
 from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.diagnosis import place_of
@@ -111,6 +111,8 @@ class SearchSubject(Subject):
 
     def _difference(self, one: Decision, other: Decision, when: str) -> str:
         cls, x = self.loaded, one.variable
+        if overrides(cls, "next_probe"):
+            when += f", perhaps because of its probes ({place_of(cls.next_probe)})"
         if one.branch != other.branch:
             return f"{place_of(cls.cutoff)}: it restarts at another point {when}"
         if x != other.variable:

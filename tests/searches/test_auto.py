@@ -92,9 +92,9 @@ def cover():
 
 NODES = (1000, 3000, 10_000, 30_000)
 PINNED_COSTS = {
-    knapsack: [1442, 1723, 1814, 1865],
-    assignment: [233, 149, 149, 147],
-    cover: [78, 76, 75, 74],
+    knapsack: [1529, 1657, 1801, 1857],
+    assignment: [223, 155, 146, 146],
+    cover: [81, 77, 77, 75],
 }
 """The cost after each of NODES. If `auto` is changed on purpose, copy the new rows from the failures."""
 BEST_KNOWN = {knapsack: 1871, cover: 73}

@@ -75,6 +75,8 @@ class Table:
         """A value `a` of variable `i` is the literal `offsets[i] + a`."""
         self.literals = sum(self.sizes)
         read_only(self.tuples)
+        self.sets: dict[int, tuple[tuple[int, int], ...]] = {}
+        """With `accepts_sets`, a cell below STAR is a key here, and stands for these inclusive ranges of values."""
         self._shared: dict[Any, Any] = {}
         self.has_tuples = True
         """False if the table exists only as `shared(Diagram)`. `tuples` is then empty."""
@@ -130,6 +132,8 @@ class TablePropagator(Propagator):
     """Whether the tuples may be conflicts, which never contain stars. If not, the allowed tuples arrive instead."""
     accepts_diagrams: ClassVar[bool] = False
     """Whether it reads only `table.shared(Diagram)`, so that an `mdd` or `regular` need not become tuples."""
+    accepts_sets: ClassVar[bool] = False
+    """Whether a hybrid table of the first kind arrives as it is written, with STAR and with `table.sets`."""
     accepts_best_form: ClassVar[bool] = False
     """Whether to get the accepted form that is expected to be fastest, which `posting.picker` chooses.
 

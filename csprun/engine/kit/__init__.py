@@ -1,0 +1,1 @@
+"""The parts that searches share. `csprun.heuristic` exports them."""
