@@ -1,7 +1,7 @@
 """A solver and benchmark runner for table constraints.
 
 The names here and those of `csprun.propagator`, `csprun.heuristic` and `csprun.encoding` are the public interface.
-Every other module is private.
+So are the classes of the built-in algorithms and searches, and whatever their modules import from one another.
 """
 
 import importlib

@@ -1,6 +1,7 @@
 """What was written against a release, or stored by one, works in every later one."""
 
 import hashlib
+import pkgutil
 import shutil
 import subprocess
 import sys
@@ -45,3 +46,19 @@ def test_every_stored_format_opens_whole_and_takes_new_runs(tmp_path, stored):
     assert csprun("bench", write(tmp_path / "s" / "a.xml", TINY), "--alg", "str2", "--out", folder).returncode == 0
     assert (folder / "runs.jsonl").read_bytes().startswith((stored / "runs.jsonl").read_bytes())
     assert len(load_results(folder)) == len(lines) + 1
+
+
+def test_the_built_in_classes_and_what_copies_of_them_import_stay_where_they_are():
+    paths = """
+        algorithms.adaptive_ct:AdaptiveCt algorithms.adaptive_mddc:AdaptiveMddc algorithms.adaptive_str:AdaptiveStr
+        algorithms.compact_mdd:CompactMdd algorithms.ct:CompactTable algorithms.ct:Masks algorithms.ct:set_bits
+        algorithms.ct_neg:CtNeg algorithms.ct_smart:CtSmart algorithms.gac4r:Gac4r algorithms.masked_mddc:MaskedMddc
+        algorithms.mdd4r:Mdd4r algorithms.mddc:Mddc algorithms.pw_ct:PwCt algorithms.str2:Str2ByColumns
+        algorithms.str2_c:Str2C algorithms.str3:Str3 algorithms.str3_c:Str3C algorithms.str_n:StrN
+        algorithms.str_n:count_combinations algorithms.strbit:BitRows algorithms.strbit:StrBit
+        searches.activity:Activity searches.auto:Auto searches.ca_cd:CaCd searches.chs:ConflictHistory searches.dom:Dom
+        searches.dom_ddeg:DomDdeg searches.dom_wdeg:DomWdeg searches.frba:FailureRates searches.impact:Impact
+        searches.lex:Lex searches.neighbourhood:Neighbourhood searches.pick_dom:PickDom
+    """
+    for path in paths.split():
+        assert callable(pkgutil.resolve_name(f"csprun.{path}"))

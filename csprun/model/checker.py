@@ -1,13 +1,12 @@
 """Tests a solution against the instance as it was read. It shares no code with the engine or the propagators."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import cast
 
 import numpy as np
 
 from csprun.errors import quoted
-from csprun.model.constraints import Constraint, Origin
-from csprun.model.evaluation import value_of
+from csprun.model.constraints import Origin, holds
 from csprun.model.instance import Instance
 from csprun.model.terms import variables_in
 
@@ -64,8 +63,3 @@ def _is_among(value: int, domain: np.typing.NDArray[np.int64]) -> bool:
 def _title(origin: Origin, number: int) -> str:
     place = f", line {origin.line}" if origin.line else ""
     return f"constraint {origin.name or f'#{number}'} ({origin.kind}{place})"
-
-
-def holds(constraint: Constraint, values: Sequence[int]) -> bool:
-    known = {id(term): value_of(term, values) for term in constraint.all_terms()}  # an expression is slow to hash
-    return None not in known.values() and constraint.holds(lambda term: cast(int, known[id(term)]))

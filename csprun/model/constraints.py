@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csprun.model.evaluation import COMPARISONS
+from csprun.model.evaluation import COMPARISONS, Assignment, value_of
 from csprun.model.limits import LARGEST_VALUE
 from csprun.model.terms import Term
 
+Values = NDArray[np.int64]
+"""A domain, in increasing order."""
 Valuation = Callable[[Term], int]
 """The value, in one solution, of each of a constraint's terms."""
 Ranges = tuple[tuple[int, int], ...]
@@ -115,8 +117,13 @@ class Constraint:
         return ()
 
     def holds(self, value: Valuation) -> bool:
-        """The plain definition. Only the checker calls it, so that it is independent of the solver."""
+        """The plain definition. No propagator calls it, so that the checker is independent of the solver."""
         raise NotImplementedError(f"no check for {type(self).__name__}")
+
+
+def holds(constraint: Constraint, values: Assignment) -> bool:
+    known = {id(term): value_of(term, values) for term in constraint.all_terms()}  # an expression is slow to hash
+    return None not in known.values() and constraint.holds(lambda term: cast(int, known[id(term)]))
 
 
 @dataclass(slots=True, eq=False, repr=False)

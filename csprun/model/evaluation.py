@@ -6,7 +6,7 @@ is ignored in the branch that `if` does not take. Any integer but zero is true.
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from csprun.errors import UnsupportedError
@@ -75,7 +75,11 @@ def _result(name: str, operands: list[Any]) -> Any:
     return None if None in operands else ARITHMETIC[name](*operands)
 
 
-def value_of(term: Term, values: Sequence[int]) -> int | None:
+Assignment = Sequence[int] | Mapping[int, int]
+"""A value for each variable that is needed, by its position."""
+
+
+def value_of(term: Term, values: Assignment) -> int | None:
     stack: list[int | None] = []
     for node in nodes_of(term):
         if isinstance(node, Operator):

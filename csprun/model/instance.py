@@ -6,16 +6,17 @@ from dataclasses import dataclass, field
 from typing import cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
 from csprun.model.constraints import Constraint, Extension, Ranges, Relation
+from csprun.model.constraints import Values as Values
 from csprun.model.objective import Objective
+from csprun.model.others import Other
 from csprun.model.tables import Rows, Tables, extensions, is_plain_table, ranges_of, rows_of
 from csprun.model.terms import Variable
 
-Values = NDArray[np.int64]
 Solution = dict[str, int | str]
 
 
@@ -60,6 +61,11 @@ class Instance:
         """The tables of forbidden tuples, in the form of `supports`."""
         return [self._as_arrays(each) for each in self.constraints if _kind_of(each) == "conflicts"]
 
+    @property
+    def others(self) -> list[Other]:
+        """The constraints that are in neither `supports` nor `conflicts`."""
+        return [Other(each, self.domains) for each in self.constraints if not is_plain_table(each)]
+
     def _as_arrays(self, constraint: Constraint) -> tuple[tuple[int, ...], Rows]:
         relation = cast(Extension, constraint).relation
         if relation not in self._rows:
@@ -67,11 +73,24 @@ class Instance:
         return tuple(cast(Variable, term).index for term in constraint.terms), self._rows[relation]
 
     def replace(
-        self, supports: Tables | None = None, conflicts: Tables | None = None, hidden: Iterable[int | ArrayLike] = ()
+        self,
+        supports: Tables | None = None,
+        conflicts: Tables | None = None,
+        hidden: Iterable[int | ArrayLike] = (),
+        without: Iterable[Other] = (),
     ) -> "Instance":
-        """A copy with these tables in place of its own. `hidden` has the domains of new variables, which come last."""
+        """A copy with these tables in place of its own, and without those items of `others`.
+
+        `hidden` has the domains of new variables, which come last.
+        """
         new = copy(self)
         vars(new).update({key: copy(value) for key, value in vars(self).items() if key != "objective"})
+        own = dict.fromkeys(self.constraints, True)
+        for other in without:
+            if not (isinstance(other, Other) and other.constraint in own):
+                raise InputError(f"`without` takes items of this instance's `others`, and not {other!r:.60}")
+            own[other.constraint] = False
+        new.constraints = [each for each in self.constraints if own[each]]
         for domain in hidden:
             name = f"hidden_{len(new.names)}"
             while name in new.variables:

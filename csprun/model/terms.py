@@ -32,7 +32,7 @@ class Operator:
 
 
 Node = int | Variable | Operator
-_operator = lru_cache(maxsize=256)(Operator)
+_operator, _variable = lru_cache(maxsize=256)(Operator), lru_cache(maxsize=256)(Variable)
 """Nodes that are one object are quicker to make and to compare."""
 
 
@@ -60,3 +60,13 @@ def apply(name: str, *operands: Term) -> Expression:
 def variables_in(terms: Iterable[Term]) -> list[int]:
     """The indexes of the variables in the terms, each once, in order of appearance."""
     return list(dict.fromkeys(node.index for term in terms for node in nodes_of(term) if isinstance(node, Variable)))
+
+
+def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
+    """Return the expression with its variables renumbered from 0, so a group can share it, and the original scope."""
+    places: dict[int, Variable] = {}
+    nodes = [
+        places.setdefault(node.index, _variable(len(places))) if isinstance(node, Variable) else node
+        for node in nodes_of(term)
+    ]
+    return tuple(nodes), list(places)

@@ -5,9 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from csprun.engine.structures.table import Table
+from csprun.model import tabulation
+from csprun.model.bounds import Interval, bounds_of
 from csprun.model.instance import Values
 from csprun.model.terms import Node, Operator, Variable, apply, nodes_of
-from csprun.posting import algebra, ranges, table_rule, tabulation
+from csprun.posting import algebra, ranges, table_rule
 from csprun.posting.unions import distinct
 
 _FEW_COMBINATIONS = 4096
@@ -23,8 +25,8 @@ class Formula:
         self.is_enumerable = table_rule.is_enumerable(self.combinations, len(nodes))
 
     @cached_property
-    def bounds(self) -> algebra.Interval:
-        return algebra.bounds_of(self.nodes, self.domains)[0]
+    def bounds(self) -> Interval:
+        return bounds_of(self.nodes, self.domains)[0]
 
     @property
     def width(self) -> int:
@@ -33,7 +35,8 @@ class Formula:
 
     @cached_property
     def allowed(self) -> Table:
-        return tabulation.tabulated(self.nodes, self.domains)
+        sizes = [len(domain) for domain in self.domains]
+        return Table(tabulation.satisfying(tabulation.truth_of(self.nodes, self.domains), sizes), sizes, is_sorted=True)
 
     def count_tuples(self) -> int:
         return len(self.allowed)

@@ -8,6 +8,7 @@ from typing import cast
 
 import numpy as np
 
+from csprun.model.bounds import bounds_of
 from csprun.model.constraints import Condition, Relation
 from csprun.model.evaluation import value_of
 from csprun.model.globals import HybridRelation
@@ -88,7 +89,7 @@ class _Expansion:
         for k, cell in enumerate(row):
             if cell and not isinstance(cell.operand, int):
                 nodes = nodes_of(apply("sub", Variable(k), cell.operand))
-                if not algebra.bounds_of(nodes, self._domains)[1]:
+                if not bounds_of(nodes, self._domains)[1]:
                     raise _TooLargeError
                 difference = np.zeros(1, np.int64)
                 weights = algebra.weights_of(nodes) or {}

@@ -17,6 +17,7 @@ from csprun.posting.constraints.linear import Linear
 from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.formulas import Formula
 from csprun.posting.ranges import cuts_of
+from csprun.posting.sets import WithSets
 from csprun.posting.table_rule import Listing, TupleBudget
 from csprun.posting.unrolling import UnrolledAutomaton
 
@@ -29,8 +30,8 @@ class BuiltIn:
     arguments: tuple[Any, ...]
 
 
-Definition = BuiltIn | Listing | UnrolledAutomaton | Formula
-"""All but `BuiltIn` are tables, whose tuples are built when `allowed` is first read."""
+Definition = BuiltIn | Listing | WithSets | UnrolledAutomaton | Formula
+"""All but `BuiltIn` are tables, and most build their tuples only when `allowed` is first read."""
 
 
 @dataclass(slots=True)
@@ -44,8 +45,8 @@ class Part:
 
     def wake_sizes(self) -> list[int] | None:
         """Those of a binary table, whose tuples this lists. Any other part is woken by every change."""
-        definition = self.definition
-        if len(self.scope) != 2 or isinstance(definition, BuiltIn):
+        definition = self.definition.written_out if isinstance(self.definition, WithSets) else self.definition
+        if len(self.scope) != 2 or definition is None or isinstance(definition, BuiltIn):
             return None
         if isinstance(definition, Listing) and definition.supports:
             return definition.written.shared(wake_sizes)
@@ -55,7 +56,9 @@ class Part:
 class PartList:
     """The variables and parts of an instance, in the order of the network. It does not know the algorithm."""
 
-    def __init__(self, domains: Sequence[Values], stronger_rewritings: bool = False) -> None:
+    def __init__(self, domains: Sequence[Values], stronger_rewritings: bool = False, keeps_sets: bool = False) -> None:
+        self.keeps_sets = keeps_sets
+        """Whether a hybrid table of the first kind is one part, however large it would be if written out."""
         self.values = list(domains)
         """The values of each variable. The instance's variables come first, then the auxiliary ones."""
         self.items: list[Part] = []

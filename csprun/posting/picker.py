@@ -21,6 +21,7 @@ from csprun.posting.formulas import Formula, Inequality, RangeTest
 from csprun.posting.parts import BuiltIn, Part, PartList
 from csprun.posting.post_all import WaitingTable
 from csprun.posting.ranges import COMPARISONS
+from csprun.posting.sets import WithSets
 from csprun.posting.table_rule import Budget, Listing
 from csprun.posting.unrolling import UnrolledAutomaton
 
@@ -57,6 +58,8 @@ class Picker:
         match definition := part.definition:
             case Listing():
                 propagator = self._for_listing(part, definition)
+            case WithSets():
+                propagator = self._on_algorithm(part, definition.table)
             case BuiltIn():
                 propagator = self._built_in(part.scope, definition)
             case UnrolledAutomaton():

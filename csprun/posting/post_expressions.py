@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from csprun.errors import UnsupportedError
-from csprun.model import limits
+from csprun.model import limits, tabulation
+from csprun.model.bounds import bounds_of
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
-from csprun.posting import algebra, table_rule, tabulation
+from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, renumbered
+from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.intension import Intension
 from csprun.posting.constraints.intervals import Evaluator
 from csprun.posting.formulas import Formula
@@ -32,7 +33,7 @@ class ExpressionPoster:
 
     def _formula_of(self, term: Term) -> tuple[Formula, list[int]]:
         """The term's formula and its scope."""
-        nodes, scope = algebra.renumbered(term)
+        nodes, scope = renumbered(term)
         domains = self._parts.values_of(scope)
         key = (nodes, *map(id, domains))
         return self._formulas.get(key) or self._formulas.setdefault(key, Formula(nodes, domains)), scope
@@ -52,7 +53,7 @@ class ExpressionPoster:
                 parts.add(scope, formula)
         elif linear := algebra.linear_comparison(nodes_of(term)):
             parts.add_sum(linear[0], COMPARISONS[linear[1]])
-        elif algebra.bounds_of(nodes, domains)[1]:
+        elif bounds_of(nodes, domains)[1]:
             evaluator = self._evaluators.get(nodes) or self._evaluators.setdefault(nodes, Evaluator(nodes))
             parts.add_built_in(Intension, scope, evaluator)
         else:

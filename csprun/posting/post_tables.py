@@ -2,14 +2,24 @@
 
 from collections.abc import Sequence
 
+from csprun.engine.structures.table import Table
 from csprun.model.constraints import Extension, Membership, Regular, Relation
 from csprun.model.globals import Hybrid
 from csprun.model.terms import Variable, apply
-from csprun.posting import hybrid
+from csprun.posting import hybrid, sets
 from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.table_rule import Budget, Listing
 from csprun.posting.unrolling import UnrolledAutomaton
+
+
+def _without_repeats(variables: list[int]) -> tuple[Sequence[int], Sequence[int]]:
+    """The scope, and the place in it of each of the variables."""
+    scope = tuple(dict.fromkeys(variables))
+    if len(scope) == len(variables):
+        return scope, range(len(scope))
+    places = {x: i for i, x in enumerate(scope)}
+    return scope, tuple(places[x] for x in variables)
 
 
 class TablePoster:
@@ -20,30 +30,35 @@ class TablePoster:
         self._listings: dict[object, Listing] = {}
         self._automata: dict[object, UnrolledAutomaton] = {}
         self._expanded_hybrids: dict[object, Relation | None] = {}
+        self._with_sets: dict[object, Table] = {}
         self._hybrids_budget = Budget()
 
     def post_extension(self, constraint: Extension) -> None:
-        self._post_relation(constraint.relation, self._expressions.variables_for(constraint.terms))
+        scope, columns = _without_repeats(self._expressions.variables_for(constraint.terms))
+        self._parts.add(scope, self._listing(constraint.relation, scope, columns))
 
-    def _post_relation(self, relation: Relation, variables: list[int]) -> None:
-        """`variables` has one for each column of the relation, and may repeat some."""
-        scope = tuple(dict.fromkeys(variables))
-        columns: Sequence[int] = range(len(scope))
-        if len(scope) < len(variables):
-            places = {x: i for i, x in enumerate(scope)}
-            columns = tuple(places[x] for x in variables)
+    def _listing(self, relation: Relation, scope: Sequence[int], columns: Sequence[int]) -> Listing:
         domains = self._parts.values_of(scope)
         if (key := (relation, columns, *map(id, domains))) not in self._listings:
             self._listings[key] = Listing(relation, columns, domains)
-        self._parts.add(scope, self._listings[key])
+        return self._listings[key]
 
     def post_hybrid(self, constraint: Hybrid) -> None:
         variables = self._expressions.variables_for(constraint.terms)
-        domains = self._parts.values_of(variables)
-        if (key := (constraint.relation, *map(id, domains))) not in self._expanded_hybrids:
-            self._expanded_hybrids[key] = hybrid.with_stars(constraint.relation, domains, self._hybrids_budget)
-        if relation := self._expanded_hybrids[key]:
-            self._post_relation(relation, variables)
+        domains, (scope, columns) = self._parts.values_of(variables), _without_repeats(variables)
+        keeps_sets = self._parts.keeps_sets and sets.is_of_first_kind(constraint.relation)
+        key, listing = (constraint.relation, *map(id, domains)), None
+        if not keeps_sets or len(scope) == 2:
+            if key not in self._expanded_hybrids:
+                self._expanded_hybrids[key] = hybrid.with_stars(constraint.relation, domains, self._hybrids_budget)
+            if relation := self._expanded_hybrids[key]:
+                listing = self._listing(relation, scope, columns)
+        if keeps_sets:
+            if (own := (key, columns)) not in self._with_sets:
+                self._with_sets[own] = sets.with_sets(constraint.relation, columns, self._parts.values_of(scope))
+            self._parts.add(scope, sets.WithSets(self._with_sets[own], listing))
+        elif listing:
+            self._parts.add(scope, listing)
         else:
             expression = hybrid.as_expression(constraint.relation, [Variable(x) for x in variables])
             self._expressions.post(expression, is_global=True)

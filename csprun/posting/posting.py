@@ -70,9 +70,13 @@ def _naming_the_origin(instance: Instance, parts: PartList) -> Iterator[None]:
         raise
 
 
-def list_parts(instance: Instance, wider: dict[int, Values], stronger_rewritings: bool = False) -> PartList:
+def list_parts(
+    instance: Instance, wider: dict[int, Values], stronger_rewritings: bool = False, keeps_sets: bool = False
+) -> PartList:
     """The first pass. Each variable in `wider` is numbered by those values, and then restricted to its own."""
-    parts = PartList([wider.get(x, values) for x, values in enumerate(instance.domains)], stronger_rewritings)
+    parts = PartList(
+        [wider.get(x, values) for x, values in enumerate(instance.domains)], stronger_rewritings, keeps_sets
+    )
     for x, values in wider.items():
         in_domain = np.zeros(len(values), bool)
         in_domain[values.searchsorted(instance.domains[x])] = True
@@ -120,7 +124,7 @@ class Posting:
     ) -> None:
         """If `instance` comes from an encoding, `original` is the one that was encoded."""
         wider = wider_domains(instance, partial(can_be_widened, algorithm, fixed_call_order))
-        parts = list_parts(instance, wider, stronger_rewritings)
+        parts = list_parts(instance, wider, stronger_rewritings, algorithm.accepts_sets)
         self.forced_compact_forms = parts.stronger_rewritings and not stronger_rewritings
         """Whether the instance got the stronger rewritings only because it is so large."""
         self.values, declared = parts.values, len((original or instance).domains)
@@ -140,9 +144,10 @@ class Posting:
         """The scopes that there would be without an encoding or `post_all`, if there is one."""
         if original or posts_together(algorithm):
             self.original_scopes = [_scope_of(each) for k, each in enumerate(self.propagators) if k not in encoded]
-            tables = filter(is_plain_table, original.constraints if original else ())
-            domains = self.variables.domains
-            self.original_scopes += [[domains[x].variable for x in variables_in(each.terms)] for each in tables]
+            kept, domains = set(instance.constraints), self.variables.domains
+            for each in original.constraints if original else ():
+                if is_plain_table(each) or each not in kept:
+                    self.original_scopes.append([domains[x].variable for x in variables_in(each.all_terms())])
         if posts_together(algorithm):
             self.propagators = [each for each in self.propagators if not isinstance(each, WaitingTable)]
         objective = instance.objective

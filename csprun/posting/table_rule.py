@@ -9,8 +9,8 @@ from csprun.engine.structures.table import Table
 from csprun.model import limits
 from csprun.model.constraints import Relation
 from csprun.model.instance import Values
+from csprun.model.tabulation import combinations
 from csprun.posting import relations
-from csprun.posting.tabulation import combinations
 
 # Stars, conflicts and automata. A cell is one value of one tuple.
 MODEST_GROWTH = 8

@@ -78,6 +78,7 @@ BUILT_IN = {
         _algorithm(
             "ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"
         ),
+        _algorithm("ct-smart", "CtSmart", "Verhaeghe and others 2017, Extending Compact-Table to basic smart tables"),
         _algorithm("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
         _algorithm("masked-mddc", "MaskedMddc", "csprun's own: AdaptiveMDDc with bit masks in place of its scans"),
         _algorithm("pw-ct", "PwCt", "Schneider and Choueiry 2018, PW-CT; stronger than GAC, so it has its own tree"),

@@ -8,6 +8,8 @@ from csprun.records.record import Configuration
 
 Tree = TypeVar("Tree", bound=Hashable)
 TreeKey = tuple[str | None, str | None, str | None]
+WITH_SETS = "sets"
+"""Ends the `tree` of an algorithm that accepts sets, as it may prune more than the fallback that the others get."""
 
 
 def tree_key(column: Configuration) -> TreeKey:

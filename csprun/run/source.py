@@ -6,6 +6,7 @@ from csprun.engine.heuristic import needs_fixed_call_order
 from csprun.engine.structures.table import GAC, consistency_of, posts_together
 from csprun.native.fingerprint import fingerprint
 from csprun.records.options import Options
+from csprun.records.vote import WITH_SETS
 from csprun.solver.attempt import Attempt
 from csprun.solver.plugins import load
 
@@ -33,4 +34,5 @@ def tree_hash(options: Options) -> str | None:
     if has_own_tree:
         return _hash(options, search, encoding, algorithm)
     is_fixed = options.search.name in _FIXED_TREES and not (options.is_encoded or search.stronger_rewritings)
-    return None if is_fixed else _hash(options, search, encoding)
+    tree = "" if is_fixed else _hash(options, search, encoding)
+    return tree + WITH_SETS if algorithm.accepts_sets else tree or None

@@ -11,7 +11,7 @@ from csprun.algorithms.str2 import Str2
 from csprun.engine.domain import Domain
 from csprun.engine.propagator import Propagator
 from csprun.engine.search import FINISHED
-from csprun.engine.structures.table import STAR, Table, TablePropagator
+from csprun.engine.structures.table import Table, TablePropagator
 from csprun.errors import UsageError
 from csprun.model.instance import Instance
 from csprun.posting.constraints.restriction import Restriction
@@ -22,7 +22,7 @@ from csprun.run.process.forked import Channel, Fork
 from csprun.run.process.watch import Watch
 from csprun.solver.solver import Solver
 from csprun.verify.replay import default_solver
-from csprun.verify.scenario import Row, Scenario, Step
+from csprun.verify.scenario import Scenario, Step, has_sets, rows_of
 
 SECONDS = 30
 _LIMITS = Limits(timeout=2 * SECONDS, memory_mb=float("inf"))
@@ -35,6 +35,7 @@ def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Sce
     class Collector(TablePropagator):
         accepts_stars: ClassVar[bool] = algorithm.accepts_stars
         accepts_conflicts: ClassVar[bool] = algorithm.accepts_conflicts
+        accepts_sets: ClassVar[bool] = algorithm.accepts_sets
         accepts_best_form: ClassVar[bool] = algorithm.accepts_best_form
 
         @classmethod
@@ -46,9 +47,7 @@ def tables_of(instance: Instance, algorithm: type[TablePropagator]) -> tuple[Sce
     if not posted:
         raise UsageError(f"{instance.path} has no constraint that runs on a table algorithm")
     numbers = {table: number for number, table in enumerate(dict.fromkeys(table for _, table in posted))}
-    tables: list[tuple[Row, ...]] = [
-        tuple(tuple(None if a == STAR else a for a in row) for row in table.tuples.tolist()) for table in numbers
-    ]
+    tables = [rows_of(table) for table in numbers]
     constraints = [(tuple(x.variable for x in scope), numbers[table]) for scope, table in posted]
     for unary in (each for each in posting.propagators if isinstance(each, Restriction)):
         values = np.unpackbits(unary.allowed.view(np.uint8), bitorder="little").nonzero()[0]
@@ -99,6 +98,8 @@ def _steps(scenario: Scenario, nodes: int, _channel: Channel) -> tuple[list[Step
 
 def find_divergence(scenario: Scenario, algorithm: type[TablePropagator]) -> tuple[int, list[Scenario]]:
     """The number of nodes compared with STR2 and, if the trees differ, scenarios that may show why, shortest first."""
+    if any(map(has_sets, scenario.tables)) and Posting(scenario.instance(), Str2).fallbacks:
+        raise UsageError("str2 cannot write out this file's tables; use `csprun bench` to check against ct-smart")
     with Fork(Watch(_LIMITS, None), partial(_diverges, scenario, algorithm)) as fork:
         fork.follow()
     nodes = fork.figures.nodes or 0

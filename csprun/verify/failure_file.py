@@ -6,9 +6,11 @@ from typing import Any
 
 from csprun.errors import UsageError
 from csprun.model.constraints import Extension, Membership
+from csprun.model.globals import Hybrid
 from csprun.model.terms import variables_in
+from csprun.posting.sets import is_of_first_kind, with_sets
 from csprun.records.catalogue import ALGORITHM
-from csprun.verify.scenario import Row, Scenario, Step
+from csprun.verify.scenario import Row, Scenario, Step, rows_of
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
 
@@ -84,6 +86,8 @@ def load(path: Path) -> Scenario:
             tables[key] = tuple(
                 (a,) for a in range(sizes[scope[0]]) if any(low <= a <= high for low, high in key.ranges)
             )
+        elif isinstance(constraint, Hybrid) and is_of_first_kind(key) and len(scope) == len(constraint.terms):
+            tables[key] = rows_of(with_sets(key, range(len(scope)), [instance.domains[x] for x in scope]))
         else:
             raise refusal
         constraints.append((scope, list(tables).index(key)))

@@ -14,7 +14,7 @@ from csprun.solver.plugins import compile_now
 from csprun.verify import divergence, failure_file
 from csprun.verify.overlapping import FOR_PROPAGATORS, overlapping
 from csprun.verify.replay import UNSOUND, Replay, compare_counts, compare_searches
-from csprun.verify.samples import CONFLICTS, EDGES, LARGE, SMALL, sample, with_leaves, with_steps
+from csprun.verify.samples import CONFLICTS, EDGES, LARGE, SETS, SMALL, sample, with_leaves, with_steps
 from csprun.verify.scenario import Scenario
 from csprun.verify.solutions import is_small
 from csprun.verify.subject import Subject, note, too_large
@@ -63,6 +63,8 @@ class PropagatorSubject(Subject):
         for k, shape in enumerate(SMALL * 3):
             yield replace(sample(shape, first + k), is_searched=k >= 2 * len(SMALL))
         for k, shape in enumerate(CONFLICTS * 2 if self.loaded.accepts_conflicts else ()):
+            yield replace(sample(shape, first + k), is_searched=shape.arity * shape.values <= 12)
+        for k, shape in enumerate(SETS * 2 if self.loaded.accepts_sets else ()):
             yield replace(sample(shape, first + k), is_searched=shape.arity * shape.values <= 12)
         yield from (sample(shape, first + k) for k, shape in enumerate(EDGES))
 

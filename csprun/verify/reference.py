@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from csprun.verify.scenario import Row, Scenario
+from csprun.verify.scenario import Row, Scenario, values_in
 
 Domains = list[frozenset[int]]
 
@@ -17,13 +17,16 @@ def full_domains(scenario: Scenario) -> Domains:
 def _supported(rows: Sequence[Row], are_conflicts: bool, domains: Domains) -> Domains:
     """The values of each variable of a scope that have a support."""
     for i, domain in enumerate(domains):
-        rows = [row for row in rows if row[i] in domain or row[i] is None]
+        rows = [row for row in rows if (a := row[i]) in domain or a is None or (type(a) is tuple and domain & set(a))]
     if are_conflicts:  # a value has none if every combination with it is forbidden
         counts = [Counter(row[i] for row in set(rows)) for i in range(len(domains))]
         everything = math.prod(map(len, domains))
         return [frozenset(a for a in own if counts[i][a] * len(own) < everything) for i, own in enumerate(domains)]
     columns = ({row[i] for row in rows} for i in range(len(domains)))
-    return [own if None in column else own.intersection(column) for own, column in zip(domains, columns, strict=True)]
+    return [
+        own if None in column else own.intersection(a for cell in column if cell is not None for a in values_in(cell))
+        for own, column in zip(domains, columns, strict=True)
+    ]
 
 
 def closure(scenario: Scenario, given: Domains) -> Domains | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from random import Random
 
 from csprun.verify import reference
-from csprun.verify.scenario import Row, Scenario, Step
+from csprun.verify.scenario import Cell, Row, Scenario, Step, values_in
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class TableShape:
     constraints: int = 1
     stars: float = 0.0
     conflicts: bool = False
+    sets: int = 0
+    """How many kinds of set its cells may be, of `≠`, `≤`, `≥`, an interval and any values."""
 
 
 SMALL = tuple(
@@ -55,12 +57,29 @@ CONFLICTS = (
     TableShape(34, 4, 70, conflicts=True),
     TableShape(45, 3, 30, conflicts=True),
 )
+SETS = tuple(
+    TableShape(*sizes, stars=0.1, sets=kinds)
+    for kinds in (3, 5)
+    for sizes in ((2, 4, 2, 4), (3, 4, 4, 4), (2, 9, 3, 1), (3, 12, 5, 2), (4, 9, 6, 2), (2, 70, 4, 1), (5, 9, 130, 1))
+)
+
+
+def _cell(draw: Random, size: int, shape: TableShape) -> Cell:
+    if draw.random() < shape.stars:
+        return None
+    a, values = draw.randrange(size), tuple(range(size))
+    if not shape.sets or draw.random() < 0.3:
+        return a
+    some = tuple(sorted(draw.sample(values, draw.randint(1, 3))))
+    return draw.choice(
+        [values[:a] + values[a + 1 :], values[: a + 1], values[a:], values[a : a + 3], some][: shape.sets]
+    )
 
 
 def _table(draw: Random, sizes: list[int], shape: TableShape) -> tuple[Row, ...]:
     rows: dict[Row, None] = {}
     while len(rows) < min(shape.tuples, math.prod(sizes)):
-        rows[tuple(None if draw.random() < shape.stars else draw.randrange(size) for size in sizes)] = None
+        rows[tuple(_cell(draw, size, shape) for size in sizes)] = None
     return tuple(rows)
 
 
@@ -102,7 +121,7 @@ def with_leaves(scenario: Scenario, seed: int) -> Scenario:
         scope, number = draw.choice(scenario.constraints)
         if rows := scenario.tables[number]:  # a near miss is harder to reject than a random assignment
             for x, a in draw.sample(list(zip(scope, draw.choice(rows), strict=True)), len(scope) - 1):
-                values[x] = values[x] if a is None else a
+                values[x] = values[x] if a is None else values_in(a)[0]
         steps += [Step("decide", tuple(enumerate(values))), Step("backtrack")]
     return replace(scenario, steps=(*steps, *scenario.steps))
 

@@ -2,19 +2,47 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from csprun.model.constraints import AllDifferent, Extension, Intension, Origin, Relation
+from csprun.engine.structures.table import STAR, Table
+from csprun.model.constraints import AllDifferent, Condition, Extension, Intension, Origin, Relation
+from csprun.model.globals import Hybrid, HybridRelation
 from csprun.model.instance import Instance
 from csprun.model.objective import Objective
 from csprun.model.terms import Variable, apply
 
-Row = tuple[int | None, ...]
-"""None is a star."""
+Cell = int | tuple[int, ...] | None
+"""A value, a set of values, or None for a star."""
+Row = tuple[Cell, ...]
 Other = tuple[str, tuple[int, ...]]
 """A constraint that is no table: "allDifferent" or a comparison such as "le", and its scope."""
+
+
+def values_in(cell: int | tuple[int, ...]) -> tuple[int, ...]:
+    return cell if isinstance(cell, tuple) else (cell,)
+
+
+def rows_of(table: Table) -> tuple[Row, ...]:
+    cells: dict[int, Cell] = {STAR: None}
+    for key, ranges in table.sets.items():
+        cells[key] = tuple(a for low, high in ranges for a in range(low, high + 1))
+    return tuple(tuple(cells.get(a, a) for a in row) for row in table.tuples.tolist())
+
+
+def has_sets(rows: Sequence[Row]) -> bool:
+    return any(isinstance(cell, tuple) for row in rows for cell in row)
+
+
+def _relation(rows: Sequence[Row], arity: int, supports: bool) -> Any:
+    def condition(cell: Cell) -> Condition | None:
+        return None if cell is None else Condition("in", ranges=tuple((a, a) for a in values_in(cell)))
+
+    if has_sets(rows):
+        return HybridRelation(tuple(tuple(map(condition, row)) for row in rows), supports)
+    tuples = np.array([[np.iinfo(np.int32).min if a is None else a for a in row] for row in rows], np.int32)
+    return Relation(tuples.reshape(-1, arity), supports, any(None in row for row in rows))
 
 
 @dataclass(frozen=True)
@@ -88,12 +116,9 @@ class Scenario:
             instance.declare(f"x{x}", instance.domain_from(ranges, f"x{x}"))
         for scope, number in self.constraints:
             if number not in relations:
-                rows, star = self.tables[number], np.iinfo(np.int32).min
-                tuples = np.array([[star if a is None else a for a in row] for row in rows], np.int32)
-                relations[number] = Relation(
-                    tuples.reshape(-1, len(scope)), number not in self.conflicts, any(None in row for row in rows)
-                )
-            instance.constraints.append(Extension(Origin("extension"), tuple(map(Variable, scope)), relations[number]))
+                relations[number] = _relation(self.tables[number], len(scope), number not in self.conflicts)
+            form = Extension if isinstance(relations[number], Relation) else Hybrid
+            instance.constraints.append(form(Origin("extension"), tuple(map(Variable, scope)), relations[number]))
         for kind, scope in self.others:
             terms = tuple(map(Variable, scope))
             if kind == "allDifferent":

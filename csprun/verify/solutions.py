@@ -4,8 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from csprun.model.checker import holds
-from csprun.model.constraints import Constraint
+from csprun.model.constraints import Constraint, holds
 from csprun.model.instance import Instance
 from csprun.model.tables import Rows, is_plain_table
 from csprun.model.terms import variables_in

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from csprun.errors import UnsupportedError
-from csprun.model import limits
+from csprun.model import limits, tabulation
 from csprun.model.evaluation import value_of
 from csprun.model.terms import Variable, apply, nodes_of
-from csprun.posting import algebra, table_rule, tabulation
+from csprun.posting import algebra, post_expressions, table_rule
 from csprun.posting.constraints.in_ranges import InRanges
 from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.formulas import Formula
@@ -233,8 +233,10 @@ def test_a_cumulative_with_too_many_parts_is_timetabled(model, monkeypatch, sear
 def test_the_stronger_rewritings_do_not_list_many_values(model, monkeypatch, constraint, solutions):
     monkeypatch.setattr(rewriter, "_FEW_LISTED", 50)
     instance, lengths = model(array(2, "0..59"), constraint), []
-    renumbered = algebra.renumbered
-    monkeypatch.setattr(algebra, "renumbered", lambda term: lengths.append(len(nodes_of(term))) or renumbered(term))
+    renumbered = post_expressions.renumbered
+    monkeypatch.setattr(
+        post_expressions, "renumbered", lambda term: lengths.append(len(nodes_of(term))) or renumbered(term)
+    )
     Posting(instance, load(find("adaptive-ct")), stronger_rewritings=True)
     compact = sum(lengths)
     lengths.clear()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from csprun.model.bounds import Interval, bounds_of
 from csprun.model.constraints import Condition, Constraint, Membership, Origin, Sum
 from csprun.model.instance import Values
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
@@ -57,10 +58,10 @@ class Rewriter:
     def union(self, terms: Iterable[Term]) -> Values:
         return union_of(map(self.values, terms))
 
-    def bounds(self, term: Term) -> algebra.Interval:
+    def bounds(self, term: Term) -> Interval:
         if isinstance(term, Variable):
             return self._domains[term.index].item(0), self._domains[term.index].item(-1)
-        return algebra.bounds_of(nodes_of(term), self._domains)[0]
+        return bounds_of(nodes_of(term), self._domains)[0]
 
     def spread(self, terms: Sequence[Term]) -> int:
         """The number of values in the union of the terms, or a bound on it if one is an expression."""

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from csprun.records.record import Record
 from csprun.records.status import CUT_SHORT, PARTIAL, WRONG
-from csprun.records.vote import tree_key
+from csprun.records.vote import WITH_SETS, tree_key
 from csprun.report import terms
 from csprun.report.runs.metrics import SEARCH_TIME, Metric
 from csprun.report.runs.runs import UNREAD, Row, Runs, shared_seeds
@@ -95,7 +95,7 @@ class Speedup:
     def has_two_searches(self) -> bool:
         """Whether the trees differ by the search, or by its code, and not by an encoding or a consistency alone."""
         searches = {run.search for run in self.records}
-        other_causes = {(run.encoding, run.consistency) for run in self.records}
+        other_causes = {(run.encoding, run.consistency, WITH_SETS in (run.tree or "")) for run in self.records}
         return not self.has_one_tree and (len(searches) > 1 or len(other_causes) == 1)
 
     @property

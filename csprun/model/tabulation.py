@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from csprun.engine.structures.table import Table
-from csprun.model.instance import Values
+from csprun.model.bounds import bounds_of
+from csprun.model.constraints import Values
 from csprun.model.terms import Node, Operator, Variable
-from csprun.posting.algebra import bounds_of
 
 Array = np.typing.NDArray[Any]
 
@@ -112,12 +111,13 @@ def truth_of(nodes: Sequence[Node], domains: Sequence[Values]) -> Array:
     return (values != 0) & defined
 
 
-def tabulated(nodes: Sequence[Node], domains: Sequence[Values]) -> Table:
-    codes, sizes = np.flatnonzero(truth_of(nodes, domains)), [len(domain) for domain in domains]
+def satisfying(truth: np.typing.ArrayLike, sizes: Sequence[int]) -> Array:
+    """The combinations that are true, as sorted rows of value numbers."""
+    codes = np.flatnonzero(truth)
     rows = np.empty((len(codes), len(sizes)), np.int32)
     for i in reversed(range(len(sizes))):
         codes, rows[:, i] = np.divmod(codes, sizes[i])
-    return Table(rows, sizes, is_sorted=True)
+    return rows
 
 
 def combinations(sizes: Sequence[int]) -> int:
