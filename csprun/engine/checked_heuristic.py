@@ -31,8 +31,8 @@ class CheckedHeuristic(Compiled):
     changes: Changes
     watches_failures: bool
     watches_prunings: bool
-    watches_fixpoints: bool
-    wants_probes: bool
+    has_hooks: bool
+    """Whether it watches prunings or fixpoints, or probes."""
     mistake: int
     mistaken_variable: int
     mistaken_value: int
@@ -47,7 +47,7 @@ class CheckedHeuristic(Compiled):
         self.domains, self.changes = network.domains[: network.declared], network.changes
         cls = type(heuristic)
         self.watches_failures, self.watches_prunings = overrides(cls, "on_failure"), overrides(cls, "on_pruning")
-        self.watches_fixpoints, self.wants_probes = overrides(cls, "on_fixpoint"), overrides(cls, "next_probe")
+        self.has_hooks = self.watches_prunings or overrides(cls, "on_fixpoint") or overrides(cls, "next_probe")
         self.mistake = self.mistaken_variable = self.mistaken_value = 0
 
     def variable(self) -> int:

@@ -53,7 +53,14 @@ class Solver:
     def link(self) -> "Solver":
         """Compile whatever the cache lacks. This must come before `run`."""
         if mode.is_compiled():
-            parts = [self.search, self.network, *self.posting.propagators, self.heuristic]  # slowest to compile first
+            # The slowest to compile come first.
+            parts = [
+                self.search,
+                self.network,
+                self.search.watched_propagation,
+                *self.posting.propagators,
+                self.heuristic,
+            ]
             code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
             routines.preload(code)
             watches = self.search.heuristic.watches_failures
