@@ -14,8 +14,8 @@ from csprun.report.formats import latex_input, markdown
 from csprun.report.plots.drawing import shortcomings, styled
 from csprun.report.table import Cell, ReportTable
 from tests.report.examples import invoke, report_of, run, stored
+from tests.report.speedups.examples import in_turns
 from tests.report.test_formats import needs
-from tests.report.turns.examples import in_turns
 
 SEARCHES = [f"adaptive-ct+{name}" for name in ("dom-wdeg", "dom-ddeg", "activity", "impact")]
 RUNS = [run("a", "ct", 1), run("a", "str2", 2)]

@@ -4,7 +4,7 @@ from csprun.report.contents import Presentation
 from csprun.report.headings import Headings, plain, wrapped
 from csprun.report.plots.drawing import drawable
 from tests.report.examples import invoke, report_of, run, stored
-from tests.report.turns.examples import in_turns
+from tests.report.speedups.examples import in_turns
 
 RUNS = [run("a", alg, k, series="ct") for k, alg in enumerate(("ct", "m.py:k=1", "m.py:k=2"), 1)]
 

@@ -2,7 +2,7 @@ import pytest
 
 from csprun.report.contents import Presentation
 from tests.report.examples import report_of, run
-from tests.report.turns.examples import in_turns
+from tests.report.speedups.examples import in_turns
 
 RUNS = [
     *(run(name, "str3", seconds) for name, seconds in (("a", 2), ("c", 4))),

@@ -1,5 +1,5 @@
 from tests.report.examples import invoke, run, stored
-from tests.report.turns.examples import in_turns, sampled
+from tests.report.speedups.examples import in_turns, sampled
 
 PAIR = [run("a", "str3", 4), run("a", "adaptive-str", 1, proportion=5.0)]
 

@@ -6,7 +6,7 @@ import pytest
 
 from csprun.report.contents import Presentation
 from tests.report.examples import notes, pairs_for, report_of, run, searched, table_for, texts
-from tests.report.turns.examples import data_of, in_turns
+from tests.report.speedups.examples import data_of, in_turns
 
 
 def test_an_instance_has_the_geometric_mean_of_its_seeds_and_a_series_the_arithmetic_mean_of_those(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 import csprun
 from tests import helpers
 from tests.report.examples import invoke, remarks, report_of, run, stored, table_for, texts
-from tests.report.turns.examples import data_of, in_turns, sampled, start
+from tests.report.speedups.examples import data_of, in_turns, sampled, start
 
 
 def test_a_sample_gives_estimates_of_the_whole_tree(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 from csprun.report.speedups.wording import bound_in_words
 from tests.report.examples import report_of, run, table_for, texts
-from tests.report.turns.examples import data_of
+from tests.report.speedups.examples import data_of
 
 TREES = {"plain": {"algorithm": "ct"}, "coded": {"algorithm": "ct", "encoding": "factor", "tree": "1"}}
 

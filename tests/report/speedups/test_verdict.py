@@ -6,7 +6,7 @@ import pytest
 
 from csprun.report.contents import Presentation
 from tests.report.examples import pairs_for, report_of, run, searched, table_for, texts
-from tests.report.turns.examples import data_of, in_turns
+from tests.report.speedups.examples import data_of, in_turns
 
 
 def verdict_of(folder, baseline, column, series=None):

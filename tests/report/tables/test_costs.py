@@ -1,7 +1,7 @@
 import pytest
 
 from tests.report.examples import invoke, report_of, run, stored, table_for, texts
-from tests.report.turns.examples import start
+from tests.report.speedups.examples import start
 
 
 def found(alg, status, objective, sense="minimize", instance="a", **more):

@@ -6,7 +6,7 @@ import pytest
 from csprun.errors import UsageError
 from csprun.report.contents import Presentation
 from tests.report.examples import invoke, notes, run, stored, table_for, texts
-from tests.report.turns.examples import in_turns, sampled, start
+from tests.report.speedups.examples import in_turns, sampled, start
 
 
 def matrix(folder, runs, metric, **options):

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.report.examples import run, searched, table_for
-from tests.report.turns.examples import in_turns, sampled
+from tests.report.speedups.examples import in_turns, sampled
 
 TOPICS = ["separately", "alternated", "seeds", "repeated", "Knuth", "Student", "Bonferroni", "sign test"]
 

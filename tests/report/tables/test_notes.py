@@ -12,7 +12,7 @@ from csprun.report.table import Cell, ReportTable
 from csprun.report.tables.index import TABLE_KEYS
 from csprun.report.terms import EXPLANATIONS
 from tests.report.examples import run, stored
-from tests.report.turns.examples import sampled
+from tests.report.speedups.examples import sampled
 
 PAPERS = ["mddc", "adaptive-mddc", "str3", "adaptive-str"]
 COLUMNS = {name: {"algorithm": name} for name in PAPERS}

@@ -6,7 +6,7 @@ from csprun import load_results
 from csprun.errors import UsageError
 from csprun.report.build import build_report, comparison_as_data
 from tests.report.examples import notes, run, stored, table_for, texts
-from tests.report.turns.examples import data_of, in_turns, sampled, start
+from tests.report.speedups.examples import data_of, in_turns, sampled, start
 
 SHARES = {"shares": [{"tables": 0.1, "rewritten": 0.25, "other": 0.65}, None]}
 RUNS = [

@@ -1,5 +1,5 @@
 from tests.report.examples import invoke, notes, remarks, report_of, run, searched, table_for, texts
-from tests.report.turns.examples import in_turns
+from tests.report.speedups.examples import in_turns
 
 
 def test_wins_ties_and_losses_come_with_their_sign_test(tmp_path):
