@@ -64,6 +64,7 @@ def test_its_domains_are_those_of_brute_force(compiled):
 
 
 @pytest.mark.parametrize("search", ["dom-ddeg", "dom-wdeg", "pick-dom"])
+@pytest.mark.slow
 def test_it_walks_the_tree_of_ct(tmp_path, search):
     failures = 0
     for seed in range(6):

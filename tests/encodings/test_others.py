@@ -65,6 +65,7 @@ def test_without_drops_only_what_it_is_given(tmp_path):
             instance.replace(without=[wrong])
 
 
+@pytest.mark.slow
 def test_tabulation_keeps_the_solutions_and_prunes_more(tmp_path):
     odd = "<sum><list>x[]</list><coeffs>2 2 2 2 2 2 2 2 2 3</coeffs><condition>(eq,1)</condition></sum>"
     variables = '<array id="x" size="[10]">-1..1</array>'

@@ -1,6 +1,8 @@
 import os
 from collections import Counter
 
+import pytest
+
 from tests.encodings.reference import brute_force, instance_of, lex_count, random_tables
 from tests.helpers import figures
 
@@ -13,6 +15,7 @@ def count(instance, alg, encoding="none", search="lex", **more):
     return found["solutions"], found["nodes"]
 
 
+@pytest.mark.slow
 def test_hidden_has_the_tree_of_gac_and_the_other_two_that_of_pairwise_consistency():
     seen = Counter()
     for seed in range(SEEDS):

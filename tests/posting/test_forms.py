@@ -102,6 +102,7 @@ def test_storing_it_once_changes_no_tree(instance_of, monkeypatch, alg, kind, mo
     assert apart[1] > 0
 
 
+@pytest.mark.slow
 def test_one_star_adds_a_row_for_each_variable_and_no_more(instance_of):
     instance = instance_of('<array id="x" size="[2]">0..999</array>', table("x[]", "(1,2)(3,*)"))
     assert figures(instance, "ct", with_counters=True)["counters"]["structure_bytes"] < 13 * 2000

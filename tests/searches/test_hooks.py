@@ -131,6 +131,7 @@ def test_a_constraints_first_call_has_no_cause(tmp_path):
 
 
 @pytest.mark.parametrize("search", NEW_SEARCHES)
+@pytest.mark.slow
 def test_all_algorithms_walk_one_tree(search):
     instance = random_tables(0, variables=20, values=7, arity=3, constraints=75, tuples=215)
     solvers = [solver_of(instance, search, alg) for alg in GAC_ALGORITHMS]

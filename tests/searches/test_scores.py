@@ -147,6 +147,7 @@ def test_the_schedule_of_restarts(settings, cutoffs):
     assert list(map(search_on_a_chain(f"dom-wdeg{settings}").cutoff, range(8))) == cutoffs
 
 
+@pytest.mark.slow
 def test_auto_follows_every_parameter_that_it_lists():
     instance = random_tables(2, variables=70, values=6, arity=2, constraints=330, tuples=41)
     settings = ["", ":restarts=false", ":last_conflict=false", ":first_cutoff=3", ":growth=3", ":luby=true"]

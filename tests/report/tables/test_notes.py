@@ -58,6 +58,7 @@ def words(table):
     return len(" ".join(table.sentences("marked in bold")).split())
 
 
+@pytest.mark.slow
 def test_no_table_has_more_than_120_words_of_notes(tmp_path):
     folders = [stored(tmp_path / "bench", of_bench()), stored(tmp_path / "compare", of_compare())]
     tables = build_against(folders[:1], stored(tmp_path / "old", of_bench()[::2])).tables
