@@ -28,8 +28,8 @@ def kind_of(ranges: tuple[tuple[int, int], ...], size: int) -> int:
 
 
 class SmartMasks(Compiled):
-    holding: Masks
-    """The paper's supports: the tuples whose cell holds the value. Stars have a row of their own, as in CT*."""
+    """Adds the sets to CT's masks, which become the paper's supports, and keeps the paper's other three masks."""
+
     exact: LongGrid
     """supports*: the tuples whose cell is just that value."""
     from_value: LongGrid
@@ -39,16 +39,14 @@ class SmartMasks(Compiled):
     kinds: Bytes
 
     def __init__(self, table: Table) -> None:
-        plain = table.shared(with_stars_for_sets)
-        self.exact, self.kinds = plain.shared(Masks).supports, np.full(table.arity, PLAIN, np.uint8)
-        self.holding = plain.shared(Masks)
+        masks = table.shared(with_stars_for_sets).shared(Masks)
+        self.exact, self.kinds = masks.supports, np.full(table.arity, PLAIN, np.uint8)
         self.from_value = self.up_to_value = self.exact
         if table.sets:
-            self.holding = Masks(plain)
-            self.add_sets(table)
+            self.add_sets(table, masks)
 
-    def add_sets(self, table: Table) -> None:
-        rows = self.holding.supports = self.exact.copy()
+    def add_sets(self, table: Table, masks: Masks) -> None:
+        rows = masks.supports = self.exact.copy()
         for t, i in np.argwhere(table.tuples < STAR).tolist():
             ranges, offset = table.sets[table.tuples[t, i]], table.offsets[i]
             self.kinds[i] = max(self.kinds[i], kind_of(ranges, table.sizes[i]))
@@ -72,7 +70,6 @@ class CtSmart(CompactTable):
     def __init__(self, scope: list[Domain], table: Table) -> None:
         super().__init__(scope, table.shared(with_stars_for_sets))
         self.smart = table.shared(SmartMasks)
-        self.masks = self.smart.holding
 
     def update_table(self, i: int) -> None:
         x, removed, offset = self.scope[i], self.removed(i), self.masks.offsets[i]

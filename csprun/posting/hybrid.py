@@ -51,8 +51,7 @@ def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budg
 
 def _satisfying(values: Values, condition: Condition) -> Values:
     """The values that satisfy a condition on constants. A single stretch of them is not copied."""
-    cuts = ranges.cuts_of(ranges.allowed_by(condition), values)
-    stretches = [values[start:end] for start, end in zip(cuts[1::2], cuts[2::2], strict=False)]
+    stretches = [values[start:end] for start, end in ranges.stretches_in(ranges.allowed_by(condition), values)]
     return stretches[0] if len(stretches) == 1 else np.concatenate([values[:0], *stretches])
 
 

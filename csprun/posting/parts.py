@@ -16,7 +16,7 @@ from csprun.posting import algebra
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.formulas import Formula
-from csprun.posting.ranges import cuts_of
+from csprun.posting.ranges import stretches_in
 from csprun.posting.sets import WithSets
 from csprun.posting.table_rule import Listing, TupleBudget
 from csprun.posting.unrolling import UnrolledAutomaton
@@ -90,8 +90,8 @@ class PartList:
         self.add_built_in(Restriction, [x], np.packbits(allowed, bitorder="little"))
 
     def restrict_to(self, x: int, ranges: Ranges, supports: bool = True) -> None:
-        allowed, cuts = np.full(len(self.values[x]), not supports), cuts_of(ranges, self.values[x])
-        for start, end in zip(cuts[1::2], cuts[2::2], strict=False):
+        allowed = np.full(len(self.values[x]), not supports)
+        for start, end in stretches_in(ranges, self.values[x]):
             allowed[start:end] = supports
         self.restrict(x, allowed)
 

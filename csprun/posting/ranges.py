@@ -43,6 +43,12 @@ def cuts_of(ranges: Ranges, values: Values) -> list[int]:
     return [*cuts, len(values)]
 
 
+def stretches_in(ranges: Ranges, values: Values) -> list[tuple[int, int]]:
+    """The start and the end of each slice of the array that lies inside the ranges. A slice may be empty."""
+    cuts = cuts_of(ranges, values)
+    return list(zip(cuts[1::2], cuts[2::2], strict=False))
+
+
 def count_inside(cuts: list[int]) -> int:
     return sum(cuts[2::2]) - sum(cuts[1:-1:2])
 

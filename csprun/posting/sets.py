@@ -35,8 +35,8 @@ def with_sets(relation: HybridRelation, columns: Sequence[int], domains: Sequenc
     @cache
     def cell_for(i: int, *conditions: Condition) -> int | None:
         forbidden = tuple(span for each in conditions for span in ranges.outside(ranges.allowed_by(each)))
-        cuts = ranges.cuts_of(ranges.outside(forbidden), domains[i])
-        spans = merged(tuple((start, end - 1) for start, end in zip(cuts[1::2], cuts[2::2], strict=False)))
+        stretches = ranges.stretches_in(ranges.outside(forbidden), domains[i])
+        spans = merged(tuple((start, end - 1) for start, end in stretches))
         if (size := size_of_ranges(spans)) == len(domains[i]):
             return STAR
         if size > 1:
