@@ -14,6 +14,7 @@ from csprun.errors import UsageError, quoted
 from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
+from csprun.records.catalogue import ENCODING, SEARCH
 from csprun.records.current import Current, comparisons_in
 from csprun.records.evidence import Evidence
 from csprun.records.folder import read_results
@@ -53,12 +54,13 @@ def _name(name: object, what: str) -> str:
 
 def _names(names: Places, what: str) -> list[str]:
     if isinstance(names, str):
-        return [name.strip() for name in names.split(",") if name.strip()]
+        return catalogue.listed(names)
     return [_name(name, what) for name in (names if isinstance(names, Iterable) else [names])]
 
 
 def _searches_and_encodings(search: Places, encoding: Places | None) -> tuple[str, str]:
-    return ",".join(_names(search, "a search")), ",".join(_names(encoding or NO_ENCODING, "an encoding"))
+    encodings = [] if encoding is None else _names(encoding, "an encoding")
+    return ",".join(_names(search, "a search")), ",".join(encodings) or NO_ENCODING
 
 
 def _instances(instances: Instances) -> list[Path | Instance]:
@@ -96,12 +98,12 @@ def solve(
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     options = Options(
         catalogue.find(_name(alg, "an algorithm")),
-        catalogue.find(_name(search, "a search"), catalogue.SEARCH),
+        catalogue.find(_name(search, "a search"), SEARCH),
         bool(count),
         target=target_name(),
         node_limit=None if nodes is None else whole_number(nodes, "nodes", 0),
         with_counters=bool(counters),
-        encoding=catalogue.find(_name(encoding or NO_ENCODING, "an encoding"), catalogue.ENCODING),
+        encoding=catalogue.find(_name("" if encoding is None else encoding, "an encoding") or NO_ENCODING, ENCODING),
         seed=whole_number(seed, "seed", 0),
     )
     column = Column.of(options)
@@ -151,7 +153,7 @@ def bench(
     plan = benchmark_of(
         None if alg is None else _names(alg, "an algorithm"),
         Limits(_seconds(timeout), megabytes(str(memory))),
-        [solver] if isinstance(solver, str) else list(solver or ()),
+        [solver] if isinstance(solver, str) else list(() if solver is None else solver),
         *_searches_and_encodings(search, encoding),
         nodes=nodes,
         counters=bool(counters),

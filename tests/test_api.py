@@ -44,12 +44,28 @@ def test_an_instance_from_arrays():
         ([2], ((0, 1), [[0, 0]]), "unknown variable 1"),
         ([2, 2], ((0, 1), [[0, 0, 0]]), "shape"),
         ([2], ((0,), [0.5]), "integers"),
+        ([2], ((0,), [None]), "not NoneType"),
+        ([2], ((0,), [1 << 70]), "not larger ones"),
         ([0], ((0,), []), "empty"),
     ],
 )
 def test_arrays_that_do_not_fit(domains, table, words):
     with pytest.raises(csprun.InputError, match=words):
         csprun.from_arrays(domains, [table])
+
+
+def test_sets_generators_and_nullable_frames_are_tables_and_domains():
+    rows = [(0, 1), (1, 5)]
+    for table in (set(rows), iter(rows), pytest.importorskip("pandas").DataFrame(rows, dtype="Int64")):
+        instance = csprun.from_arrays([3, {5, 1}], [((0, 1), table)])
+        assert (instance.domains[1].tolist(), sorted(instance.supports[0][1].tolist())) == ([1, 5], [[0, 1], [1, 5]])
+    with pytest.raises(csprun.UsageError, match="unknown encoding 'other'"):
+        csprun.bench(instance, "ct", encoding=np.array(["none", "other"]), solver=np.array(["a=true", "b=true"]))
+
+
+def test_a_hidden_variable_that_is_too_large_is_a_limit_and_no_fault():
+    with pytest.raises(csprun.UnsupportedError, match="limit of 10,000,000 values"):
+        csprun.from_arrays([2]).replace(hidden=[10_000_001])
 
 
 def test_results_go_straight_into_pandas(tmp_path):

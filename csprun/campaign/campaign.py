@@ -82,9 +82,8 @@ class _Campaign:
         last_columns = recorder.results.meta_of(plan.asked.comparison)["columns"]
         asked = plan.asked.columns
         for column in plan.columns:
-            for plugin in column.method.plugins if isinstance(column.method, Options) else ():
-                if not plugin.is_built_in:
-                    recorder.keep_plugin(column.source, texts_of(plugin))
+            plugins = column.method.plugins if isinstance(column.method, Options) else ()
+            recorder.keep_plugins(column.source, {own.kind: texts_of(own) for own in plugins if not own.is_built_in})
             last, now = last_columns.get(column.name, {}), asked[column.name]
             is_same_kind = last.get("search") in (None, now.search) and last.get("encoding") == now.encoding
             if is_same_kind and last.get("source") not in (None, column.source):

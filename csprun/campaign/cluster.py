@@ -4,7 +4,6 @@ import time
 from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
@@ -137,11 +136,7 @@ class _Dispatcher:
 
 
 def run_on_cluster(client: Any, jobs: Sequence[Job], per_worker: int) -> Generator[Event, None, None]:
-    """Closing the iterator disconnects, on which the workers end their runs."""
     try:
         yield from _Dispatcher(client, jobs, per_worker).events()
     except (OSError, CancelledError) as error:
         raise UsageError(f"lost the scheduler: {error}. Finished runs are kept, and the same command resumes") from None
-    finally:
-        with suppress(Exception):
-            client.close(timeout=0.5)

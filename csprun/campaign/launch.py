@@ -1,14 +1,15 @@
 """From what the user asked for to a finished campaign: its columns, its files, and where the runs are made."""
 
 import math
-import os
 import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from csprun.campaign.campaign import Executor, run_campaign
 from csprun.campaign.cluster import run_on_cluster
@@ -16,7 +17,7 @@ from csprun.campaign.discovery import Discovery
 from csprun.campaign.local import oversubscription, run_locally
 from csprun.campaign.plan import Plan
 from csprun.campaign.progress import Progress
-from csprun.campaign.worker_pool import connect
+from csprun.campaign.worker_pool import connected
 from csprun.errors import UsageError, quoted
 from csprun.model.instance import Instance
 from csprun.native.loader import target_name
@@ -41,8 +42,7 @@ def _plugins(words: Iterable[str], kind: str) -> list[Plugin]:
 
 
 def _listed(text: str, kind: str) -> list[Plugin]:
-    words = [text] if os.path.isfile(text) else [word.strip() for word in text.split(",") if word.strip()]
-    if not words:
+    if not (words := catalogue.listed(text)):
         raise UsageError(f"--{kind} names no {kind}")
     return _plugins(words, kind)
 
@@ -76,9 +76,9 @@ def default_folder(path: Path) -> Path:
     return Path("results", path.name if path.is_dir() else instance_name(Path(ARCHIVE_EXTENSION.sub("", path.name))))
 
 
-def _executor(plan: Plan, scheduler: str | None, jobs: int | None, progress: Progress) -> Executor:
-    if scheduler is not None:
-        return partial(run_on_cluster, connect(scheduler), per_worker=jobs or 1)
+def _executor(plan: Plan, client: Any, jobs: int | None, progress: Progress) -> Executor:
+    if client is not None:
+        return partial(run_on_cluster, client, per_worker=jobs or 1)
     runs_per_job = len(plan.columns) if plan.comparison else 1
     for warning in oversubscription(jobs or 1, plan.limits.memory_mb * runs_per_job):
         progress.note(f"csprun: warning: {warning}")
@@ -98,7 +98,8 @@ def launch(
     options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(given))
-        return run_campaign(plan, folder, _executor(plan, scheduler, jobs, progress), options, progress)
+        with nullcontext() if scheduler is None else connected(scheduler) as client:
+            return run_campaign(plan, folder, _executor(plan, client, jobs, progress), options, progress)
 
 
 def benchmark_of(

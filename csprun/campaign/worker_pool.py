@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from csprun.errors import UsageError
@@ -10,7 +11,9 @@ from csprun.errors import UsageError
 _EVERY_WORKER = 1 << 30
 
 
-def connect(address: str) -> Any:
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """Leaving disconnects, on which the workers end their runs, and gives the caller its own settings back."""
     try:
         import dask.config
         import distributed
@@ -18,17 +21,23 @@ def connect(address: str) -> Any:
         raise UsageError(
             "--scheduler needs Dask; install csprun with the extra `cluster`: pip install '.[cluster]'"
         ) from None
-    # Their tracebacks and tables repeat what is reported here.
-    for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", "Mismatched versions")
     if not address.strip():  # Dask would start a cluster of its own
         raise UsageError("--scheduler needs an address, such as tcp://HOST:8786")
-    try:
-        dask.config.set({"distributed.comm.timeouts.connect": "10s"})
-        return distributed.Client(address, set_as_default=False, direct_to_workers=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise UsageError(f"cannot reach the scheduler at {address}: {error}") from None
+    with ExitStack() as stack, warnings.catch_warnings(), dask.config.set({"distributed.comm.timeouts.connect": "10s"}):
+        # Their tracebacks and tables repeat what is reported here.
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
+            stack.callback(logging.getLogger(name).setLevel, logging.getLogger(name).level)
+            logging.getLogger(name).setLevel(logging.CRITICAL)
+        warnings.filterwarnings("ignore", "Mismatched versions")
+        try:
+            client = distributed.Client(address, set_as_default=False, direct_to_workers=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise UsageError(f"cannot reach the scheduler at {address}: {error}") from None
+        try:
+            yield client
+        finally:
+            with suppress(Exception):
+                client.close(timeout=0.5)
 
 
 def check_versions(versions: dict[str, Any]) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from csprun.cli.common import baseline_option, campaign_options, counters_option, listed, nodes_option, time_option
-from csprun.records.catalogue import PAPERS_FOUR
+from csprun.cli.common import baseline_option, campaign_options, counters_option, nodes_option, time_option
+from csprun.records.catalogue import PAPERS_FOUR, listed
 from csprun.records.options import Limits, megabytes
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
@@ -70,7 +70,7 @@ def bench(
         from csprun.report.runs.columns import ReportColumn, baseline_called
         from csprun.report.tables.index import printed_by_bench
     stop_on_signals()
-    plan = benchmark_of(listed(alg) if alg else None, Limits(timeout, megabytes(memory)), **options)
+    plan = benchmark_of(listed(*alg) if alg else None, Limits(timeout, megabytes(memory)), **options)
     if baseline is not None:  # check the name now, and not after days of runs
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, verbose=True)

@@ -99,8 +99,3 @@ def campaign_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(options):
         command = option(command)
     return command
-
-
-def listed(options: tuple[str, ...]) -> list[str]:
-    """The names in an option that may be repeated, and may hold commas."""
-    return [name.strip() for option in options for name in option.split(",") if name.strip()]

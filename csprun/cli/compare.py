@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from csprun.cli.common import campaign_options, fail_slower_option, listed
+from csprun.cli.common import campaign_options, fail_slower_option
 from csprun.common.text import print_note, printable
+from csprun.records.catalogue import listed
 from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_BUDGET, TIMES, WALKS, Limits, megabytes, seconds
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 
@@ -91,7 +92,7 @@ def compare(
         from csprun.report.formats.text import render
         from csprun.report.tables.index import PRINTED_BY_COMPARE
     stop_on_signals()
-    plan = comparison_of(listed(alg), Limits(timeout, megabytes(memory)), **options)
+    plan = comparison_of(listed(*alg), Limits(timeout, megabytes(memory)), **options)
     if plan.comparison and plan.comparison.budget < options["budget"]:
         print_note(f"the budget is cut to {plan.comparison.budget:g} s, which is half of --timeout")
     results = launch(paths, plan, out or default_folder(paths[0]), jobs, scheduler, verbose=True)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun.cli.common import baseline_option, fail_slower_option, listed, time_option
+from csprun.cli.common import baseline_option, fail_slower_option, time_option
 from csprun.common.files import write_files
 from csprun.common.text import print_note
 from csprun.errors import UsageError, quoted
+from csprun.records.catalogue import listed
 
 if TYPE_CHECKING:
     from csprun.report.contents import Report
@@ -146,9 +147,9 @@ def report(
     results = [read_results(folder) for folder in folders]
     shown = Presentation(metric, label, tex_label, width)
     if against:
-        built = build_against(results, read_results(against), time, listed(alg), fail_slower, shown)
+        built = build_against(results, read_results(against), time, listed(*alg), fail_slower, shown)
     else:
-        built = build_report(results, time, [table] if table else None, listed(alg), baseline, fail_slower, shown)
+        built = build_report(results, time, [table] if table else None, listed(*alg), baseline, fail_slower, shown)
     built.destination = output
     text = importlib.import_module(f"csprun.report.formats.{form.replace('-', '_')}").render(built)
     if not output:

@@ -43,6 +43,11 @@ class Relation:
         """What stands for `*`: the least value of the array's type, which is never a value of the table."""
         return -(1 << (8 * self.tuples.itemsize - 1))
 
+    def distinct_tuples(self) -> NDArray[np.signedinteger[Any]]:
+        """As XCSP3 wants them: each once and in lexicographic order, with a star after the values."""
+        rows = self.tuples[np.lexsort(self.tuples.T[::-1] - 1)]  # the star wraps round to the greatest value
+        return np.concatenate([rows[:1], rows[1:][(rows[1:] != rows[:-1]).any(axis=1)]])
+
 
 def narrowest_type(least: int, greatest: int) -> type[np.signedinteger[Any]]:
     """The smallest type for a relation with values in this range, leaving room for the star."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
-from csprun.model.constraints import Constraint, Extension, Ranges, Relation
+from csprun.model.constraints import Constraint, Extension, Ranges, Relation, size_of_ranges
 from csprun.model.constraints import Values as Values
 from csprun.model.objective import Objective
 from csprun.model.others import Other
@@ -95,7 +95,9 @@ class Instance:
             name = f"hidden_{len(new.names)}"
             while name in new.variables:
                 name += "_"
-            new.declare(name, new.domain_from(ranges_of(domain, name), name))
+            if size_of_ranges(ranges := merged(ranges_of(domain, name))) > limits.DOMAIN_SIZE:
+                raise UnsupportedError(f"a hidden variable would exceed the limit of {limits.DOMAIN_SIZE:,} values")
+            new.declare(name, new.domain_from(ranges, name))
         for kind, tables in (("supports", supports), ("conflicts", conflicts)):
             if tables is not None:
                 known = [(rows, relation) for relation, rows in self._rows.items()]

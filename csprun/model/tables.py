@@ -1,7 +1,7 @@
 """Tables as scopes and NumPy arrays, which is how users read and write them."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -68,12 +68,15 @@ def extensions(
 def _integers(given: ArrayLike, what: str) -> NDArray[Any]:
     try:
         array: NDArray[Any] = np.ma.filled(given, 0) if np.ma.isMaskedArray(given) else np.asarray(given)
+        if array.dtype == object:  # a set, a generator, or a data frame of nullable integers
+            array = np.asarray(list(given) if isinstance(given, Set | Iterator) else array.tolist())
     except ValueError:
         raise InputError(f"{what} has rows of different lengths") from None
     if array.size and (
         array.dtype.kind not in "iub" or max(-int(array.min()), int(array.max())) > limits.LARGEST_VALUE
     ):
-        raise InputError(f"{what} must be integers within 64 bits, not {array.dtype}")
+        odd = next((type(item).__name__ for item in array.flat if not isinstance(item, int)), "larger ones")
+        raise InputError(f"{what} must be a list or an array of integers within 64 bits, not {odd}")
     return array
 
 

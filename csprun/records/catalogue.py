@@ -162,8 +162,23 @@ def swept(word: str, kind: str = ALGORITHM) -> list[Plugin]:
     return found
 
 
+def _names_a_file(word: str) -> bool:
+    path = re.sub(r"(:\w+=[^:=,]*)+$", "", word.strip())
+    return any(map(os.path.isfile, (word, path, re.sub(r"^[^,]*?= *", "", path), re.sub(r"^[^,]*= *", "", path))))
+
+
+def listed(*lists: str) -> list[str]:
+    """The names in lists with commas. A comma in the path of an existing file does not divide it."""
+    pieces, names = ",".join(lists).split(","), []
+    while pieces:
+        count = next((n for n in range(len(pieces), 1, -1) if _names_a_file(",".join(pieces[:n]))), 1)
+        names.append(",".join(pieces[:count]).strip())
+        del pieces[:count]
+    return [name for name in names if name]
+
+
 def find(word: str, kind: str = ALGORITHM) -> Plugin:
-    if "," in word and not any(map(os.path.isfile, (word, word.partition("=")[2], word.partition(":")[0]))):
+    if "," in word and not _names_a_file(word):
         raise UsageError(f"{quoted(word)} is a list, which only bench and compare take")
     [plugin, *others] = swept(word, kind)
     if others:
@@ -180,6 +195,12 @@ def _imported(text: bytes) -> Iterator[str]:
                 yield from (alias.name for alias in node.names)
 
 
+def _text_of(path: Path) -> bytes:
+    if b"\0" in (text := path.read_bytes()):
+        raise UsageError(f"{path} has null bytes, as a file in UTF-16 does; Python needs it saved as UTF-8")
+    return text
+
+
 def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
     """The files beside a user's file that it imports. They are found by parsing it, not by running it."""
     found: dict[str, bytes] = {}
@@ -187,7 +208,7 @@ def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
     while waiting:
         file = path.with_name(f"{(name := waiting.pop())}.py")
         if name not in found and name not in _NEVER_BESIDE and file != path and file.is_file():
-            found[name] = file.read_bytes()
+            found[name] = _text_of(file)
             waiting += _imported(found[name])
     return tuple(sorted(found.items()))
 
@@ -195,7 +216,7 @@ def _siblings_of(path: Path, text: bytes) -> tuple[tuple[str, bytes], ...]:
 def _named(name: str, kind: str) -> Plugin:
     if name.lower().endswith(".py"):
         try:
-            text = Path(name).read_bytes()
+            text = _text_of(Path(name))
             return Plugin(kind, os.path.normpath(name), name, text=text, siblings=_siblings_of(Path(name), text))
         except OSError as error:
             raise UsageError(f"{error.filename}: cannot be read: {error.strerror}") from None

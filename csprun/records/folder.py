@@ -211,11 +211,14 @@ class Recorder:
         self._replace(name, (heading + text).encode(errors="backslashreplace"))
         return replace(record, log=name)
 
-    def keep_plugin(self, source: str, texts: dict[str, bytes]) -> None:
-        """The first is its own file. One that imports others gets a folder, where it can still find them."""
-        home = f"{PROPAGATORS}/{_plain(next(iter(texts)))}-{source}"
-        for name, text in texts.items():
-            self._replace(f"{home}/{name}.py" if len(texts) > 1 else f"{home}.py", text)
+    def keep_plugins(self, source: str, plugins: dict[str, dict[str, bytes]]) -> None:
+        """A column's texts by kind, each with its own file first. One that imports others gets a folder."""
+        homes: list[str] = []
+        for kind, texts in plugins.items():
+            home = f"{PROPAGATORS}/{_plain(next(iter(texts)))}-{source}"
+            homes.append(home := f"{home}-{kind}" if home in homes else home)
+            for name, text in texts.items():
+                self._replace(f"{home}/{name}.py" if len(texts) > 1 else f"{home}.py", text)
 
 
 def _plain(name: str) -> str:

@@ -1,6 +1,8 @@
 """Each kind of constraint as an element of XCSP3."""
 
-from collections.abc import Callable, Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, groupby, product
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,9 @@ import numpy as np
 from csprun.model import constraints as kinds
 from csprun.model import globals as more
 from csprun.model.constraints import Condition, Constraint, Ranges
-from csprun.model.terms import Operator, Term, Variable, nodes_of, variables_in
+from csprun.model.instance import merged
+from csprun.model.objective import Objective
+from csprun.model.terms import Expression, Operator, Term, Variable, nodes_of, variables_in
 
 Part = tuple[str, str]
 """A child element: its tag with any attributes, and its text."""
@@ -48,6 +52,16 @@ def _excepted(ranges: Ranges) -> list[Part]:
     return [("except", ranges_text(ranges))] if ranges else []
 
 
+def _factored(term: Term) -> tuple[Term, Term]:
+    """A product with a constant as its two operands; anything else as 1 and itself."""
+    first, *others = nodes_of(term)
+    # If the constant is an operand of the last node, no operator before that one reaches down to it.
+    depths = accumulate(1 - node.operands if isinstance(node, Operator) else 1 for node in others[:-1])
+    if isinstance(first, int) and others[-1:] == [Operator("mul", 2)] and min(depths) > 0:
+        return first, Expression(tuple(others[:-1]))
+    return 1, term
+
+
 def _hybrid_cell(cell: Condition | None) -> str:
     if cell is None:
         return "*"
@@ -85,6 +99,55 @@ class Forms:
             raise NotImplementedError(f"no XCSP3 form for {type(constraint).__name__}")
         return FORMS[type(constraint)](self, constraint)
 
+    def elements(self, constraints: Iterable[Constraint]) -> Iterator[str]:
+        """The reader splits some elements into constraints with one origin. They are joined, if none was dropped."""
+        for _, run in groupby(constraints, key=lambda constraint: id(constraint.origin)):
+            pieces = list(run)
+            yield from [whole] if len(pieces) > 1 and (whole := self._joined(pieces)) else map(self.constraint, pieces)
+
+    def _joined(self, pieces: list[Constraint]) -> str | None:
+        match pieces:
+            case [kinds.Membership(ranges=[(first_column, last_column)]) as column, kinds.Element() as c]:
+                # The index is add(mul(sub(row, first_row), width), sub(column, first_column)).
+                *row, first_row = nodes_of(c.index)[: -len(nodes_of(column.terms[0])) - 6]
+                starts = f' startRowIndex="{first_row}" startColIndex="{first_column}"'
+                cells = self._matrix(c.terms, last_column - first_column + 1)
+                matrix = "matrix" + (starts if first_row or first_column else ""), cells
+                index = "index", self.terms([Expression(tuple(row)), *column.terms])
+                return _tags("element", matrix, index, self._value_or_condition(c.condition))
+            case [more.Lex() as c, more.Lex()]:
+                return _tags("lex", ("matrix", self._matrix(c.terms, c.width)), ("operator", c.operator))
+            case [kinds.AllDifferent() as c, *_, last]:
+                rows = [piece.terms for piece in pieces[: len(last.terms)]]
+                if c.terms and [piece.terms for piece in pieces] == [*rows, *zip(*rows, strict=False)]:
+                    cells = self._matrix([term for row in rows for term in row], len(c.terms))
+                    return _tags("allDifferent", ("matrix", cells), *_excepted(c.excepted))
+        return None
+
+    def objective(self, objective: Objective) -> str:
+        """A lone expression stays one, and constant factors become coefficients again."""
+        if objective.aggregate == "sum" and len(objective.terms) == 1:
+            return f"<{objective.sense}> {self.terms(objective.terms)} </{objective.sense}>"
+        factors, terms = zip(*map(_factored, objective.terms), strict=True)
+        return _tags(f'{objective.sense} type="{objective.aggregate}"', self._list(terms), *self._coefficients(factors))
+
+    def _coefficients(self, factors: Sequence[Term]) -> list[Part]:
+        return [("coeffs", self.terms(factors))] if any(factor != 1 for factor in factors) else []
+
+    def _rows(self, terms: Sequence[Term], width: int) -> str:
+        return _bracketed(map(self.term, row) for row in _cut(terms, width))
+
+    def _matrix(self, terms: Sequence[Term], width: int) -> str:
+        """A block of an array is written as one, as in `x[0..2][1..3]`, since cosoco cannot read its cells in rows."""
+        names = list(map(self.term, terms))
+        first, last = (list(map(int, re.findall(r"\[(\d+)\]", name))) for name in (names[0], names[-1]))
+        array, spans = names[0].partition("[")[0], [range(a, b + 1) for a, b in zip(first, last, strict=False)]
+        sizes = list(map(len, spans))
+        has_shape = [len(names) // width, width] in (sizes, [size for size in sizes if size != 1])
+        if has_shape and names == [array + "".join(f"[{k}]" for k in cell) for cell in product(*spans)]:
+            return array + "".join(f"[{ranges_text(((span[0], span[-1]),))}]" for span in spans)
+        return self._rows(terms, width)
+
     def _list(self, terms: Sequence[Term], start: int = 0) -> Part:
         return _starting("list", start), self.terms(terms)
 
@@ -101,7 +164,7 @@ class Forms:
         return _tags("extension", self._list(c.terms), (semantics(c.relation.supports), " ".join(values)))
 
     def membership(self, c: kinds.Membership) -> str:
-        return _tags("extension", self._list(c.terms), (semantics(c.supports), ranges_text(c.ranges)))
+        return _tags("extension", self._list(c.terms), (semantics(c.supports), ranges_text(merged(c.ranges))))
 
     def hybrid(self, c: more.Hybrid) -> str:
         rows = c.relation.rows
@@ -111,6 +174,8 @@ class Forms:
 
     def regular(self, c: kinds.Regular) -> str:
         arcs = _bracketed([(f"q{a}", value, f"q{b}") for a, value, b in c.machine.transitions.tolist()])
+        if c.origin.kind == "mdd":
+            return _tags("mdd", self._list(c.terms), ("transitions", arcs))
         start, finals = f"q{c.machine.start}", " ".join(f"q{state}" for state in c.machine.finals)
         return _tags("regular", self._list(c.terms), ("transitions", arcs), ("start", start), ("final", finals))
 
@@ -128,7 +193,7 @@ class Forms:
         return _tags("allEqual", self._list(c.terms), *_excepted(c.excepted))
 
     def sum(self, c: kinds.Sum) -> str:
-        return _tags("sum", self._list(c.terms), ("coeffs", self.terms(c.coefficients)), self._condition(c.condition))
+        return _tags("sum", self._list(c.terms), *self._coefficients(c.coefficients), self._condition(c.condition))
 
     def count(self, c: more.Count) -> str:
         values = f"{self.terms(c.values)} {ranges_text(c.ranges)}".strip()
@@ -182,11 +247,7 @@ class Forms:
         return _tags("circuit", self._list(c.terms, c.start), *size)
 
     def no_overlap(self, c: more.NoOverlap) -> str:
-        def boxes(terms: Sequence[Term]) -> str:
-            if c.dimensions == 1:
-                return self.terms(terms)
-            return _bracketed(map(self.term, box) for box in _cut(terms, c.dimensions))
-
+        boxes = self.terms if c.dimensions == 1 else lambda terms: self._rows(terms, c.dimensions)
         tag = "noOverlap" if c.ignores_zero else 'noOverlap zeroIgnored="false"'
         return _tags(tag, ("origins", boxes(c.terms)), ("lengths", boxes(c.lengths)))
 

@@ -37,14 +37,16 @@ codecs.register_error("csprun-latin1", _as_latin1)
 
 
 def compression_of(head: bytes) -> str | None:
-    signatures = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz", b"\x5d\x00\x00": "lzma"}
-    return next((name for start, name in signatures.items() if head.startswith(start)), None)
+    """lzma has no signature: it starts with the encoder's settings, usually 5d, and then a length or eight times ff."""
+    lzma_start = rb"\x5d\0\0|\x5d.{9}\0{4}|[\0-\xe0].{4}\xff{8}\0"
+    starts = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh", "xz": rb"\xfd7zXZ\0", "lzma": lzma_start}
+    return next((name for name, start in starts.items() if re.match(start, head, re.DOTALL)), None)
 
 
 @contextmanager
 def _decompressed(path: Path) -> Iterator[IO[bytes]]:
     with path.open("rb") as raw:
-        compression = compression_of(raw.peek(6))
+        compression = compression_of(raw.peek(14))
         try:
             if compression is None:
                 _check_size(path.stat().st_size)
@@ -82,7 +84,7 @@ def damage_in(path: Path) -> InputError | None:
         if not path.is_file():  # a pipe cannot be read again
             return None
         with path.open("rb") as raw:
-            if compression_of(raw.read(6)) is None:
+            if compression_of(raw.read(14)) is None:
                 return None
         try:
             with _decompressed(path) as stream:

@@ -111,13 +111,12 @@ def xcsp3_chunks(instance: Instance, comment: str = "") -> Iterator[bytes]:
     # Only neighbours form a group, since the order of the constraints is part of the search.
     for relation, run in groupby(instance.constraints, key=_long_relation):
         if relation is None:
-            yield "".join(f"    {forms.constraint(constraint)}\n" for constraint in run).encode()
+            yield "".join(f"    {element}\n" for element in forms.elements(run)).encode()
         else:
             yield from _tables(relation, [forms.terms(constraint.terms) for constraint in run])
     yield b"  </constraints>\n"
     if objective := instance.objective:
-        goal = f'<{objective.sense} type="{objective.aggregate}"> {forms.terms(objective.terms)} </{objective.sense}>'
-        yield f"  <objectives> {goal} </objectives>\n".encode()
+        yield f"  <objectives> {forms.objective(objective)} </objectives>\n".encode()
     yield b"</instance>\n"
 
 
@@ -140,9 +139,9 @@ def _numbered(rows: np.typing.NDArray[Any]) -> tuple[np.typing.NDArray[Any], np.
 
 def _tuples(relation: kinds.Relation) -> Iterator[bytes]:
     """Each value is looked up as padded text, and the padding is then deleted."""
-    step = _CELLS_AT_ONCE // relation.tuples.shape[1] + 1
-    for start in range(0, len(relation.tuples), step):
-        rows = relation.tuples[start : start + step]
+    tuples, step = relation.distinct_tuples(), _CELLS_AT_ONCE // relation.tuples.shape[1] + 1
+    for start in range(0, len(tuples), step):
+        rows = tuples[start : start + step]
         values, numbers = _numbered(rows)
         words = np.array([b"\0*," if value == relation.star else b"\0%d," % value for value in values.tolist()])
         text = words[numbers.reshape(rows.shape)].view(np.uint8).reshape(*rows.shape, -1)
@@ -158,11 +157,12 @@ def _declarations(instance: Instance, names: list[str]) -> Iterator[str]:
         if "[" not in cells[0][0]:
             yield f'    <var id="{name}"> {_values(cells[0][1])} </var>'
             continue
-        shape, by_domain = instance.arrays[name], {id(domain): domain for _, domain in cells}
-        body = _values(cells[0][1])
-        if len(by_domain) > 1 or len(cells) < np.prod(shape):
-            owners = {key: " ".join(cell for cell, own in cells if id(own) == key) for key in by_domain}
-            body = " ".join(f'<domain for="{owners[k]}"> {_values(d)} </domain>' for k, d in by_domain.items())
+        owners: dict[int, tuple[Values, list[str]]] = {}
+        for cell, domain in cells:
+            owners.setdefault(id(domain), (domain, []))[1].append(cell)
+        shape, body = instance.arrays[name], _values(cells[0][1])
+        if len(owners) > 1 or len(cells) < np.prod(shape):
+            body = " ".join(f'<domain for="{" ".join(own)}"> {_values(d)} </domain>' for d, own in owners.values())
         yield f'    <array id="{name}" size="{"".join(f"[{size}]" for size in shape)}"> {body} </array>'
 
 

@@ -1,9 +1,11 @@
 """A real scheduler and real workers, all on 127.0.0.1."""
 
 import json
+import logging
 import signal
 import subprocess
 import sys
+import warnings
 from contextlib import nullcontext
 from types import SimpleNamespace
 
@@ -12,7 +14,7 @@ import pytest
 
 from csprun.campaign import worker
 from csprun.campaign.launch import columns_for
-from csprun.campaign.worker_pool import check_versions
+from csprun.campaign.worker_pool import check_versions, connected
 from csprun.errors import UsageError
 from csprun.records.options import Limits
 from csprun.run.job import InstanceFile, Job
@@ -167,3 +169,20 @@ def test_other_versions_are_refused_in_one_line():
         check_versions({"client": host(), "scheduler": host(), "workers": {"w": host("3.12.1.final.0")}})
     with pytest.raises(UsageError, match=r"^the scheduler has dask 2024\.8\.0"):
         check_versions({"client": host(), "scheduler": host(dask="2024.8.0"), "workers": {}})
+
+
+@pytest.mark.slow
+def test_the_caller_gets_its_settings_back(address):
+    import dask.config
+
+    def settings():
+        return (
+            dask.config.get("distributed.comm.timeouts.connect"),
+            logging.getLogger("asyncio").level,
+            warnings.filters[:],
+        )
+
+    before = settings()
+    with connected(address) as client:
+        assert settings()[:2] == ("10s", logging.CRITICAL)
+    assert settings() == before and client.status == "closed"

@@ -8,6 +8,7 @@ import time
 import psutil
 import pytest
 
+from csprun.records.folder import recording
 from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.outcome import Termination, settle
@@ -107,6 +108,20 @@ def test_two_files_of_one_text_are_two_propagators_and_both_are_kept(tmp_path, b
         assert "posting" in (tmp_path / "out" / run["log"]).read_text()
         assert (tmp_path / "out" / "propagators" / f"{run['alg'][:3]}-{run['source']}.py").read_text() == text
     assert "keeping runs of one.py: csprun cannot tell" in bench("--alg", "one.py").stderr
+
+
+def test_two_kinds_of_plug_in_with_one_file_name_are_both_kept(tmp_path):
+    with recording(tmp_path) as recorder:
+        recorder.keep_plugins("abc", {"algorithm": {"mine": b"first"}, "encoding": {"mine": b"second"}})
+    kept = {path.name: path.read_text() for path in (tmp_path / "propagators").iterdir()}
+    assert kept == {"mine-abc.py": "first", "mine-abc-encoding.py": "second"}
+
+
+def test_an_outside_solver_gets_no_repeated_tuple_even_from_an_xcsp3_file(tmp_path, bench):
+    write(tmp_path / "s" / "b.xml", TINY.replace("(1,2)", "(2,3)(1,2)"))
+    bench("--solver", "show=cat")
+    plain, repeated = ((tmp_path / "out" / run["log"]).read_text() for run in records_in(tmp_path / "out"))
+    assert TINY in plain and "<supports> (1,2)(2,3) </supports>" in repeated
 
 
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="names an x86 CPU")

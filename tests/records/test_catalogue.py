@@ -1,7 +1,7 @@
 import pytest
 
 from csprun.errors import UsageError
-from csprun.records.catalogue import find, swept
+from csprun.records.catalogue import find, listed, swept
 from tests.helpers import write
 
 
@@ -35,3 +35,19 @@ def test_names_parameters_and_sweeps(tmp_path, monkeypatch, word, columns):
 def test_bad_parameters(word, cause):
     with pytest.raises(UsageError, match=cause):
         find(word)
+
+
+def test_a_comma_in_the_path_of_a_file_divides_no_list(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("ideas, 2026/a,b.py", "mine.py"):
+        write(tmp_path / name, "")
+    names = ["ct", "old=mine.py", "ideas, 2026/a,b.py", "new=ideas, 2026/a,b.py:k=1/2", "str2"]
+    assert listed(",".join(names[:4]), " str2,") == names
+
+
+@pytest.mark.parametrize("wide", ["mine.py", "helper.py"])
+def test_a_file_in_utf16_is_refused_as_such(tmp_path, wide):
+    write(tmp_path / "mine.py", "import helper")
+    write(tmp_path / wide, "x = 1".encode("utf-16"))
+    with pytest.raises(UsageError, match=f"{wide} has .* UTF-16"):
+        find(str(tmp_path / "mine.py"))

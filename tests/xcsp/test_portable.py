@@ -51,7 +51,7 @@ def test_the_solutions_stay_the_same(converted, monkeypatch, most_tuples):
 @pytest.mark.parametrize(
     ("form", "written"),
     [
-        (relation("a b", "2 2|0 7"), "<list> a0 b0 </list> <supports> (2,2)(0,7) </supports>"),
+        (relation("a b", "2 2|0 7"), "<list> a0 b0 </list> <supports> (0,7)(2,2) </supports>"),
         (predicate("or(gt(abs(sub(a,c)),1),eq(mod(b,2),p))"), " or(gt(abs(sub(a0,c0)),1),eq(mod(b0,2),p0)) "),
         (predicate("alldifferent(a,b,c)"), "<allDifferent> <list> a0 b0 c0 </list>"),
         (called("allDifferent", "[a b c]"), "<allDifferent> <list> a0 b0 c0 </list>"),

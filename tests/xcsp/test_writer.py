@@ -1,4 +1,5 @@
 import itertools
+import lzma
 from random import Random
 
 import numpy as np
@@ -8,7 +9,7 @@ import csprun
 from csprun.model.checker import cost_of, fault_in
 from csprun.xcsp import writer
 from csprun.xcsp.source import compression_of
-from tests.helpers import CASES, figures, write
+from tests.helpers import CASES, figures, write, xcsp3
 from tests.posting.core_models import KINDS, CoreModel
 from tests.posting.models import Model
 from tests.posting.test_cases import ANSWERED, OPTIMISED, ROWS
@@ -77,3 +78,84 @@ def test_a_failure_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
         with pytest.raises(csprun.UsageError, match=words):
             csprun.write(instance, place)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
+
+
+def test_tuples_are_written_in_order_and_once_each(tmp_path):
+    rows = np.ma.masked_equal([[9, 0], [1, 9], [1, 127], [-127, 1], [1, 0]] * 2, 9)
+    copy_of(csprun.from_arrays([2, 2], conflicts=[((0, 1), rows)]), tmp_path / "a.xml")
+    assert "<conflicts> (-127,1)(1,0)(1,127)(1,*)(*,0) </conflicts>" in (tmp_path / "a.xml").read_text()
+
+
+LETTERS = "".join(f'<var id="{name}">0..2</var>' for name in "abcdef")
+MATRICES = [
+    "<element> <matrix> (1,2,0)(0,2,1) </matrix> <index> a b </index> <value> c </value> </element>",
+    '<element> <matrix startRowIndex="1" startColIndex="-1"> (a,b)(c,d) </matrix> <index> add(e,1) neg(f) </index> <condition> (lt,2) </condition> </element>',
+    "<allDifferent> <matrix> (a,b,c)(d,e,f) </matrix> <except> 0 </except> </allDifferent>",
+    "<lex> <matrix> (a,b,c)(d,e,f) </matrix> <operator> le </operator> </lex>",
+]
+DIAGRAM = "<mdd> <list> a b </list> <transitions> (q0,0,q1)(q0,1,q2)(q1,2,q3)(q2,0,q3) </transitions> </mdd>"
+
+
+@pytest.mark.parametrize("element", [*MATRICES, DIAGRAM])
+def test_a_matrix_stays_a_matrix_and_a_diagram_a_diagram(tmp_path, element):
+    csprun.write(csprun.read(write(tmp_path / "a.xml", xcsp3(LETTERS, element * 2))), tmp_path / "b.xml")
+    assert f"<constraints>\n    {element}\n    {element}\n  </constraints>" in (tmp_path / "b.xml").read_text()
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "y[0..2][1..2]",
+        "y[0..2][1]",
+        "y[1][0..2]",
+        "z[0..1][1][0..1]",
+        "(y[0][0],y[1][0])(y[0][1],y[1][1])",
+        "(y[0][0],y[1][0])",
+    ],
+)
+def test_a_block_of_an_array_stays_one(tmp_path, matrix):
+    arrays = '<array id="y" size="[3][3]">0 1</array><array id="z" size="[2][2][2]">0 1</array>'
+    element = f"<lex> <matrix> {matrix} </matrix> <operator> le </operator> </lex>"
+    csprun.write(csprun.read(write(tmp_path / "a.xml", xcsp3(arrays, element))), tmp_path / "b.xml")
+    assert element in (tmp_path / "b.xml").read_text()
+
+
+@pytest.mark.parametrize("element", MATRICES[1:])
+def test_what_is_left_of_a_matrix_is_written_as_it_is(tmp_path, element):
+    whole = csprun.read(write(tmp_path / "a.xml", xcsp3(LETTERS, element)))
+    for other in whole.others[0], whole.others[-1]:
+        instance = whole.replace(without=[other])
+        assert solutions_of(copy_of(instance, tmp_path / "b.xml")) == solutions_of(instance)
+
+
+@pytest.mark.parametrize(
+    "goal",
+    [
+        "<minimize> sub(a,b) </minimize>",
+        '<maximize type="sum"> <list> a add(b,c) d </list> <coeffs> 2 -3 1 </coeffs> </maximize>',
+        '<minimize type="maximum"> <list> a mul(sub(2,b),c) mul(2,d,e) </list> </minimize>',
+    ],
+)
+def test_an_objective_keeps_its_form(tmp_path, goal):
+    text = (
+        xcsp3(LETTERS).replace('"CSP"', '"COP"').replace("</instance>", f"<objectives>{goal}</objectives></instance>")
+    )
+    csprun.write(csprun.read(write(tmp_path / "a.xml", text)), tmp_path / "b.xml")
+    assert goal in (tmp_path / "b.xml").read_text()
+
+
+def test_the_domains_of_an_array_cost_in_proportion(tmp_path, monkeypatch):
+    looks = []
+    monkeypatch.setattr(writer, "id", lambda each: looks.append(0) or id(each), raising=False)
+    instance = csprun.from_arrays([[0, k % 100 + 1] for k in range(200)])
+    assert list(map(list, copy_of(instance, tmp_path / "a.xml").domains)) == list(map(list, instance.domains))
+    assert len(looks) <= 400
+
+
+@pytest.mark.parametrize("settings", [{"dict_size": 4096}, {"dict_size": 5000}, {"lc": 0, "pb": 0}])
+def test_lzma_is_read_whatever_its_settings(tmp_path, settings):
+    packed = lzma.compress(
+        text := xcsp3(LETTERS).encode(), lzma.FORMAT_ALONE, filters=[{"id": lzma.FILTER_LZMA1} | settings]
+    )
+    assert csprun.read(write(tmp_path / "a", packed)).names == list("abcdef")
+    assert compression_of(b"\x5d\0\x10\0\0" + len(text).to_bytes(8, "little") + b"\0") == "lzma"

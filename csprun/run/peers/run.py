@@ -6,6 +6,7 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
+from csprun.model.constraints import Extension
 from csprun.model.instance import Instance
 from csprun.records import status
 from csprun.records.options import Limits
@@ -58,9 +59,11 @@ def run_outside(job: Job, solver: OutsideSolver, core: int | None, folder: Path)
 
 
 def _instance_in(file: InstanceFile) -> tuple[Instance, bool]:
-    """Also whether the solver can have the file's own text."""
+    """Also whether the solver can have the file's own text. Repeated tuples are not allowed, and mislead solvers."""
     instance = file.instance()
-    return instance, instance.format == "XCSP3" and not file.is_pickled
+    tables = {each.relation for each in instance.constraints if isinstance(each, Extension) and not instance.symbolic}
+    are_distinct = all(len(table.distinct_tuples()) == len(table.tuples) for table in tables)
+    return instance, instance.format == "XCSP3" and not file.is_pickled and are_distinct
 
 
 def _prepare(file: InstanceFile, copy: Path, channel: Channel) -> OSError | None:
