@@ -15,7 +15,7 @@ from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.catalogue import ENCODING, SEARCH
-from csprun.records.current import Current, comparisons_in
+from csprun.records.current import Current, shown_runs
 from csprun.records.evidence import Evidence
 from csprun.records.folder import read_results
 from csprun.records.options import (
@@ -164,7 +164,7 @@ def bench(
     if baseline is not None:
         baseline_called(baseline, [ReportColumn(alg=column.name) for column in plan.columns])
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose)
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose, is_kept=bool(out))
         report = build_report([results], time, printed_by_bench(bool(baseline), counters), baseline=baseline)
         if verbose:
             print(render(report), end="")
@@ -219,7 +219,7 @@ def compare(
     searches, encodings = _searches_and_encodings(search, encoding)
     plan = comparison_of(names, limits, searches, _seconds(budget), again, walk, repeat, encodings, seeds)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
-        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose)
+        results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose, is_kept=bool(out))
         return comparison_as_data(results, time, fail_slower)
 
 
@@ -232,7 +232,4 @@ def load_results(folder: Place, *, latest: bool = True) -> list[Record]:
     results = read_results(Path(folder))
     if not latest:
         return list(results.records)
-    shown, evidence = set(map(id, Current.of(results).all_runs())), Evidence([results])
-    for current in (Current.of(results, comparison) for comparison in comparisons_in(results)):
-        shown |= {id(run) for path in current.files for runs in current.made_together(path) for run in runs.values()}
-    return [evidence.judged(run) for run in results.records if id(run) in shown]
+    return list(map(Evidence([results]).judged, shown_runs(results)))

@@ -15,6 +15,7 @@ from csprun.campaign.campaign import Executor, run_campaign
 from csprun.campaign.cluster import run_on_cluster
 from csprun.campaign.discovery import Discovery
 from csprun.campaign.local import oversubscription, run_locally
+from csprun.campaign.objects import keep_instances
 from csprun.campaign.plan import Plan
 from csprun.campaign.progress import Progress
 from csprun.campaign.worker_pool import connected
@@ -88,7 +89,13 @@ def _executor(plan: Plan, client: Any, jobs: int | None, progress: Progress) -> 
 
 
 def launch(
-    given: Sequence[Path | Instance], plan: Plan, folder: Path, jobs: int | None, scheduler: str | None, verbose: bool
+    given: Sequence[Path | Instance],
+    plan: Plan,
+    folder: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    verbose: bool,
+    is_kept: bool = True,
 ) -> Results:
     """The plan gets the instances that are given, and the files that are found under the paths."""
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1)
@@ -99,7 +106,9 @@ def launch(
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(given))
         with nullcontext() if scheduler is None else connected(scheduler) as client:
-            return run_campaign(plan, folder, _executor(plan, client, jobs, progress), options, progress)
+            results = run_campaign(plan, folder, _executor(plan, client, jobs, progress), options, progress)
+        keep_instances(plan.files if is_kept else (), folder)
+    return results
 
 
 def benchmark_of(

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from csprun.model.instance import Instance
+from csprun.records.folder import INSTANCES
 from csprun.run.job import InstanceFile
+from csprun.xcsp.writer import save, xcsp3_chunks
 
 _SERIES = "python"
 """For an instance that was not read from a file."""
@@ -52,3 +54,10 @@ def files_for(instances: Sequence[Instance], beside: Sequence[InstanceFile], scr
             name = f"{name or Instance.name}-{file.sha256:.12}"
         files.append(replace(file, name=name, path=f"<instance>/{file.series}/{name}", shown=name))
     return files
+
+
+def keep_instances(files: Sequence[InstanceFile], folder: Path) -> None:
+    """Each object is written into the results folder, as it is, so that a bundle can hold it."""
+    for file in files:
+        if file.is_pickled and not (copy := folder / INSTANCES / f"{file.sha256}.xml.lzma").exists():
+            save(xcsp3_chunks(replace(file.instance(), format="XCSP3")), copy)

@@ -12,7 +12,7 @@ from csprun.common.system import lack_of_address_space
 from csprun.errors import CsprunError, cause_of
 from csprun.version import __version__
 
-_NAMES = "solve info check generate fetch bench compare report algs new verify compile".split()
+_NAMES = "solve info check generate fetch bench compare report bundle algs new verify compile".split()
 
 
 class _Modules(UserDict[str, Any]):

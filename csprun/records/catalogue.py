@@ -151,6 +151,8 @@ def swept(word: str, kind: str = ALGORITHM) -> list[Plugin]:
             raise UsageError(f"the parameter {last[2]} is given twice; for a sweep, write {last[2]}=4/8")
         word, settings = last[1], {last[2]: [value.strip() for value in last[3].split("/")]} | settings
     column, equals, name = ("", "", word) if os.path.isfile(word) or "=" not in word else word.partition("=")
+    if "=" in name and not os.path.isfile(name):  # the name of a column may hold one, as in new:k=2=mine.py
+        column, equals, name = word.rpartition("=")
     if equals and not column.strip():
         raise UsageError(f"{quoted(word)} lacks a name before the =, as in old=mine.py")
     plugin, found = _named(name.strip() if equals else name, kind), []

@@ -121,3 +121,11 @@ def comparisons_in(results: Results) -> list[ComparisonId]:
         return [results.asked.comparison] if results.asked.comparison else []
     keys = [*results.meta["comparisons"], *(run.compared for run in results.records if run.compared)]
     return [ComparisonId.from_key(key) for key in dict.fromkeys(keys)]
+
+
+def shown_runs(results: Results) -> list[Record]:
+    """The current runs of `bench` and of every comparison, in the order that they were stored."""
+    shown = set(map(id, Current.of(results).all_runs()))
+    for current in (Current.of(results, comparison) for comparison in comparisons_in(results)):
+        shown |= {id(run) for path in current.files for runs in current.made_together(path) for run in runs.values()}
+    return [run for run in results.records if id(run) in shown]

@@ -18,7 +18,7 @@ from csprun.records.status import STATUSES
 
 FORMAT = 4
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
-LOGS, PROPAGATORS = "logs", "propagators"
+LOGS, PROPAGATORS, INSTANCES = "logs", "propagators", "instances"
 
 _TYPES = {
     field.name: tuple(
@@ -213,12 +213,18 @@ class Recorder:
 
     def keep_plugins(self, source: str, plugins: dict[str, dict[str, bytes]]) -> None:
         """A column's texts by kind, each with its own file first. One that imports others gets a folder."""
-        homes: list[str] = []
-        for kind, texts in plugins.items():
-            home = f"{PROPAGATORS}/{_plain(next(iter(texts)))}-{source}"
-            homes.append(home := f"{home}-{kind}" if home in homes else home)
-            for name, text in texts.items():
-                self._replace(f"{home}/{name}.py" if len(texts) > 1 else f"{home}.py", text)
+        for kind, home in plugin_homes(source, {kind: next(iter(texts)) for kind, texts in plugins.items()}).items():
+            for name, text in plugins[kind].items():
+                self._replace(f"{home}/{name}.py" if len(plugins[kind]) > 1 else f"{home}.py", text)
+
+
+def plugin_homes(source: str, names: dict[str, str]) -> dict[str, str]:
+    """Where a column's plug-ins are kept, by kind. A second file of the same name is told apart by its kind."""
+    homes: dict[str, str] = {}
+    for kind, name in names.items():
+        home = f"{PROPAGATORS}/{_plain(name)}-{source}"
+        homes[kind] = f"{home}-{kind}" if home in homes.values() else home
+    return homes
 
 
 def _plain(name: str) -> str:

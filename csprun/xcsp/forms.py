@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import accumulate, groupby, product
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
@@ -53,12 +53,9 @@ def _excepted(ranges: Ranges) -> list[Part]:
 
 
 def _factored(term: Term) -> tuple[Term, Term]:
-    """A product with a constant as its two operands; anything else as 1 and itself."""
-    first, *others = nodes_of(term)
-    # If the constant is an operand of the last node, no operator before that one reaches down to it.
-    depths = accumulate(1 - node.operands if isinstance(node, Operator) else 1 for node in others[:-1])
-    if isinstance(first, int) and others[-1:] == [Operator("mul", 2)] and min(depths) > 0:
-        return first, Expression(tuple(others[:-1]))
+    match nodes_of(term):
+        case (int(factor), Variable() as x, Operator("mul", 2)):
+            return factor, x
     return 1, term
 
 

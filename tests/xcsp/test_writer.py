@@ -132,7 +132,7 @@ def test_what_is_left_of_a_matrix_is_written_as_it_is(tmp_path, element):
     "goal",
     [
         "<minimize> sub(a,b) </minimize>",
-        '<maximize type="sum"> <list> a add(b,c) d </list> <coeffs> 2 -3 1 </coeffs> </maximize>',
+        '<maximize type="sum"> <list> a b add(c,d) </list> <coeffs> 2 -3 1 </coeffs> </maximize>',
         '<minimize type="maximum"> <list> a mul(sub(2,b),c) mul(2,d,e) </list> </minimize>',
     ],
 )
