@@ -19,6 +19,7 @@ import numpy as np
 from csprun.common.files import replacing
 from csprun.errors import UnsupportedError, UsageError, quoted
 from csprun.model import constraints as kinds
+from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance, Values
 from csprun.model.terms import OPERATORS
 from csprun.xcsp.forms import Forms, ranges_text, semantics
@@ -109,19 +110,22 @@ def xcsp3_chunks(instance: Instance, comment: str = "") -> Iterator[bytes]:
     lines = ["  <variables>", *_declarations(instance, names), "  </variables>", "  <constraints>", ""]
     yield "\n".join(lines).encode()
     # Only neighbours form a group, since the order of the constraints is part of the search.
-    for relation, run in groupby(instance.constraints, key=_long_relation):
-        if relation is None:
+    for shared, run in groupby(instance.constraints, key=_shared):
+        if shared is None:
             yield "".join(f"    {element}\n" for element in forms.elements(run)).encode()
         else:
-            yield from _tables(relation, [forms.terms(constraint.terms) for constraint in run])
+            yield from _group(forms, list(run))
     yield b"  </constraints>\n"
     if objective := instance.objective:
         yield f"  <objectives> {forms.objective(objective)} </objectives>\n".encode()
     yield b"</instance>\n"
 
 
-def _long_relation(constraint: kinds.Constraint) -> kinds.Relation | None:
-    return constraint.relation if isinstance(constraint, kinds.Extension) and len(constraint.terms) > 1 else None
+def _shared(c: kinds.Constraint) -> object:
+    """The tuples or transitions that a group writes once."""
+    if isinstance(c, kinds.Extension | Hybrid) and len(c.terms) > 1:
+        return c.relation
+    return c.machine if isinstance(c, kinds.Regular) else None
 
 
 def _values(values: Values) -> str:
@@ -166,12 +170,15 @@ def _declarations(instance: Instance, names: list[str]) -> Iterator[str]:
         yield f'    <array id="{name}" size="{"".join(f"[{size}]" for size in shape)}"> {body} </array>'
 
 
-def _tables(relation: kinds.Relation, scopes: list[str]) -> Iterator[bytes]:
-    tag, is_group = semantics(relation.supports), len(scopes) > 1
-    opening, scope = ("<group> <extension>", "%...") if is_group else ("<extension>", scopes[0])
-    yield f"    {opening} <list> {scope} </list> <{tag}> ".encode()
-    yield from _tuples(relation)
-    yield f" </{tag}> </extension>\n".encode()
+def _group(forms: Forms, constraints: list[kinds.Constraint]) -> Iterator[bytes]:
+    first, scopes, is_group = constraints[0], [forms.terms(c.terms) for c in constraints], len(constraints) > 1
+    opening, scope = ("    <group> ", "%...") if is_group else ("    ", scopes[0])
+    if isinstance(first, kinds.Extension):
+        yield f"{opening}<extension> <list> {scope} </list> <{(tag := semantics(first.relation.supports))}> ".encode()
+        yield from _tuples(first.relation)
+        yield f" </{tag}> </extension>\n".encode()
+    else:
+        yield f"{opening}{forms.constraint(first)}\n".replace(f"<list> {scopes[0]} ", f"<list> {scope} ").encode()
     if is_group:
         arguments = "".join(f"      <args> {scope} </args>\n" for scope in scopes)
         yield f"{arguments}    </group>\n".encode()

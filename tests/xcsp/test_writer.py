@@ -120,6 +120,15 @@ def test_a_block_of_an_array_stays_one(tmp_path, matrix):
     assert element in (tmp_path / "b.xml").read_text()
 
 
+@pytest.mark.parametrize(
+    "element", [DIAGRAM, '<extension type="hybrid-1"> <list> a b </list> <supports> (≠1,2) </supports> </extension>']
+)
+def test_a_group_writes_what_it_shares_once(tmp_path, element):
+    group = f"<group> {element.replace(' a b ', ' %... ')}\n      <args> a b </args>\n      <args> c d </args>\n    </group>"
+    csprun.write(csprun.read(write(tmp_path / "a.xml", xcsp3(LETTERS, group))), tmp_path / "b.xml")
+    assert group in (tmp_path / "b.xml").read_text()
+
+
 @pytest.mark.parametrize("element", MATRICES[1:])
 def test_what_is_left_of_a_matrix_is_written_as_it_is(tmp_path, element):
     whole = csprun.read(write(tmp_path / "a.xml", xcsp3(LETTERS, element)))
