@@ -197,6 +197,7 @@ def compare(
     scheduler: str | None = None,
     again: bool = False,
     walk: str = WALKS[0],
+    scout: float | str | None = None,
     seeds: int = 1,
     repeat: int = 1,
     time: str = TIMES[0],
@@ -217,7 +218,8 @@ def compare(
         raise UsageError(f"fail_slower must be a percentage of 0 or more, not {fail_slower!r}")
     limits = Limits(_seconds(timeout), megabytes(str(memory)))
     searches, encodings = _searches_and_encodings(search, encoding)
-    plan = comparison_of(names, limits, searches, _seconds(budget), again, walk, repeat, encodings, seeds)
+    scout = None if scout is None else _seconds(scout)
+    plan = comparison_of(names, limits, searches, _seconds(budget), again, walk, repeat, encodings, seeds, scout)
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         results = launch(given, plan, Path(out or scratch), jobs, scheduler, verbose, is_kept=bool(out))
         return comparison_as_data(results, time, fail_slower)

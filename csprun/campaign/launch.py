@@ -147,6 +147,7 @@ def comparison_of(
     repeat: int = 1,
     encoding: str = NO_ENCODING,
     seeds: int = 1,
+    scout: float | None = None,
 ) -> Plan:
     """A budget is at most half the timeout. It is stored so, and a longer timeout then makes the runs again."""
     if walk not in WALKS:
@@ -154,6 +155,10 @@ def comparison_of(
     repeat, seeds = whole_number(repeat, "repeat", 1), whole_number(seeds, "seeds", 1, MOST_SEEDS)
     if not (isinstance(budget, Real) and math.isfinite(budget) and budget > 0):
         raise UsageError(f"the budget must be a positive number of seconds, not {budget!r}")
+    if scout is not None and not (isinstance(scout, Real) and 0 <= scout < math.inf):
+        raise UsageError(f"the scout's time must be 0 or more seconds, not {scout!r}")
+    if scout and walk != "auto":
+        raise UsageError(f"--walk {walk} has no scout, so it cannot be used with --scout")
     columns = columns_for(algs, (), search, encoding=encoding)
     if len(columns) < 2:
         raise UsageError(
@@ -161,5 +166,7 @@ def comparison_of(
         )
     if names := [column.name for column in columns if "," in column.name]:
         raise UsageError(f"{quoted(names[0])} contains a comma; give it a name, as in mine=FILE.py")
-    comparison = Comparison(tuple(columns), min(float(budget), limits.timeout / 2), walk)
+    budget = min(float(budget), limits.timeout / 2)
+    scout = None if walk != "auto" else budget if scout is None else float(scout)
+    comparison = Comparison(tuple(columns), budget, walk, scout)
     return Plan(columns, search, limits, repeat, again, comparison=comparison, seeds=seeds)

@@ -1,6 +1,7 @@
 """The runs of a campaign, and which of them a results folder already has."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -12,7 +13,7 @@ from csprun.records import machine
 from csprun.records.current import Current, without_stale
 from csprun.records.folder import Asked, File, Results
 from csprun.records.options import Limits, Options
-from csprun.records.record import Configuration, Record
+from csprun.records.record import Configuration, Record, Scouted
 from csprun.records.status import ERROR
 from csprun.run.job import Column, Comparison, InstanceFile, Job
 
@@ -104,7 +105,11 @@ class Plan:
             own = [run for run in runs if (run.seed, run.repeat) == key]
             return bool(own) and not any(run.is_provisional for run in own)
 
-        return [job for job in self.jobs() if not is_stored(job)]
+        scouted: dict[str | None, list[Scouted]] = defaultdict(list)
+        for run in () if self.again else results.records:
+            if run.scout and run.scout not in scouted[run.sha256]:
+                scouted[run.sha256].append(run.scout)
+        return [replace(job, scouted=scouted[job.file.sha256]) for job in self.jobs() if not is_stored(job)]
 
     def _retire_files(self, results: Results, entries: dict[str, Any]) -> None:
         """Mark the files that have left one of the plan's folders, if they were renamed or never had a real run."""

@@ -47,7 +47,8 @@ def _outcome(run: Record) -> str:
 
 def _extent(run: Record) -> str:
     if run.sample:
-        return f"sampled {run.nodes:,} nodes in {counted(run.sample['draws'], 'draw')}"
+        whole = f" of {run.exact_nodes:,}" if run.answer else ""
+        return f"sampled {run.nodes:,}{whole} nodes in {counted(run.sample['draws'], 'draw')}"
     return f"{run.status} at {run.nodes:,} nodes"
 
 

@@ -33,9 +33,16 @@ from csprun.run.process.preparation import single_threaded_numpy, stop_on_signal
     type=click.Choice(WALKS, case_sensitive=False),
     default=WALKS[0],
     help="`start` searches each tree from its root, until the tree is finished or the budget is spent. "
-    "`sample` estimates the whole tree from a random part. "
+    "`sample` estimates the search for all solutions from a random part. "
     "`auto` does the first, and spends a second budget on a sample if the tree is unfinished. "
     "A comparison of different trees is never sampled.",
+)
+@click.option(
+    "--scout",
+    type=seconds,
+    metavar="TIME",
+    help="Under --walk auto, the CPU time in which adaptive-ct may finish a tree that the columns cannot. If it does, "
+    "the sample is of the real search, which ends at the first solution. 0 turns it off.  [default: the budget]",
 )
 @click.option(
     "--repeat",

@@ -1,8 +1,10 @@
-"""A walk over a random part of the exhaustive tree, from which the whole can be estimated.
+"""A walk over a random part of the search tree, from which the whole can be estimated.
 
 It extends Knuth, "Estimating the efficiency of backtrack programs", 1975, to many branches in one depth-first pass.
 Each decision has a level, at least that of its parent, and stands for 2^level decisions. To gain a level it must win
 the toss of a coin; a decision that loses is skipped, which means refuted at once. docs/intervals.md has the method.
+
+Given the first solution, it samples only what lies before it: it enters each decision that leads there, and then ends.
 """
 
 import math
@@ -10,7 +12,7 @@ import time
 
 import numpy as np
 
-from csprun.engine.heuristic import NEVER, NONE
+from csprun.engine.heuristic import NEVER, NONE, VALUE
 from csprun.engine.propagator import CONSISTENT, FAILED
 from csprun.engine.random_numbers import RandomNumbers
 from csprun.engine.search import FINISHED, STOPPED, Search
@@ -54,6 +56,10 @@ class Sampler(Runnable):
     skips: int
     solutions: int
     """Those that all its passes have come upon."""
+    first_solution: Longs
+    """The number of each variable's value in it, or all NONE if the passes are to go on to the end of the tree."""
+    depth_on_way: int
+    """How many of the open decisions lead to that solution, or NONE without one."""
     rows: LongGrid
     row_count: int
     owners: Longs
@@ -77,6 +83,7 @@ class Sampler(Runnable):
         self.targets = np.zeros(2 * most_space // _UNIT + 3, np.int64)
         self.rows, self.saved_coins = np.zeros((_MOST_ROWS, 8), np.int64), np.zeros(MOST_LEVEL, np.int64)
         self.owners, self.rarities = np.zeros((2, len(search.branch.domains) + 1), np.int64)
+        self.first_solution = np.full(len(search.branch.domains) + 1, NONE, np.int64)
         self.root_space = self.root_mark = self.row_count = self.solutions = 0
         self.charged_at = self.charged_choices = self.charged_alternatives = 0
         self.begin_pass(0, self.targets)
@@ -92,6 +99,7 @@ class Sampler(Runnable):
         self.saved_coins[:] = NONE
         self.pilot, self.stop, self.row_count = pilot, NEVER, 1
         self.brake = self.steps = self.entered = self.skips = self.rarities[0] = 0
+        self.depth_on_way = NONE if self.first_solution[0] == NONE else 0
         self.charged_row, self.charged_column = 0, NANOSECONDS
 
     def run(self) -> int:
@@ -103,6 +111,8 @@ class Sampler(Runnable):
         outcome = self._walk()
         self._stop_the_clock()
         if outcome == FINISHED:
+            while search.branch.depth:
+                search._retract(False)
             search.network.trail.undo(self.root_mark)
             search.branch.forget_steps()
         return outcome
@@ -118,6 +128,10 @@ class Sampler(Runnable):
             if x != NONE:
                 self._decide_or_skip(x)
                 continue
+            if search.branch.depth == self.depth_on_way:
+                self.solutions += outcome == CONSISTENT
+                self.rows[0, NODES] += len(search.solution) - search.branch.depth  # as the search counts them
+                return FINISHED
             self.solutions += outcome == CONSISTENT and search.leaves.outcome() == CONSISTENT
             if search.branch.depth == 0:
                 return FINISHED
@@ -130,7 +144,10 @@ class Sampler(Runnable):
         search = self.search
         row = self.owners[search.branch.depth]
         self.rows[row, NODES] += 1
-        if self.rows[row, LEVEL] < self.deepest_target + self.brake:
+        if search.branch.depth == self.depth_on_way and search.heuristic.value_by(VALUE, x) == self.first_solution[x]:
+            self.depth_on_way += 1
+            self.rarities[self.depth_on_way] = 0
+        elif self.rows[row, LEVEL] < self.deepest_target + self.brake:
             self._charge_to(row, OVERHEAD)
             row = self._new_row(x, row)
         if row == NONE:

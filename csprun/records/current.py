@@ -94,7 +94,7 @@ class Current:
         for run in reversed(records):
             path = _path_of(run)
             if path in self.files and not self.made_together(path):
-                self._effort_on[path] = {"budget": run.budget, "walk_option": run.walk_option}
+                self._effort_on[path] = {key: getattr(run, key) for key in ("budget", "walk_option", "scout_option")}
 
     def all_runs(self) -> Iterator[Record]:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))

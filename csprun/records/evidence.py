@@ -44,7 +44,7 @@ def _is_reference(run: Record) -> bool:
 
 def _found_no_solution(run: Record) -> bool:
     """In the whole tree, which a sample also covers if it skipped nothing."""
-    return run.status == UNSAT or bool(run.sample and not run.sample["skips"] and not run.sample["is_satisfiable"])
+    return run.answer == UNSAT or bool(run.sample and not run.sample["skips"] and not run.sample["is_satisfiable"])
 
 
 def outvoted(runs: SameTree) -> set[str]:
@@ -63,10 +63,10 @@ class Evidence:
             where = f" in {os.path.normpath(results.folder)}" if len(folders) > 1 else ""
             for run in results.records:
                 # A solution that the checker refused is WRONG, and has no objective.
-                has_solution = run.objective is not None or (run.answered and run.status != UNSAT)
+                has_solution = run.objective is not None or run.answer not in (None, UNSAT)
                 known = self._best.get(_content(run))
                 if has_solution and (known is None or signed_cost(run) < signed_cost(known[0])):
-                    self._best[_content(run)] = run, run.alg + where
+                    self._best[_content(run)] = run, ("the scout" if run.scout and run.answer else run.alg) + where
         records = [run for results in folders for run in results.records]
         self._unsatisfiable = {_content(run) for run in records if _found_no_solution(run)} - self._best.keys()
         self._confirmed = {(_content(r), r.count) for r in records if _is_reference(r) and self.judged(r).answered}

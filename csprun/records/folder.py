@@ -13,16 +13,16 @@ from typing import Any, get_args, get_origin
 
 from csprun.errors import UsageError
 from csprun.records.comparison import ComparisonId
-from csprun.records.record import Configuration, Record
+from csprun.records.record import Configuration, Record, Scouted
 from csprun.records.status import STATUSES
 
 FORMAT = 4
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
 LOGS, PROPAGATORS, INSTANCES = "logs", "propagators", "instances"
 
-_TYPES = {
+_TYPES: dict[str, Any] = {
     field.name: tuple(
-        (int, float) if option is float else get_origin(option) or option
+        {float: (int, float), Scouted: dict}.get(option) or get_origin(option) or option
         for option in get_args(field.type) or (field.type,)
     )
     for field in fields(Record)
@@ -77,7 +77,8 @@ def _parse(line: bytes) -> Record | None:
     try:
         values = json.loads(line)
         if values["status"] in STATUSES and all(isinstance(values[k], _TYPES[k]) for k in _TYPES if k in values):
-            return Record.from_dict(values)
+            is_whole = values.get("scout") is None or values["scout"].keys() >= Scouted.__required_keys__
+            return Record.from_dict(values) if is_whole else None
     except (ValueError, TypeError, KeyError):
         pass
     return None

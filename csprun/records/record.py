@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypedDict
 
 from csprun.records.status import ANSWERS
 
@@ -40,11 +40,25 @@ class Configuration(_Keys):
     compared: str | None = None
     compared_source: str | None = None
     walk_option: str | None = None
+    scout_option: float | None = None
     encoding: str | None = None
     consistency: str | None = None
     """That of an algorithm which is not GAC."""
     tree: str | None = None
     """A hash of the code that shapes the search tree, unless the name of the search says it all."""
+
+
+class Scouted(TypedDict):
+    """What the scout of a comparison found. It has no answer if it did not finish in the seconds allowed."""
+
+    key: str
+    """A hash of all that decides its search."""
+    answer: str | None
+    nodes: int
+    seconds: float
+    allowed: float
+    solution: list[int] | None
+    """The numbers of the values, in the search's order of the variables."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +92,21 @@ class Figures(_Keys):
     builds: list[float] | None = None
     forced_compact_forms: bool | None = None
     probes: int | None = None
+    scout: Scouted | None = None
 
     @property
     def answered(self) -> bool:
         return self.status in ANSWERS
+
+    @property
+    def answer(self) -> str | None:
+        """Its own, or else that of its scout."""
+        return self.status if self.answered else self.scout["answer"] if self.scout else None
+
+    @property
+    def exact_nodes(self) -> int | None:
+        """Those of the whole search, if it or its scout has finished."""
+        return self.scout["nodes"] if self.scout and self.scout["answer"] else self.nodes if self.answered else None
 
     def without_solution(self) -> Self:
         return replace(self, solution=None, objective=None)
@@ -205,7 +230,7 @@ class Record(Configuration, Figures, _KeyOrder):
 
 
 _TIMES = {key.name for key in fields(Figures) if key.name.endswith("_seconds")}
-_NESTED = {"parameters", "counters", "shares", "solution", "turns", "sample", "builds"}
+_NESTED = {"parameters", "counters", "shares", "solution", "turns", "sample", "builds", "scout"}
 
 
 def name_and_parameters(stored: str | None) -> tuple[str, dict[str, float]]:

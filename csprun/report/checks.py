@@ -14,6 +14,7 @@ from csprun.records.vote import built_in, tree_key
 from csprun.report.runs.columns import Parameter, ReportColumn
 from csprun.report.runs.grid import Grid
 from csprun.report.speedups.instance import is_timed
+from csprun.report.speedups.wording import listed
 
 _SEED = Parameter(SEARCH, "seed")
 
@@ -49,11 +50,6 @@ def _groups(values: Iterable[tuple[str, object]]) -> str | None:
     return "; ".join(f"{value} from {', '.join(names)}" for value, names in groups.items())
 
 
-def _some(names: Sequence[str]) -> str:
-    shown = ", ".join(names[:3])
-    return f"{shown} and {len(names) - 3} more" if len(names) > 3 else shown
-
-
 def _events(grid: Grid, describe: Callable[[Record], str | None]) -> Iterator[str]:
     """A line for each thing that befell some runs, however many columns it befell, with their logs."""
     events: dict[str, list[tuple[str, Path | None]]] = {}
@@ -62,7 +58,7 @@ def _events(grid: Grid, describe: Callable[[Record], str | None]) -> Iterator[st
             events.setdefault(f"{grid.label(row, run.seed)}: {run.status}{what}", []).append((column.label, log))
     for event, runs in events.items():
         logs = [str(log) for _, log in runs if log]
-        yield f"{event} (with {', '.join(dict(runs))})" + (f"; see {_some(logs)}" if logs else "")
+        yield f"{event} (with {', '.join(dict(runs))})" + (f"; see {listed(logs)}" if logs else "")
 
 
 def _disagreements(grid: Grid) -> Iterator[str]:
@@ -90,7 +86,7 @@ def _different_conditions(grid: Grid) -> Iterator[str]:
         if groups := _groups((c.label, getattr(c, key)) for c in columns if getattr(c, key) is not None):
             yield f"The columns differ in their {what}: {groups}."
     if counting := [column.label for column in grid.columns if column.counting]:
-        yield f"The times of {_some(counting)} were taken with counters on, which slows algorithms unevenly."
+        yield f"The times of {listed(counting)} were taken with counters on, which slows algorithms unevenly."
     if groups := _groups((c.label, c.node_limit or "none") for c in grid.columns):
         yield f"The columns differ in their node limit: {groups}."
 
@@ -111,7 +107,7 @@ def _incomplete(grid: Grid) -> Iterator[str]:
 def _damaged_lines(folders: Sequence[Results]) -> Iterator[str]:
     for results in folders:
         if lines := results.damaged_lines:
-            shown = _some(list(map(str, lines)))
+            shown = listed(list(map(str, lines)))
             yield f"{results.folder / RUNS}: skipped {counted(len(lines), 'damaged line')}: {shown}."
 
 
@@ -164,7 +160,7 @@ def _doubtful_runs(grid: Grid) -> Iterator[str]:
     if stalled := [f"{name} ({run.cpu_seconds:.1f} of {run.timeout:g} s)" for name, run in runs if _is_stalled(run)]:
         yield (
             f"The wall-clock limit ended {counted(len(stalled), 'TIMEOUT')} before the CPU time limit, so the"
-            f" solver slept or the machine was busy or suspended: {_some(stalled)}."
+            f" solver slept or the machine was busy or suspended: {listed(stalled)}."
         )
     if stopped := sum(
         run.status == TIMEOUT and run.node_limit is not None and run.nodes == run.node_limit for _, run in runs
@@ -187,7 +183,7 @@ def _duplicates(grid: Grid) -> Iterator[str]:
         for row in rows:
             names.setdefault(row.sha256, []).append(row.name)
         if duplicates := [" = ".join(same) for content, same in names.items() if content and len(same) > 1]:
-            yield f"Files of equal content in {series} each count as an instance: {_some(duplicates)}."
+            yield f"Files of equal content in {series} each count as an instance: {listed(duplicates)}."
 
 
 def _not_handled(grid: Grid) -> Iterator[str]:
@@ -198,7 +194,7 @@ def _not_handled(grid: Grid) -> Iterator[str]:
         runs = [run for row in grid.rows for run in grid.at(row, column).records[:1] if run.fallbacks]
         if runs:
             share = f"{sum(run.fallbacks or 0 for run in runs):,} of {sum(run.constraints or 0 for run in runs):,}"
-            names = _some([run.instance for run in runs])
+            names = listed([run.instance for run in runs])
             yield f"{share} constraints did not run on {column.label}, but on propagators of their own, in {names}."
     unsupported = {grid.label(row): run.message for row, _, run in grid.runs() if run.status == UNSUPPORTED}
     yield from (f"{name}: UNSUPPORTED: {message}" for name, message in unsupported.items())

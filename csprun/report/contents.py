@@ -1,19 +1,17 @@
 """A report as data. The formats render this, and do not read the results themselves."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from csprun.records.record import Record
-from csprun.report.headings import NO_HEADINGS, Headings
+from csprun.report.headings import Headings
 from csprun.report.table import ReportTable
 
 if TYPE_CHECKING:
     from csprun.report.plots.drawing import Plot
-
-PAGE_WIDTH = 17.0
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Presentation:
     labels: Sequence[str] = ()
     tex_labels: Sequence[str] = ()
     """Both hold items like `ct=Compact-Table`."""
-    width: float = PAGE_WIDTH
+    width: float = 17.0
     """Of the plots, in centimetres."""
 
 
@@ -40,7 +38,7 @@ class Report:
     """Called only if plots are wanted, since Matplotlib is slow to import."""
     extent: str = ""
     """How much it covers, in a sentence or two for the top of a page."""
-    headings: Headings = NO_HEADINGS
+    headings: Headings = field(default_factory=Headings)
     runs: list[Record] | None = None
     """Set in a full report, whose page has plots, and whose CSV lists these in place of a table."""
     destination: Path | None = None

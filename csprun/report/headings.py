@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from csprun.common.text import printable
 from csprun.errors import UsageError, quoted
-from csprun.report.runs.columns import names_called
+from csprun.report.runs.columns import ReportColumn, called
 
 _FENCE = "\ufdd0"
 """Stands on each side of a heading that has a LaTeX form, so that it is found again inside a title or a note.
@@ -41,18 +41,18 @@ def _stem(name: str) -> str:
 
 def _parsed(option: str, items: Sequence[str], names: Collection[str]) -> dict[str, str]:
     """Both the name and the text may hold an equals sign, so the longest name that is known wins."""
-    known, found = list(dict.fromkeys([*names, *map(_stem, names)])), dict[str, str]()
+    known, found = [ReportColumn(alg=name) for name in (*names, *map(_stem, names))], dict[str, str]()
     for item in items:
         splits = [(item[:k], item[k + 1 :]) for k in reversed(range(len(item))) if item[k] == "="]
         if not splits:
             raise UsageError(f"{option} takes NAME=TEXT, as in ct=Compact-Table, and not {quoted(item)}")
-        matches = [(called, text) for name, text in splits if (called := names_called(name, known))]
+        matches = [(meant, text) for name, text in splits if (meant := called(name, known))]
         if not matches:
             raise UsageError(f"{option} {quoted(item)} names no column; the results have {', '.join(names)}")
-        called, text = matches[0]
+        meant, text = matches[0]
         if not text.strip():
             raise UsageError(f"{option} {quoted(item)} has no heading after the =")
-        found |= dict.fromkeys(called, text)
+        found |= {column.alg: text for column in meant}
     return found
 
 
@@ -93,6 +93,3 @@ class Headings:
             drawn = from_tex(forms[part]) if k % 2 and part in forms else None
             parts.append(drawn or escaped(part))
         return "".join(parts)
-
-
-NO_HEADINGS = Headings()

@@ -9,7 +9,6 @@ from csprun.report.terms import EXPLANATIONS
 
 MOST_WORDS = 120
 """Of the notes under a table. What belongs to one column goes in its row."""
-_SEE_THE_MANUAL = "The manual explains the other remarks."
 
 
 @dataclass(frozen=True)
@@ -77,21 +76,16 @@ class ReportTable:
         notes = [*self.notes, f"{self.best} {best}."] if best and any(cell.best for cell in cells) else self.notes
         used = {term for cell in cells for term in cell.terms}
         explained = [sentence for term, sentence in EXPLANATIONS.items() if term in used]
-        if not explained or _words([*notes, *explained]) <= MOST_WORDS:
-            return [*notes, *explained]
-        while explained and _words([*notes, *explained, _SEE_THE_MANUAL]) > MOST_WORDS:
-            explained.pop()
-        return [*notes, *explained, _SEE_THE_MANUAL]
+        pointer: list[str] = []
+        while explained and len(" ".join([*notes, *explained, *pointer]).split()) > MOST_WORDS:
+            explained, pointer = explained[:-1], ["The manual explains the other remarks."]
+        return [*notes, *explained, *pointer]
 
     def remarks_in_words(self) -> list[str]:
         """Each after the names of its row, for a format that has no column for them."""
         rows = zip(self.rows, self.remarks, strict=False)
         named = ((", ".join(cell.text for cell in row[: self.names]), remark.text) for row, remark in rows)
         return [f"{names}: {remark}." for names, remark in named if remark]
-
-
-def _words(sentences: Sequence[str]) -> int:
-    return sum(len(sentence.split()) for sentence in sentences)
 
 
 def integer_cell(value: float | None) -> Cell:

@@ -19,7 +19,7 @@ NODES_DIFFER = "nodes differ"
 THEN_CRASHED = "then crashed"
 
 EXPLANATIONS = {
-    ABOUT: f"{ABOUT} marks an estimate, from random samples, of the search for all solutions.",
+    ABOUT: f"{ABOUT} marks an estimate from random samples.",
     AT_LEAST: f"{AT_LEAST} marks a lower bound, from runs that were stopped.",
     AT_MOST: f"{AT_MOST} marks an upper bound, from runs that were stopped.",
     "T/O": "T/O means out of time.",
@@ -28,7 +28,7 @@ EXPLANATIONS = {
     UNFINISHED: "Unfinished: the budget ended first.",
     TOO_SHORT: f"Too short: both took under {SHORT_SECONDS:g} s.",
     FLOORED: f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio.",
-    SAMPLED: "Sampled: estimated from random parts of the search for all solutions.",
+    SAMPLED: "Sampled: estimated from random parts of the search tree.",
     FEW_DRAWS: "Too few draws: the sample was too small for an interval.",
     ONLY_START: "Partial: only the start of the tree, which may not be typical.",
     DIFFERENT_PROPAGATORS: "Different propagators: the two did not run on the same tables.",

@@ -14,7 +14,7 @@ from csprun.native.routines import compiling_for
 from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
-from csprun.records.record import Configuration, Figures, Record
+from csprun.records.record import Configuration, Figures, Record, Scouted
 from csprun.records.status import PARTIAL
 from csprun.run.peers.solvers import OutsideSolver
 from csprun.run.source import source_hash, tree_hash
@@ -106,6 +106,8 @@ class Comparison:
     budget: float
     """The seconds of search that each column gets on each instance."""
     walk: str = WALKS[0]
+    scout: float | None = None
+    """The seconds of search in which the scout may finish a tree that the columns cannot."""
 
     @property
     def id(self) -> ComparisonId:
@@ -148,6 +150,8 @@ class Job:
     comparison: Comparison | None = None
     beside: tuple[Options, ...] = field(default=(), compare=False)
     """The campaign's built-in columns, which are compiled together."""
+    scouted: list[Scouted] = field(default_factory=list, compare=False)
+    """What scouts have found on this file. Its jobs share the list, so that a later one need not scout again."""
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -173,6 +177,7 @@ class Job:
         if comparison := self.comparison:
             common = replace(common, compared=comparison.id.key, compared_source=comparison.source)
             common = replace(common, budget=comparison.budget, walk_option=comparison.walk)
+            common = replace(common, scout_option=comparison.scout)
         if isinstance(method := column.method, OutsideSolver):
             return replace(common, outside=True)
         return replace(

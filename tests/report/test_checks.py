@@ -51,7 +51,7 @@ def test_a_run_that_the_machine_ended_is_warned_of(tmp_path):
 def test_a_failure_names_its_log(tmp_path):
     runs = [run("a", alg, status="CRASH", message="SIGSEGV", log=f"logs/{alg}") for alg in ("str2", "ct")]
     assert report_of(tmp_path, runs).problems == [
-        f"a: CRASH: SIGSEGV (with str2, ct); see {tmp_path}/logs/str2, {tmp_path}/logs/ct"
+        f"a: CRASH: SIGSEGV (with str2, ct); see {tmp_path}/logs/str2 and {tmp_path}/logs/ct"
     ]
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from csprun.records.record import Record
 from csprun.report.speedups import timing
-from csprun.report.speedups.timing import Sample, growth_needed, is_too_short, of_own_trees, of_samples, of_turns
+from csprun.report.speedups.timing import Sample, is_too_short, of_own_trees, of_samples, of_turns
 from csprun.report.statistics import geometric_mean_of
 
 
@@ -90,7 +90,7 @@ def test_a_sample_that_is_too_small_gets_no_interval(terms, growth):
     runs = sampled(10, terms), sampled(5, terms)
     found, sample = of_samples(*runs, False), Sample(runs[0])
     assert (found.value, found.low, sample.nodes.low, sample.seconds.low) == (2, None, None, None)
-    assert growth_needed(*runs) == pytest.approx(growth)
+    assert max(1, *(Sample(run).shortfall for run in runs)) == pytest.approx(growth)
     assert of_samples(sampled(10), runs[1], False).low is None
 
 

@@ -21,8 +21,8 @@ from tests.networks import random_tables
 INSTANCE = random_tables(0, variables=16, values=7, arity=3, constraints=30, tuples=215)
 
 
-def prepared(search="dom-ddeg"):
-    attempt = Attempt(Options(find("adaptive-str"), SEARCHES[search], all_solutions=True), lambda _: None)
+def prepared(search="dom-ddeg", all_solutions=True):
+    attempt = Attempt(Options(find("adaptive-str"), SEARCHES[search], all_solutions), lambda _: None)
     attempt.prepare(INSTANCE)
     attempt.advance(0)
     return attempt
@@ -92,3 +92,37 @@ def test_a_pass_takes_about_the_time_that_it_was_planned_for(truth):
         one_pass(sampler, seed, targets)
         spent.append(sampler.rows[: sampler.row_count, columns.NODES].sum())
     assert truth.nodes / 20 < fmean(spent) < truth.nodes / 6
+
+
+def ending_at_the_first_solution(search="dom-ddeg"):
+    real, sampler = prepared(search, all_solutions=False), Sampler(prepared(search).solver.search)
+    real.advance(1 << 40)
+    assert real.figures.status == "SAT"
+    sampler.first_solution[:-1] = real.solver.search.solution
+    return real, sampler
+
+
+@pytest.mark.parametrize("search", ["dom-ddeg", "lex", "dom"])
+def test_given_the_first_solution_a_pass_that_skips_nothing_is_the_real_search(search):
+    real, sampler = ending_at_the_first_solution(search)
+    one_pass(sampler, 1, [0], pilot=0)  # it ends deep in the tree, and must still restore the root
+    sampler.search.branch.path = 0
+    found = one_pass(sampler, 1, [0]).estimate(0)
+    assert (found["nodes"], found["skips"], sampler.solutions) == (real.figures.nodes, 0, 2)
+    assert (sampler.search.branch.path, sampler.search.branch.depth) == (real.solver.search.branch.path, 0)
+
+
+def test_estimates_then_centre_on_the_real_search(truth):
+    real, sampler = ending_at_the_first_solution()
+    targets = planned(sampler, real.figures.nodes / 4)
+    nodes = [one_pass(sampler, seed, targets).estimate(0)["nodes"] for seed in range(200)]
+    assert 0 < abs(fmean(nodes) - real.figures.nodes) < 3 * stdev(nodes) / math.sqrt(len(nodes)) < truth.nodes / 20
+    assert real.figures.nodes < truth.nodes / 1.5
+
+
+def test_exact_nodes_leave_only_the_error_of_the_time_for_a_node(truth):
+    sampler = Sampler(prepared().solver.search)
+    drawn = one_pass(sampler, 1, planned(sampler, truth.nodes / 8))  # each node takes a second
+    plain, corrected = drawn.estimate(2), drawn.estimate(2, truth.nodes)
+    assert plain["seconds"] != corrected["seconds"] == pytest.approx(truth.nodes + 2)
+    assert (any(plain["terms"]), any(corrected["terms"])) == (True, False)

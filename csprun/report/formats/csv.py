@@ -39,7 +39,7 @@ def _table_rows(table: ReportTable) -> Iterator[Sequence[object]]:
 
 
 def _run_rows(runs: list[Record]) -> list[Sequence[object]]:
-    keys = [field.name for field in fields(Record) if field.name not in ("solution", "turns", "sample", "builds")]
+    keys = [key.name for key in fields(Record) if key.name not in ("solution", "turns", "sample", "builds", "scout")]
     return [keys, *([getattr(run, key) for key in keys] for run in runs)]
 
 

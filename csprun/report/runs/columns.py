@@ -116,10 +116,6 @@ def called(name: str, columns: Collection[ReportColumn]) -> list[ReportColumn]:
     return []
 
 
-def names_called(name: str, known: Collection[str]) -> list[str]:
-    return [column.alg for column in called(name, [ReportColumn(alg=each) for each in known])]
-
-
 def baseline_called(name: str, columns: Collection[ReportColumn]) -> ReportColumn:
     found = called(name, columns)
     if len(found) != 1:

@@ -8,7 +8,6 @@ from pathlib import Path
 from csprun.common.text import natural
 from csprun.records.evidence import Evidence, SameTree, outvoted
 from csprun.records.record import Record
-from csprun.records.status import ANSWERS
 from csprun.records.vote import tree_key
 from csprun.report.runs import metrics
 from csprun.report.runs.columns import ReportColumn, compare_trees, in_usual_order
@@ -78,7 +77,7 @@ class Grid:
         return [self.at(row, column) for column in self.columns]
 
     def answers_on(self, row: Row) -> list[str]:
-        return sorted({run.status for runs in self.across(row) for run in runs.records} & set(ANSWERS))
+        return sorted({run.answer for runs in self.across(row) for run in runs.records if run.answer})
 
     def is_unreadable(self, row: Row) -> bool:
         """Whether no column could read the file. It is then left out of means and plots."""

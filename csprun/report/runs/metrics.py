@@ -34,6 +34,7 @@ SEARCH_AND_BUILDING = Metric(
     "time of search and building", "s", ("search_seconds", "build_seconds"), FLOOR, "CPU seconds of search and building"
 )
 NODES = Metric("nodes", "", ("nodes",))
+EXACT_NODES = Metric("nodes", "", ("exact_nodes",))
 FAILURES = Metric("failures", "", ("failures",))
 BUILDING = Metric("building time", "s", ("build_seconds",), FLOOR)
 MEMORY = Metric("peak memory", "MB", ("peak_mb",))

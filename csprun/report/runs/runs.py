@@ -9,7 +9,7 @@ from statistics import fmean, geometric_mean, median
 from csprun.records.evidence import signed_cost
 from csprun.records.record import Record
 from csprun.records.status import ANSWERS, ERROR, PARTIAL, STATUSES, UNSUPPORTED, WRONG
-from csprun.report.runs.metrics import Metric
+from csprun.report.runs.metrics import EXACT_NODES, Metric
 from csprun.report.terms import NODES_DIFFER, NOT_RUN, THEN_CRASHED, UNFINISHED
 
 UNREAD = (ERROR, UNSUPPORTED)
@@ -93,6 +93,15 @@ class Runs:
         return self.status in ANSWERS
 
     @property
+    def is_sampled(self) -> bool:
+        return self.status == PARTIAL and all(run.sample for run in self.records)
+
+    @property
+    def is_of_all_solutions(self) -> bool:
+        """Whether it has a sample of another search than the real one, which stops at the first solution."""
+        return not self.is_unsatisfiable and any(run.sample and not run.answer for run in self.records)
+
+    @property
     def cause(self) -> str | None:
         """Why it is not finished, as a cell says it."""
         if self.is_finished:
@@ -119,6 +128,11 @@ class Runs:
     def figure(self, metric: Metric) -> float | None:
         """None unless every run finished."""
         return self.reached(metric) if self.is_finished else None
+
+    @property
+    def exact_nodes(self) -> float | None:
+        """None unless every run, or its scout, finished."""
+        return self.reached(EXACT_NODES) if all(run.answer for run in self.records) else None
 
     @cached_property
     def seconds(self) -> float | None:

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
 
 from csprun.errors import UsageError, quoted
 from csprun.records.evidence import Evidence
 from csprun.records.folder import Results
 from csprun.report.contents import AS_IT_COMES, Presentation
 from csprun.report.headings import Headings
-from csprun.report.runs.columns import baseline_called, called
+from csprun.report.runs.columns import ReportColumn, baseline_called, called
 from csprun.report.runs.grid import Grid
-from csprun.report.runs.sources import sources_in
+from csprun.report.runs.sources import Source, sources_in
 
 
 @dataclass(frozen=True)
 class Selection:
     folders: Sequence[Results]
     grids: Sequence[Grid]
+    time: str
     algs: Sequence[str]
+    baseline: str | None
     shown: Presentation
     headings: Headings
 
@@ -29,6 +33,19 @@ class Selection:
     @property
     def compared(self) -> list[Grid]:
         return [grid for grid in self.grids if grid.is_in_turns]
+
+    @cached_property
+    def joined(self) -> Grid:
+        """The comparisons as one grid, like a campaign's. Of a column that is in several, the first runs count."""
+        source, columns = Source(comparison=self.compared[0].source.comparison), dict[str, ReportColumn]()
+        for grid in self.compared:
+            source.rows |= grid.source.rows
+            for row, column in product(grid.rows, grid.as_asked):
+                key = row, columns.setdefault(column.label, column)
+                source.runs[key] = source.runs.get(key) or grid.source.runs.get((row, column), [])
+        source.columns = list(columns.values())
+        baseline = next(iter(called(self.baseline, source.columns)), None) if self.baseline else None
+        return Grid(source, self.compared[0].evidence, self.time, source.columns, baseline)
 
     def of_bench_alone(self) -> "Selection":
         if not self.bench:
@@ -73,4 +90,4 @@ def select(
             grids.append(Grid(source, evidence, time, chosen, first))
     if not grids:
         raise UsageError("--alg names only the baseline of a comparison; name a column that was compared with it")
-    return Selection(folders, grids, algs, shown, headings)
+    return Selection(folders, grids, time, algs, baseline, shown, headings)

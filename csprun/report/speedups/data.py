@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from csprun.report import terms
-from csprun.report.runs.metrics import SEARCH_TIME
+from csprun.report.runs.metrics import NODES, SEARCH_TIME
 from csprun.report.speedups import walks
 from csprun.report.speedups.instance import Speedup
 from csprun.report.speedups.pairs import Pair
@@ -24,14 +24,9 @@ def _with_interval(key: str, estimate: Estimate | None, places: int | None) -> d
     return dict(zip((key, f"{key}_low", f"{key}_high"), rounded, strict=True))
 
 
-def _exact_nodes(speedup: Speedup) -> int | None:
-    """Under seed 0, as `solve` counts them."""
-    runs = speedup.records if speedup.has_one_tree else speedup.column.records
-    return next((run.nodes for run in runs if run.answered and run.seed == 0), None)
-
-
 def _instance(pair: Pair, speedup: Speedup) -> dict[str, Any]:
     baseline, column = speedup.sides
+    on_its_tree = speedup.records if speedup.has_one_tree else column.records
     return {
         "series": speedup.row.series,
         "instance": speedup.row.name,
@@ -46,9 +41,9 @@ def _instance(pair: Pair, speedup: Speedup) -> dict[str, Any]:
         "baseline_nodes": walks.nodes_walked(speedup, baseline),
         "draws": walks.draws(speedup),
         "budget_to_try": budget_to_try(speedup),
-        **_with_interval("estimated_nodes", walks.estimated_nodes(column), None),
-        **_with_interval("estimated_seconds", walks.estimated_seconds(column), 6),
-        **_with_interval("baseline_estimated_seconds", walks.estimated_seconds(baseline), 6),
+        **_with_interval("estimated_nodes", walks.estimated(column, NODES), None),
+        **_with_interval("estimated_seconds", walks.estimated(column, SEARCH_TIME), 6),
+        **_with_interval("baseline_estimated_seconds", walks.estimated(baseline, SEARCH_TIME), 6),
         "shares": speedup.shares,
         "baseline_status": baseline.status if baseline else None,
         "failures": walks.failures_walked(speedup, column),
@@ -56,7 +51,7 @@ def _instance(pair: Pair, speedup: Speedup) -> dict[str, Any]:
         "at_least": speedup.at_least and round(speedup.at_least, 6),
         "at_most": speedup.at_most and round(speedup.at_most, 6),
         "answer": next(iter(pair.grid.answers_on(speedup.row)), None),
-        "exact_nodes": _exact_nodes(speedup),
+        "exact_nodes": next((run.exact_nodes for run in on_its_tree if run.answer and run.seed == 0), None),
     }
 
 

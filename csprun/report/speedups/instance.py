@@ -20,10 +20,6 @@ FAILED = "failed"
 """Why an instance is left out if a run has no time that could be used."""
 
 
-def ratio(over: float | None, under: float | None) -> float | None:
-    return None if over is None or under is None else max(over, FLOOR) / max(under, FLOOR)
-
-
 def is_short(*times: float | None) -> bool:
     """Whether all of them ended too soon to be told apart."""
     return all(seconds is not None and seconds < SHORT_SECONDS for seconds in times)
@@ -40,7 +36,7 @@ def by_score(wins: int, losses: int) -> str:
 
 def _of_separate_runs(baseline: Runs, column: Runs, time: Metric) -> Estimate:
     """The ratio of two medians. Only repeats can give it an error."""
-    value = ratio(baseline.reached(time), column.reached(time)) or 1
+    value = timing.ratio(baseline.reached(time) or 0, column.reached(time) or 0)
     logs = [[math.log(max(time.of(run) or 0, FLOOR)) for run in side.records] for side in (baseline, column)]
     if not (freedom := sum(len(side) - 1 for side in logs)):
         return Estimate(value)

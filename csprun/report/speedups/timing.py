@@ -29,7 +29,7 @@ Error = tuple[float, float]
 """A standard error, and its degrees of freedom."""
 
 
-def _ratio(over: float, under: float) -> float:
+def ratio(over: float, under: float) -> float:
     return max(over, FLOOR) / max(under, FLOOR)
 
 
@@ -45,7 +45,7 @@ def _error_of_turns(turns: Sequence[Seconds], totals: Seconds) -> Error:
     if groups < 2:
         return _error_of_pieces([sum(own) for own in turns], totals)
     over, under = totals
-    without = [_ratio(over - sum(turns[0][k::groups]), under - sum(turns[1][k::groups])) for k in range(groups)]
+    without = [ratio(over - sum(turns[0][k::groups]), under - sum(turns[1][k::groups])) for k in range(groups)]
     return math.sqrt(variance(map(math.log, without)) * (groups - 1) ** 2 / groups), groups - 1
 
 
@@ -84,15 +84,15 @@ def of_turns(baseline: Record, column: Record, with_building: bool) -> Estimate 
         pieces = [sum(builds[side] + walk[side][0] for walk in walks) for side in (0, 1)]
     totals = [piece + sum(own) for piece, own in zip(pieces, turns, strict=True)]
     error, freedom = combined([_error_of_turns(turns, totals), _error_of_pieces(pieces, totals, len(walks))])
-    return Estimate(_ratio(*totals), error, freedom, _resolution(_ratio(*totals)) + _of_short_turns(turns, totals))
+    return Estimate(ratio(*totals), error, freedom, _resolution(ratio(*totals)) + _of_short_turns(turns, totals))
 
 
 class Sample:
-    """What one column's sample says of the exhaustive tree."""
+    """What one column's sample says of the real search, if the scout finished it, or else of the exhaustive tree."""
 
     def __init__(self, run: Record) -> None:
         assert run.sample
-        self._stored, self._entered = run.sample, run.nodes or 0
+        self._stored, self._exact_nodes = run.sample, run.exact_nodes or (0 if run.sample["skips"] else run.nodes)
         self.turns = run.turns[-1] if run.turns else [0.0]
         self.draws: int = run.sample["draws"]
         self.terms: list[int] = run.sample["terms"]
@@ -115,8 +115,8 @@ class Sample:
 
     @property
     def nodes(self) -> Estimate:
-        if self.is_exhaustive:
-            return Estimate(max(self._entered, 1), 0.0)
+        if self._exact_nodes or self.is_exhaustive:
+            return Estimate(self._exact_nodes or 1, 0.0)
         error = math.sqrt(self._stored["nodes_variance"]) if self.is_large_enough else None
         return Estimate(max(self._stored["nodes"], 1), error, self._stored["nodes_freedom"] or 1)
 
@@ -131,7 +131,7 @@ class Sample:
 
 
 def of_samples(baseline: Record, column: Record, with_building: bool) -> Estimate | None:
-    """Over the exhaustive tree. Both have the same draws, so most of their errors cancel."""
+    """Both have the same draws, so most of their errors cancel."""
     over, under = Sample(baseline), Sample(column)
     if over.is_empty:
         return None
@@ -141,22 +141,17 @@ def of_samples(baseline: Record, column: Record, with_building: bool) -> Estimat
     searches = [over.seconds.value, under.seconds.value]
     totals = [builds[0] + searches[0], builds[1] + searches[1]]
     if not (over.is_large_enough and under.is_large_enough):
-        return Estimate(_ratio(*totals))
+        return Estimate(ratio(*totals))
     shares = [searches[0] / totals[0], searches[1] / totals[1]]
     terms = [shares[0] * a - shares[1] * b for a, b in zip(over.terms, under.terms, strict=False)]
     pieces = [builds[0] + over.turns[0], builds[1] + under.turns[0]]
     error, freedom = combined([_error_of_draws(terms), _error_of_pieces(pieces, totals)])
     # The times spent include the skips and have no weights. If their ratio is far off, skips upset one column more.
     spent = [sum(over.turns), sum(under.turns)]
-    of_skips = SAMPLE_RESOLUTION * abs(math.log(_ratio(*spent) / _ratio(*searches)))
+    of_skips = SAMPLE_RESOLUTION * abs(math.log(ratio(*spent) / ratio(*searches)))
     of_cold = _of_short_turns([over.turns[1:], under.turns[1:]], spent)
-    resolution = _resolution(_ratio(*totals), SAMPLE_RESOLUTION) + of_skips + of_cold
-    return Estimate(_ratio(*totals), error, freedom, resolution)
-
-
-def growth_needed(baseline: Record, column: Record) -> float:
-    """The factor by which the budget should grow, for a sample that got no interval."""
-    return max(Sample(baseline).shortfall, Sample(column).shortfall, 1)
+    resolution = _resolution(ratio(*totals), SAMPLE_RESOLUTION) + of_skips + of_cold
+    return Estimate(ratio(*totals), error, freedom, resolution)
 
 
 def _phases(run: Record) -> list[tuple[float, float]]:
@@ -174,7 +169,7 @@ def of_own_trees(baseline: Record, column: Record) -> Estimate:
     errors = [_error_of_pieces([total - together for total in totals], totals, len(walks))]
     if len(walks) > 1:
         errors.append(_error_of_turns(spent, totals))
-    speedup = _ratio(totals[0] / len(walks), totals[1] / len(walks))
+    speedup = ratio(totals[0] / len(walks), totals[1] / len(walks))
     return Estimate(speedup, *combined(errors), _resolution(speedup))
 
 

@@ -179,8 +179,7 @@ class Verdict:
 
     @property
     def is_of_all_solutions(self) -> bool:
-        """Whether the mean has a sample of another search than the real one, which stops at the first solution."""
-        return any(each.samples and not each.column.is_unsatisfiable for each in self.counted)
+        return any(each.column.is_of_all_solutions for each in self.counted)
 
     @property
     def has_unmeasured_trees(self) -> bool:

@@ -1,7 +1,9 @@
 """What the walks of `compare` covered on one instance: their kind, their nodes, and the estimates of a sample."""
 
+from dataclasses import replace
+
 from csprun.report import terms
-from csprun.report.runs.metrics import FAILURES, NODES
+from csprun.report.runs.metrics import BUILDING, FAILURES, NODES, SEARCH_AND_BUILDING, Metric
 from csprun.report.runs.runs import Runs, mean_over_seeds
 from csprun.report.speedups.instance import FAILED, Speedup, is_timed
 from csprun.report.speedups.timing import Sample
@@ -35,23 +37,17 @@ def failures_walked(speedup: Speedup, side: Runs) -> int | None:
     return round(failures) if round(nodes) == nodes_walked(speedup, side) else None
 
 
-def _samples(runs: Runs) -> list[Sample]:
-    """None unless every run is a sample that stands for its tree."""
+def estimated(runs: Runs, metric: Metric) -> Estimate | None:
+    """Nodes or seconds. None unless every run is a sample that stands for its tree, and all are of one search."""
     samples = [Sample(run) for run in runs.records if run.sample]
-    return samples if len(samples) == len(runs.records) and not any(each.is_empty for each in samples) else []
-
-
-def _mean(estimates: list[Estimate]) -> Estimate | None:
-    mean = geometric_mean_of(estimates) if estimates else None
-    return Estimate(mean.value) if mean and any(each.error is None for each in estimates) else mean
-
-
-def estimated_nodes(runs: Runs) -> Estimate | None:
-    return _mean([sample.nodes for sample in _samples(runs)])
-
-
-def estimated_seconds(runs: Runs) -> Estimate | None:
-    return _mean([sample.seconds for sample in _samples(runs)])
+    is_mixed = runs.is_of_all_solutions and any(run.answer for run in runs.records)
+    if not runs.is_sampled or is_mixed or any(each.is_empty for each in samples):
+        return None
+    estimates = [each.nodes if metric == NODES else each.seconds for each in samples]
+    mean = geometric_mean_of(estimates)
+    building = runs.reached(BUILDING) or 0 if metric == SEARCH_AND_BUILDING else 0
+    has_interval = all(each.error is not None for each in estimates)
+    return replace(mean, value=mean.value + building, error=mean.error if has_interval else None)
 
 
 def draws(speedup: Speedup) -> int | None:

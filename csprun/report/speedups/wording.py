@@ -11,7 +11,7 @@ from csprun.report import terms
 from csprun.report.runs.metrics import SEARCH_AND_BUILDING, SEARCH_TIME
 from csprun.report.speedups.instance import FAILED, Speedup
 from csprun.report.speedups.pairs import Pair
-from csprun.report.speedups.timing import growth_needed
+from csprun.report.speedups.timing import Sample
 from csprun.report.speedups.verdict import RUNS, SERIES, Verdict
 from csprun.report.statistics import FASTER, SLOWER, UNDECIDED, Estimate, ends
 from csprun.report.table import ratio_cell
@@ -61,7 +61,7 @@ def budget_to_try(speedup: Speedup) -> float | None:
     """Samples vary much in size, so this aims at twice the least."""
     if not speedup.has_few_draws or not (budget := speedup.column.records[0].budget):
         return None
-    growth = 2 * max(growth_needed(*repeat) for repeat in speedup.samples)
+    growth = 2 * max(Sample(run).shortfall for repeat in speedup.samples for run in repeat)
     return _round_up(budget * min(max(growth, _LEAST_GROWTH), _MOST_GROWTH))
 
 
@@ -98,7 +98,8 @@ def _by_the_other_time(pair: Pair) -> Iterator[Caveat]:
 def _of_the_mean(pair: Pair) -> Iterator[Caveat]:
     verdict = pair.overall
     if verdict.is_of_all_solutions:
-        yield Caveat(terms.ALL_SOLUTIONS, "The samples are of the search for all solutions, and not for one.")
+        which = "The" if all(each.column.is_of_all_solutions for each in verdict.counted if each.samples) else "Some"
+        yield Caveat(terms.ALL_SOLUTIONS, f"{which} samples are of the search for all solutions, and not for one.")
     if verdict.has_unmeasured_trees:
         yield Caveat("shorter trees only", "This speaks only of the trees that were short enough to measure.")
     elif len(verdict.counted) == 1 and verdict.is_by_mean:

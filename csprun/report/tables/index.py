@@ -40,7 +40,7 @@ _OF_BOTH: dict[str, tuple[Callable[[Selection], Sequence[ReportTable | None]], s
     "setup": (lambda selection: method.setup_tables(selection.grids, selection.folders), ""),
 }
 TABLE_KEYS = (*_OF_BENCH, *_OF_COMPARE, *_OF_BOTH)
-PRINTED_BY_COMPARE = ("turns", "estimates", "shares", "turns-series", "costs", "verdict")
+PRINTED_BY_COMPARE = ("turns", "estimates", "shares", "turns-series", "1", "costs", "verdict")
 
 
 def printed_by_bench(has_baseline: bool = False, has_counters: bool = False) -> list[str]:
@@ -52,17 +52,20 @@ def _repeating(selection: Selection) -> set[str]:
     """The tables that are of a pair that was not run, or that would only repeat others."""
     has_two_trees = any(grid.compares_trees or any(c.outside for c in grid.columns) for grid in selection.grids)
     is_needed = {"matrix": bool(selection.shown.metric), "wins": has_two_trees}
-    for grid in selection.bench:
+    for grid in selection.bench or [selection.joined]:
         started = {column for _, column, _ in grid.runs()}
         adaptive = {built_in(pair[1]) for pair in adaptive_columns(grid) if started >= set(pair)}
         covered = {name for names in PAIRS if names[1] in adaptive for name in names}
         is_needed |= {"2": PAIRS[0][1] in adaptive, "3": PAIRS[1][1] in adaptive, "pairs": bool(adaptive)}
+        is_needed["1"] = bool(selection.bench or adaptive)
         is_needed["nodes"] = grid.compares_trees
         is_needed["instances"] = bool(grid.baseline) or any(built_in(c) not in covered for c in grid.columns)
     return {key for key in is_needed if not is_needed[key]}
 
 
 def grids_for(key: str, selection: Selection) -> Sequence[Grid]:
+    if key.isdigit():  # without runs of `bench`, the paper's tables are drawn from the comparisons
+        return selection.bench or selection.compared
     return selection.bench if key in _OF_BENCH else selection.compared if key in _OF_COMPARE else selection.grids
 
 
@@ -74,8 +77,10 @@ def tables_called(keys: Sequence[str], selection: Selection) -> list[ReportTable
     for key in (key for key in keys if key not in left_out and grids_for(key, selection)):
         if key in _OF_BOTH:
             drawn += _OF_BOTH[key][0](selection)
+        elif key in _OF_BENCH:
+            drawn.append(_OF_BENCH[key][0](selection.bench[0] if selection.bench else selection.joined))
         else:
-            drawn.append(_OF_BENCH[key][0](selection.bench[0]) if key in _OF_BENCH else _OF_COMPARE[key][0](pairs))
+            drawn.append(_OF_COMPARE[key][0](pairs))
     if any(drawn):
         return [table for table in drawn if table]
     needs = (_OF_BENCH | _OF_COMPARE | _OF_BOTH)[keys[0]][1]

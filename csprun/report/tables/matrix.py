@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from csprun.common.text import natural
 from csprun.errors import UsageError
 from csprun.records.status import TIMEOUT
 from csprun.report.runs.columns import called
 from csprun.report.runs.grid import Grid
-from csprun.report.runs.metrics import SEARCH_AND_BUILDING, SPEEDUP, TIME, Metric, metric_called
-from csprun.report.runs.runs import Row, Runs
+from csprun.report.runs.metrics import BUILDING, MEMORY, SPEEDUP, TIME, Metric, metric_called
+from csprun.report.runs.runs import Row
 from csprun.report.runs.selection import Selection
 from csprun.report.speedups.instance import is_short
 from csprun.report.speedups.pairs import Pair, pairs_of_all, pairs_with_first
@@ -61,25 +60,19 @@ def _cell(mean: Mean, places: int | None = None) -> Cell:
     return Cell(text, estimate.value, mean.is_faster, marks, used, tail=tail)
 
 
-def _series_of(grids: Sequence[Grid]) -> dict[str, list[Row]]:
-    series: dict[str, list[Row]] = {}
-    rows = {row: None for grid in grids for row in grid.rows}
-    for row in sorted(rows, key=lambda row: (natural(row.series), natural(row.name))):
-        own = series.setdefault(row.series, [])
-        if not all(grid.is_unreadable(row) for grid in grids if row in grid.source.rows):
-            own.append(row)
-    return series
+def _series_of(grid: Grid) -> dict[str, list[Row]]:
+    return {name: [row for row in rows if not grid.is_unreadable(row)] for name, rows in grid.series().items()}
 
 
-def _shared_notes(grids: Sequence[Grid], metric: Metric) -> Iterator[str]:
+def _shared_notes(grid: Grid, metric: Metric) -> Iterator[str]:
     """A table in a paper stands alone, and its count of timeouts means nothing without the limit."""
-    stopped = [column for grid in grids for _, column, run in grid.runs() if run.status == TIMEOUT]
+    stopped = [column for _, column, run in grid.runs() if run.status == TIMEOUT]
     for limits, unit in (([c.timeout for c in stopped], "s"), ([c.node_limit for c in stopped], "nodes")):
         if any(limits):
             yield f"The limit of a run is {notes.span(limits)} {unit}."
-    if metric.run_time:
-        yield from dict.fromkeys(note for grid in grids for note in notes.on_time(grid))
-    if unread := len({row for grid in grids for row in grid.rows}) - sum(map(len, _series_of(grids).values())):
+    yield from notes.on_time(grid) if metric.run_time else ()
+    yield from notes.on_samples([grid]) if metric not in (BUILDING, MEMORY) else ()
+    if unread := sum(map(grid.is_unreadable, grid.rows)):
         yield f"Files that could not be read are left out: {unread}."
 
 
@@ -101,29 +94,22 @@ def _places(means: Sequence[Mean], metric: Metric) -> int:
     return 1 if least >= 10 else 2 if least >= 0.1 else 3
 
 
-def _matrix_of_figures(grids: Sequence[Grid], metric_name: str) -> ReportTable:
-    """A column that took part in several comparisons is one column here."""
-    is_total = any(grid.time == SEARCH_AND_BUILDING for grid in grids)
-    metric = metric_called(metric_name, SEARCH_AND_BUILDING if is_total else grids[0].time)
-    columns: dict[str, dict[Row, Runs]] = {}
-    for grid in grids:
-        for column in grid.as_asked:
-            own = columns.setdefault(column.label, {})
-            own |= {row: grid.at(row, column) for row in grid.rows if not own.get(row)}
-    series, not_run = _series_of(grids), Runs([], metric)
+def _matrix_of_figures(grid: Grid, metric_name: str) -> ReportTable:
+    metric, series = metric_called(metric_name, grid.time), _series_of(grid)
     means = {
-        name: [mean_figure([own.get(row, not_run) for row in rows], metric) for own in columns.values()]
+        name: [mean_figure([grid.at(row, column) for row in rows], metric) for column in grid.as_asked]
         for name, rows in series.items()
     }
     shown = [mean for own in means.values() for mean in own]
     if not any(mean.estimate or mean.remarks for mean in shown):
         raise UsageError(f"these results have no record of {metric.name}")
-    table = ReportTable(MATRIX, f"{metric.title()}, by series", ["series", "instances", *columns], variant=metric_name)
+    headers = ["series", "instances", *(column.label for column in grid.as_asked)]
+    table = ReportTable(MATRIX, f"{metric.title()}, by series", headers, variant=metric_name)
     for name, rows in series.items():
         cells = [_cell(mean, _places(shown, metric)) for mean in means[name]]
         table.rows.append([Cell(name), integer_cell(len(rows)), *_with_least_marked(cells, metric)])
     table.notes = [f"Arithmetic means over the instances{', in CPU time' if metric.unit == 's' else ''}."]
-    table.notes += [*notes.on_counts(grids), *_shared_notes(grids, metric)]
+    table.notes += [*notes.on_counts([grid]), *_shared_notes(grid, metric)]
     table.best = "The least of each row is"
     return table
 
@@ -135,14 +121,14 @@ def _speedup_row(pairs: Sequence[Pair], rows: Sequence[Row]) -> tuple[list[Mean]
     return means, [integer_cell(len(rows)), *(with_floor(_cell(mean), *times) for mean in means)]
 
 
-def _matrix_of_speedups(grids: Sequence[Grid]) -> ReportTable:
+def _matrix_of_speedups(grids: Sequence[Grid], joined: Grid) -> ReportTable:
     if not (pairs := pairs_of_all(grids, pairs_with_first)):
         raise UsageError("a matrix of speed-ups needs two columns, and these results have only one")
     title, headings = f"Speed-up over {pairs[0].baseline_label}", [pair.label for pair in pairs]
     if len({pair.baseline_label for pair in pairs}) > 1:
         title, headings = "Speed-up", [f"{pair.label} over {pair.baseline_label}" for pair in pairs]
     title += f" in {notes.timed_in(pairs)}, by series"
-    table, series = ReportTable(MATRIX, title, ["series", "instances", *headings], variant=SPEEDUP), _series_of(grids)
+    table, series = ReportTable(MATRIX, title, ["series", "instances", *headings], variant=SPEEDUP), _series_of(joined)
     drawn = {name: _speedup_row(pairs, rows) for name, rows in series.items()}
     table.rows = [[Cell(name), *cells] for name, (_, cells) in drawn.items()]
     table.csv_columns = [
@@ -160,7 +146,7 @@ def _matrix_of_speedups(grids: Sequence[Grid]) -> ReportTable:
         table.notes.append("The last row is the mean of the series.")
     if any(each.has_other_constraints for pair in pairs for each in pair.overall.counted):
         table.notes.append("The times include constraints other than tables.")
-    table.notes += [*notes.on_sweeps(pairs), *notes.on_seeds(grids), *_shared_notes(grids, grids[0].time)]
+    table.notes += [*notes.on_sweeps(pairs), *notes.on_seeds(grids), *_shared_notes(joined, joined.time)]
     table.best = "A significant gain is"
     return table
 
@@ -177,8 +163,8 @@ def matrix_table(selection: Selection) -> ReportTable:
         is_of_compare = True
     if is_of_compare and (missing := [name for name in selection.algs if not called(name, compared)]):
         raise UsageError(f"a matrix cannot mix the runs of bench and compare, and only bench ran {missing[0]}")
-    grids = selection.compared if is_of_compare else bench
-    table = _matrix_of_speedups(grids) if metric == SPEEDUP else _matrix_of_figures(grids, metric)
+    grids, joined = (selection.compared, selection.joined) if is_of_compare else (bench, bench[0])
+    table = _matrix_of_speedups(grids, joined) if metric == SPEEDUP else _matrix_of_figures(joined, metric)
     if bench and compared:
         table.notes.append(f"The figures are those of csprun {'compare' if is_of_compare else 'bench'}.")
     return table

@@ -38,25 +38,20 @@ class _Reading(NamedTuple):
 
 
 def _reading(runs: Runs, metric: Metric) -> _Reading:
-    is_sampled = runs.status == PARTIAL and all(run.sample for run in runs.records)
-    if runs.is_finished or (is_sampled and metric in (metrics.BUILDING, metrics.MEMORY)):
+    if runs.is_finished or (runs.is_sampled and metric in (metrics.BUILDING, metrics.MEMORY)):
         return _Reading(runs.reached(metric))
-    if is_sampled and metric == metrics.FAILURES:
+    if runs.is_sampled and metric == metrics.FAILURES:
         return _Reading(None, terms.SAMPLED)
-    estimate = walks.estimated_nodes(runs) if metric == metrics.NODES else walks.estimated_seconds(runs)
-    if estimate and estimate.error is not None:
-        building = runs.reached(metrics.BUILDING) if metric == metrics.SEARCH_AND_BUILDING else 0
-        return _Reading(estimate.value + (building or 0), terms.SAMPLED, ABOUT)
+    if runs.is_sampled and metric == metrics.NODES and runs.exact_nodes:
+        return _Reading(runs.exact_nodes)
+    if (estimate := walks.estimated(runs, metric)) and estimate.error is not None:
+        return _Reading(estimate.value, terms.SAMPLED, ABOUT)
     if runs.status not in (*CUT_SHORT, PARTIAL):
         return _Reading(None, runs.cause)
     # What a stopped run had reached is at most what it would have come to.
     is_known = metric == metrics.BUILDING and all(run.search_seconds is not None for run in runs.records)
-    cause = terms.FEW_DRAWS if is_sampled else runs.cause
+    cause = terms.FEW_DRAWS if runs.is_sampled else runs.cause
     return _Reading(runs.reached(metric) or 0, cause, "" if is_known else AT_LEAST)
-
-
-def _marks(used: Sequence[Runs]) -> dict[str, str]:
-    return {mark: mark for runs in used for mark in runs.marks}
 
 
 def mean_figure(instances: Sequence[Runs], metric: Metric) -> Mean:
@@ -70,7 +65,8 @@ def mean_figure(instances: Sequence[Runs], metric: Metric) -> Mean:
         return Mean(None, remarks=remarks)
     value = fmean(mean_over_seeds([reading.value or 0 for reading in own], metric) for own in readings)
     signs = "".join(sign for sign in (AT_LEAST, ABOUT) if any(each.sign == sign for own in readings for each in own))
-    return Mean(Estimate(value), signs, ({} if signs == ABOUT else remarks) | _marks(instances))
+    marks = {mark: mark for runs in instances for mark in runs.marks}
+    return Mean(Estimate(value), signs, ({} if signs == ABOUT else remarks) | marks)
 
 
 def mean_speedup(verdict: Verdict) -> Mean:
@@ -78,7 +74,7 @@ def mean_speedup(verdict: Verdict) -> Mean:
     remarks, speedups = left_out(verdict), verdict.speedups
     if any(each.is_wrong for each in speedups):
         return Mean(None, remarks=remarks)
-    marks = _marks([side for each in speedups for side in each.sides])
+    marks = {mark: mark for each in speedups for side in each.sides for mark in side.marks}
     if not verdict.estimate:
         for sign, ends in ((AT_LEAST, [s.at_least for s in speedups]), (AT_MOST, [s.at_most for s in speedups])):
             if ends and all(ends):

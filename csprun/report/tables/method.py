@@ -38,10 +38,10 @@ def _of_runs(grids: Sequence[Grid], pairs: Sequence[Pair]) -> Iterator[str]:
 def _of_statistics(pairs: Sequence[Pair]) -> Iterator[str]:
     speedups = [each for pair in pairs for each in pair.speedups]
     if has_samples := any(each.samples for each in speedups):
-        yield (
-            "A tree that was too long was estimated by weighted random sampling (Knuth 1975) of the search for all"
-            " solutions."
-        )
+        yield "A tree that was too long was estimated by weighted random sampling (Knuth 1975)."
+    if any(each.samples and each.column.exact_nodes for each in speedups):
+        yield "Where a faster algorithm finished the same tree, only its search was sampled, and scaled to its nodes."
+    yield from notes.on_samples([pair.grid for pair in pairs])
     over = " or ".join(dict.fromkeys(_SAMPLES[pair.overall.interval_over] for pair in pairs))
     yield f"A speed-up is the geometric mean of the ratios of times, with Student's 95% interval over {over}."
     yield f"An instance on which both sides took under {timing.SHORT_SECONDS:g} s is left out."

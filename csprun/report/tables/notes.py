@@ -6,6 +6,7 @@ from statistics import median
 from csprun.report.runs.grid import Grid
 from csprun.report.runs.metrics import SEARCH_TIME, TOTAL_TIME
 from csprun.report.speedups.pairs import Pair
+from csprun.report.speedups.wording import listed
 from csprun.report.statistics import LEVEL
 
 _NOTABLE_STARTUP = 0.1
@@ -34,6 +35,11 @@ def on_seeds(grids: Sequence[Grid], how: str = "An instance's figure is the geom
 def on_counts(grids: Sequence[Grid]) -> list[str]:
     """For a table that has figures of instances, and also counts instances."""
     return on_seeds(grids, "Counts are means, and an instance's figure the geometric mean, over")
+
+
+def on_samples(grids: Sequence[Grid]) -> list[str]:
+    series = [row.series for g in grids for row in g.rows if any(runs.is_of_all_solutions for runs in g.across(row))]
+    return [f"Samples of the search for all solutions count in {listed(sorted(set(series)))}."] if series else []
 
 
 def on_sweeps(pairs: Sequence[Pair]) -> list[str]:

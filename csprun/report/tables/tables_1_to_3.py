@@ -11,9 +11,9 @@ from csprun.report.runs.metrics import NODES
 from csprun.report.runs.runs import Row
 from csprun.report.speedups.pairs import adaptive_columns, adaptive_pairs
 from csprun.report.table import Cell, ReportTable, decimal_cell, integer_cell
-from csprun.report.tables import notes
+from csprun.report.tables import notes, times
 from csprun.report.tables.speedups import left_out_cell, mean_cell
-from csprun.report.tables.times import Group, add_notes, cells_of, headers_of, instance_entry, mean_entry, nodes_cell
+from csprun.report.tables.times import Group, add_notes, as_estimate, cells_of, headers_of, nodes_cell
 
 _SECOND_METHODS = {
     2: "node visits that scan the arcs, where mddc would scan the domain",
@@ -35,7 +35,7 @@ def table_1(grid: Grid) -> ReportTable:
     unread = set(filter(grid.is_unreadable, grid.rows))
     for series, rows in grid.series().items():
         entries = {
-            column: mean_entry(
+            column: times.mean_entry(
                 [grid.at(row, column) for row in rows if row not in unread],
                 [grid.at(row, column) for row in rows if row in unread],
             )
@@ -43,7 +43,7 @@ def table_1(grid: Grid) -> ReportTable:
         }
         table.rows.append([Cell(series), integer_cell(len(rows)), *cells_of(groups, entries, grid.baseline)])
     table.notes = [f"A mean covers all # instances{', less the unreadable ones in brackets' if unread else ''}."]
-    if not all(runs.is_finished for row in grid.rows if row not in unread for runs in grid.across(row)):
+    if any(cell.number is None and cell.terms for row in table.rows for cell in row):
         table.notes.append("Where runs are unfinished, their count stands in its place.")
     add_notes(table, grid, groups, grid.baseline)
     return table
@@ -62,13 +62,15 @@ def table_2_or_3(grid: Grid, number: int) -> ReportTable | None:
     title = f"{' and '.join(present)}: {grid.time.run_time}, by instance"
     table = ReportTable(str(number), title, ["instance", *headers])
     for row in grid.rows:
-        entries = {column: instance_entry(grid.at(row, column)) for column in columns}
+        entries = {column: times.instance_entry(grid.at(row, column)) for column in columns}
         cells = [Cell(grid.label(row))]
         for own in trees.values():
             on_tree = [column for group in own for column in group]
             adaptive = [grid.at(row, column) for column in on_tree if built_in(column) == names[1]]
-            share = next((runs.proportion for runs in adaptive if runs.is_finished), None)
-            cells += [nodes_cell(grid, row, on_tree), decimal_cell(share, 1), *cells_of(own, entries)]
+            shown = [runs for runs in adaptive if runs.is_finished or runs.is_sampled][:1]
+            share = decimal_cell(shown[0].proportion if shown else None, 1)
+            share = as_estimate(share) if shown and shown[0].is_sampled else share
+            cells += [nodes_cell(grid, row, on_tree), share, *cells_of(own, entries)]
         table.rows.append(cells)
     table.notes = [f"Proportion is the share of {names[1]}'s {_SECOND_METHODS[number]}."]
     add_notes(table, grid, groups)

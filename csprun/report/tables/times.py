@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from csprun.records.status import FAILURES
-from csprun.report import terms
 from csprun.report.runs.columns import ReportColumn
 from csprun.report.runs.grid import Grid
-from csprun.report.runs.metrics import NODES
-from csprun.report.runs.runs import Row, Runs, mean_counts
-from csprun.report.speedups.instance import is_short, ratio
-from csprun.report.speedups.timing import FLOOR
+from csprun.report.runs.metrics import SEARCH_TIME
+from csprun.report.runs.runs import Row, Runs, mean_counts, mean_over_seeds
+from csprun.report.speedups import walks
+from csprun.report.speedups.instance import is_short
+from csprun.report.speedups.timing import FLOOR, ratio
 from csprun.report.table import BLANK, Cell, ReportTable, count_cell, integer_cell, marked, ratio_cell, seconds_cell
 from csprun.report.tables import notes
+from csprun.report.terms import ABOUT, ALL_SOLUTIONS, FEW_DRAWS, FLOORED, TOO_SHORT
 
 Group = tuple[ReportColumn, ...]
 """A column alone, or a baseline with its adaptive algorithm."""
@@ -36,9 +37,40 @@ def with_marks(cell: Cell, used: Sequence[Runs]) -> Cell:
     return marked(cell, *dict.fromkeys(mark for runs in used for mark in runs.marks))
 
 
+def rough_cell(value: float | None, digits: int) -> Cell:
+    """With only the significant digits that an estimate can claim."""
+    text = f"{value or 0:#.{digits}g}"
+    return Cell(f"{float(text):,.0f}" if 10 ** (digits - 1) <= float(text) < 1e9 else text, value) if value else BLANK
+
+
+def as_estimate(cell: Cell) -> Cell:
+    signed = replace(cell, text=ABOUT + cell.text, marks=("estimate", *cell.marks), terms=(ABOUT, *cell.terms))
+    return cell if cell is BLANK else signed
+
+
+def _timed(runs: Runs) -> tuple[float | None, str | None]:
+    """Under one seed: its seconds, measured or estimated, or else why it has none."""
+    if not (estimate := walks.estimated(runs, runs.time)):
+        return runs.seconds, runs.cause
+    # The limit is on the whole run, with its reading and building.
+    run, search = runs.records[0], walks.estimated(runs, SEARCH_TIME) or estimate
+    whole = search.value + sum(filter(None, (run.startup_seconds, run.parse_seconds, run.build_seconds)))
+    is_late = whole > (run.timeout or math.inf) and not runs.is_of_all_solutions
+    return (None, "T/O") if is_late else (estimate.value, None)
+
+
+def _qualified(cell: Cell, used: Sequence[Runs]) -> Cell:
+    """With all the marks of those runs, and of any estimates from them."""
+    estimates = [found for runs in used for each in runs.by_seed if (found := walks.estimated(each, each.time))]
+    if estimates and (cell.number is not None or "T/O" in cell.terms):
+        cell = marked(as_estimate(cell), *[ALL_SOLUTIONS] * any(runs.is_of_all_solutions for runs in used))
+        cell = marked(cell, *[FEW_DRAWS] * any(each.error is None for each in estimates))
+    return with_marks(cell, used)
+
+
 def cause_cell(runs: Runs) -> Cell:
     """Why it has no figure. With several seeds, under how many of them."""
-    counts, seeds = Counter(each.cause for each in runs.by_seed if each.cause), len(runs.seeds)
+    counts, seeds = Counter(cause for _, cause in map(_timed, runs.by_seed) if cause), len(runs.seeds)
     text = ", ".join(f"{cause} {count}/{seeds}" if seeds > 1 else cause for cause, count in counts.items())
     return Cell(text, terms=tuple(counts), link=runs.log)
 
@@ -46,16 +78,16 @@ def cause_cell(runs: Runs) -> Cell:
 def with_floor(cell: Cell, *times: float | None) -> Cell:
     """For a ratio of those times."""
     is_floored = cell is not BLANK and any(each is not None and each < FLOOR for each in times)
-    return replace(cell, terms=(*cell.terms, terms.FLOORED)) if is_floored else cell
+    return replace(cell, terms=(*cell.terms, FLOORED)) if is_floored else cell
 
 
 def time_ratio_cell(over: float | None, under: float | None) -> Cell:
-    cell = with_floor(ratio_cell(ratio(over, under)), over, under)
-    return marked(cell, terms.TOO_SHORT) if is_short(over, under) else cell
+    cell = BLANK if over is None or under is None else with_floor(ratio_cell(ratio(over, under)), over, under)
+    return marked(cell, TOO_SHORT) if is_short(over, under) else cell
 
 
 def _unfinished(instances: Sequence[Runs]) -> dict[str, float]:
-    return mean_counts([each.cause for each in runs.by_seed] for runs in instances)
+    return mean_counts([_timed(each)[1] for each in runs.by_seed] for runs in instances)
 
 
 def _tally(instances: Sequence[Runs]) -> Cell:
@@ -68,24 +100,24 @@ def _tally(instances: Sequence[Runs]) -> Cell:
 def mean_entry(instances: Sequence[Runs], unread: Sequence[Runs] = ()) -> Entry:
     """The arithmetic mean time or, if some runs are unfinished, their count. `unread` are left out of it."""
     nodes_differ = any(runs.nodes_differ for runs in instances)
-    if not instances or not all(runs.is_finished for runs in instances):
-        unfinished = sum(_unfinished(instances).values())
+    if (unfinished := sum(_unfinished(instances).values())) or not instances:
         has_failed = nodes_differ or any(runs.status in FAILURES for runs in instances)
         rank = (math.inf if has_failed or math.isclose(unfinished, len(instances)) else unfinished, 0)
         is_ranked = bool(instances) and all(instances)
-        return Entry(with_marks(_tally([*instances, *unread]), instances), rank if is_ranked else None)
-    seconds = fmean(runs.seconds or 0 for runs in instances)
-    cell, spreads = seconds_cell(seconds), [runs.spread for runs in instances if runs.spread is not None]
+        return Entry(_qualified(_tally([*instances, *unread]), instances), rank if is_ranked else None)
+    seconds = fmean(mean_over_seeds([_timed(each)[0] or 0 for each in runs.by_seed], runs.time) for runs in instances)
+    cell = seconds_cell(seconds) if all(runs.is_finished for runs in instances) else rough_cell(seconds, 2)
+    spreads = [runs.spread for runs in instances if runs.spread is not None]
     if len(spreads) == len(instances) and seconds:
         cell = replace(cell, text=f"{cell.text} ±{100 * fmean(spreads) / seconds:.0f}%")
     if unread:
         cell = marked(cell, _tally(unread).text)
-    return Entry(with_marks(cell, instances), (math.inf if nodes_differ else 0, seconds))
+    return Entry(_qualified(cell, instances), (math.inf if nodes_differ else 0, seconds))
 
 
 def instance_entry(runs: Runs) -> Entry:
     entry = mean_entry([runs])
-    cell = replace(entry.cell, link=runs.log) if runs.is_finished else with_marks(cause_cell(runs), [runs])
+    cell = _qualified(cause_cell(runs), [runs]) if entry.cell.number is None else replace(entry.cell, link=runs.log)
     return Entry(cell, entry.rank)
 
 
@@ -117,7 +149,11 @@ def cells_of(
         own = [entries[column] for column in group]
         cells += [_ranked(entry, own if len(group) == 2 else list(entries.values())) for entry in own]
         if (over := baseline or group[0]) != group[-1]:
-            cells.append(time_ratio_cell(entries[over].cell.number, own[-1].cell.number))
+            pair = entries[over].cell, own[-1].cell
+            cell = time_ratio_cell(pair[0].number, pair[1].number)
+            cell = as_estimate(cell) if any(ABOUT in each.terms for each in pair) else cell
+            is_of_one_search = len({ALL_SOLUTIONS in each.marks for each in pair}) == 1
+            cells.append(cell if is_of_one_search else BLANK)
     return cells
 
 
@@ -130,12 +166,14 @@ def add_notes(table: ReportTable, grid: Grid, groups: Sequence[Group], baseline:
         table.best = f"The better of each pair{others} is"
     if any(runs.spread is not None for row in grid.rows for runs in grid.across(row)):
         table.notes.append("A time is the median of its repeats, ± half their range.")
+    if grid.is_in_turns and any("T/O" in cell.terms for row in table.rows for cell in row):
+        table.notes.append(f"An estimate above the limit of {notes.span(c.timeout for c in grid.columns)} s is a T/O.")
     table.notes += [*notes.on_time(grid), *notes.on_counts([grid])]
 
 
 def nodes_cell(grid: Grid, row: Row, columns: Sequence[ReportColumn]) -> Cell:
     """Of columns that should have the same."""
-    figures = (grid.at(row, column).figure(NODES) for column in columns if not column.outside)
+    figures = (grid.at(row, column).exact_nodes for column in columns if not column.outside)
     counts = {round(figure) for figure in figures if figure is not None}
     if len(counts) > 1:
         return Cell(f"{min(counts):,} to {max(counts):,}")

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from csprun.report import terms
+from csprun.report.runs.metrics import NODES, SEARCH_TIME
 from csprun.report.speedups import walks
 from csprun.report.speedups.instance import Speedup
 from csprun.report.speedups.pairs import Pair
 from csprun.report.speedups.timing import Sample
 from csprun.report.speedups.wording import bound_in_words
-from csprun.report.statistics import Estimate, ends
+from csprun.report.statistics import ends
 from csprun.report.table import BLANK, Cell, ReportTable, decimal_cell, integer_cell
 from csprun.report.tables import notes
 from csprun.report.tables.speedups import ENDS, basis, end_cells, mean_notes, remark_cell
+from csprun.report.tables.times import rough_cell
 
 _PARTS = ("tables", "rewritten", "other")
 
@@ -50,40 +52,33 @@ def instance_table(pairs: Sequence[Pair]) -> ReportTable:
         "Low and high are the ends of its 95% interval.",
         *notes.on_sweeps(pairs),
         *notes.on_seeds([pair.grid for pair in pairs]),
+        *notes.on_samples([pair.grid for pair in pairs]),
     ]
     if has_two_trees and any(each.has_two_searches and each.has_one_seed for p in pairs for each in p.speedups):
         table.notes.append("It does not cover the luck of a search, which --seeds measures.")
     return table
 
 
-def _rough_cells(estimate: Estimate | None) -> list[Cell]:
-    """Three digits, which is all that an estimate of a size can claim."""
-    cells = []
-    for value in ends(estimate):
-        text = f"{value or 0:#.3g}"
-        cells.append(Cell(f"{float(text):,.0f}" if 100 <= float(text) < 1e9 else text, value) if value else BLANK)
-    return cells
-
-
 def estimate_table(pairs: Sequence[Pair]) -> ReportTable | None:
     headers = ["series", "instance", "column", "draws", "nodes", "nodes low", "nodes high"]
     headers += ["seconds", "seconds low", "seconds high", "satisfiable"]
-    table = ReportTable("estimates", "Estimates of the search for all solutions, from samples", headers, names=3)
+    table = ReportTable("estimates", "Estimates from samples", headers, names=3)
     rows: dict[tuple[object, ...], dict[str, list[Cell]]] = {}  # a baseline is in several pairs, and is listed once
     for pair in pairs:
-        for each in (each for each in pair.speedups if each.samples and walks.estimated_nodes(each.column)):
+        for each in (each for each in pair.speedups if each.samples and walks.estimated(each.column, NODES)):
             is_satisfiable = any(Sample(run).is_satisfiable for _, run in each.samples)
             satisfiable = "yes" if is_satisfiable else "no" if each.column.is_unsatisfiable else "maybe"
+            search = remark_cell(terms.ALL_SOLUTIONS if each.column.is_of_all_solutions else None)
             own = rows.setdefault((pair.grid, each.row), {})
             for runs, name in zip(each.sides, (pair.baseline_label, pair.label), strict=True):
-                sizes = *_rough_cells(walks.estimated_nodes(runs)), *_rough_cells(walks.estimated_seconds(runs))
+                sizes = [rough_cell(end, 3) for m in (NODES, SEARCH_TIME) for end in ends(walks.estimated(runs, m))]
+                sizes[:3] = [integer_cell(runs.exact_nodes)] * 3 if runs.exact_nodes else sizes[:3]
                 names = map(Cell, (each.row.series, each.row.name, name))
-                own[name] = [*names, integer_cell(walks.draws(each)), *sizes, Cell(satisfiable)]
-    table.rows = [row for own in rows.values() for row in own.values()]
-    table.notes = [
-        "A search for one solution stops sooner, if there is one. Draws are the random subtrees in a sample."
-    ]
-    if any(row[headers.index("nodes low")] is not BLANK for row in table.rows):
+                own[name] = [*names, integer_cell(walks.draws(each)), *sizes, Cell(satisfiable), search]
+    table.rows = [row[:-1] for own in rows.values() for row in own.values()]
+    table.remarks = [row[-1] for own in rows.values() for row in own.values()]
+    table.notes.append("Draws are the random subtrees in a sample.")
+    if any(row[headers.index("seconds low")] is not BLANK for row in table.rows):
         table.notes.append("Low and high are the ends of 95% intervals.")
     if any(BLANK in row for row in table.rows):
         table.notes.append("A figure without an interval rests on too few draws, and can be out many times over.")
@@ -120,7 +115,7 @@ def series_table(pairs: Sequence[Pair]) -> ReportTable:
             cells += [decimal_cell(fmean(shares) if shares else None, 1), *end_cells(verdict.estimate)]
             remarks = remark_cell(tally, basis(verdict) if verdict.counted or not verdict.reason else None)
             table.rows.append([*cells, Cell(verdict.result), remarks])
-    table.notes = mean_notes(pairs)
+    table.notes = [*mean_notes(pairs), *notes.on_samples([pair.grid for pair in pairs])]
     if any(row[headers.index("Proportion (%)")] is not BLANK for row in table.rows):
         table.notes.append("Proportion is how often an adaptive algorithm took its second method.")
     elif all(len(pair.series) == 1 for pair in pairs):

@@ -13,6 +13,7 @@ from csprun.records.vote import tree_key
 from csprun.run.job import Job, RunResult, together
 from csprun.run.turns.profile import ENOUGH_LOOKS, Looks
 from csprun.run.turns.sampling import sample
+from csprun.run.turns.scout import Scout
 from csprun.run.turns.slices import walk_in_slices
 from csprun.run.turns.walkers import Walker, first_width, have_reached_the_end, started
 from csprun.run.turns.walking import propagate_root, walk
@@ -54,12 +55,14 @@ class _Comparison:
         self._startup, self._core = startup, _present_core() if core is None else core
         self._walks: dict[Job, list[Walker]] = {each: [] for each in job.each()}
         self._has_one_tree = len({tree_key(each.configuration) for each in self._walks}) == 1
+        self._scout = Scout(job)
 
     def results(self) -> list[RunResult]:
         walkers = self._one_walk(list(self._walks), may_sample=self._walk == "sample")
         self._keep(walkers)
         unfinished = [walker.job for walker in walkers if walker.figures.status == status.PARTIAL]
         if self._walk == "auto" and self._has_one_tree and len(unfinished) > 1 and _can_be_sampled(walkers):
+            self._scout.search(self._startup, self._core)
             for walker in self._one_walk(unfinished, may_sample=True):
                 self._walks[walker.job] = [walker]
         else:
@@ -67,6 +70,8 @@ class _Comparison:
         results: list[RunResult] = []
         for job, walks in self._walks.items():
             figures = replace(_figures_of(walks), startup_seconds=self._startup)
+            if walks[-1].sample:
+                figures = replace(figures, scout=self._scout.result)
             if not results and self._has_one_tree:
                 figures = replace(figures, shares=self._shares(walks[-1]))
             results.append(job.result(figures, walks[-1].fork.output.text))
@@ -81,11 +86,11 @@ class _Comparison:
         return walkers
 
     def _walk_in_step(self, walkers: list[Walker], may_sample: bool, width: int) -> None:
-        left = propagate_root(walkers, self._budget)
+        left, scouted = propagate_root(walkers, self._budget), self._scout.finished
         if may_sample and _can_be_sampled(walkers) and not have_reached_the_end(walkers):
-            sample(walkers, left, seed=secrets.randbits(32))
+            sample(walkers, left, secrets.randbits(32), scouted)
         else:
-            walk(walkers, left, width)
+            walk(walkers, left, width, size=scouted["nodes"] if scouted else 0)
 
     def _keep(self, walkers: list[Walker]) -> None:
         for walker in walkers:
@@ -123,7 +128,7 @@ class _Comparison:
                     walker.request("start_profiling")
                 propagate_root([walker], self._budget)
                 if baseline.sample:
-                    sample([walker], self._budget / 2, baseline.sample["seed"])
+                    sample([walker], self._budget / 2, baseline.sample["seed"], self._scout.finished)
                 elif baseline.position:
                     walk([walker], 2 * self._budget, last_node=baseline.position.steps)
                 if not walker.is_walking or (found := walker.request("profile")) is None:

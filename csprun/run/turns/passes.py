@@ -58,9 +58,20 @@ class Pass:
         terms = np.sqrt(lost_chances) * self._with_subtrees(amounts) / total
         return terms[lost_chances > 0]
 
-    def estimate(self, root_seconds: float) -> dict[str, Any]:
+    def _corrected(self, nodes: Floats, exact_nodes: int) -> tuple[float, Floats]:
+        """The seconds, and what each row adds to their error, if the draws are scaled to the nodes they stand for."""
+        is_drawn = self._weights > 1
+        drawn_nodes, drawn_seconds = nodes * is_drawn, self._seconds * is_drawn
+        scale = max(exact_nodes - nodes[~is_drawn].sum(), 0) / max(drawn_nodes.sum(), 1)
+        expected = drawn_nodes * drawn_seconds.sum() / max(drawn_nodes.sum(), 1)
+        return float(self._seconds.sum() + (scale - 1) * drawn_seconds.sum()), scale * (drawn_seconds - expected)
+
+    def estimate(self, root_seconds: float, exact_nodes: int | None = None) -> dict[str, Any]:
         """The `sample` of a record, which docs/results.md describes, without its seed."""
-        nodes, seconds = self._weighted(columns.NODES), root_seconds + float(self._seconds.sum())
+        nodes, seconds, errors = self._weighted(columns.NODES), float(self._seconds.sum()), self._seconds
+        if exact_nodes:
+            seconds, errors = self._corrected(nodes, exact_nodes)
+        seconds += root_seconds
         node_squares = self._error_terms(nodes, float(nodes.sum())) ** 2
         variance, fourth_powers = float(node_squares.sum()), float((node_squares**2).sum())
         choices = float(self._weighted(columns.CHOICES).sum())
@@ -72,6 +83,6 @@ class Pass:
             "nodes_variance": round(variance, 9),
             "nodes_freedom": round(variance**2 / fourth_powers, 2) if fourth_powers else None,
             "seconds": round(seconds, 6),
-            "terms": [round(1e6 * term) for term in self._error_terms(self._seconds, seconds).tolist()],
+            "terms": [round(1e6 * term) for term in self._error_terms(errors, seconds).tolist()],
             "proportion": round(100 * alternatives / choices, 3) if choices else None,
         }

@@ -62,11 +62,17 @@ class ColumnProcess:
     def _position(self) -> Position:
         return Position(self._solver.search.nodes, self._solver.search.branch.path, self._attempt.figures.answered)
 
+    def solution(self) -> list[int]:
+        return self._solver.search.solution.tolist()
+
     @cached_property
     def _sampler(self) -> Sampler:
         sampler = Sampler(self._solver.search)
         self._resume_sampler = start(sampler)
         return sampler
+
+    def end_passes_at(self, solution: list[int]) -> None:
+        self._sampler.first_solution[: len(solution)] = solution
 
     def begin_pass(self, seed: int, targets: Longs, pilot: int) -> None:
         self._sampler.begin_pass(seed, targets, pilot)
@@ -85,9 +91,9 @@ class ColumnProcess:
         """With the number of rows and of skips."""
         return Pass(self._sampler).bin_costs(), self._sampler.row_count, self._sampler.skips
 
-    def estimate(self) -> dict[str, Any]:
+    def estimate(self, exact_nodes: int | None) -> dict[str, Any]:
         root_seconds = self._attempt.figures.search_seconds or 0
-        found = Pass(self._sampler).estimate(root_seconds)
+        found = Pass(self._sampler).estimate(root_seconds, exact_nodes)
         return found | {"entered": self._sampler.entered, "is_satisfiable": self._sampler.solutions > 0}
 
     def start_profiling(self) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from csprun.engine.heuristic import NONE
 from csprun.engine.sampler import MOST_LEVEL
 from csprun.native import Longs
+from csprun.records.record import Scouted
 from csprun.run.turns.targets import Pilots
 from csprun.run.turns.walkers import Walker, next_width, still_walking, take_turn
 
@@ -45,8 +46,14 @@ class _Passes:
         return None
 
 
-def sample(walkers: list[Walker], budget: float, seed: int) -> None:
-    """Give each column that lasts its `sample`. Its turns are then the root and those of the last pass."""
+def sample(walkers: list[Walker], budget: float, seed: int, scouted: Scouted | None) -> None:
+    """Give each column that lasts its `sample`. Its turns are then the root and those of the last pass.
+
+    It is of the search that the scout has finished, if there is one, and otherwise of the search for all solutions.
+    """
+    if scouted and scouted["solution"]:
+        for walker in still_walking(walkers):
+            walker.request("end_passes_at", scouted["solution"])
     passes, pilots, number, is_worth_doubling = _Passes(walkers, seed), Pilots(), 0, True
     while is_worth_doubling:
         slowest = passes.make(_PILOTS_SHARE * budget, _NO_TARGETS, pilot=number)
@@ -66,5 +73,7 @@ def sample(walkers: list[Walker], budget: float, seed: int) -> None:
     allowed = max(budget - passes.spent, (1 - _PILOTS_SHARE) * budget)
     passes.make(allowed, pilots.targets(allowed))
     for walker in still_walking(walkers):
-        if estimate := walker.request("estimate"):
+        if estimate := walker.request("estimate", scouted and scouted["nodes"]):
             walker.sample = {"seed": seed} | estimate
+            if scouted and estimate["is_satisfiable"] != bool(scouted["solution"]):
+                walker.divergence = f"its search tree differs from that of the scout, which found {scouted['answer']}"

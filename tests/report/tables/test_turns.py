@@ -5,7 +5,7 @@ import pytest
 from csprun import load_results
 from csprun.errors import UsageError
 from csprun.report.build import build_report, comparison_as_data
-from tests.report.examples import notes, run, stored, table_for, texts
+from tests.report.examples import run, stored, table_for, texts
 from tests.report.speedups.examples import data_of, in_turns, sampled, start
 
 SHARES = {"shares": [{"tables": 0.1, "rewritten": 0.25, "other": 0.65}, None]}
@@ -59,7 +59,7 @@ def test_the_table_of_estimates_has_each_column_once(tmp_path):
         ("<mine>.py", "50,000", "0.500"),
         ("ct", "50,000", "3.00e+15"),
     ]
-    assert "A search for one solution stops sooner" in notes(table)
+    assert [remark.text for remark in table.remarks] == ["all solutions"] * 3
 
 
 def test_shares_are_those_of_the_baseline_alone(tmp_path):
@@ -110,7 +110,7 @@ def test_every_format_draws_comparisons_beside_other_runs(tmp_path, form):
 
 def test_a_table_of_the_other_kind_is_refused(tmp_path):
     with pytest.raises(UsageError, match="needs the runs of csprun bench"):
-        build_report([stored(tmp_path, RUNS)], only=["1"])
+        build_report([stored(tmp_path, RUNS)], only=["summary"])
     with pytest.raises(UsageError, match="needs the runs of csprun compare"):
         build_report([stored(tmp_path, [run("a", "ct")])], only=["verdict"])
 
