@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # Without stored bytecode, each of the tests' hundreds of starts would parse the libraries afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench reproduce reproduce-quick race test slow-tests examples lint clean
+.PHONY: bench reproduce race test slow-tests examples lint clean
 
 # Solve instances/smoke afresh, and print Tables 1 to 3.
 bench: $(VENV)/.runtime
@@ -16,13 +16,9 @@ bench: $(VENV)/.runtime
 race: $(VENV)/.runtime
 	$(BIN)/python benchmarks/race.py
 
-# The paper's families at the paper's limits. OPTIONS go to the script, as in OPTIONS='--jobs 8'.
+# Tables 1 to 3 on the paper's series, in about half an hour on two cores. OPTIONS go to the script.
 reproduce: $(VENV)/.runtime
 	$(BIN)/python benchmarks/reproduce.py $(OPTIONS)
-
-# A verdict on each of the paper's series, in under an hour on two cores.
-reproduce-quick: $(VENV)/.runtime
-	$(BIN)/python benchmarks/reproduce.py --quick --jobs 2 $(OPTIONS)
 
 # Many tests wait on other processes, so three workers keep two cores busy.
 test: lint

@@ -1,18 +1,21 @@
 """Test `csprun compare` against a truth that is known, or that is measured in another way.
 
 intervals  whole walks against runs of `csprun bench`, and samples against whole walks
+scout      samples of the real search, at an eighth of its time, against runs of `csprun bench`
 seeds      a randomised search against itself, under another parameter `seed`
 itself     ct against ct
 """
 
 import argparse
 import multiprocessing
+import os
 import random
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -42,6 +45,20 @@ SAMPLED = {
     "5-17-6-30-0.67": "str3,adaptive-str,ct",
     "8-18-4-15-0.85": "str3,adaptive-str,adaptive-ct",
 }
+MDD, STR = "mddc,adaptive-mddc", "str3,adaptive-str"
+SCOUTED = {
+    ("rand-3-24-fcd", 22): MDD,
+    ("rand-10-60", 2): STR,
+    ("MDD0.7", 4): MDD,
+    ("rand-15-23", 0): MDD,
+    ("rand-8-20", 3): MDD,
+    ("MDD0.7", 1): MDD,
+    ("tsp-25", 2): STR,
+    ("rand-3-20-fcd", 4): STR,
+    ("half-7-25", 95): MDD,
+    ("bdd-18", 3): MDD,
+}
+"""By series and seed, the longest first. Five are satisfiable, and none was used to choose a method or a constant."""
 SEEDED = "3-24-10-80-0.47"
 """Satisfiable, so that luck matters much."""
 BUDGETS = (0.3, 2)
@@ -143,6 +160,49 @@ def intervals(keep: Path) -> None:
         print_trials(groups | {"all": [each for trials in groups.values() for each in trials]})
 
 
+def scouted_trials(keep: Path, series: str, seed: int) -> list[Row]:
+    """Runs of `bench` alternate with samples, so that the machine's speed is the same for both."""
+    columns, name = SCOUTED[series, seed], f"{series}-{seed}"
+    if not (file := keep / "instances" / series / f"{name}.xml.lzma").exists():
+        command = [sys.executable, "-m", "csprun", "generate", series, f"--seed={seed}", f"--out={file.parent}"]
+        subprocess.run(command, check=True, capture_output=True)
+    rows = []
+    for repeat in (1, 2):
+        runs = csprun.bench(file, columns, repeat=repeat, jobs=1, out=keep / name / "truth")
+        budget = max(run.search_seconds or 0 for run in runs if run.repeat == 1) / 8
+        found = csprun.compare(file, columns, budget=budget, scout=60, jobs=1, out=keep / name / str(repeat))
+        rows += found["instances"]
+    old, new = (fmean(run.search_seconds or 0 for run in runs if run.alg == alg) for alg in columns.split(","))
+    truths = {"baseline_estimated_seconds": old, "estimated_seconds": new, "speedup": old / new}
+    facts = {(run.status, run.nodes) for run in runs}
+    return [row | {"truths": truths, "agrees": facts == {(row["answer"], row["exact_nodes"])}} for row in rows]
+
+
+def take_a_core(cores: "multiprocessing.Queue[int]") -> None:
+    os.sched_setaffinity(0, {cores.get()})
+
+
+def scout(keep: Path) -> None:
+    cores: multiprocessing.Queue[int] = multiprocessing.Queue()
+    for core in (own := sorted(os.sched_getaffinity(0))[:2]):
+        cores.put(core)
+    with ProcessPoolExecutor(len(own), initializer=take_a_core, initargs=(cores,)) as pool:
+        rows = [row for job in [pool.submit(scouted_trials, keep, *key) for key in SCOUTED] for row in job.result()]
+    lines, groups = [], dict[str, list[Trial]](seconds=[], speedup=[])
+    for row in rows:
+        lines.append([row[key] for key in ("instance", "alg", "answer", "exact_nodes", "agrees", "draws")])
+        for key, truth in row["truths"].items():
+            prefix = "" if key == "speedup" else f"{key}_"
+            trial = Trial({"value": row[key], "low": row[f"{prefix}low"], "high": row[f"{prefix}high"]}, truth)
+            groups["speedup" if key == "speedup" else "seconds"].append(trial)
+            lines[-1] += [truth, row[key]]
+    headers = ["instance", "column", "answer", "nodes", "as bench", "draws", "baseline s", "estimate", "column s"]
+    print(tabulate(lines, [*headers, "estimate", "speed-up", "estimate"], floatfmt=".2f"), end="\n\n")
+    print_trials(groups | {"all": [*groups["seconds"], *groups["speedup"]]})
+    for name, trials in groups.items():
+        print(f"Median error, {name}: {median(abs((each.row['value'] or 0) / each.truth - 1) for each in trials):.1%}")
+
+
 def verdicts(keep: Path, seeds: int, size: int) -> Iterator[str]:
     """The runs are made once. Each trial reports a random set of the instances, so trials share instances."""
     files, search, draw = generated(SEEDED, 30, keep), keep / "randomised.py", random.Random(0)
@@ -182,7 +242,7 @@ def load_the_memory() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    checks = {check.__name__: check for check in (intervals, seeds, itself)}
+    checks = {check.__name__: check for check in (intervals, scout, seeds, itself)}
     parser.add_argument("check", choices=checks)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="store the runs here, and resume them")
     parser.add_argument("--load", action="store_true", help="let another process load the memory in bursts")

@@ -122,7 +122,6 @@ class _Campaign:
             case Finished(job, results):
                 records = self._records_of(job, results)
                 self._recorder.append(*records)
-                job.scouted.extend(run.scout for run in records if run.scout and run.scout not in job.scouted)
                 if not held.pop(job, None):
                     progress.finished(job, records)
                 self._save_held()

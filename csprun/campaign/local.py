@@ -33,6 +33,7 @@ def run_locally(jobs: Sequence[Job], parallel: int | None) -> Generator[Event, N
     def run(slot: Slot, job: Job) -> None:
         events.put(Started(job))
         results = slot.run(job, lambda text: events.put(Compiling(text)), lambda text: events.put(Delayed(job, text)))
+        job.scouted.extend(filter(None, (result.record.scout for result in results)))
         events.put(Finished(job, results))
 
     def serve(slot: Slot) -> None:

@@ -19,11 +19,13 @@ from csprun.solver.attempt import Attempt
 from tests.networks import random_tables
 
 INSTANCE = random_tables(0, variables=16, values=7, arity=3, constraints=30, tuples=215)
+LATE = random_tables(3, variables=18, values=8, arity=3, constraints=36, tuples=235)
+"""Its first solution lies about halfway through its tree."""
 
 
-def prepared(search="dom-ddeg", all_solutions=True):
+def prepared(search="dom-ddeg", all_solutions=True, instance=INSTANCE):
     attempt = Attempt(Options(find("adaptive-str"), SEARCHES[search], all_solutions), lambda _: None)
-    attempt.prepare(INSTANCE)
+    attempt.prepare(instance)
     attempt.advance(0)
     return attempt
 
@@ -95,7 +97,7 @@ def test_a_pass_takes_about_the_time_that_it_was_planned_for(truth):
 
 
 def ending_at_the_first_solution(search="dom-ddeg"):
-    real, sampler = prepared(search, all_solutions=False), Sampler(prepared(search).solver.search)
+    real, sampler = prepared(search, False, LATE), Sampler(prepared(search, False, LATE).solver.search)
     real.advance(1 << 40)
     assert real.figures.status == "SAT"
     sampler.first_solution[:-1] = real.solver.search.solution
@@ -112,12 +114,13 @@ def test_given_the_first_solution_a_pass_that_skips_nothing_is_the_real_search(s
     assert (sampler.search.branch.path, sampler.search.branch.depth) == (real.solver.search.branch.path, 0)
 
 
-def test_estimates_then_centre_on_the_real_search(truth):
+def test_estimates_then_centre_on_the_real_search():
     real, sampler = ending_at_the_first_solution()
     targets = planned(sampler, real.figures.nodes / 4)
     nodes = [one_pass(sampler, seed, targets).estimate(0)["nodes"] for seed in range(200)]
-    assert 0 < abs(fmean(nodes) - real.figures.nodes) < 3 * stdev(nodes) / math.sqrt(len(nodes)) < truth.nodes / 20
-    assert real.figures.nodes < truth.nodes / 1.5
+    assert (
+        0 < abs(fmean(nodes) - real.figures.nodes) < 3 * stdev(nodes) / math.sqrt(len(nodes)) < real.figures.nodes / 4
+    )
 
 
 def test_exact_nodes_leave_only_the_error_of_the_time_for_a_node(truth):

@@ -1,4 +1,4 @@
-"""The scout in real comparisons. A budget of a millisecond finishes no tree here, and the scout's minute does."""
+"""The scout in real comparisons. A budget of ten microseconds finishes no tree here, and the scout's minute does."""
 
 import json
 
@@ -10,19 +10,19 @@ from csprun.records.options import Limits
 from csprun.run.job import Comparison, InstanceFile, Job
 from csprun.run.turns import comparison, scout
 from tests.helpers import csprun, pigeons, records_in, write
-from tests.run.test_sampling import INSTANCE
+from tests.run.test_sampling import LATE
 from tests.run.test_turns import FAULTY
 
 
 @pytest.fixture
 def satisfiable(tmp_path):
-    api.write(INSTANCE, tmp_path / "sat.xml")
+    api.write(LATE, tmp_path / "sat.xml")
     return tmp_path / "sat.xml"
 
 
 def compared(path, allowed=60.0, scouted=(), algs=("ct", "str2"), seed=0):
     columns = tuple(column.under(seed) for column in columns_for(algs, (), "dom-ddeg"))
-    turns = Comparison(columns, 0.001, "auto", allowed)
+    turns = Comparison(columns, 1e-5, "auto", allowed)
     job = Job(InstanceFile.at(path), columns[0], Limits(), comparison=turns, scouted=list(scouted))
     return [result.record for result in comparison.run_in_turns(job, 0, None)]
 
@@ -57,10 +57,7 @@ def test_another_tree_than_its_own_is_not_scouted(satisfiable, monkeypatch):
 
 
 def test_columns_that_all_lose_its_solution_are_wrong(satisfiable, tmp_path):
-    value = api.solve(satisfiable).solution[api.read(satisfiable).names[0]]
-    fault = (
-        f"table = Table(table.tuples[table.tuples[:, 0] != {value}], table.sizes) if scope[0].variable == 0 else table"
-    )
+    fault = "table = Table(table.tuples[::2], table.sizes) if scope[0].variable == 0 else table"
     unsound = write(tmp_path / "unsound.py", FAULTY.format(fault))
     runs = compared(satisfiable, algs=[f"a={unsound}", f"b={unsound}"])
     assert [(run.status, "that of the scout" in run.message) for run in runs] == [("WRONG", True)] * 2
