@@ -129,10 +129,16 @@ def test_the_hash_of_an_instance_covers_its_content_alone():
 
 def test_an_outside_solver_gets_an_instance_as_a_file_and_a_wrong_answer_warns(tmp_path):
     script = write(tmp_path / "say.sh", 'grep -q "<supports> 2 " "$1" && printf "s SATISFIABLE\\nv 2\\n"')
-    instances = [at_most(2, name="../a"), csprun.from_arrays([2], [((0,), [2])], name="b")]
+    instances = [at_most(2, name="../a"), csprun.from_arrays([3], [((0,), [2]), ((0,), [1])], name="b")]
     with pytest.warns(UserWarning, match="WRONG|wrong"):
         runs = csprun.bench(instances, solver=f"say=sh {script} {{}}")
     assert [(run.instance, run.status, run.log) for run in runs] == [("../a", "SAT", None), ("b", "WRONG", None)]
+
+
+def test_an_outside_solver_gets_no_variable_twice_in_a_scope(tmp_path):
+    script = write(tmp_path / "say.sh", 'grep -qF "x[0] x[1] </list> <supports> (1,0) <" "$1" && echo s UNKNOWN')
+    instance = csprun.from_arrays([2, 2], [((0, 0, 1), [[0, 1, 0], [1, 1, 0]])])
+    assert [run.status for run in csprun.bench(instance, solver=f"say=sh {script} {{}}")] == ["UNKNOWN"]
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from csprun.model.constraints import Extension
 from csprun.model.instance import Instance
+from csprun.model.tables import is_plain_table
 from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
@@ -20,6 +21,7 @@ from csprun.run.peers.verdict import verdict
 from csprun.run.process.forked import Channel, untimed
 from csprun.run.process.watch import Watch
 from csprun.solver.attempt import facts_of
+from csprun.xcsp.portable import portable
 from csprun.xcsp.source import utf8_chunks
 from csprun.xcsp.writer import refuse_symbols, written_names, xcsp3_chunks
 
@@ -72,6 +74,8 @@ def _prepare(file: InstanceFile, copy: Path, channel: Channel) -> OSError | None
     channel.send_figures(facts_of(instance))
     if not is_copied:
         refuse_symbols(instance)
+        if all(map(is_plain_table, instance.constraints)):  # arrays may hold all that XCSP 2 allows
+            instance = portable(instance)
     try:
         with copy.open("wb") as stream:
             stream.writelines(utf8_chunks(Path(file.location)) if is_copied else xcsp3_chunks(instance))
