@@ -46,7 +46,7 @@ def _command(runs: list[Record]) -> tuple[list[str], tuple[str, ...]]:
     lists = _lists(sorted(runs, key=lambda run: order.index(run.alg)))
     options = {key: ",".join(lists[key]) for key in ("search", "encoding") if not last.outside}
     options |= {"timeout": f"{last.timeout:.12g}", "memory": f"{last.memory_mb:.12g}M", "nodes": f"{last.node_limit}"}
-    options |= {"budget": f"{last.budget}", "walk": f"{last.walk_option}", "scout": f"{vars(last).get('scout_option')}"}
+    options |= {"budget": f"{last.budget}", "walk": f"{last.walk_option}", "scout": f"{last.scout_option}"}
     options |= {"seeds": f"{max(run.seed for run in runs) + 1}", "repeat": f"{max(run.repeat for run in runs)}"}
     words = [f"--{key}={value}" for key, value in options.items() if value != "None"] + ["--counters"] * last.counting
     words = [word for word in words if word not in ("--seeds=1", "--repeat=1", "--encoding=none")]
