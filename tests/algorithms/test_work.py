@@ -64,7 +64,7 @@ WORK = {
     ("adaptive-ct", "long"): (87.805, 164, 34027, 313, 5144),
     ("adaptive-ct", "starred"): (100.0, 375, 24407, 848, 8832),
     ("adaptive-ct", "blocks"): (95.539, 919, 156641, 2446, 42136),
-    ("adaptive-ct", "packed"): (94.059, 202, 153356, 965, 21648),
+    ("adaptive-ct", "packed"): (94.059, 202, 123704, 965, 22048),
     ("adaptive-ct", "value list"): (50.602, 498, 814834, 2662, 16616),
     ("adaptive-ct", "narrow binary"): (100.0, 245, 2438, 120, 0),
     ("adaptive-ct", "wide binary"): (100.0, 932, 99840, 2438, 0),

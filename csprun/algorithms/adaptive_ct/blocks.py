@@ -1,9 +1,11 @@
 """The live tuples as a bit set in blocks of one vector each, and the switch to a list once few are left."""
 
+import math
 from functools import cache, lru_cache
 
 import numpy as np
 
+from csprun.algorithms.adaptive_ct import dense
 from csprun.algorithms.adaptive_ct.thresholds import Thresholds
 from csprun.algorithms.ct import set_bits
 from csprun.propagator import (
@@ -20,11 +22,13 @@ from csprun.propagator import (
     Table,
     TablePropagator,
     aligned_zeros,
+    bit,
     full_mask,
     is_counting,
     lane_bit_counts,
     lane_sum,
     load_lanes,
+    lowest_bit,
     nonzero_lanes,
     ones,
     read_only,
@@ -85,6 +89,10 @@ class Blocks(TablePropagator):
     has_matrix: bool
     """False for a table that is too short or too wide for bits, and so becomes a list in the first call."""
     matrix: Matrix
+    first_bits: Longs
+    """Where the table's tuples are in `product`, if it is numbered as one."""
+    period: int
+    """Then, the combinations of the second half of its scope. Otherwise 0."""
     tuple_count: int
     list_threshold: int
     """The bits become a list when at most this many tuples are live."""
@@ -100,8 +108,12 @@ class Blocks(TablePropagator):
     ) -> None:
         super().__init__(scope, table)
         self.has_matrix = len(table) > list_threshold and table.literals <= thresholds.widest_bits * table.arity
+        self.product, self.first_bits, self.period = None, self.seen[:0], 0
         if self.has_matrix:
-            self.matrix = table.shared(Matrix)
+            products = dense.OF_TRAIL.setdefault(self.trail, dense.WholeProducts(thresholds.product_growth))
+            if found := table.shared(products.holding):
+                (self.product, self.first_bits), self.period = found, math.prod(table.sizes[table.arity // 2 :])
+            self.matrix = (self.product or table).shared(Matrix)
             self.residues = np.zeros(len(self.matrix.rows), np.int32)
         else:
             self.matrix, self.residues = _placeholders()
@@ -148,13 +160,13 @@ class Blocks(TablePropagator):
             self.live_tuples += lane_sum(lane_bit_counts(load_lanes(self.trail.store, self.frame + LANES * k)))
 
     def fill_frame(self) -> None:
-        count, store = whole_vectors(word_count(self.tuple_count)) // LANES, self.trail.store
+        count, store = whole_vectors(len(self.first_bits) or word_count(self.tuple_count)) // LANES, self.trail.store
         frame = self.new_frame(count)
         for k in range(count):
             store[frame - 1 - k] = LANES * k
         for w in range(LANES * count):
             left = self.tuple_count - 64 * w
-            store[frame + w] = -1 if left >= 64 else ~(-1 << max(left, 0))
+            store[frame + w] = self.first_bits[w] if self.period else -1 if left >= 64 else ~(-1 << max(left, 0))
         self.block_count = count
 
     def new_frame(self, count: int) -> int:
@@ -230,16 +242,40 @@ class Blocks(TablePropagator):
         )
 
     def make_list(self, live: int) -> None:
+        start = self.trail.allocate(live + LANES)
+        if self.period:
+            self.list_from_product(self.trail.store[start:], live)
+        else:
+            self.list_from_table(start)
+        self.frame, self.list_length, self.block_count = start, live, 0
+        self.frame_epoch = self.trail.epoch
+
+    def list_from_table(self, at: int) -> None:
         store, frame = self.trail.store, self.frame
-        start = at = self.trail.allocate(live + LANES)
         for k in range(self.block_count):
             for lane in ones(nonzero_lanes(load_lanes(store, frame + LANES * k))):
                 first = 64 * (store[frame - 1 - k] + lane)
                 for position in ones(store[frame + LANES * k + lane]):
                     store[at] = self.entry(first + position)
                     at += 1
-        self.frame, self.list_length, self.block_count = start, live, 0
-        self.frame_epoch = self.trail.epoch
+
+    def list_from_product(self, entries: Longs, live: int) -> None:
+        """Words wait in a queue and give one bit a turn, so no branch is mispredicted. That pays only because an entry
+        is the sum of its two halves, which are few enough to stay in the cache."""
+        store, words, end = self.trail.store, self.trail.store[self.trail.used :], 0
+        for k in range(self.block_count):
+            w = store[self.frame - 1 - k]
+            for lane, word in enumerate(store[self.frame + LANES * k :][:LANES]):
+                entries[end], words[end] = 64 * (w + lane), word
+                end += word != 0
+        inverse = (1 << 40) // self.period + 1
+        for k in range(live):
+            first, word = entries[k], words[k]
+            t, rest = first + lowest_bit(word), word ^ bit(lowest_bit(word))
+            high = (t * inverse >> 40) * self.period  # exact for `dense.LARGEST`, and faster than a division
+            entries[k] = self.entry(high) - self.entry(0) + self.entry(t - high)
+            entries[end], words[end] = first, rest
+            end += rest != 0
 
     def list_target(self) -> int:
         """Where a scan writes the entries that it keeps."""

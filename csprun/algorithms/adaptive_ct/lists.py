@@ -113,7 +113,7 @@ class WordCodes(NarrowBlocks):
         super().__init__(scope, table, self.list_threshold_for(table, thresholds), thresholds)
         fields = _fields(table.sizes, table.starred)
         self.starts, self.stars, self.tuples = fields.starts, fields.stars.item(0), table.tuples
-        self.codes = table.shared(_codes) if self.has_matrix else fields.scratch
+        self.codes = (self.product or table).shared(_codes) if self.has_matrix else fields.scratch
 
     def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
         return thresholds.list_threshold(thresholds.packed_list, word_count(len(table)))
@@ -209,7 +209,7 @@ class VectorCodes(NarrowBlocks):
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         list_threshold = thresholds.list_threshold(thresholds.vector_list, 2 * word_count(len(table)))
         super().__init__(scope, table, list_threshold, thresholds)
-        self.codes, self.fields = table.shared(_codes), _fields(table.sizes, table.starred)
+        self.codes, self.fields = (self.product or table).shared(_codes), _fields(table.sizes, table.starred)
 
     def entry(self, t: int) -> int:
         return LANES * t

@@ -14,10 +14,13 @@ from csprun.propagator import (
     Lanes,
     Longs,
     Table,
+    bit,
     bit_count,
+    highest_bit,
     lane_bits,
     lane_union,
     load_lanes,
+    lowest_bit,
     ones,
     read_only,
     same_lanes,
@@ -48,6 +51,12 @@ def _packed(table: Table) -> Longs:
     return packed
 
 
+def _take_two(variables: int) -> tuple[int, int, int]:
+    """Two of a set, or its only one twice, and the rest. A pass that handles two costs little more than for one."""
+    i, j = lowest_bit(variables), highest_bit(variables)
+    return i, j, variables & ~(bit(i) | bit(j))
+
+
 class PackedLanes(NarrowBlocks):
     packed: Longs
     bits: int
@@ -56,7 +65,7 @@ class PackedLanes(NarrowBlocks):
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         list_threshold = thresholds.list_threshold(thresholds.tuple_list, 2 * word_count(len(table)))
         super().__init__(scope, table, list_threshold, thresholds)
-        self.packed, self.bits = table.shared(_packed), _field_bits(table)
+        self.packed, self.bits = (self.product or table).shared(_packed), _field_bits(table)
 
     def entry(self, t: int) -> int:
         return self.packed[t]
@@ -87,31 +96,33 @@ class PackedLanes(NarrowBlocks):
         return changed, free
 
     def drop_invalid(self, changed: int) -> None:
-        source, count, target = self.frame, self.list_length, self.list_target()
-        for i in ones(changed):
-            source, count = target, self.copy_valid(i, source, count, target)
-        if changed:
-            self.keep_list(target, count)
-
-    def copy_valid(self, i: int, source: int, count: int, target: int) -> int:
-        """Copy the tuples whose value of variable `i` is present, and return how many there are."""
-        store, removed = self.trail.store, same_lanes(~self.scope[i].words[0])
-        at, end = source, target
-        while at < source + count:
-            tuples = load_lanes(store, at)
-            end = store_where_zero(store, end, tuples, self.value_bits(tuples, i) & removed)
-            at += LANES
-        store_lanes(store, end, same_lanes(_PADDING))
-        return end - target
+        store = self.trail.store
+        while changed:
+            i, j, changed = _take_two(changed)
+            not_i, not_j = same_lanes(~self.scope[i].words[0]), same_lanes(~self.scope[j].words[0])
+            at, stop = self.frame, self.frame + self.list_length
+            end = target = self.list_target()
+            while at < stop:
+                tuples = load_lanes(store, at)
+                removed = self.value_bits(tuples, i) & not_i | self.value_bits(tuples, j) & not_j
+                end = store_where_zero(store, end, tuples, removed)
+                at += LANES
+            store_lanes(store, end, same_lanes(_PADDING))
+            self.keep_list(target, end - target)
 
     def filter_by_list(self, changed: int, to_filter: int) -> int:
-        for i in ones(to_filter):
-            union, at = same_lanes(0), self.frame
+        left = to_filter
+        while left:
+            i, j, left = _take_two(left)
+            of_i, of_j, at = same_lanes(0), same_lanes(0), self.frame
             while at < self.frame + self.list_length:
-                union |= self.value_bits(load_lanes(self.trail.store, at), i)
+                tuples = load_lanes(self.trail.store, at)
+                of_i, of_j = of_i | self.value_bits(tuples, i), of_j | self.value_bits(tuples, j)
                 at += LANES
-            self.scope[i].keep(0, lane_union(union))
+            self.scope[i].keep(0, lane_union(of_i))
+            self.scope[j].keep(0, lane_union(of_j))
             self.mark_seen(i)
+            self.mark_seen(j)
         for i in ones(changed & ~to_filter):
             self.mark_seen(i)
         return self.outcome()

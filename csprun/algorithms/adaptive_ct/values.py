@@ -52,7 +52,7 @@ class ValueList(Blocks):
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         growth = word_count(len(table)) + 2 * table.literals // table.arity
         super().__init__(scope, table, thresholds.list_threshold(thresholds.value_list, growth), thresholds)
-        self.columns, self.marks = table.shared(columns), table.shared(_marks)
+        self.columns, self.marks = (self.product or table).shared(columns), table.shared(_marks)
         self.seen_masks = full_masks(table.sizes).copy() if self.has_matrix else np.zeros(0, np.int64)
         self.mask_starts = _mask_starts(table.sizes)
 
@@ -156,7 +156,7 @@ class PackedValues(ValueList):
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
         super().__init__(scope, table, thresholds)
-        self.packed, self.bits = table.shared(_packed), 64 // table.arity
+        self.packed, self.bits = (self.product or table).shared(_packed), 64 // table.arity
 
     def entry(self, t: int) -> int:
         return self.packed[t]
