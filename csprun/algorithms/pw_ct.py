@@ -57,9 +57,9 @@ class PwCt(CompactTable):
 
     @classmethod
     def post_all(cls, constraints: list[tuple[list[Domain], Table]], network: NetworkInProgress) -> None:
-        scopes = [[x.variable for x in scope] for scope, _ in constraints]
-        overlaps = overlaps_of(scopes)
-        tables = _without_unmatched_blocks([table for _, table in constraints], scopes, overlaps)
+        places = [{x.variable: i for i, x in enumerate(scope)} for scope, _ in constraints]
+        overlaps = overlaps_of(list(map(list, places)))
+        tables = _without_unmatched_blocks([table for _, table in constraints], places, overlaps)
         overlapping = {k for holders in overlaps.values() for k in holders}
         posted = {}
         for k, (scope, _) in enumerate(constraints):
@@ -68,7 +68,7 @@ class PwCt(CompactTable):
             network.add(posted.get(k) or CompactTable(scope, tables[k]))
         own: dict[int, list[tuple[Side, Overlap]]] = {k: [] for k in posted}
         for variables, holders in overlaps.items():
-            overlap = Overlap([Side(posted[k], [scopes[k].index(x) for x in variables]) for k in holders])
+            overlap = Overlap([Side(posted[k], [places[k][x] for x in variables]) for k in holders])
             for k, side in zip(holders, overlap.sides, strict=True):
                 own[k].append((side, overlap))
         for k, sides in own.items():
@@ -185,7 +185,7 @@ class BlockCheck(Propagator):
                 self.lost[w] ^= side.block_word(self.values, w, self.lost[w])
 
 
-def _without_unmatched_blocks(tables: list[Table], scopes: list[list[int]], overlaps: Overlaps) -> list[Table]:
+def _without_unmatched_blocks(tables: list[Table], places: list[dict[int, int]], overlaps: Overlaps) -> list[Table]:
     """The step at the root. Afterwards, a block is either in all the tables of its overlap or in none."""
     tuples = [table.tuples for table in tables]
     overlaps_on: list[list[tuple[int, ...]]] = [[] for _ in tables]
@@ -196,7 +196,7 @@ def _without_unmatched_blocks(tables: list[Table], scopes: list[list[int]], over
     while queue:
         variables = queue.popleft()
         holders = overlaps[variables]
-        matched = matched_rows([tuples[k][:, [scopes[k].index(x) for x in variables]] for k in holders])
+        matched = matched_rows([tuples[k][:, [places[k][x] for x in variables]] for k in holders])
         for k, is_matched in zip(holders, matched, strict=True):
             if not is_matched.all():
                 tuples[k] = tuples[k][is_matched]

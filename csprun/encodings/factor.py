@@ -13,11 +13,12 @@ import numpy as np
 from csprun.encoding import Instance, Rows, UnsupportedError, allowed_tuples, matched_rows, overlaps_of, row_numbers
 
 Scope = tuple[int, ...]
-Table = tuple[Scope, Rows]
+Table = tuple[dict[int, int], Rows]
+"""The column of each variable, and the tuples."""
 
 
 def _projections(factor: Scope, tables: list[Table]) -> list[Rows]:
-    return [tuples[:, [scope.index(x) for x in factor]] for scope, tuples in tables]
+    return [tuples[:, [scope[x] for x in factor]] for scope, tuples in tables]
 
 
 def _delete_unmatched(tables: dict[int, Table], factors: dict[Scope, list[int]]) -> None:
@@ -25,7 +26,8 @@ def _delete_unmatched(tables: dict[int, Table], factors: dict[Scope, list[int]])
     for factor, holders in factors.items():
         matched = matched_rows(_projections(factor, [tables[k] for k in holders]))
         for k, is_matched in zip(holders, matched, strict=True):
-            tables[k] = tables[k][0], tables[k][1][is_matched]
+            if not is_matched.all():
+                tables[k] = tables[k][0], tables[k][1][is_matched]
         if not matched[0].any():
             return
 
@@ -36,14 +38,15 @@ def encode(instance: Instance, most_cells: int = 100_000_000) -> Instance:
     tables: dict[int, Table] = {}  # those that overlap, written out as plain supports
     room = most_cells
     for k in sorted({k for holders in factors.values() for k in holders}):
-        tables[k] = allowed_tuples(instance, *everything[k], are_conflicts=k >= len(supports), most_cells=room)
-        room -= tables[k][1].size
+        variables, tuples = allowed_tuples(instance, *everything[k], are_conflicts=k >= len(supports), most_cells=room)
+        tables[k] = {x: i for i, x in enumerate(variables)}, tuples
+        room -= tuples.size
         if room < 0:
             raise UnsupportedError(f"its tables would hold over most_cells={most_cells:,} values")
     _delete_unmatched(tables, factors)
     for scope, tuples in tables.values():
         if not len(tuples):
-            return instance.replace(supports=[(scope, tuples)], conflicts=[])
+            return instance.replace(supports=[(tuple(scope), tuples)], conflicts=[])
     cells = sum(tuples.size for _, tuples in tables.values())
     if cells + sum(len(tables[k][1]) for holders in factors.values() for k in holders) > most_cells:
         raise UnsupportedError(f"its {len(factors):,} factors would take it over most_cells={most_cells:,} values")

@@ -23,7 +23,8 @@ def encode(instance: Instance, most_cells: int = 100_000_000) -> Instance:
     known: dict[object, list[Rows]] = {}  # constraints that share a table and their domains share its links too
     cells = 0
     for scope, tuples, are_conflicts in tables:
-        key = id(tuples), *(id(instance.domains[x]) for x in scope), *map(scope.index, scope)
+        places = {x: i for i, x in enumerate(scope)}
+        key = id(tuples), *(id(instance.domains[x]) for x in scope), *map(places.get, scope)
         if key not in known:
             _, allowed = allowed_tuples(
                 instance, scope, tuples, are_conflicts=are_conflicts, keep_stars=True, most_cells=most_cells - cells
@@ -34,5 +35,5 @@ def encode(instance: Instance, most_cells: int = 100_000_000) -> Instance:
         if cells > most_cells:
             raise UnsupportedError(f"its binary tables would hold over most_cells={most_cells:,} values")
         hidden.append(max(len(links[0]), 1))  # a domain cannot be empty, though its tables can
-        supports += [((new_variable, x), link) for x, link in zip(dict.fromkeys(scope), links, strict=True)]
+        supports += [((new_variable, x), link) for x, link in zip(places, links, strict=True)]
     return instance.replace(supports=supports, conflicts=[], hidden=hidden)

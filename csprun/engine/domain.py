@@ -25,6 +25,7 @@ from csprun.native import (
 
 _FEW_WORDS = 16
 """A mask of up to this many words is saved whole, once a level; a longer one word by word as it changes."""
+RECENT = 1024
 
 
 class Changes(Compiled):
@@ -32,6 +33,9 @@ class Changes(Compiled):
 
     variables: Ints
     count: int
+    total: int
+    recent: Ints
+    """The variable of change `k` of the run's `total` is at `k % RECENT`. It is kept only with the sparse sets."""
     may_postpone: bool
     """Whether the running propagator may postpone its work until the others reach a fixpoint."""
     is_postponed: bool
@@ -41,8 +45,8 @@ class Changes(Compiled):
     alternatives: int
 
     def __init__(self, variables: int) -> None:
-        self.variables = np.zeros(variables, np.int32)
-        self.count = self.choices = self.alternatives = 0
+        self.variables, self.recent = np.zeros(variables, np.int32), np.zeros(RECENT, np.int32)
+        self.count = self.total = self.choices = self.alternatives = 0
         self.may_postpone, self.is_postponed, self.keeps_sparse_sets = False, False, True
 
 
@@ -184,8 +188,12 @@ class Domain(Compiled):
     def _note_change(self) -> None:
         if not self.is_changed:
             self.is_changed, self.size_before, self.word_before = True, self.size, self.words[0]
-            self.changes.variables[self.changes.count] = self.variable
-            self.changes.count += 1
+            changes = self.changes
+            changes.variables[changes.count] = self.variable
+            changes.count += 1
+            if changes.keeps_sparse_sets:
+                changes.recent[changes.total & (RECENT - 1)] = self.variable
+                changes.total += 1
             if self.saved_in != self.trail.epoch and not self.is_wide:
                 self.saved_in = self.trail.epoch
                 w = 0

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from csprun.algorithms.ct import CompactTable
 from csprun.algorithms.mddc import Mddc
+from csprun.algorithms.str2 import Str2ByColumns
 from csprun.engine.domain import Domain
 from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
@@ -52,7 +53,8 @@ class Picker:
         self._formulas = 0
         """How many of the parts so far are in the budget of tuples."""
         self._tabulated_tests: set[RangeTest] = set()
-        self._test_tuples = 0
+        self._wide_formulas: set[Formula] = set()
+        self._test_tuples = self._wide_bits = 0
 
     def pick(self, part: Part) -> Propagator:
         match definition := part.definition:
@@ -69,7 +71,7 @@ class Picker:
             case RangeTest():
                 propagator = self._for_test(part, definition)
             case Formula():
-                propagator = self._on_algorithm(part, definition.allowed)
+                propagator = self._for_formula(part, definition)
         self._formulas += isinstance(definition, Formula)
         self.propagators.append(propagator)
         return propagator
@@ -115,6 +117,18 @@ class Picker:
         if automaton.diagram is None:
             return NondeterministicAutomaton(self._scope(part), *automaton.arcs)
         return Mddc(self._scope(part), automaton.diagram)
+
+    def _for_formula(self, part: Part, formula: Formula) -> Propagator:
+        table = formula.allowed
+        is_wide = self._algorithm.accepts_best_form and table.arity > 2 and table.literals > table_rule.FEW_LITERALS
+        if is_wide and formula not in self._wide_formulas:
+            if self._wide_bits > table_rule.MOST_WIDE_BITS:
+                if self._schedules:
+                    self.schedule[len(self.propagators)] = table.shared(wake_sizes)
+                return Str2ByColumns(self._scope(part), table)
+            self._wide_formulas.add(formula)
+            self._wide_bits += table.literals * len(table)
+        return self._on_algorithm(part, table)
 
     def _for_inequality(self, part: Part, inequality: Inequality) -> Propagator:
         # `Linear` lacks the wake sizes of a binary table, and queues changed variables in the order of its weights.

@@ -44,6 +44,9 @@ MOST_GROWTH_OF_STARS = 100
 """Conflicts keep their stars if expanding them would multiply the size by more than this."""
 MOST_INEQUALITY_COMBINATIONS = 256
 WIDEST_BINARY_INEQUALITY = 64
+FEW_LITERALS = 256
+MOST_WIDE_BITS = 1 << 30
+"""Expressions with more literals run on STR2 once their bit matrices are this large. Equal tables count once."""
 
 # A flag for a test of one variable, such as `x = 5`. Its table is as long as the domain, and `InRanges` prunes equally.
 WIDEST_TABULATED_TEST = 256

@@ -1,7 +1,8 @@
 """Unrolls an automaton or an `mdd` into a reduced diagram, without listing its tuples."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -52,23 +53,34 @@ class UnrolledAutomaton:
         return joined(self._layers)
 
 
+def _reachable(machine: Machine, domains: Sequence[Values]) -> Iterator[tuple[int, IntGrid]]:
+    """For each variable, how many transitions leave the states reached, and the arcs of those that it can take."""
+    sources, labels, targets = np.unique(machine.transitions, axis=0).T.copy()
+    by_id, reached = {id(domain): domain for domain in domains}, np.int32(machine.start).tobytes()
+
+    @lru_cache(maxsize=16)  # most automata soon repeat a few layers
+    def step(reached: bytes, domain_id: int) -> tuple[int, IntGrid, bytes]:
+        states, domain = np.frombuffer(reached, np.int32), by_id[domain_id]
+        taken, _ = spans(sources.searchsorted(states), sources.searchsorted(states, "right"))
+        numbers = np.minimum(domain.searchsorted(labels[taken]), len(domain) - 1)
+        arcs = np.column_stack([sources[taken], numbers, targets[taken]])[domain[numbers] == labels[taken]]
+        return len(taken), arcs.astype(np.int32), np.unique(arcs[:, 2]).astype(np.int32).tobytes()
+
+    for domain in domains:
+        tried, arcs, reached = step(reached, id(domain))
+        yield tried, arcs
+
+
 def unrolled(machine: Machine, domains: Sequence[Values]) -> list[IntGrid]:
     """For each variable, the sorted arcs (node, value's number, node) that lie on an accepting path.
 
     Nodes are numbered layer by layer from the start, 0, to one end. Every layer is empty if no word is accepted.
     """
-    transitions = np.unique(machine.transitions, axis=0)
-    sources, labels, targets = transitions.T
-    states, layers, total = np.array([machine.start]), [], 0
-    for domain in domains:
-        taken, _ = spans(sources.searchsorted(states), sources.searchsorted(states, "right"))
-        if (total := total + len(taken)) > limits.LIST_ITEMS:
+    if len(machine.transitions) * len(domains) > limits.LIST_ITEMS:  # count first, and keep nothing
+        totals = accumulate(tried for tried, _ in _reachable(machine, domains))
+        if any(total > limits.LIST_ITEMS for total in totals):
             raise UnsupportedError(f"the unrolled automaton exceeds the limit of {limits.LIST_ITEMS:,} transitions")
-        numbers = np.minimum(domain.searchsorted(labels[taken]), len(domain) - 1)
-        arcs = np.column_stack([sources[taken], numbers, targets[taken]])[domain[numbers] == labels[taken]]
-        layers.append(arcs.astype(np.int32))
-        states = np.unique(arcs[:, 2])
-    states = np.array(machine.finals)
+    states, layers = np.array(machine.finals), [arcs for _, arcs in _reachable(machine, domains)]
     for i in reversed(range(len(layers))):
         layers[i] = layers[i][np.isin(layers[i][:, 2], states)]
         states = layers[i][:, 0]

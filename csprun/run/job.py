@@ -15,7 +15,7 @@ from csprun.records.comparison import ComparisonId, mark_as_run_together
 from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record, Scouted
-from csprun.records.status import PARTIAL
+from csprun.records.status import MEMOUT, PARTIAL, TIMEOUT
 from csprun.run.peers.solvers import OutsideSolver
 from csprun.run.source import source_hash, tree_hash
 from csprun.solver.plugins import compile_now, load
@@ -197,6 +197,10 @@ class Job:
     def result(self, figures: Figures, log: str = "") -> RunResult:
         file, finished = self.file, datetime.now(UTC).isoformat(timespec="milliseconds")
         figures = replace(figures, message=figures.message and figures.message.replace(file.location, file.shown))
+        was_building = figures.parse_seconds is not None and figures.build_seconds is None
+        if was_building and figures.status in (MEMOUT, TIMEOUT) and self.configuration.search not in (None, "auto"):
+            advice = "it was still building, and --search auto builds some global constraints in a smaller form"
+            figures = replace(figures, message=f"{figures.message}; {advice}")
         run = Record(
             instance=file.name,
             series=file.series,

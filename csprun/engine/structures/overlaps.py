@@ -1,6 +1,6 @@
 """Where tables overlap, and which of their tuples agree there. Encodings and stronger propagators both start here."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,9 +14,11 @@ def overlaps_of(scopes: Sequence[Sequence[int]]) -> dict[tuple[int, ...], list[i
     """Each set of two or more variables that two scopes share, largest first, with all the scopes that hold it."""
     scopes_on: dict[int, set[int]] = defaultdict(set)
     found: set[tuple[int, ...]] = set()
-    for number, scope in enumerate(map(set, scopes)):
-        shared = Counter(other for x in scope for other in scopes_on[x])
-        found.update(tuple(sorted(scope.intersection(scopes[other]))) for other in shared if shared[other] > 1)
+    sets = list(map(set, scopes))
+    for number, scope in enumerate(sets):
+        # A scope that shares two variables is found without looking at the busiest one.
+        near = set().union(*sorted((scopes_on[x] for x in scope), key=len)[:-1])
+        found.update(tuple(sorted(shared)) for other in near if len(shared := scope & sets[other]) > 1)
         for x in scope:
             scopes_on[x].add(number)
     ordered = sorted(found, key=lambda variables: (-len(variables), variables))

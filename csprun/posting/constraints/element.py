@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from csprun.posting.constraints.values import has_value, keep_between, number_of
+from csprun.engine.domain import RECENT
+from csprun.posting.constraints.values import first_at_least, has_value, keep_between, number_of
 from csprun.propagator import ENTAILED, Domain, IntGrid, Ints, Longs, Propagator
 
 _WIDE = 4096
@@ -22,6 +23,9 @@ class Element(Propagator):
     """For each value of the result, the value of the index that last supported it."""
     must_repeat: bool
     """One round reaches the fixpoint, unless a variable has two roles or is narrowed by bounds."""
+    pointers: Longs
+    """The values of the index, sorted by their item's variable, which is in the high half of the word."""
+    changes_seen: int
 
     def __init__(self, scope: list[Domain], values: list[Longs], index: int, items: Ints, result: int) -> None:
         super().__init__(scope)
@@ -30,13 +34,14 @@ class Element(Propagator):
         self.offered_by = np.zeros(scope[result].capacity, np.int32)
         has_two_roles = index == result or bool(((items == index) | (items == result)).any())
         self.must_repeat = has_two_roles or scope[result].capacity > _WIDE
+        variables = np.array([x.variable for x in scope], np.int64)
+        self.pointers = np.sort(variables[items] << 32 | np.arange(len(items)))
+        self.changes_seen, self.seen[result] = 0, -1
 
     def propagate(self) -> int:
         index, result, before = self.scope[self.index], self.scope[self.result], -1
         while True:
-            for value in index.present():
-                if not self.has_support(value):
-                    index.remove(value)
+            self.narrow_index()
             if index.size and (result.size > 1 or self.must_repeat):
                 self.narrow_result()
             if index.size == 0 or result.size == 0:
@@ -49,6 +54,23 @@ class Element(Propagator):
             if after == before:
                 return True
             before = after
+
+    def narrow_index(self) -> None:
+        """While the result stays the same, only a value whose item has changed can have lost its support."""
+        index, first, end = self.scope[self.index], self.changes_seen, self.changes.total
+        self.changes_seen = end
+        if self.must_repeat or self.has_changed(self.result) or end - first > min(index.size, RECENT) // 2:
+            self.mark_seen(self.result)
+            for value in index.present():
+                if not self.has_support(value):
+                    index.remove(value)
+            return
+        for change in range(first, end):
+            x = int(self.changes.recent[change % RECENT])
+            for k in range(first_at_least(x << 32, self.pointers), first_at_least((x + 1) << 32, self.pointers)):
+                value = self.pointers[k] - (x << 32)
+                if index.contains(value) and not self.has_support(value):
+                    index.remove(value)
 
     def total_size(self) -> int:
         total = 0

@@ -18,23 +18,29 @@ class Intension(Propagator):
     least: Longs
     greatest: Longs
     seen_widths: Longs
-    """How far apart each variable's bounds were after the last call."""
+    """How far apart each variable's bounds were after the last call that left a small domain open."""
+    is_settled: bool
+    """Whether `least` and `greatest` are a fixpoint. For large domains that holds on any branch, so needs no trail."""
 
     def __init__(self, scope: list[Domain], values: list[Longs], evaluator: Evaluator) -> None:
         super().__init__(scope)
         self.values, self.evaluator = values, evaluator
         self.least, self.greatest = np.zeros((2, len(scope)), np.int64)
         self.seen_widths, self.seen[:] = np.full(len(scope), -1), _SMALL + 1
+        self.is_settled = False
 
     def propagate(self) -> int:
         free, moved, last_moved = 0, 0, 0
         for i in range(self.arity):
+            least, greatest = self.least[i], self.greatest[i]
             self.measure(i)
+            self.is_settled &= least == self.least[i] and greatest == self.greatest[i]
             free += self.scope[i].size > 1
             if self.has_moved(i):
                 moved, last_moved = moved + 1, i
-        if moved == 0:
+        if moved == 0 or (self.is_settled and not self.has_small_open()):
             return True
+        self.is_settled = False
         can_be_false, can_be_true = self.evaluator.verdict(self.least, self.greatest)
         if not (can_be_false and can_be_true):
             return ENTAILED if can_be_true else False
@@ -54,11 +60,18 @@ class Intension(Propagator):
             if least != self.least[i] or greatest != self.greatest[i]:
                 settled, at_risk = 1, -1
             i = i + 1 if i + 1 < self.arity else 0
-        for i in range(self.arity):
+        self.is_settled = free > 1
+        for i in range(self.arity if self.has_small_open() else 0):
             if self.has_moved(i):
                 self.trail.set(self.seen, i, self.scope[i].size)
                 self.trail.set(self.seen_widths, i, self.greatest[i] - self.least[i])
         return ENTAILED if free <= 1 else True
+
+    def has_small_open(self) -> bool:
+        for x in self.scope:
+            if 1 < x.size <= _SMALL:
+                return True
+        return False
 
     def has_moved(self, i: int) -> bool:
         """A hole changes nothing, unless it makes the domain small."""

@@ -40,7 +40,7 @@ SIZES: dict[type[Constraint | Objective], Callable[[Rewriter, Any], int]] = {
     kinds.AllEqual: lambda r, c: counting.firsts_size(r, c.terms) if c.excepted else len(c.terms),
     kinds.ExtremumIndex: lambda r, c: len(c.terms) * (2 if c.rank == "any" else 4),
     kinds.Channel: lambda r, c: (1 + pointing.has_reverse(c)) * len(c.terms) * len(c.others) // _TERMS_IN_A_PART,
-    kinds.NoOverlap: lambda r, c: math.comb(len(c.terms) // c.dimensions, 2),
+    kinds.NoOverlap: lambda r, c: math.comb(len(packing.boxes_of(r, c)), 2),
     kinds.Cumulative: packing.cumulative_size,
     kinds.BinPacking: packing.bin_packing_size,
     Objective: lambda r, c: counting.firsts_size(r, r.plain(c.terms)) if c.aggregate == "nValues" else 0,

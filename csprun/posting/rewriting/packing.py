@@ -17,9 +17,16 @@ from csprun.posting.rewriting.rewriter import Rewriter
 _FEW_TASK_TIMES = 20_000
 
 
-def no_overlap(r: Rewriter, c: kinds.NoOverlap) -> None:
+def boxes_of(r: Rewriter, c: kinds.NoOverlap) -> list[list[tuple[Term, Term]]]:
+    """An empty box constrains nothing, but its pairs count in the degrees of the older searches."""
     sides = list(zip(c.terms, c.lengths, strict=True))
     boxes = [sides[start : start + c.dimensions] for start in range(0, len(sides), c.dimensions)]
+    drops_empty = c.ignores_zero and r.parts.stronger_rewritings
+    return [box for box in boxes if not (drops_empty and any(r.bounds(length) == (0, 0) for _, length in box))]
+
+
+def no_overlap(r: Rewriter, c: kinds.NoOverlap) -> None:
+    boxes = boxes_of(r, c)
     zero_tests = [[r.equals(length, 0) for _, length in box if c.ignores_zero] for box in boxes]
     for (first, own), (second, others) in combinations(zip(boxes, zero_tests, strict=True), 2):
         alternatives = [test for test in (*own, *others) if test != 0]
@@ -49,7 +56,8 @@ def _loads(r: Rewriter, c: kinds.Cumulative) -> Iterator[tuple[Term, Values]]:
     """Each time at which the load is checked, with the positions of the tasks that may add to it then."""
     windows = [(r.bounds(x)[0], r.bounds(end)[1]) for x, end in zip(c.terms, _ends(c), strict=True)]
     fits = all(abs(time) <= limits.LARGEST_VALUE for window in windows for time in window)
-    tasks = np.flatnonzero([height != 0 for height in c.heights])
+    takes_time = [r.bounds(length)[1] > 0 or not r.parts.stronger_rewritings for length in c.lengths]
+    tasks = np.flatnonzero(np.logical_and(takes_time, [height != 0 for height in c.heights]))
     earliest, latest = np.array(windows, np.int64 if fits else object)[tasks].T.copy()
     for time in times_of(r, c):
         low, high = r.bounds(time)
