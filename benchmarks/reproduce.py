@@ -20,7 +20,7 @@ from csprun.xcsp.names import instance_name
 
 class Series(NamedTuple):
     budgets: tuple[float, float]
-    """For the MDD pair and the STR pair. They are about the least that give a sample enough draws."""
+    """For the MDD pair and the STR pair. Most give a sample just enough draws, and the largest may not."""
     seeds: tuple[int, ...] = (0, 1, 2, 3, 4)
     """If it is generated."""
 
@@ -30,8 +30,8 @@ class Series(NamedTuple):
 # seeds whose exhaustive tree a small sample put at two million nodes or fewer. For half-7-25, they were the seeds that
 # have a solution in which the three variables of highest degree, which the search tries first, are all 0.
 PLAN = {
-    "cw-lex": Series((3, 1)),
-    "cw-words": Series((3, 1)),
+    "cw-lex": Series((2, 1)),
+    "cw-words": Series((2, 1)),
     "renault-mod": Series((1, 1)),
     "tsp": Series((1, 1)),
     "bdd-18": Series((1, 10)),
@@ -44,16 +44,16 @@ PLAN = {
     "rand-3-24-fcd": Series((1, 1), (4, 22, 33, 44, 50)),
     "rand-5-12": Series((3, 5)),
     "rand-5-2X": Series((5, 10)),
-    "rand-5-4X": Series((5, 30)),
-    "rand-5-8X": Series((5, 30)),
+    "rand-5-4X": Series((5, 20)),
+    "rand-5-8X": Series((5, 20)),
     "rand-8-20": Series((1, 3)),
     "rand-10-20": Series((1, 1)),
-    "rand-10-60": Series((10, 3)),
+    "rand-10-60": Series((20, 5)),
     "rand-15-23": Series((1, 3)),
     "tsp-20": Series((1, 1)),
     "tsp-25": Series((1, 1)),
 }
-LARGER_BUDGETS = (3, 5, 10, 20)
+LARGER_BUDGETS = (3, 5, 10, 20, 50)
 SCOUT_SECONDS = 200
 """About ten times what the longest search takes."""
 LAST_MINUTE = 57

@@ -10,7 +10,7 @@ from csprun.records.evidence import Evidence
 from csprun.records.folder import Results
 from csprun.report.contents import AS_IT_COMES, Presentation
 from csprun.report.headings import Headings
-from csprun.report.runs.columns import ReportColumn, baseline_called, called
+from csprun.report.runs.columns import ReportColumn, baseline_called, called, in_usual_order
 from csprun.report.runs.grid import Grid
 from csprun.report.runs.sources import Source, sources_in
 
@@ -43,9 +43,9 @@ class Selection:
             for row, column in product(grid.rows, grid.as_asked):
                 key = row, columns.setdefault(column.label, column)
                 source.runs[key] = source.runs.get(key) or grid.source.runs.get((row, column), [])
-        source.columns = list(columns.values())
+        source.columns = in_usual_order(columns.values())
         baseline = next(iter(called(self.baseline, source.columns)), None) if self.baseline else None
-        return Grid(source, self.compared[0].evidence, self.time, source.columns, baseline)
+        return Grid(source, self.compared[0].evidence, self.time, list(columns.values()), baseline)
 
     def of_bench_alone(self) -> "Selection":
         if not self.bench:

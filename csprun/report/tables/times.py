@@ -63,8 +63,9 @@ def _qualified(cell: Cell, used: Sequence[Runs]) -> Cell:
     """With all the marks of those runs, and of any estimates from them."""
     estimates = [found for runs in used for each in runs.by_seed if (found := walks.estimated(each, each.time))]
     if estimates and (cell.number is not None or "T/O" in cell.terms):
-        cell = marked(as_estimate(cell), *[ALL_SOLUTIONS] * any(runs.is_of_all_solutions for runs in used))
-        cell = marked(cell, *[FEW_DRAWS] * any(each.error is None for each in estimates))
+        doubts = [ALL_SOLUTIONS] if any(runs.is_of_all_solutions for runs in used) else []
+        doubts += [FEW_DRAWS] if any(each.error is None for each in estimates) else []
+        cell = marked(as_estimate(cell), *doubts)
     return with_marks(cell, used)
 
 

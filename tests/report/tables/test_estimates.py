@@ -60,7 +60,7 @@ def test_a_small_sample_is_marked(tmp_path):
 
 
 def test_two_comparisons_make_one_table_unless_bench_has_run(tmp_path):
-    runs = [*whole("a", 8.0, 4.0, names=MDD), *whole("a", 3.0, 2.0)]
+    runs = [*whole("a", 3.0, 2.0), *whole("a", 8.0, 4.0, names=MDD)]
     assert texts(table_for(tmp_path, runs, "1")) == [["s", "1", "8.000", "*4.000", "2.00", "3.000", "*2.000", "1.50"]]
     assert {"1", "2", "3"} <= {table.key for table in report_of(tmp_path, runs).tables}
     assert table_for(tmp_path, [*runs, run("a", "ct")], "1").headers == ["series", "#", "ct"]
