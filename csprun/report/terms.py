@@ -29,7 +29,7 @@ EXPLANATIONS = {
     TOO_SHORT: f"Too short: both took under {SHORT_SECONDS:g} s.",
     FLOORED: f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio.",
     SAMPLED: "Sampled: estimated from random parts of the search tree.",
-    FEW_DRAWS: "Too few draws: the sample was too small for an interval.",
+    FEW_DRAWS: "Too few draws: the sample was too small for an interval, and can be far out.",
     ONLY_START: "Partial: only the start of the tree, which may not be typical.",
     DIFFERENT_PROPAGATORS: "Different propagators: the two did not run on the same tables.",
     OTHER_CONSTRAINTS: "Other constraints: the time includes constraints that are not tables.",
