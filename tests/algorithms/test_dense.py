@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import csprun
+from csprun.algorithms.adaptive_ct import dense
 from csprun.algorithms.adaptive_ct.dense import WholeProducts
 from csprun.propagator import Table
 from tests.helpers import figures
@@ -15,13 +16,18 @@ from tests.posting.test_cost_of_building import posted
 LOW = "adaptive-ct:packed_list=20:word_list=20:tuple_list=20:vector_list=20:value_list=20:list_growth=0"
 
 
+@pytest.fixture(autouse=True)
+def small_products(monkeypatch):
+    monkeypatch.setattr(dense, "SIZES", range(1, 1 << 20))
+
+
 def share_of(sizes, share, seed):
     rows = list(itertools.product(*map(range, sizes)))
     return sorted(Random(seed).sample(rows, round(share * len(rows))))
 
 
 def test_the_product_is_shared_once_enough_dense_tables_have_come():
-    products, sizes = WholeProducts(3), (3, 4, 5)
+    products, sizes = WholeProducts(), (3, 4, 5)
     tables = [Table(share_of(sizes, share, k), sizes) for k, share in enumerate((0.5, 0.5, 0.5, 0.3, 1 / 3))]
     found = list(map(products.holding, tables))
     assert [each is not None for each in found] == [False, False, True, False, True]

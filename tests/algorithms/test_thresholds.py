@@ -128,13 +128,13 @@ def test_a_table_that_compresses_keeps_its_solutions_on_the_last_value(size):
 @pytest.mark.parametrize(
     ("sizes", "parameters", "threshold"),
     [
-        pytest.param((20, 20, 20), {}, 192 + 4, id="packed_list"),
+        pytest.param((20, 20, 20), {}, 192 + 2, id="packed_list"),
         pytest.param((21, 21, 22), {}, 64 + 2, id="word_list"),
         pytest.param((30, 30, 30), {}, 512 + 2 * 9, id="tuple_list"),
         pytest.param((64, 30, 30), {}, 128 + 2 * 3, id="vector_list"),
         pytest.param((65, 5, 5), {}, 48 + 2 + 2 * 25, id="value_list"),
         pytest.param((20, 20, 20), {"list_growth": 0}, 192, id="no list_growth"),
-        pytest.param((20, 20, 20), {"list_growth": 300}, 192 + 3 * 4, id="threefold list_growth"),
+        pytest.param((20, 20, 20), {"list_growth": 300}, 192 + 3 * 2, id="threefold list_growth"),
     ],
 )
 def test_bits_become_a_list_at_exactly_the_threshold(sizes, parameters, threshold):

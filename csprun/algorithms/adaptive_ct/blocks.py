@@ -110,8 +110,7 @@ class Blocks(TablePropagator):
         self.has_matrix = len(table) > list_threshold and table.literals <= thresholds.widest_bits * table.arity
         self.product, self.first_bits, self.period = None, self.seen[:0], 0
         if self.has_matrix:
-            products = dense.OF_TRAIL.setdefault(self.trail, dense.WholeProducts(thresholds.product_growth))
-            if found := table.shared(products.holding):
+            if found := table.shared(dense.OF_TRAIL.setdefault(self.trail, dense.WholeProducts()).holding):
                 (self.product, self.first_bits), self.period = found, math.prod(table.sizes[table.arity // 2 :])
             self.matrix = (self.product or table).shared(Matrix)
             self.residues = np.zeros(len(self.matrix.rows), np.int32)
@@ -272,7 +271,7 @@ class Blocks(TablePropagator):
         for k in range(live):
             first, word = entries[k], words[k]
             t, rest = first + lowest_bit(word), word ^ bit(lowest_bit(word))
-            high = (t * inverse >> 40) * self.period  # exact for `dense.LARGEST`, and faster than a division
+            high = (t * inverse >> 40) * self.period  # exact for `dense.SIZES`, and faster than a division
             entries[k] = self.entry(high) - self.entry(0) + self.entry(t - high)
             entries[end], words[end] = first, rest
             end += rest != 0

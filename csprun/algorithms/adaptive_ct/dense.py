@@ -12,18 +12,19 @@ import numpy as np
 
 from csprun.propagator import Compiled, Longs, Table, whole_vectors, word_count
 
-LARGEST = 1 << 20
+SIZES = range(1 << 15, 1 << 20)
+"""Tables in a smaller product stay in the cache anyway, and a larger one would not."""
 
 
 class WholeProducts:
-    def __init__(self, most_growth: int) -> None:
-        self._most_growth, self._tuples = most_growth, Counter[tuple[int, ...]]()
+    def __init__(self) -> None:
+        self._tuples: Counter[tuple[int, ...]] = Counter()
         self._products: dict[tuple[int, ...], Table] = {}
 
     def holding(self, table: Table) -> tuple[Table, Longs] | None:
         """The product and the table's bits in it, once earlier tables hold as many tuples. A few tables would lose."""
-        sizes, size = table.sizes, math.prod(table.sizes) if table.arity <= 20 else LARGEST + 1
-        if table.starred or size > min(LARGEST, self._most_growth * len(table), self._tuples[sizes]):
+        sizes, size = table.sizes, math.prod(table.sizes) if table.arity <= 20 else 0
+        if table.starred or size not in SIZES or size > min(3 * len(table), self._tuples[sizes]):
             self._tuples[sizes] += len(table)
             return None
         if sizes not in self._products:

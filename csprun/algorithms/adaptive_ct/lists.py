@@ -116,7 +116,7 @@ class WordCodes(NarrowBlocks):
         self.codes = (self.product or table).shared(_codes) if self.has_matrix else fields.scratch
 
     def list_threshold_for(self, table: Table, thresholds: type[Thresholds]) -> int:
-        return thresholds.list_threshold(thresholds.packed_list, word_count(len(table)))
+        return thresholds.list_threshold(thresholds.packed_list, word_count(len(table)) // 2)
 
     def entry(self, t: int) -> int:
         """A table without a matrix needs each code only once, so it has none stored."""

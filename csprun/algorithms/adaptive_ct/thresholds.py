@@ -18,8 +18,6 @@ class Thresholds:
     """Those five thresholds grow with the size of the table. This scales the growth, in percent."""
     widest_bits: ClassVar[int] = 1024
     """Above this mean domain size, bits would be far larger than the table, so it is a list from the start."""
-    product_growth: ClassVar[int] = 3
-    """Tables share the matrix of their domains' whole product if it has at most this many times their tuples."""
     binary_words: ClassVar[int] = 4
     """The most words of bit rows for each tuple of a wide binary table. Above it, a list is smaller and faster."""
     shortest_diagram: ClassVar[int] = 500
