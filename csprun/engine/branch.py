@@ -41,7 +41,7 @@ class Branch(Compiled):
         self.marks[depth], self.places[depth] = self.trail.open_level(), self.length
         self.depth = depth + 1
         self._add_step(x, a, True)
-        self._add_to_path(x, a)
+        self.add_to_path(x, a)
         self.domains[x].assign(a)
 
     def retract(self) -> None:
@@ -62,7 +62,7 @@ class Branch(Compiled):
     def skip(self, x: int, a: int) -> None:
         """Post x != a without having tried x = a."""
         self._add_step(x, a, False)
-        self._add_to_path(x, a)
+        self.add_to_path(x, a)
         self.trail.undo(self.trail.open_level())  # propagators that save their state once a level then do as they would
         self.domains[x].remove(a)
 
@@ -74,5 +74,5 @@ class Branch(Compiled):
         self.steps[self.length] = step_of(x, a, is_decision)
         self.length += 1
 
-    def _add_to_path(self, x: int, a: int) -> None:
+    def add_to_path(self, x: int, a: int) -> None:
         self.path = (self.path * 1_000_003 + (self.depth * 8191 + x) * 131_071 + a) & _PATH_MASK

@@ -7,6 +7,7 @@ import numpy as np
 
 from csprun.native import Compiled, Ints
 
+_COSTLY_ARITY = 16
 _MOST_SOURCES = 8
 """A hidden variable that depends on more variables than this says little about any of them, and is left out."""
 
@@ -18,6 +19,8 @@ class Graph(Compiled):
     watchers: Ints
     wake_sizes: Ints
     """For each item of `watchers`, the largest domain size at which a change wakes that constraint."""
+    wake_costs: Ints
+    """For each variable, a rough measure of what it costs to run all its constraints."""
 
     def __init__(self, variables: int, scopes: list[list[int]], wake_sizes: Iterable[list[int]]) -> None:
         arities = [len(scope) for scope in scopes]
@@ -28,6 +31,8 @@ class Graph(Compiled):
         by_variable = self.scopes.argsort(kind="stable")
         self.watchers = owners[by_variable]
         self.wake_sizes = np.fromiter(chain.from_iterable(wake_sizes), np.int32, sum(arities))[by_variable]
+        costs = np.minimum(np.diff(self.scope_starts), _COSTLY_ARITY)[owners]
+        self.wake_costs = np.bincount(self.scopes, costs, variables).astype(np.int32)
 
     def scope(self, c: int) -> Ints:
         return self.scopes[self.scope_starts[c] : self.scope_starts[c + 1]]

@@ -1,6 +1,7 @@
 """The part of a search that its author writes: which decision comes next, and when to restart."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -90,6 +91,12 @@ class Problem:
             arities, variables = np.fromiter(map(len, scopes), np.int32), np.fromiter(chain(*scopes), np.int32)
         self.graph = ConstraintGraph(network.declared, arities, variables)
 
+    def _with_hidden_variables(self) -> "Problem":
+        """Enough for a ranking of all the variables."""
+        whole = copy(self)
+        whole.domains = self._network.domains
+        return whole
+
     @cached_property
     def scopes(self) -> list[list[int]]:
         return [self.graph.scope(constraint).tolist() for constraint in range(len(self.graph.arities))]
@@ -126,6 +133,8 @@ class Heuristic(Runnable):
     """Whether to post other constraints than tables in the best way known, which may change between versions."""
     traces_hidden: ClassVar[bool] = False
     """Whether a scope shows, in place of each hidden variable, the file's variables from which it is computed."""
+    learning: ClassVar[bool] = False
+    """Whether the clause learner takes turns with it, at its restarts. Without a `variable`, it runs alone."""
     _own_names: ClassVar[frozenset[str]] = frozenset()
     """The names of hooks and parameters that an older search uses for something else."""
 
@@ -262,6 +271,10 @@ def overrides(heuristic: type[Heuristic], name: str) -> bool:
     return name not in heuristic._own_names and getattr(heuristic, name) is not getattr(Heuristic, name)
 
 
+def wants_learning(heuristic: type[Heuristic]) -> bool:
+    return "learning" not in heuristic._own_names and heuristic.learning is True
+
+
 def needs_fixed_call_order(heuristic: type[Heuristic]) -> bool:
     """Whether its tree depends on the order in which propagators are called, so that all algorithms need one order."""
-    return overrides(heuristic, "on_failure") or overrides(heuristic, "on_pruning")
+    return overrides(heuristic, "on_failure") or overrides(heuristic, "on_pruning") or wants_learning(heuristic)

@@ -27,12 +27,14 @@ from csprun.posting.table_rule import Budget, Listing
 from csprun.posting.unrolling import UnrolledAutomaton
 
 
-def can_be_widened(algorithm: type[TablePropagator], fixed_call_order: bool, constraint: Extension) -> bool:
-    """Whether wider domains would change neither how the table prunes nor when it is called."""
-    relation = constraint.relation
-    is_as_written = relation.supports and (algorithm.accepts_stars or not relation.starred)
+def can_be_widened(algorithm: type[TablePropagator], fixed_call_order: bool, learning: bool, table: Extension) -> bool:
+    """Whether wider domains would change neither how the table prunes nor when it is called.
+
+    Learned clauses depend on how values are numbered, so with learning the answer must not depend on the algorithm.
+    """
+    is_as_written = table.relation.supports and (algorithm.accepts_stars or learning or not table.relation.starred)
     if fixed_call_order:
-        return is_as_written and len(set(constraint.terms)) != 2
+        return is_as_written and len(set(table.terms)) != 2
     return is_as_written or algorithm.accepts_best_form
 
 

@@ -121,12 +121,15 @@ class Posting:
         original: Instance | None = None,
         stronger_rewritings: bool = False,
         seed: int = 0,
+        learning: bool = False,
     ) -> None:
         """If `instance` comes from an encoding, `original` is the one that was encoded."""
-        wider = wider_domains(instance, partial(can_be_widened, algorithm, fixed_call_order))
+        wider = wider_domains(instance, partial(can_be_widened, algorithm, fixed_call_order, learning))
         parts = list_parts(instance, wider, stronger_rewritings, algorithm.accepts_sets)
         self.forced_compact_forms = parts.stronger_rewritings and not stronger_rewritings
         """Whether the instance got the stronger rewritings only because it is so large."""
+        self.parts = list(parts.items) if learning else []
+        """The part behind each propagator, for explanations."""
         self.values, declared = parts.values, len((original or instance).domains)
         sizes = [len(values) for values in self.values]
         self.variables = Variables(sizes, limits.VARIABLES, len(sizes) - declared, seed)

@@ -97,6 +97,7 @@ SEARCHES = {
         _search("activity", "Activity", "Michel and Van Hentenryck 2012, Activity-based search"),
         _search("impact", "Impact", "Refalo 2004, Impact-based search strategies"),
         _search("auto", "Auto", "csprun's own, for getting an answer; its tree may change between versions"),
+        _search("learn", "Learn", "Veksler and Strichman 2015, Learning general constraints in CSP"),
         _search("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
     )
 }

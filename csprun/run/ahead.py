@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from csprun.common.text import counted
+from csprun.engine.heuristic import Heuristic, wants_learning
 from csprun.engine.network import Network
 from csprun.engine.propagator import Propagator
 from csprun.engine.sampler import Sampler
@@ -72,6 +73,10 @@ def routines_for(plugins: Sequence[Plugin], *, with_counters: bool = False) -> l
     chosen = [each for each in loaded if isinstance(each, type)]
     classes = [each for each in chosen if getattr(each, "propagate", None) is not Propagator.propagate]
     classes += [Search, Network, Sampler, *filter(_can_be_posted, members)]
+    if any(issubclass(each, Heuristic) and wants_learning(each) for each in chosen):
+        from csprun.solver.learning import CLASSES
+
+        classes += CLASSES
     found = _routines(members, classes, counting=False) + _routines(members, classes, with_counters)
     return list(dict.fromkeys(found))
 

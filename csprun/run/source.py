@@ -2,7 +2,7 @@
 
 import hashlib
 
-from csprun.engine.heuristic import needs_fixed_call_order
+from csprun.engine.heuristic import needs_fixed_call_order, wants_learning
 from csprun.engine.structures.table import GAC, consistency_of, posts_together
 from csprun.native.fingerprint import fingerprint
 from csprun.records.options import Options
@@ -17,6 +17,10 @@ _FIXED_TREES = ("dom-ddeg", "dom-wdeg", "lex", "dom")
 
 
 def _hash(options: Options, *targets: object) -> str:
+    if wants_learning(load(options.search)):
+        from csprun.solver.learning import Turns  # the solver imports it as late as it can, so no import leads there
+
+        targets = (*targets, Turns)
     text = fingerprint(*targets, without=_BOOKKEEPING, is_portable=True) + repr(options.encoding.parameters)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

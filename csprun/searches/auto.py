@@ -32,6 +32,7 @@ class Auto(Restarting):
     late_arity: ClassVar[int] = 12
     stronger_rewritings: ClassVar[bool] = True
     traces_hidden: ClassVar[bool] = True
+    learning: ClassVar[bool] = True
     long_run: ClassVar[float] = 12.0
     """How many times as long as the others the last run of a round is."""
 
@@ -135,6 +136,9 @@ class Auto(Restarting):
     def on_solution(self) -> None:
         if self.has_objective:
             self.keep_best_values()
+            if self.open_decisions == 0:  # the learner found it, so it is no success of this run
+                self.solved_at = self.run_began - 1
+                return
             self.easy_solutions = self.easy_solutions + 1 if self.failures - self.solved_at < _SHORT_RUN else 0
             self.solved_at, self.has_new_solution = self.failures, True
 

@@ -16,7 +16,9 @@ def _own_names(cls: type[Heuristic]) -> set[str]:
     users = [base for base in cls.__mro__[:-1] if not base.__module__.startswith("csprun.")]
     text = b"".join(text_of(sys.modules[base.__module__]) for base in users).decode(errors="replace")
     defined = {name for base in users for name in (*vars(base), *inspect.get_annotations(base))}
-    return {name for name in (*HOOKS, *SCHEDULE) if name in defined and re.search(rf"\bself\.{name}\b", text)}
+    return {
+        name for name in (*HOOKS, *SCHEDULE, "learning") if name in defined and re.search(rf"\bself\.{name}\b", text)
+    }
 
 
 def mark_own_names(cls: type[Heuristic]) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from csprun.engine.domain import Domain
-from csprun.engine.heuristic import NEVER, Heuristic, Problem, needs_fixed_call_order
+from csprun.engine.heuristic import NEVER, Heuristic, Problem, needs_fixed_call_order, overrides, wants_learning
 from csprun.engine.leaves import NEEDS_CHECKER
 from csprun.engine.network import OUT_OF_MEMORY, RAISED, Network
-from csprun.engine.search import Search
-from csprun.engine.structures.table import TablePropagator
-from csprun.errors import PluginError
+from csprun.engine.search import TURN_ENDED, Search
+from csprun.engine.structures.table import STRONGER, TablePropagator, consistency_of, posts_together
+from csprun.errors import PluginError, UsageError
 from csprun.model.checker import cost_of, fault_in
 from csprun.model.instance import Instance, Solution
 from csprun.native import mode, routines
@@ -17,6 +17,21 @@ from csprun.posting.posting import Posting
 from csprun.records.options import Options
 from csprun.solver.encoding import encoded
 from csprun.solver.plugins import load
+
+FIRST_TURN = 20_000_000
+"""The work of a search before the learner's first turn: about a tenth of a second."""
+_WORK_PER_PART = 5_000
+"""A large model waits longer, since its learner takes longer to build."""
+
+
+def _obstacle_to_learning(algorithm: type[TablePropagator], posting: Posting, all_solutions: bool) -> str:
+    if all_solutions:
+        return "to count solutions (--count), since it could find one twice"
+    if posts_together(algorithm) or consistency_of(algorithm) == STRONGER:
+        return "with an algorithm that reasons across tables, as in `post_all`, since it explains each table alone"
+    if posting.hidden_to_check:
+        return "with the hidden variables of an encoding or of a weaker algorithm, since the checker explains nothing"
+    return ""
 
 
 class Solver:
@@ -34,14 +49,24 @@ class Solver:
         """If there is an `encoding` of the instance, that is what is posted."""
         self.instance, self._heuristic_class, weighs = instance, heuristic, needs_fixed_call_order(heuristic)
         original = instance if encoding else None
-        posting = Posting(encoding or instance, algorithm, weighs, original, heuristic.stronger_rewritings, seed)
+        stronger, learning = heuristic.stronger_rewritings, wants_learning(heuristic)
+        posting = Posting(encoding or instance, algorithm, weighs, original, stronger, seed, learning)
         network = Network(posting.variables, posting.propagators, posting.schedule, posting.bound, heuristic.late_arity)
         scopes = None if weighs else posting.original_scopes
         if scopes is None and heuristic.traces_hidden:
             scopes = network.graph.traced_scopes(network.declared)
         self.posting, self.network = posting, network
-        self.heuristic = heuristic(Problem(network, posting.values, scopes))
+        self._problem = Problem(network, posting.values, scopes)
+        self.heuristic = heuristic(self._problem)
         self.search = Search(network, self.heuristic, all_solutions, posting.hidden_to_check)
+        obstacle = _obstacle_to_learning(algorithm, posting, all_solutions)
+        self._learns_alone = learning and not overrides(heuristic, "variable")
+        if self._learns_alone and obstacle:
+            raise UsageError(f"clause learning cannot be used {obstacle}; choose another search, such as auto")
+        if learning and not self._learns_alone and not overrides(heuristic, "cutoff"):
+            raise UsageError("the learner takes its turns at restarts, so `learning` needs a search that restarts")
+        if learning and not obstacle:
+            self.search.turn_end = FIRST_TURN + _WORK_PER_PART * len(posting.parts)
 
     @classmethod
     def of(cls, instance: Instance, options: Options) -> "Solver":
@@ -67,12 +92,24 @@ class Solver:
             undoes_wide_calls = watches and any(x.capacity > 64 for x in self.network.domains)
             self.network.changes.keeps_sparse_sets = undoes_wide_calls or any(each.reads(Domain) for each in code)
         self._resume = start(self.search)
+        if self._learns_alone:
+            self._start_learner()
         return self
+
+    def _start_learner(self) -> None:
+        """It is imported, built and compiled only here, so that an easy run does not pay for it."""
+        from csprun.solver.learning import Turns, learner_for
+
+        self.learner = learner = learner_for(self.search, self._problem, self.posting)
+        self._resume = start(learner) if self._learns_alone else Turns(learner, self._resume).run
 
     def run(self, stop: int = NEVER) -> int:
         """Search on, to that node or to the end or to a pause, and return which it was."""
         self.search.stop = stop
-        while (outcome := self.checked(self._resume)) == NEEDS_CHECKER:
+        while (outcome := self.checked(self._resume)) in (NEEDS_CHECKER, TURN_ENDED):
+            if outcome == TURN_ENDED:
+                self._start_learner()
+                continue
             solution = self._named([x.smallest() for x in self.search.branch.domains])
             is_solution = fault_in(self.instance, solution) is None
             self.search.leaves.judge(is_solution, cost_of(self.instance, solution) if is_solution else None)

@@ -101,7 +101,8 @@ def test_all_algorithms_walk_one_tree_under_one_seed(search):
 def test_counts_and_optima_are_the_same_under_every_seed(search):
     for name in ("objective-sum-coeffs", "objective-sum-expressions", "syntax-array-for-others", "more-lex-lists"):
         has_objective = name.startswith("objective")
-        runs = [figures(CASES / f"{name}.xml", "ct", search, count=not has_objective, seed=seed) for seed in range(3)]
+        counts = not has_objective and search != "learn"
+        runs = [figures(CASES / f"{name}.xml", "ct", search, count=counts, seed=seed) for seed in range(3)]
         assert {run["status"] for run in runs} == {"OPTIMUM" if has_objective else "SAT"}
         assert len({run["objective" if has_objective else "solutions"] for run in runs}) == 1
 
