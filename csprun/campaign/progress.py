@@ -48,7 +48,7 @@ def _outcome(run: Record) -> str:
 def _extent(run: Record) -> str:
     if run.sample:
         whole = f" of {run.exact_nodes:,}" if run.answer else ""
-        return f"sampled {run.nodes:,}{whole} nodes in {counted(run.sample['draws'], 'draw')}"
+        return f"sampled {run.nodes:,}{whole} nodes in {counted(run.sample['draws'], 'subtree')}"
     return f"{run.status} at {run.nodes:,} nodes"
 
 

@@ -77,9 +77,9 @@ def compare(
     """Measure which algorithm, search or encoding is faster, with a 95% interval.
 
     A PATH is a file, a folder or an archive. Each combination of an algorithm, a search and an encoding is a column,
-    and each column is measured against the first, the baseline. The columns take turns: each searches for a few
+    and each column is measured against the first, the baseline. The columns alternate: each searches for a few
     hundredths of a second and then waits for the others, so that changes in the machine's load affect all equally. If
-    they share a search tree, a turn covers the same nodes for all of them.
+    they have the same search tree, they are timed on the same nodes.
 
     The runs are saved, with or without --out, so the same command resumes. The exit code is 1 if a run is wrong or
     crashes, if two columns that must explore the same tree do not, or if --fail-slower finds a slowdown.

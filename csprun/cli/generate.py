@@ -69,7 +69,7 @@ def _crossword(words: Path, grid: str) -> tuple[str, "Family"]:
     "--values", type=click.IntRange(1, limits.DOMAIN_SIZE), metavar="D", help="For random: the size of a domain."
 )
 @click.option("--constraints", type=click.IntRange(0), metavar="E", help="For random: how many tables.")
-@click.option("--tightness", type=float, metavar="T", help="For random: the share of tuples forbidden, from 0 to 1.")
+@click.option("--tightness", type=float, metavar="T", help="For random: the fraction of tuples forbidden, from 0 to 1.")
 @click.option("--forced", is_flag=True, help="For random: hide a solution.")
 @click.option("--words", type=click.Path(path_type=Path), metavar="FILE", help="For crossword: a list of words.")
 @click.option("--grid", metavar="4x8", help="For crossword: rows and columns.")

@@ -49,7 +49,7 @@ def _lines(found: "Survey") -> Iterator[tuple[str, str]]:
 def info(file: Path) -> None:
     """Print the sizes of an instance and of its tables.
 
-    Tightness is the share of the combinations of values that a table forbids. The line on diagrams tells how far the
+    Tightness is the fraction of the combinations of values that a table forbids. The line on diagrams tells how far the
     tables shrink when they are stored as decision diagrams (MDDs).
 
     \b

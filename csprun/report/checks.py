@@ -122,7 +122,7 @@ def _unchecked(grid: Grid, column: ReportColumn) -> Iterator[str]:
         where = "on the same tree" if column.tree else f"under {column.search}"
         yield f"{start} {alone} {extent}, because no built-in algorithm answered them {where}."
     elif grid.is_in_turns and not is_checked and not answers:
-        yield f"No built-in algorithm takes turns with {column.label}, so a fault in it could go unseen."
+        yield f"No built-in algorithm ran beside {column.label}, so a fault in it could go unseen."
     elif column.consistency or has_users_encoding(column):
         claims = [run for run, *_ in answers if run.status != SAT or run.count]  # the checker is enough for a solution
         if alone := sum(not grid.evidence.is_confirmed(run) for run in claims):

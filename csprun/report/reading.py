@@ -1,6 +1,6 @@
 """Tables as a person reads them: with their remarks, and without empty columns or repeated figures.
 
-CSV is for programs, and keeps every column.
+CSV is for programs, and keeps every column and its header.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from csprun.report.table import BLANK, ReportTable
 
 _KEPT_WHOLE = ("1", "2", "3", "matrix")
 """Their layout is fixed, by the paper or by the user."""
+_PLAINER = {("estimates", "draws"): "subtrees sampled"}
 
 
 def _with_remarks(table: ReportTable) -> ReportTable:
@@ -23,12 +24,9 @@ def _without_empty_columns(table: ReportTable) -> ReportTable:
     if table.key in _KEPT_WHOLE or not table.rows:
         return table
     kept = [k for k in range(len(table.headers)) if any(row[k].text not in ("", BLANK.text) for row in table.rows)]
-    return replace(
-        table,
-        headers=[table.headers[k] for k in kept],
-        rows=[[row[k] for k in kept] for row in table.rows],
-        names=sum(k < table.names for k in kept),
-    )
+    headers = [_PLAINER.get((table.key, table.headers[k]), table.headers[k]) for k in kept]
+    rows = [[row[k] for k in kept] for row in table.rows]
+    return replace(table, headers=headers, rows=rows, names=sum(k < table.names for k in kept))
 
 
 def for_reading(tables: Sequence[ReportTable]) -> list[ReportTable]:

@@ -8,7 +8,7 @@ UNFINISHED = "unfinished"
 TOO_SHORT = "too short"
 FLOORED = "floored"
 SAMPLED = "sampled"
-FEW_DRAWS = "too few draws"
+FEW_DRAWS = "undersampled"
 ONLY_START = "partial"
 ONE_FINISHED, NEITHER_FINISHED = "finished by one", "finished by neither"
 DIFFERENT_PROPAGATORS = "different propagators"
@@ -29,8 +29,8 @@ EXPLANATIONS = {
     TOO_SHORT: f"Too short: both took under {SHORT_SECONDS:g} s.",
     FLOORED: f"A time under {FLOOR:g} s counts as {FLOOR:g} s in a ratio.",
     SAMPLED: "Sampled: estimated from random parts of the search tree.",
-    FEW_DRAWS: "Too few draws: the sample was too small for an interval, and can be far out.",
-    ONLY_START: "Partial: only the start of the tree, which may not be typical.",
+    FEW_DRAWS: "Undersampled: the sample was too small for an interval, and can be far out.",
+    ONLY_START: "Partial: only the first nodes of the tree, which may not be typical.",
     DIFFERENT_PROPAGATORS: "Different propagators: the two did not run on the same tables.",
     OTHER_CONSTRAINTS: "Other constraints: the time includes constraints that are not tables.",
     ALL_SOLUTIONS: "All solutions: sampled from that search, and not from the search for one.",

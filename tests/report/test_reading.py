@@ -1,5 +1,7 @@
+import re
+
 from tests.report.examples import invoke, run, stored
-from tests.report.speedups.examples import in_turns, sampled
+from tests.report.speedups.examples import in_turns, sampled, start
 
 PAIR = [run("a", "str3", 4), run("a", "adaptive-str", 1, proportion=5.0)]
 
@@ -15,6 +17,16 @@ def test_one_series_has_its_figures_once_and_no_empty_column(tmp_path):
     assert "Proportion" not in printed(tmp_path, runs, "--table", "turns-series")
     assert "Proportion (%)" in printed(tmp_path, runs, "--table", "turns-series", "--format", "csv")
     assert "by series" in printed(tmp_path, runs + in_turns("c", 2, 1, series="t"))
+
+
+def test_a_comparison_is_in_ordinary_words_and_csv_keeps_its_headers(tmp_path):
+    shares = {"tables": 0.1, "rewritten": 0.25, "other": 0.65}
+    runs = in_turns("a", 2, 1, shares=shares, each={"fallbacks": [1, 2]}) + start("b", 2, 1)
+    runs += sampled("c", 9, 3) + sampled("d", 9, 3, draws=5)
+    text = printed(tmp_path, runs).lower().replace("--walk start", "")
+    assert "subtrees sampled" in text
+    assert re.findall(r"\b(?:walk(?:s|ed)?|turns?|starts?|draws?|shares|slices?|fallbacks?)\b", text) == []
+    assert ",draws," in printed(tmp_path, runs, "--table", "estimates", "--format", "csv")
 
 
 def test_no_note_speaks_of_something_absent(tmp_path):

@@ -60,7 +60,7 @@ def test_columns_that_all_lose_its_solution_are_wrong(satisfiable, tmp_path):
     fault = "table = Table(table.tuples[::2], table.sizes) if scope[0].variable == 0 else table"
     unsound = write(tmp_path / "unsound.py", FAULTY.format(fault))
     runs = compared(satisfiable, algs=[f"a={unsound}", f"b={unsound}"])
-    assert [(run.status, "that of the scout" in run.message) for run in runs] == [("WRONG", True)] * 2
+    assert [(run.status, "that of adaptive-ct" in run.message) for run in runs] == [("WRONG", True)] * 2
 
 
 @pytest.mark.slow

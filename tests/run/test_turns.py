@@ -89,7 +89,7 @@ def test_an_endless_loop_ends_its_own_run(tmp_path, monkeypatch):
         Job(file, columns[0], Limits(), comparison=Comparison(tuple(columns), 0.1)), 0, None
     )
     assert (stuck.record.status, other.record.status) == ("TIMEOUT", "SAT")
-    assert "for one turn" in stuck.record.message
+    assert "without a pause" in stuck.record.message
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ _MOST_OVERHANG = 1.7
 """The axis ends this factor beyond the points, or else one long interval would squeeze the others."""
 _MARKS: dict[str, dict[str, Any]] = {
     "estimated from a sample": HOLLOW,
-    "only the start of the tree": {"marker": "^"},
+    "only the first nodes": {"marker": "^"},
     "at least this": {"marker": CARETRIGHTBASE, "markersize": 7},
     "at most this": {"marker": CARETLEFTBASE, "markersize": 7},
     "without unfinished instances": {"marker": "s"},
@@ -53,7 +53,7 @@ def _marks(mean: Verdict) -> list[str]:
     shown = mean.counted or mean.speedups
     applies = {
         "estimated from a sample": any(each.samples for each in shown),
-        "only the start of the tree": all(each.left_out == ONLY_START for each in shown),
+        "only the first nodes": all(each.left_out == ONLY_START for each in shown),
         "without unfinished instances": any(each.is_unfinished for each in mean.speedups),
         "gives no verdict": bool(mean.reason),
     }

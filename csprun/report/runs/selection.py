@@ -51,7 +51,7 @@ class Selection:
         if not self.bench:
             raise UsageError(
                 f"{_names(self.folders)}: only runs of csprun compare are recorded, and --against reads those of"
-                " csprun bench. To time two versions in turns, give both to one csprun compare"
+                " csprun bench. To time two versions side by side, give both to one csprun compare"
             )
         return replace(self, grids=self.bench)
 

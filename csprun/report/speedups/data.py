@@ -1,4 +1,4 @@
-"""The figures of one comparison as plain data, which `--json` prints. docs/measuring.md lists the keys."""
+"""One comparison as the data of `--json`. Scripts test its remarks, so they keep the words of docs/measuring.md."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -35,7 +35,7 @@ def _instance(pair: Pair, speedup: Speedup) -> dict[str, Any]:
         "complete": speedup.is_complete,
         **_speedup(speedup.estimate),
         "status": column.status if column else None,
-        "remarks": walks.remarks(speedup),
+        "remarks": ["too few draws" if each == terms.FEW_DRAWS else each for each in walks.remarks(speedup)],
         "walk": walks.walk_of(speedup),
         "repeats": min(len(each.in_turns) for each in speedup.by_seed),
         "baseline_nodes": walks.nodes_walked(speedup, baseline),

@@ -180,20 +180,20 @@ def is_too_short(baseline: Record, column: Record, with_building: bool) -> bool:
 
 
 def method_sentences(has_samples: bool, has_own_trees: bool) -> list[str]:
-    draws = ", or from the draws of a sample" if has_samples else ""
-    parts = "its turns or, on different trees, its walks" if has_own_trees else "its turns"
+    draws = ", or from the subtrees of a sample" if has_samples else ""
+    parts = "its alternating periods" + (" or, on different trees, its repetitions" if has_own_trees else "")
     pieces = "the root, building, or searching on alone" if has_own_trees else "the root or building"
     sentences = [
         f"The error of one run comes from a jackknife over {parts}{draws}, with"
         f" {ONE_TIMING:.0%} for any time that is taken in one piece ({pieces}).",
         f"For errors that all runs share, each side of an interval is widened by {RESOLUTION:.1%} times (1 + L), where"
         f" L is the absolute logarithm of the speed-up.",
-        f"Also added is the squared difference of their shares of time in the first {FLOOR * 1000:g} ms of a turn.",
+        f"Also added is the squared difference of their fractions of time in a period's first {FLOOR * 1000:g} ms.",
     ]
     if has_samples:
         sentences.append(
             f"A sample is widened by {SAMPLE_RESOLUTION:.0%} times (1 + L + G), where G is the absolute logarithm of"
             f" the factor between its weighted and unweighted ratios, and it gets no interval with under {LEAST_DRAWS}"
-            f" draws or a sampling error above {MOST_SAMPLING_ERROR:.0%} in its estimated time."
+            f" subtrees or a sampling error above {MOST_SAMPLING_ERROR:.0%} in its estimated time."
         )
     return sentences

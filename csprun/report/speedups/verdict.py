@@ -16,8 +16,8 @@ LEAST_SERIES = 5
 SERIES, INSTANCES, RUNS = "series", "instances", "runs"
 _WHY_LEFT_OUT = {
     terms.TOO_SHORT: "is too short to time",
-    terms.FEW_DRAWS: "has a sample with too few draws",
-    terms.ONLY_START: "was walked only at its start, which may not stand for the rest",
+    terms.FEW_DRAWS: "has too small a sample",
+    terms.ONLY_START: "was timed only on its first nodes, which may not stand for the rest",
     terms.NEITHER_FINISHED: "was finished by neither",
     FAILED: "has a run that failed",
 }
@@ -142,12 +142,12 @@ class Verdict:
         if not self.contested:
             return "there is no instance that both have run"
         if unlike := [each for each in self.counted or self.speedups if each.has_different_propagators]:
-            more = f" and {len(unlike) - 1} more" if len(unlike) > 1 else ""
+            where = unlike[0].row.name + (f" and {len(unlike) - 1} more" if len(unlike) > 1 else "")
             counts = " and ".join(f"{side.records[0].fallbacks or 0:,}" for side in reversed(unlike[0].sides))
-            return f"different propagators ran on {unlike[0].row.name}{more}, where the two have {counts} fallbacks"
+            return f"different propagators ran on {where}, where the two left {counts} constraints to built-in ones"
         # Those that the budget could measure have the smallest trees, on which another algorithm may be the faster.
         if (too_few := self.left_out[terms.FEW_DRAWS]) > len(self.counted) > 0:
-            return f"the samples of {too_few} of the {len(self.contested)} instances have too few draws"
+            return f"the samples of {too_few} of the {len(self.contested)} instances are too small"
         return None
 
     @cached_property

@@ -19,8 +19,8 @@ from csprun.report.table import ratio_cell
 _MOST_NAMES = 4
 _LEAST_GROWTH, _MOST_GROWTH = 2, 20
 _LEFT_OUT = {
-    terms.ONLY_START: "with only the start of the tree",
-    terms.FEW_DRAWS: "with too few draws",
+    terms.ONLY_START: "with only the first nodes timed",
+    terms.FEW_DRAWS: "with too small a sample",
     terms.TOO_SHORT: "too short to time",
     FAILED: "on which a run failed",
 }
@@ -126,7 +126,7 @@ def caveats(pair: Pair) -> Iterator[Caveat]:
         needs = "one tree for all columns, no objective, a search without memory, and no --walk start"
         yield Caveat("", f"A sample needs {needs}; otherwise raise --budget.")
     if options := options_to_try(pair.speedups):
-        yield Caveat(f"try {options}", f"For enough draws, try {options}.")
+        yield Caveat(f"try {options}", f"For a large enough sample, try {options}.")
 
 
 def _by_mean(pair: Pair) -> str:

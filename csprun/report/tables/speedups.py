@@ -111,7 +111,7 @@ def wins_table(pairs: Sequence[Pair]) -> ReportTable | None:
         unit = {SERIES: "series", RUNS: "seeds" if pair.grid.seeds > 1 else None}.get(verdict.test_over)
         table.remarks.append(
             remark_cell(
-                "in turns" if has_both_kinds and pair.grid.is_in_turns else None,
+                "from compare" if has_both_kinds and pair.grid.is_in_turns else None,
                 unit and "{} to {} in {}".format(*verdict.test_score, unit),
                 verdict.reason or ("the mean speed-up decides" if verdict.is_by_mean else None),
                 terms.ALL_SOLUTIONS if verdict.is_of_all_solutions else None,
@@ -129,7 +129,7 @@ def wins_table(pairs: Sequence[Pair]) -> ReportTable | None:
 
 
 def verdict_table(pairs: Sequence[Pair]) -> ReportTable:
-    table = ReportTable("verdict", "Speed-ups in turns, overall", ["column", "against", "#", *ENDS, "verdict"], names=2)
+    table = ReportTable("verdict", "Overall speed-ups", ["column", "against", "#", *ENDS, "verdict"], names=2)
     for pair in pairs:
         verdict = pair.overall
         cells = [Cell(pair.label), Cell(pair.baseline_label), integer_cell(len(verdict.counted))]

@@ -37,7 +37,7 @@ def instance_table(pairs: Sequence[Pair]) -> ReportTable:
     has_two_trees = not all(pair.overall.has_one_tree for pair in pairs)
     of_trees = ["failures", "baseline nodes", "baseline failures"] if has_two_trees else []
     headers = ["column", "against", "series", "instance", "nodes", *of_trees, *ENDS, "remarks"]
-    table = ReportTable("turns", "Speed-ups in turns, by instance", headers, names=4)
+    table = ReportTable("turns", "Speed-ups by instance", headers, names=4)
     for pair in pairs:
         for each in pair.speedups:
             names = map(Cell, (pair.label, pair.baseline_label, each.row.series, each.row.name))
@@ -77,18 +77,17 @@ def estimate_table(pairs: Sequence[Pair]) -> ReportTable | None:
                 own[name] = [*names, integer_cell(walks.draws(each)), *sizes, Cell(satisfiable), search]
     table.rows = [row[:-1] for own in rows.values() for row in own.values()]
     table.remarks = [row[-1] for own in rows.values() for row in own.values()]
-    table.notes.append("Draws are the random subtrees in a sample.")
     if any(row[headers.index("seconds low")] is not BLANK for row in table.rows):
         table.notes.append("Low and high are the ends of 95% intervals.")
     if any(BLANK in row for row in table.rows):
-        table.notes.append("A figure without an interval rests on too few draws, and can be out many times over.")
+        table.notes.append("A figure without an interval rests on too small a sample, and can be out many times over.")
     table.notes += notes.on_seeds([pair.grid for pair in pairs])
     return table if table.rows else None
 
 
 def share_table(pairs: Sequence[Pair]) -> ReportTable | None:
     headers = ["baseline", "series", "instance", *(f"{part} (%)" for part in _PARTS)]
-    table = ReportTable("shares", "Shares of the baseline's search time", headers, names=3)
+    table = ReportTable("shares", "Where the baseline's search time goes", headers, names=3)
     for pair in pairs:
         for each in pair.speedups:
             if shares := each.shares:
@@ -105,7 +104,7 @@ def share_table(pairs: Sequence[Pair]) -> ReportTable | None:
 
 def series_table(pairs: Sequence[Pair]) -> ReportTable:
     headers = ["column", "against", "series", "#", "Proportion (%)", *ENDS, "verdict", "remarks"]
-    table = ReportTable("turns-series", "Speed-ups in turns, by series", headers, names=3)
+    table = ReportTable("turns-series", "Speed-ups by series", headers, names=3)
     for pair in pairs:
         for series, verdict in pair.series.items():
             shares = [share for each in verdict.counted if (share := each.column.proportion) is not None]

@@ -112,7 +112,7 @@ class Watch:
                 due, interval = time.monotonic() + interval, min(1.5 * interval, _LONGEST_INTERVAL)
                 if self._tree.cpu_seconds > deadline and not self.is_over:
                     message = (
-                        f"took over {cpu_allowance:g} s for one turn; it loops for ever, or needs a larger --budget"
+                        f"took over {cpu_allowance:g} s without a pause; it loops for ever, or needs a larger --budget"
                     )
                     self.stopped = Figures(status=status.TIMEOUT, message=message)
         if self._grace and self.stopped and self.stopped.status == status.TIMEOUT:

@@ -76,4 +76,4 @@ def sample(walkers: list[Walker], budget: float, seed: int, scouted: Scouted | N
         if estimate := walker.request("estimate", scouted and scouted["nodes"]):
             walker.sample = {"seed": seed} | estimate
             if scouted and estimate["is_satisfiable"] != bool(scouted["solution"]):
-                walker.divergence = f"its search tree differs from that of the scout, which found {scouted['answer']}"
+                walker.divergence = f"its search tree differs from that of adaptive-ct, which found {scouted['answer']}"

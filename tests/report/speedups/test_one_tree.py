@@ -116,7 +116,9 @@ def test_different_propagators_get_no_verdict(tmp_path, kind, fallbacks):
     [overall] = data_of(tmp_path, kind("a", 11, 1, constraints=150, each={"fallbacks": fallbacks}))["overall"]
     assert overall["verdict"] == "undecided"
     counts = f"{fallbacks[1]} and {fallbacks[0]}"
-    assert overall["reason"] == f"different propagators ran on a, where the two have {counts} fallbacks"
+    assert (
+        overall["reason"] == f"different propagators ran on a, where the two left {counts} constraints to built-in ones"
+    )
 
 
 def test_series_that_disagree_are_named(tmp_path):
@@ -160,7 +162,7 @@ def test_a_few_small_trees_give_no_verdict_if_most_samples_have_too_few_draws(tm
     runs = in_turns("a", 6, 1) + [each for name in unmeasured for each in sampled(name, 6, 10, draws=9)]
     data = data_of(tmp_path, runs)
     assert (data["overall"][0]["verdict"], data["series"][0]["verdict"]) == (verdict, verdict)
-    why = "the samples of 2 of the 3 instances have too few draws"
+    why = "the samples of 2 of the 3 instances are too small"
     assert (why in texts(table_for(tmp_path, runs, "turns-series"))[0][-1]) == (verdict == "undecided")
 
 
@@ -190,7 +192,7 @@ def test_copies_of_one_file_get_a_warning_since_they_narrow_the_interval(tmp_pat
 def test_different_propagators_on_several_instances_are_counted(tmp_path):
     runs = [each for name in "abc" for each in in_turns(name, 2, 1, each={"fallbacks": [0, 1200]})]
     [overall] = data_of(tmp_path, runs + in_turns("d", 2, 1, fallbacks=0))["overall"]
-    assert overall["reason"] == "different propagators ran on a and 2 more, where the two have 1,200 and 0 fallbacks"
+    assert "ran on a and 2 more, where the two left 1,200 and 0 constraints to built-in ones" in overall["reason"]
 
 
 @pytest.mark.parametrize(("known", "is_said"), [(None, True), ("SAT", True), ("UNSAT", False)])

@@ -56,7 +56,7 @@ def test_the_search_for_all_solutions_says_nothing_of_a_timeout(tmp_path):
 
 
 def test_a_small_sample_is_marked(tmp_path):
-    assert texts(table_for(tmp_path, scouted("a", 40.0, 20.0, draws=5), "1"))[0][2] == "≈40 (too few draws)"
+    assert texts(table_for(tmp_path, scouted("a", 40.0, 20.0, draws=5), "1"))[0][2] == "≈40 (undersampled)"
 
 
 def test_two_comparisons_make_one_table_unless_bench_has_run(tmp_path):

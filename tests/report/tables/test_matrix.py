@@ -79,7 +79,7 @@ def test_a_speedup_of_bench(tmp_path, baseline, other, shown):
 def test_a_speedup_of_compare_is_that_of_its_series_table(tmp_path):
     runs = in_turns("a", 2, 1) + sampled("b", 210, 100) + start("c", 50, 1) + sampled("d", 900, 100, draws=9)
     value, low, high = (cell.number for cell in table_for(tmp_path, runs, "turns-series").rows[0][5:8])
-    assert cells(tmp_path, runs, None) == [f"≈{value:.2f} [{low:.2f}, {high:.2f}] (1 unfinished, 1 too few draws)"]
+    assert cells(tmp_path, runs, None) == [f"≈{value:.2f} [{low:.2f}, {high:.2f}] (1 unfinished, 1 undersampled)"]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_a_speedup_of_compare_is_that_of_its_series_table(tmp_path):
         (sampled("a", 1234, 56.7), "time", ["≈1,200", "≈57"]),
         (sampled("a", 1234, 56.7), "nodes", ["≈50,000"] * 2),
         (sampled("a", 1234, 56.7), "failures", ["1 sampled"] * 2),
-        (sampled("a", 1234, 56.7, draws=9), "time", ["≥1.00 (1 too few draws)"] * 2),
+        (sampled("a", 1234, 56.7, draws=9), "time", ["≥1.00 (1 undersampled)"] * 2),
     ],
 )
 def test_part_of_a_tree_never_passes_for_the_whole(tmp_path, runs, metric, shown):

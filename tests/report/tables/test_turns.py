@@ -29,17 +29,17 @@ def test_each_instance_says_what_its_ratio_is_worth_and_the_verdict_what_it_cove
         ("c", "0.500", True, "too short"),
         ("d", "-", False, "str3 M/O"),
         ("e", "2.000", True, "sampled"),
-        ("f", "9.000", False, "too few draws"),
+        ("f", "9.000", False, "undersampled"),
     ]
     assert [texts(series)[0][k] for k in (3, 5, 8)] == ["2", "2.000", "faster"]
     [text] = verdict.short_form[0].notes
     assert text.startswith("<mine>.py is faster than str3: 2.000 times as fast (95% interval 1.")
     for sentence in (
         " in search time, on 2 of 6 instances (1 sampled). ",
-        "leaves out 1 with only the start of the tree, 1 too short to time, 1 on which a run failed and 1 with too few",
+        "leaves out 1 with only the first nodes timed, 1 too short to time, 1 on which a run failed and 1 with too",
         "The samples are of the search for all solutions, and not for one.",
         "The time includes other constraints in 1 instance, where the file's tables take about 10% of it.",
-        "For enough draws, try --budget 20.",
+        "For a large enough sample, try --budget 20.",
     ):
         assert sentence in text
 

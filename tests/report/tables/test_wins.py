@@ -31,7 +31,7 @@ def test_a_p_of_series_or_seeds_comes_with_their_score(tmp_path):
 def test_bench_and_compare_have_a_row_each(tmp_path):
     table = table_for(tmp_path, [run("a", "str2", 1), run("a", "ct", 3), *in_turns("a", 2, 1)], "wins")
     assert [row[:5] for row in texts(table)] == [["ct", "str2", "0", "0", "1"], ["<mine>.py", "str3", "1", "0", "0"]]
-    assert ["in turns" in remark for remark in remarks(table)] == [False, True]
+    assert ["from compare" in remark for remark in remarks(table)] == [False, True]
 
 
 def test_a_full_report_has_them_only_where_trees_differ(tmp_path):
