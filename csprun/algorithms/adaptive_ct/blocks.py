@@ -39,6 +39,8 @@ from csprun.propagator import (
     word_count,
 )
 
+_NO_BITS = np.zeros(0, np.int64)
+
 
 class Matrix(Compiled):
     """A row of bits for each literal: the tuples that contain it. With stars, one more row for each variable."""
@@ -108,7 +110,7 @@ class Blocks(TablePropagator):
     ) -> None:
         super().__init__(scope, table)
         self.has_matrix = len(table) > list_threshold and table.literals <= thresholds.widest_bits * table.arity
-        self.product, self.first_bits, self.period = None, self.seen[:0], 0
+        self.product, self.first_bits, self.period = None, _NO_BITS, 0
         if self.has_matrix:
             if found := table.shared(dense.OF_TRAIL.setdefault(self.trail, dense.WholeProducts()).holding):
                 (self.product, self.first_bits), self.period = found, math.prod(table.sizes[table.arity // 2 :])
