@@ -1,4 +1,4 @@
-"""How large an instance may be. docs/input.md says which limits are checked before anything is expanded.
+"""How large an instance may be. docs/input.md lists the limits.
 
 A file beyond one is UNSUPPORTED, except that a declared domain beyond DOMAIN_SIZE is an ERROR.
 """

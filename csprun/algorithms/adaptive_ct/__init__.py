@@ -1,5 +1,5 @@
 """AdaptiveCT, csprun's own algorithm: Compact-Table (Demeulenaere and others 2016) with the idea of Yang, Li and Li
-(2017), to take the cheaper method at each call. docs/adaptive-ct.md explains it in full.
+(2017), to take the cheaper method at each call. docs/algorithms.md explains the method.
 
 Each table gets one of 15 propagators: the first in this list that applies. The parameters are in `thresholds`.
 
