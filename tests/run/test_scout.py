@@ -8,7 +8,7 @@ import csprun as api
 from csprun.campaign.launch import columns_for
 from csprun.records.options import Limits
 from csprun.run.job import Comparison, InstanceFile, Job
-from csprun.run.turns import comparison, scout
+from csprun.run.turns import comparison, scout, walkers
 from tests.helpers import csprun, pigeons, records_in, write
 from tests.run.test_sampling import LATE
 from tests.run.test_turns import FAULTY
@@ -80,3 +80,22 @@ def test_its_result_outlasts_an_edit_and_is_no_run(tmp_path):
 def test_bad_options(satisfiable, keys):
     with pytest.raises(api.UsageError, match="scout"):
         api.compare(satisfiable, "ct,str2", **keys)
+
+
+def scouted_alone(path, limits, earlier=()):
+    columns = tuple(columns_for(("ct", "str2"), (), "dom-ddeg"))
+    turns = Comparison(columns, 1e-5, "auto", 600.0)
+    found = scout.Scout(Job(InstanceFile.at(path), columns[0], limits, comparison=turns, scouted=list(earlier)))
+    found.search(0, None)
+    return found.result
+
+
+def test_its_turns_are_not_limited_by_the_budget_of_the_columns(tmp_path, monkeypatch):
+    monkeypatch.setattr(walkers, "_LEAST_TURN_TIMEOUT", 0)
+    assert scouted_alone(write(tmp_path / "a.xml", pigeons(10)), Limits())["answer"] == "UNSAT"
+
+
+def test_it_does_not_try_again_under_the_timeout_that_stopped_it(satisfiable):
+    failed = scouted_alone(satisfiable, Limits(60)) | {"answer": None, "solution": None}
+    assert scouted_alone(satisfiable, Limits(60), [failed]) == failed
+    assert scouted_alone(satisfiable, Limits(61), [failed])["answer"] == "SAT"

@@ -22,8 +22,8 @@ class Scout:
         assert job.comparison and isinstance(job.column.method, Options)
         options = replace(job.column.method, algorithm=catalogue.find(_ALGORITHM))
         column = Column(_ALGORITHM, source_hash(options), options, tree_hash(options))
-        self._job = replace(job, column=column)
-        self._allowed = (job.comparison.scout or 0) if column.tree == job.column.tree else 0
+        self._allowed = min(job.comparison.scout or 0, job.limits.timeout) if column.tree == job.column.tree else 0
+        self._job = replace(job, column=column, comparison=replace(job.comparison, budget=self._allowed))
         identity = job.file.sha256, job.seed, column.source, options.search.with_parameters
         self._key = hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
         earlier = [each for each in job.scouted if self._allowed and each["key"] == self._key]
@@ -47,6 +47,6 @@ class Scout:
             nodes=found.nodes or 0,
             seconds=round(found.search_seconds or 0, 6),
             # A failure of the machine must not keep the next comparison from trying.
-            allowed=0 if found.flag else min(self._allowed, self._job.limits.timeout),
+            allowed=0 if found.flag else self._allowed,
             solution=numbers if found.status == SAT else None,
         )
