@@ -111,7 +111,7 @@ ENCODINGS = {
 }
 BUILT_IN_OF = {ALGORITHM: BUILT_IN, SEARCH: SEARCHES, ENCODING: ENCODINGS}
 GAC_ALGORITHMS = [name for name in BUILT_IN if name not in ("pw-ct", "ct-smart")]
-"""They all walk one tree. So does `ct-smart`, unless a hybrid table is too large for them to write out."""
+"""They all walk one tree. So does `ct-smart`, unless the instance has a hybrid table."""
 PAIRS = (("mddc", "adaptive-mddc"), ("str3", "adaptive-str"), ("ct", "adaptive-ct"))
 """Each baseline with its adaptive version. The first two are the paper's."""
 PAPERS_FOUR = (*PAIRS[0], *PAIRS[1])

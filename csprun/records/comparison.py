@@ -4,8 +4,7 @@ The results format has no key for either. A comparison is stored as the names of
 Runs that took turns with each other are stored with the same `finished` time, seed and repeat.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from csprun.records.record import Record
@@ -23,10 +22,6 @@ class ComparisonId(NamedTuple):
     @classmethod
     def from_key(cls, key: str) -> "ComparisonId":
         return cls(tuple(key.split(",")))
-
-
-def mark_as_run_together(records: Sequence[Record]) -> list[Record]:
-    return [replace(record, finished=records[0].finished) for record in records]
 
 
 def groups_run_together(records: Iterable[Record]) -> list[dict[str, Record]]:

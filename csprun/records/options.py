@@ -66,14 +66,6 @@ class Limits:
         """The limit on wall-clock time, which stops a run that sleeps."""
         return 2 * self.timeout + 10
 
-    @property
-    def cpu_message(self) -> str:
-        return f"exceeded the limit of {self.timeout:g} s of CPU time"
-
-    @property
-    def memory_message(self) -> str:
-        return f"exceeded the limit of {self.memory_mb:g} MB of memory"
-
 
 @dataclass(frozen=True, repr=False)
 class Options:

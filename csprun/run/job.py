@@ -11,7 +11,7 @@ from csprun.engine.structures.table import GAC, consistency_of
 from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.routines import compiling_for
-from csprun.records.comparison import ComparisonId, mark_as_run_together
+from csprun.records.comparison import ComparisonId
 from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record, Scouted
@@ -135,8 +135,8 @@ class CompilerProgress(NamedTuple):
 
 
 def together(results: list[RunResult]) -> list[RunResult]:
-    records = mark_as_run_together([result.record for result in results])
-    return [replace(result, record=record) for result, record in zip(results, records, strict=True)]
+    """Runs that took turns get one `finished` time, by which `groups_run_together` knows them."""
+    return [replace(each, record=replace(each.record, finished=results[0].record.finished)) for each in results]
 
 
 @dataclass(frozen=True, repr=False)

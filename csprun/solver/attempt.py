@@ -10,7 +10,7 @@ from csprun.common.text import counted, print_note
 from csprun.common.ticker import ticking
 from csprun.engine.counters import Counters
 from csprun.engine.heuristic import NEVER
-from csprun.engine.network import INTERRUPTED, Network
+from csprun.engine.network import INTERRUPTED
 from csprun.engine.search import FINISHED
 from csprun.errors import UsageError
 from csprun.model.checker import fault_in
@@ -23,15 +23,6 @@ from csprun.records.options import Options
 from csprun.records.record import Figures
 from csprun.solver.solver import Solver
 from csprun.xcsp.reader import read
-
-
-def _pausing(network: Network) -> AbstractContextManager[None]:
-    """Compiled code runs without the interpreter's lock, so a thread can ask it to return."""
-
-    def ask() -> None:
-        network.must_pause = True
-
-    return ticking(ask)
 
 
 def _note_free_variables(instance: Instance) -> None:
@@ -80,7 +71,7 @@ class Attempt:
     def run(self, source: str | Instance) -> None:
         self.prepare(source)
         limit = self._options.node_limit
-        with _pausing(self.solver.network):
+        with ticking(self.pause):
             self.advance(NEVER if limit is None else limit)
         if self.figures.answered:
             return
@@ -88,6 +79,10 @@ class Attempt:
             self._report(Figures(status=status.UNKNOWN, message="interrupted"))
         else:
             self._report(Figures(status=status.TIMEOUT, message=f"reached the node limit of {limit}"))
+
+    def pause(self) -> None:
+        """Compiled code runs without the interpreter's lock, so a thread can ask it to return."""
+        self.solver.network.must_pause = True
 
     def stop(self) -> None:
         """End the search at its next pause, with the best solution so far. A signal handler may call this."""

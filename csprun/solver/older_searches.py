@@ -31,12 +31,9 @@ def mark_own_names(cls: type[Heuristic]) -> None:
     if overridden and own.issuperset(overridden):
         cls._call_hook = Heuristic._call_no_hook  # type: ignore[method-assign]
         for name in overridden:
-            if inspect.isfunction(method := getattr(cls, name, None)) and _takes_the_same(method, name):
+            method, wanted = getattr(cls, name, None), getattr(Heuristic, name).__code__.co_argcount
+            if inspect.isfunction(method) and method.__code__.co_argcount == wanted:
                 print_note(f"{place_of(method)}: the search calls `{name}` itself, so the engine does not call it")
     else:
         own -= set(HOOKS)
     cls._own_names = frozenset(own)
-
-
-def _takes_the_same(method: object, name: str) -> bool:
-    return inspect.isfunction(method) and method.__code__.co_argcount == getattr(Heuristic, name).__code__.co_argcount

@@ -1,9 +1,8 @@
 """Each kind of constraint as an element of XCSP3."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, product
-from typing import Any
 
 import numpy as np
 
@@ -91,11 +90,6 @@ class Forms:
     def terms(self, terms: Iterable[Term]) -> str:
         return " ".join(map(self.term, terms))
 
-    def constraint(self, constraint: Constraint) -> str:
-        if type(constraint) not in FORMS:
-            raise NotImplementedError(f"no XCSP3 form for {type(constraint).__name__}")
-        return FORMS[type(constraint)](self, constraint)
-
     def elements(self, constraints: Iterable[Constraint]) -> Iterator[str]:
         """The reader splits some elements into constraints with one origin. They are joined, if none was dropped."""
         for _, run in groupby(constraints, key=lambda constraint: id(constraint.origin)):
@@ -156,146 +150,93 @@ class Forms:
     def _value_or_condition(self, condition: Condition) -> Part:
         return ("value", self.term(condition.operand)) if condition.operator == "eq" else self._condition(condition)
 
-    def unary_extension(self, c: kinds.Extension) -> str:
-        values = ("*" if value == c.relation.star else str(value) for value in np.unique(c.relation.tuples).tolist())
-        return _tags("extension", self._list(c.terms), (semantics(c.relation.supports), " ".join(values)))
-
-    def membership(self, c: kinds.Membership) -> str:
-        return _tags("extension", self._list(c.terms), (semantics(c.supports), ranges_text(merged(c.ranges))))
-
-    def hybrid(self, c: more.Hybrid) -> str:
-        rows = c.relation.rows
-        level = 2 if variables_in(cell.operand for row in rows for cell in row if cell) else 1
-        tuples = semantics(c.relation.supports), _bracketed(map(_hybrid_cell, row) for row in rows)
-        return _tags(f'extension type="hybrid-{level}"', self._list(c.terms), tuples)
-
-    def regular(self, c: kinds.Regular) -> str:
-        arcs = _bracketed([(f"q{a}", value, f"q{b}") for a, value, b in c.machine.transitions.tolist()])
-        if c.origin.kind == "mdd":
-            return _tags("mdd", self._list(c.terms), ("transitions", arcs))
-        start, finals = f"q{c.machine.start}", " ".join(f"q{state}" for state in c.machine.finals)
-        return _tags("regular", self._list(c.terms), ("transitions", arcs), ("start", start), ("final", finals))
-
-    def intension(self, c: kinds.Intension) -> str:
-        return f"<intension> {self.terms(c.terms)} </intension>"
-
-    def all_different(self, c: kinds.AllDifferent) -> str:
-        return _tags("allDifferent", self._list(c.terms), *_excepted(c.excepted))
-
-    def distinct_vectors(self, c: kinds.DistinctVectors) -> str:
-        excepted = [("except", _bracketed(c.excepted))] if c.excepted else []
-        return _tags("allDifferent", *map(self._list, c.vectors()), *excepted)
-
-    def all_equal(self, c: more.AllEqual) -> str:
-        return _tags("allEqual", self._list(c.terms), *_excepted(c.excepted))
-
-    def sum(self, c: kinds.Sum) -> str:
-        return _tags("sum", self._list(c.terms), *self._coefficients(c.coefficients), self._condition(c.condition))
-
-    def count(self, c: more.Count) -> str:
-        values = f"{self.terms(c.values)} {ranges_text(c.ranges)}".strip()
-        return _tags("count", self._list(c.terms), ("values", values), self._condition(c.condition))
-
-    def n_values(self, c: more.NValues) -> str:
-        return _tags("nValues", self._list(c.terms), *_excepted(c.excepted), self._condition(c.condition))
-
-    def cardinality(self, c: more.Cardinality) -> str:
-        values = 'values closed="true"' if c.is_closed else "values", self.terms(c.values)
-        occurs = (_set(each.ranges) if each.operator == "in" else self.term(each.operand) for each in c.occurs)
-        return _tags("cardinality", self._list(c.terms), values, ("occurs", " ".join(occurs)))
-
-    def element(self, c: kinds.Element) -> str:
-        items = f'list startIndex="{c.start}"', self.terms(c.terms)
-        return _tags("element", items, ("index", self.term(c.index)), self._value_or_condition(c.condition))
-
-    def member(self, c: more.Member | more.ReifiedMember) -> str:
-        tag = f'element reifiedBy="{self.term(c.truth)}"' if isinstance(c, more.ReifiedMember) else "element"
-        return _tags(tag, self._list(c.terms), self._value_or_condition(c.condition))
-
-    def clause(self, c: more.Clause) -> str:
-        return _tags("clause", self._list(c.terms))
-
-    def ordered(self, c: more.Ordered) -> str:
-        lengths = [("lengths", self.terms(c.lengths))] if any(length != 0 for length in c.lengths) else []
-        return _tags("ordered", self._list(c.terms), *lengths, ("operator", c.operator))
-
-    def lex(self, c: more.Lex) -> str:
-        return _tags("lex", *map(self._list, _cut(c.terms, c.width)), ("operator", c.operator))
-
-    def precedence(self, c: more.Precedence) -> str:
-        values = 'values covered="true"' if c.is_covered else "values", self.terms(c.values)
-        return _tags("precedence", self._list(c.terms), values)
-
-    def extremum(self, c: more.Extremum) -> str:
-        return _tags(f"{c.operator}imum", self._list(c.terms), self._condition(c.condition))
-
-    def extremum_index(self, c: more.ExtremumIndex) -> str:
-        return _tags(f'{c.operator}imumArg rank="{c.rank}"', self._list(c.terms), self._condition(c.condition))
-
-    def channel(self, c: more.Channel) -> str:
-        first, second = self._list(c.terms, c.start), self._list(c.others, c.others_start)
-        return _tags("channel", first) if first == second else _tags("channel", first, second)
-
-    def channel_value(self, c: more.ChannelValue) -> str:
-        return _tags("channel", self._list(c.terms, c.start), ("value", self.term(c.index)))
-
-    def circuit(self, c: more.Circuit) -> str:
-        size = [("size", self.term(c.size.operand))] if c.size.operator == "eq" else []
-        return _tags("circuit", self._list(c.terms, c.start), *size)
-
-    def no_overlap(self, c: more.NoOverlap) -> str:
-        boxes = self.terms if c.dimensions == 1 else lambda terms: self._rows(terms, c.dimensions)
-        tag = "noOverlap" if c.ignores_zero else 'noOverlap zeroIgnored="false"'
-        return _tags(tag, ("origins", boxes(c.terms)), ("lengths", boxes(c.lengths)))
-
-    def cumulative(self, c: more.Cumulative) -> str:
-        lists = {"origins": c.terms, "lengths": c.lengths, "ends": c.ends, "heights": c.heights}
-        parts = [(tag, self.terms(terms)) for tag, terms in lists.items() if terms]
-        return _tags("cumulative", *parts, self._condition(c.condition))
-
-    def bin_packing(self, c: more.BinPacking) -> str:
-        operators = {condition.operator for condition in c.conditions}
-        if c.start is None:
-            rule = self._condition(c.conditions[0])
-        elif c.start == 0 and operators in ({"le"}, {"eq"}):
-            rule = "limits" if operators == {"le"} else "loads", self.terms(each.operand for each in c.conditions)
-        else:
-            rule = _starting("conditions", c.start), "".join(self._condition(each)[1] for each in c.conditions)
-        return _tags("binPacking", self._list(c.terms), ("sizes", self.terms(c.sizes)), rule)
-
-    def knapsack(self, c: more.Knapsack) -> str:
-        weights, profits = ("weights", self.terms(c.weights)), ("profits", self.terms(c.profits))
-        weight, profit = self._condition(c.weight), self._condition(c.profit)
-        return _tags("knapsack", self._list(c.terms), weights, weight, profits, profit)
-
-
-FORMS: dict[type[Constraint], Callable[[Forms, Any], str]] = {
-    kinds.Extension: Forms.unary_extension,  # the writer streams longer tables, in groups
-    kinds.Membership: Forms.membership,
-    kinds.Regular: Forms.regular,
-    kinds.Intension: Forms.intension,
-    kinds.AllDifferent: Forms.all_different,
-    kinds.DistinctVectors: Forms.distinct_vectors,
-    kinds.Sum: Forms.sum,
-    kinds.Element: Forms.element,
-    more.Hybrid: Forms.hybrid,
-    more.AllEqual: Forms.all_equal,
-    more.Count: Forms.count,
-    more.NValues: Forms.n_values,
-    more.Cardinality: Forms.cardinality,
-    more.Member: Forms.member,
-    more.ReifiedMember: Forms.member,
-    more.Clause: Forms.clause,
-    more.Ordered: Forms.ordered,
-    more.Lex: Forms.lex,
-    more.Precedence: Forms.precedence,
-    more.Extremum: Forms.extremum,
-    more.ExtremumIndex: Forms.extremum_index,
-    more.Channel: Forms.channel,
-    more.ChannelValue: Forms.channel_value,
-    more.Circuit: Forms.circuit,
-    more.NoOverlap: Forms.no_overlap,
-    more.Cumulative: Forms.cumulative,
-    more.BinPacking: Forms.bin_packing,
-    more.Knapsack: Forms.knapsack,
-}
+    def constraint(self, c: Constraint) -> str:
+        match c:
+            case kinds.Intension():
+                return f"<intension> {self.terms(c.terms)} </intension>"
+            case kinds.Extension():  # the writer streams longer tables, in groups
+                words = ("*" if a == c.relation.star else str(a) for a in np.unique(c.relation.tuples).tolist())
+                return _tags("extension", self._list(c.terms), (semantics(c.relation.supports), " ".join(words)))
+            case kinds.Membership():
+                return _tags("extension", self._list(c.terms), (semantics(c.supports), ranges_text(merged(c.ranges))))
+            case more.Hybrid():
+                rows = c.relation.rows
+                level = 2 if variables_in(cell.operand for row in rows for cell in row if cell) else 1
+                tuples = semantics(c.relation.supports), _bracketed(map(_hybrid_cell, row) for row in rows)
+                return _tags(f'extension type="hybrid-{level}"', self._list(c.terms), tuples)
+            case kinds.Regular():
+                arcs = "transitions", _bracketed((f"q{p}", a, f"q{q}") for p, a, q in c.machine.transitions.tolist())
+                if c.origin.kind == "mdd":
+                    return _tags("mdd", self._list(c.terms), arcs)
+                start, finals = f"q{c.machine.start}", " ".join(f"q{state}" for state in c.machine.finals)
+                return _tags("regular", self._list(c.terms), arcs, ("start", start), ("final", finals))
+            case kinds.AllDifferent():
+                return _tags("allDifferent", self._list(c.terms), *_excepted(c.excepted))
+            case kinds.DistinctVectors():
+                excepted = [("except", _bracketed(c.excepted))] if c.excepted else []
+                return _tags("allDifferent", *map(self._list, c.vectors()), *excepted)
+            case more.AllEqual():
+                return _tags("allEqual", self._list(c.terms), *_excepted(c.excepted))
+            case kinds.Sum():
+                coefficients = self._coefficients(c.coefficients)
+                return _tags("sum", self._list(c.terms), *coefficients, self._condition(c.condition))
+            case more.Count():
+                counted = f"{self.terms(c.values)} {ranges_text(c.ranges)}".strip()
+                return _tags("count", self._list(c.terms), ("values", counted), self._condition(c.condition))
+            case more.NValues():
+                return _tags("nValues", self._list(c.terms), *_excepted(c.excepted), self._condition(c.condition))
+            case more.Cardinality():
+                values = 'values closed="true"' if c.is_closed else "values", self.terms(c.values)
+                occurs = (_set(each.ranges) if each.operator == "in" else self.term(each.operand) for each in c.occurs)
+                return _tags("cardinality", self._list(c.terms), values, ("occurs", " ".join(occurs)))
+            case kinds.Element():
+                items = f'list startIndex="{c.start}"', self.terms(c.terms)
+                return _tags("element", items, ("index", self.term(c.index)), self._value_or_condition(c.condition))
+            case more.Member() | more.ReifiedMember():
+                tag = f'element reifiedBy="{self.term(c.truth)}"' if isinstance(c, more.ReifiedMember) else "element"
+                return _tags(tag, self._list(c.terms), self._value_or_condition(c.condition))
+            case more.Clause():
+                return _tags("clause", self._list(c.terms))
+            case more.Ordered():
+                lengths = [("lengths", self.terms(c.lengths))] if any(length != 0 for length in c.lengths) else []
+                return _tags("ordered", self._list(c.terms), *lengths, ("operator", c.operator))
+            case more.Lex():
+                return _tags("lex", *map(self._list, _cut(c.terms, c.width)), ("operator", c.operator))
+            case more.Precedence():
+                values = 'values covered="true"' if c.is_covered else "values", self.terms(c.values)
+                return _tags("precedence", self._list(c.terms), values)
+            case more.Extremum():
+                return _tags(f"{c.operator}imum", self._list(c.terms), self._condition(c.condition))
+            case more.ExtremumIndex():
+                return _tags(f'{c.operator}imumArg rank="{c.rank}"', self._list(c.terms), self._condition(c.condition))
+            case more.Channel():
+                first, second = self._list(c.terms, c.start), self._list(c.others, c.others_start)
+                return _tags("channel", first) if first == second else _tags("channel", first, second)
+            case more.ChannelValue():
+                return _tags("channel", self._list(c.terms, c.start), ("value", self.term(c.index)))
+            case more.Circuit():
+                size = [("size", self.term(c.size.operand))] if c.size.operator == "eq" else []
+                return _tags("circuit", self._list(c.terms, c.start), *size)
+            case more.NoOverlap():
+                boxes = self.terms if c.dimensions == 1 else lambda terms: self._rows(terms, c.dimensions)
+                tag = "noOverlap" if c.ignores_zero else 'noOverlap zeroIgnored="false"'
+                return _tags(tag, ("origins", boxes(c.terms)), ("lengths", boxes(c.lengths)))
+            case more.Cumulative():
+                lists = {"origins": c.terms, "lengths": c.lengths, "ends": c.ends, "heights": c.heights}
+                parts = [(tag, self.terms(terms)) for tag, terms in lists.items() if terms]
+                return _tags("cumulative", *parts, self._condition(c.condition))
+            case more.BinPacking():
+                operators = {condition.operator for condition in c.conditions}
+                if c.start is None:
+                    rule = self._condition(c.conditions[0])
+                elif c.start == 0 and operators in ({"le"}, {"eq"}):
+                    operands = self.terms(each.operand for each in c.conditions)
+                    rule = "limits" if operators == {"le"} else "loads", operands
+                else:
+                    rule = _starting("conditions", c.start), "".join(self._condition(each)[1] for each in c.conditions)
+                return _tags("binPacking", self._list(c.terms), ("sizes", self.terms(c.sizes)), rule)
+            case more.Knapsack():
+                weights, profits = ("weights", self.terms(c.weights)), ("profits", self.terms(c.profits))
+                weight, profit = self._condition(c.weight), self._condition(c.profit)
+                return _tags("knapsack", self._list(c.terms), weights, weight, profits, profit)
+        raise NotImplementedError(f"no XCSP3 form for {type(c).__name__}")

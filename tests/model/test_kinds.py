@@ -12,7 +12,6 @@ from csprun.model.constraints import Constraint, Origin
 from csprun.model.terms import Variable
 from csprun.posting import posting
 from csprun.posting.parts import PartList
-from csprun.xcsp.forms import FORMS
 from csprun.xcsp.reader import read
 from csprun.xcsp.writer import xcsp3_chunks
 from tests.helpers import figures, table, write, xcsp3
@@ -169,7 +168,7 @@ def test_every_kind_has_a_wrong_solution_above(instance_of):
 
 def test_every_kind_is_known_to_every_layer(instance_of):
     instance = instance_of("")
-    assert set(posting.posters(PartList(instance.domains))[0]) == KINDS == set(FORMS)
+    assert set(posting.posters(PartList(instance.domains))[0]) == KINDS
     assert all("holds" in vars(kind) for kind in KINDS)
 
 

@@ -180,9 +180,11 @@ class Watch:
         elif now > self._stop_by:
             self.interrupt()
         elif (usage.peak_mb or 0) > limits.memory_mb:
-            self.stopped = Figures(status=status.MEMOUT, message=limits.memory_message)
+            message = f"exceeded the limit of {limits.memory_mb:g} MB of memory"
+            self.stopped = Figures(status=status.MEMOUT, message=message)
         elif (usage.cpu_seconds or 0) > limits.timeout:
-            self.stopped = Figures(status=status.TIMEOUT, message=limits.cpu_message)
+            message = f"exceeded the limit of {limits.timeout:g} s of CPU time"
+            self.stopped = Figures(status=status.TIMEOUT, message=message)
         elif (usage.wall_seconds or 0) > limits.wall_seconds:
             message = f"stopped after {limits.wall_seconds:g} s of wall-clock time; is the machine overloaded?"
             was_starved = self._starved_seconds > (usage.wall_seconds or 0) / 4

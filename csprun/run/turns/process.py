@@ -51,11 +51,7 @@ class ColumnProcess:
 
     def walk_for(self, seconds: float, node: int) -> tuple[float, Position | None]:
         """No position if the time ends before that node, which it can do between any two calls of propagators."""
-
-        def pause() -> None:
-            self._solver.network.must_pause = True
-
-        with ticking(pause, max(seconds, _LEAST_SLICE_SECONDS)):
+        with ticking(self._attempt.pause, max(seconds, _LEAST_SLICE_SECONDS)):
             spent = self._attempt.advance(node, until_paused=True)
         return spent, None if self._attempt.is_paused else self._position()
 

@@ -11,12 +11,12 @@ from csprun.model.constraints import Constraint, Origin
 from csprun.model.globals import Hybrid, Member, ReifiedMember
 from csprun.model.terms import Variable, apply
 from csprun.xcsp import numbers
-from csprun.xcsp.document import At, Element, parts_of, refuse_attributes, text_of
+from csprun.xcsp.document import At, Element, refuse_attributes, text_of
 from csprun.xcsp.tuples import Relations, bracketed_words
 from csprun.xcsp.v3.automata import Labels, has_conditions, read_automaton, read_diagram
 from csprun.xcsp.v3.globals import ATTRIBUTES, READERS
 from csprun.xcsp.v3.hybrid import read_hybrid
-from csprun.xcsp.v3.parts import named_parts, one_of, start_of
+from csprun.xcsp.v3.parts import listed_parts, named_parts, one_of, start_of
 from csprun.xcsp.v3.symbols import are_symbolic, check_types, is_symbolic
 from csprun.xcsp.v3.terms import Terms
 
@@ -111,11 +111,7 @@ class ConstraintReader:
         yield kinds.Intension(origin, (self._terms.expression(text_of(holder)),))
 
     def _all_different(self, element: Element, origin: Origin) -> Iterator[Constraint]:
-        parts = parts_of(element) if len(element) else [element]
-        for part in parts:
-            refuse_attributes(part)
-            if part is not element and part.tag not in ("list", "matrix", "except"):
-                raise UnsupportedError(f"<{part.tag}> inside <allDifferent> is not supported", part.sourceline)
+        parts = listed_parts(element, "list matrix except") if len(element) else [element]
         lists = [part for part in parts if part.tag != "except"]
         exceptions = " ".join(text_of(part) for part in parts if part.tag == "except")
         if not lists or (len(lists) > 1 and any(part.tag == "matrix" for part in lists)):
