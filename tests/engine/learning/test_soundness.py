@@ -165,8 +165,10 @@ def with_wide_domains(model):
 @pytest.mark.parametrize("kind", ["table", "all_different", "sum", "element"])
 def test_domains_of_several_words(tmp_path, regime, kind):  # noqa: F811
     checked = Counter()
-    for seed in range(SEEDS // 4):
-        model = CoreModel(Random(f"wide {kind} {seed}"), [kind, "table"], has_objective=seed % 2 == 1)
+    for seed in range(3 * SEEDS):
+        model = CoreModel(Random(f"wide {kind} {seed}"), [kind], has_objective=seed % 3 == 1)
+        if checked.total() > SEEDS:
+            break
         try:
             audit(tmp_path, model, checked, with_wide_domains(model))
         except UnsupportedError:  # a power or a product of such values
