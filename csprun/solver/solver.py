@@ -24,11 +24,15 @@ _WORK_PER_PART = 5_000
 """A large model waits longer, since its learner takes longer to build."""
 
 
+def learns_alone(heuristic: type[Heuristic]) -> bool:
+    return wants_learning(heuristic) and not overrides(heuristic, "variable")
+
+
 def _obstacle_to_learning(algorithm: type[TablePropagator], posting: Posting, all_solutions: bool) -> str:
     if all_solutions:
         return "to count solutions (--count), since it could find one twice"
     if posts_together(algorithm) or consistency_of(algorithm) == STRONGER:
-        return "with an algorithm that reasons across tables, as in `post_all`, since it explains each table alone"
+        return "with an algorithm that reasons across tables (`post_all`), since each table is explained alone"
     if posting.hidden_to_check:
         return "with the hidden variables of an encoding or of a weaker algorithm, since the checker explains nothing"
     return ""
@@ -60,7 +64,7 @@ class Solver:
         self.heuristic = heuristic(self._problem)
         self.search = Search(network, self.heuristic, all_solutions, posting.hidden_to_check)
         obstacle = _obstacle_to_learning(algorithm, posting, all_solutions)
-        self._learns_alone = learning and not overrides(heuristic, "variable")
+        self._learns_alone = learns_alone(heuristic)
         if self._learns_alone and obstacle:
             raise UsageError(f"clause learning cannot be used {obstacle}; choose another search, such as auto")
         if learning and not self._learns_alone and not overrides(heuristic, "cutoff"):

@@ -7,11 +7,13 @@ from random import Random
 from click import echo
 
 from csprun.engine.heuristic import METHODS, NONE, Heuristic, overrides
+from csprun.errors import UsageError
 from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.diagnosis import place_of
 from csprun.records.catalogue import BUILT_IN
 from csprun.records.options import Options
+from csprun.solver.solver import learns_alone
 from csprun.verify.overlapping import FOR_SEARCHES, overlapping
 from csprun.verify.scenario import Scenario
 from csprun.verify.solutions import is_small, solutions_of
@@ -63,6 +65,8 @@ class SearchSubject(Subject):
         echo(f"{self.name} passes: {_PROMISE} on every scenario tried.")
 
     def verify(self, only: Scenario | None = None) -> None:
+        if learns_alone(self.loaded):
+            raise UsageError(f"{self.name} leaves every decision to the clause learner, so there is nothing to verify")
         self.note_unused_methods()
         if only and not is_small(map(len, only.instance().domains)):
             self.must_pass([only])

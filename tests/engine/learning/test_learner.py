@@ -18,7 +18,7 @@ from csprun.searches.learn import Learn
 from csprun.solver import learning, solver
 from csprun.solver.solver import Solver
 from csprun.xcsp.reader import read
-from tests.helpers import TINY, figures, pigeons, table, write, xcsp3
+from tests.helpers import TINY, csprun, figures, pigeons, table, write, xcsp3
 from tests.networks import random_tables
 from tests.searches.test_auto import knapsack, optimising
 
@@ -193,3 +193,8 @@ def test_an_edit_to_the_learner_changes_the_hashes_of_its_runs_alone(monkeypatch
     after = [(source_hash(each), tree_hash(each)) for each in columns]
     assert not set(before[0]) & set(after[0])
     assert before[1] == after[1]
+
+
+def test_a_search_that_makes_no_decisions_is_not_verified(tmp_path):
+    done = csprun("verify", "learn", cwd=tmp_path)
+    assert (done.returncode, "nothing to verify" in done.stderr) == (2, True)
