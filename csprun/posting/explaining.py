@@ -23,7 +23,7 @@ from csprun.posting.table_rule import Listing
 from csprun.posting.unrolling import UnrolledAutomaton
 
 RULES = (Rule, SumRule, AllDifferentRule, ElementRule, BinaryRule, TableRule)
-_MOST_CELLS, _MOST_CELLS_IN_ALL = 1 << 22, 1 << 25
+_MOST_CELLS, _MOST_CELLS_IN_ALL = 1 << 22, 1 << 24
 """Tables beyond these limits get the general rule."""
 _FEW_WORDS = 2
 """A table with more words of tuples is too slow to ask only to shorten a clause."""

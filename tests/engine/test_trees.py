@@ -6,9 +6,14 @@ degree, for a tie, for branching, for counting nodes or for the queue gives othe
 
 import pytest
 
+from csprun.algorithms.ct import CompactTable
+from csprun.engine.network import INTERRUPTED
+from csprun.native import mode
 from csprun.records.catalogue import GAC_ALGORITHMS, SEARCHES, find
 from csprun.records.options import Options
+from csprun.searches.dom_wdeg import DomWdeg
 from csprun.solver.attempt import Attempt
+from csprun.solver.solver import Solver
 from tests.helpers import figures, pigeons, write
 from tests.networks import crossword, random_tables
 
@@ -84,3 +89,17 @@ def test_stopping_at_every_node_changes_no_tree(search):
         whole.figures.nodes,
         whole.solver.search.branch.path,
     )
+
+
+def test_a_pause_after_every_call_changes_no_call():
+    """In a dense binary table, whether a change causes a call depends on the size of the domain."""
+    works = set()
+    for pauses in (False, True):
+        with mode.running(compiled=False):
+            solver = Solver(random_tables(8, 16, 6, 2, 100, 58), CompactTable, DomWdeg).link()
+            network, call = solver.network, solver.network._call
+            vars(network)["_call"] = lambda *a, n=network, c=call, p=pauses: setattr(n, "must_pause", p) or c(*a)
+            while solver.run(40) == INTERRUPTED:
+                network.must_pause = False
+        works.add((network.work(), solver.search.branch.path))
+    assert len(works) == 1

@@ -10,7 +10,7 @@ END, LEVELS, USED_AT, LITERALS = range(4)
 """A clause is a place in the store. It holds where the clause ends, how many levels it spanned, the conflict in which
 it was last used, and then its literals."""
 MOST_LITERALS = 1 << 21
-"""The bound on all the clauses together, which keeps them and their watches within about 100 MB."""
+"""The bound on all the clauses together, which keeps them and their watches within 250 MB."""
 
 
 class Watches(Compiled):

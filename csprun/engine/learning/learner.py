@@ -77,6 +77,7 @@ class Learner(Runnable):
             outcome = self._propagate()
             if outcome == FAILED:
                 search.failures += 1
+                search.next_restart += 1  # the other search's cutoff is for its own failures
                 if not self._learn():
                     return FINISHED
             elif outcome != CONSISTENT:
