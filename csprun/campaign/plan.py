@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from csprun.records import machine
+from csprun.records.comparison import ComparisonId
 from csprun.records.current import Current, without_stale
 from csprun.records.folder import Asked, File, Results
 from csprun.records.options import Limits, Options
@@ -62,7 +63,7 @@ class Plan:
         return Asked(
             columns={run.column.name: run.configuration for run in runs},
             files={file.path or "": File(file.series, file.name, file.sha256) for file in self.files},
-            comparison=self.comparison.id if self.comparison else None,
+            comparison=ComparisonId.from_key(self.comparison.key) if self.comparison else None,
         )
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1, seed: int = 0) -> list[Job]:

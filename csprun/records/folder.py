@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -50,10 +50,7 @@ class Asked:
         columns = [column.to_dict() for column in self.columns.values()]
         return {
             "columns": {keys.pop("alg"): keys for keys in columns},
-            "files": {
-                path: {"instance": file.instance, "series": file.series, "sha256": file.sha256}
-                for path, file in self.files.items()
-            },
+            "files": {path: asdict(file) for path, file in self.files.items()},
         }
 
 

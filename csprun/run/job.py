@@ -11,7 +11,6 @@ from csprun.engine.structures.table import GAC, consistency_of
 from csprun.model.instance import Instance
 from csprun.native import mode
 from csprun.native.routines import compiling_for
-from csprun.records.comparison import ComparisonId
 from csprun.records.machine import cpu_name
 from csprun.records.options import WALKS, Limits, Options
 from csprun.records.record import Configuration, Figures, Record, Scouted
@@ -110,8 +109,9 @@ class Comparison:
     """The seconds of search in which the scout may finish a tree that the columns cannot."""
 
     @property
-    def id(self) -> ComparisonId:
-        return ComparisonId(tuple(column.name for column in self.columns))
+    def key(self) -> str:
+        """Its name in a results folder: `compared` in a record, and a key of `comparisons` in meta.json."""
+        return ",".join(column.name for column in self.columns)
 
     @property
     def source(self) -> str:
@@ -135,7 +135,7 @@ class CompilerProgress(NamedTuple):
 
 
 def together(results: list[RunResult]) -> list[RunResult]:
-    """Runs that took turns get one `finished` time, by which `groups_run_together` knows them."""
+    """Runs that took turns get one `finished` time, by which `Current.made_together` knows them."""
     return [replace(each, record=replace(each.record, finished=results[0].record.finished)) for each in results]
 
 
@@ -175,7 +175,7 @@ class Job:
             alg=column.name, source=column.source, timeout=limits.timeout, memory_mb=limits.memory_mb
         )
         if comparison := self.comparison:
-            common = replace(common, compared=comparison.id.key, compared_source=comparison.source)
+            common = replace(common, compared=comparison.key, compared_source=comparison.source)
             common = replace(common, budget=comparison.budget, walk_option=comparison.walk)
             common = replace(common, scout_option=comparison.scout)
         if isinstance(method := column.method, OutsideSolver):

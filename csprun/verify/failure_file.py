@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from csprun.errors import UsageError
-from csprun.model.constraints import Extension, Membership
+from csprun.model.constraints import Extension, Membership, is_within
 from csprun.model.globals import Hybrid
 from csprun.model.terms import variables_in
 from csprun.posting.sets import is_of_first_kind, with_sets
@@ -83,9 +83,7 @@ def load(path: Path) -> Scenario:
         ):
             tables[key] = tuple(tuple(None if a == key.star else a for a in row) for row in key.tuples.tolist())
         elif isinstance(constraint, Membership) and scope:
-            tables[key] = tuple(
-                (a,) for a in range(sizes[scope[0]]) if any(low <= a <= high for low, high in key.ranges)
-            )
+            tables[key] = tuple((a,) for a in range(sizes[scope[0]]) if is_within(a, key.ranges))
         elif isinstance(constraint, Hybrid) and is_of_first_kind(key) and len(scope) == len(constraint.terms):
             tables[key] = rows_of(with_sets(key, range(len(scope)), [instance.domains[x] for x in scope]))
         else:

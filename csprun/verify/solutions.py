@@ -38,14 +38,11 @@ class _Table:
 
 
 class _Other:
-    def __init__(self, constraint: Constraint, variables: int) -> None:
-        self.scope = tuple(variables_in(constraint.all_terms()))
-        self._constraint, self._variables = constraint, variables
+    def __init__(self, constraint: Constraint) -> None:
+        self._constraint, self.scope = constraint, tuple(variables_in(constraint.all_terms()))
 
     def permits(self, given: Assignment) -> bool:
-        if any(x not in given for x in self.scope):
-            return True
-        return holds(self._constraint, [given.get(x, 0) for x in range(self._variables)])
+        return any(x not in given for x in self.scope) or holds(self._constraint, given)
 
 
 def solutions_of(instance: Instance, declared: int | None = None) -> set[tuple[int, ...]]:
@@ -54,7 +51,7 @@ def solutions_of(instance: Instance, declared: int | None = None) -> set[tuple[i
     visible = len(domains) if declared is None else declared
     constraints: list[_Table | _Other] = [_Table(*table, True) for table in instance.supports]
     constraints += [_Table(*table, False) for table in instance.conflicts]
-    constraints += [_Other(each, len(domains)) for each in instance.constraints if not is_plain_table(each)]
+    constraints += [_Other(each) for each in instance.constraints if not is_plain_table(each)]
     constraints_on = [[each for each in constraints if x in each.scope] for x in range(len(domains))]
 
     def permitted(x: int, values: list[int], given: Assignment) -> list[int]:
