@@ -15,14 +15,14 @@ from csprun.run.job import InstanceFile
 from csprun.xcsp.names import ARCHIVE_EXTENSION, instance_name
 from csprun.xcsp.source import damage_in, utf8_chunks
 
-_INSTANCE_NAME = re.compile(r"\.(xml|xcsp3?)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
+INSTANCE_NAME = re.compile(r"\.(xml|xcsp3?)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
 _INSTANCE_START = re.compile(rb"\s*(?:(?><!--.*?-->|<[!?][^>]*>)\s*)*+<instance[\s>]", re.DOTALL)
-_BACKUP_NAME = re.compile(r"(~|\.(bak|orig|swp)|^#.*#)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
+BACKUP_NAME = re.compile(r"(~|\.(bak|orig|swp)|^#.*#)(\.(gz|bz2|xz|lzma))?$", re.IGNORECASE)
 
 
 def _is_instance(path: Path) -> bool:
     """A broken file counts if it is named as an instance or cannot be decompressed, so that it is reported."""
-    if _INSTANCE_NAME.search(path.name):
+    if INSTANCE_NAME.search(path.name):
         return path.is_file() or not path.exists()
     try:
         return path.is_file() and _INSTANCE_START.match(next(utf8_chunks(path))) is not None
@@ -63,7 +63,7 @@ class Discovery:
                 raise UsageError(f"{path} holds no XCSP instance")
             for file in files:
                 found.setdefault(os.path.join(Path(file.shown).parent.resolve(), Path(file.shown).name), file)
-        backups = [file for file in found.values() if _BACKUP_NAME.search(Path(file.shown).name)]
+        backups = [file for file in found.values() if BACKUP_NAME.search(Path(file.shown).name)]
         if [Path(file.shown) for file in found.values()] == list(paths) and len(backups) == len(paths):
             return backups  # they were asked for by name, and not by a shell's *
         self._note_skipped([file.shown for file in backups], "backup file")

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 
+from csprun.campaign.discovery import BACKUP_NAME, INSTANCE_NAME
 from csprun.records.record import Record
 
 _SCRIPT = """#!/bin/sh
@@ -60,13 +61,16 @@ def _commands(runs: Sequence[Record]) -> Iterator[list[str]]:
     for run in runs:
         column = run.compared or (run.alg, run.search, run.encoding, run.node_limit, run.counting)
         alike.setdefault((column, run.path), []).append(run)
-    files: dict[tuple[tuple[str, ...], tuple[str, ...]], list[PurePosixPath]] = {}
+    files: dict[tuple[tuple[str, ...], tuple[str, ...], bool], list[PurePosixPath]] = {}
     for group in alike.values():
         columns, words = _command(group)
-        files.setdefault((tuple(columns), words), []).append(PurePosixPath(group[0].path or ""))
+        path = PurePosixPath(group[0].path or "")
+        is_backup = bool(BACKUP_NAME.search(path.name))  # a command that names other files too would skip it
+        files.setdefault((tuple(columns), words, is_backup), []).append(path)
     everything, commands = {path for paths in files.values() for path in paths}, dict[tuple[str, ...], list[str]]()
-    for (own, words), paths in files.items():
+    for (own, words, _), paths in files.items():
         partial = {path.parent for path in everything.difference(paths)}
+        partial |= {path.parent for path in paths if not INSTANCE_NAME.search(path.name)}  # a folder may not find it
         places = dict.fromkeys(str(path if path.parent in partial else path.parent) for path in paths)
         commands.setdefault((words[0], *places, *words[1:]), []).extend(own)
     return ([*words, *columns] for words, columns in commands.items())

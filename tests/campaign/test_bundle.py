@@ -133,3 +133,12 @@ def test_missing_and_changed_instances_are_named_and_nothing_is_written(older, t
     with pytest.raises(UsageError, match=r"set/c\.xml has changed; .*set/a\.xml is missing"):
         write_bundle(older, write(tmp_path / "new" / "b.zip", "old"))
     assert [path.read_text() for path in (tmp_path / "new").iterdir()] == ["old"]
+
+
+@pytest.mark.slow
+def test_files_that_a_folder_would_skip_are_run_again_by_name(tmp_path):
+    home = tmp_path / "home"
+    for name, text in (("s/a.xml", TINY), ("s/a.xml.bak", pigeons(3)), ("t/notes.txt", "no instance")):
+        csprun("bench", write(home / name, text), "--alg", "ct", "--out", "out", cwd=home)
+    done = shell("sh rerun.sh", unpacked(home, "out")[0])
+    assert done.returncode == 0 and "Passed. Runs: 3;" in done.stdout, done.stdout + done.stderr
