@@ -92,11 +92,11 @@ def test_an_edited_algorithm_is_run_again_and_no_other(tmp_path, bench):
     import csprun as package
 
     copy = shutil.copytree(package.__path__[0], tmp_path / "edited" / "csprun")
-    bench("--alg", "ct,str2")
-    with (copy / "algorithms" / "str2.py").open("a") as stream:
+    bench("--alg", "ct,str3")
+    with (copy / "algorithms" / "str3.py").open("a") as stream:
         stream.write("# an edit\n")
-    bench("--alg", "ct,str2", env=os.environ | {"PYTHONPATH": str(copy.parent)})
-    assert [run["alg"] for run in records_in(tmp_path / "out")[6:]] == ["str2"] * 3
+    bench("--alg", "ct,str3", env=os.environ | {"PYTHONPATH": str(copy.parent)})
+    assert [run["alg"] for run in records_in(tmp_path / "out")[6:]] == ["str3"] * 3
 
 
 def test_the_copy_that_was_started_is_the_one_that_runs(tmp_path, bench):

@@ -253,7 +253,7 @@ def test_a_copy_walks_the_tree_of_its_original(tmp_path, kind, name):
     assert load(find(str(copy), kind)).__name__ == load(find(name, kind)).__name__
     instance = random_tables(1, variables=5, values=3, arity=3, constraints=4, tuples=14)
     option = "alg" if kind == "algorithm" else kind
-    ours, theirs = (figures(instance, compiled=False, **{option: each}) for each in (name, copy))
+    ours, theirs = (figures(instance, count=name != "learn", compiled=False, **{option: each}) for each in (name, copy))
     assert (theirs["nodes"], theirs["solutions"]) == (ours["nodes"], ours["solutions"])
     assert ours["nodes"] > 0
 
