@@ -63,11 +63,16 @@ def test_only_a_whole_name_in_backticks_counts_as_documented():
     assert documented_names("a bit: `bit_count(word)`, `--no-compile`") == {"bit_count", "word", "--no-compile"}
 
 
-def test_every_public_name_option_and_key_is_in_the_manual():
+def test_every_public_name_and_key_is_in_the_manual():
     documented = {name for page in PAGES for name in documented_names(page.read_text())}
-    options = [
-        option for command in main.commands.values() for p in command.params for option in p.opts if option[0] == "-"
-    ]
-    names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__dataclass_fields__, *options]
+    names = [*csprun.__all__, *csprun.propagator.__all__, *csprun.Record.__dataclass_fields__]
     names += [*csprun.heuristic.__all__, *csprun.encoding.__all__]
     assert [name for name in names if name not in documented and name != "__version__"] == []
+
+
+def test_every_option_has_help_and_every_option_of_an_example_exists():
+    for name, command in main.commands.items():
+        options = [p for p in command.params if p.opts[0][0] == "-"]
+        assert [p.name for p in options if not p.help] == []
+        shown = [line for page in PAGES for line in re.findall(rf"csprun {name} [^`|\n]*", page.read_text())]
+        assert set(re.findall(r" (--[\w-]+)", " ".join(shown))) <= {"--help", *(p.opts[0] for p in options)}

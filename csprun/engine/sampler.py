@@ -2,7 +2,7 @@
 
 It extends Knuth, "Estimating the efficiency of backtrack programs", 1975, to many branches in one depth-first pass.
 Each decision has a level, at least that of its parent, and stands for 2^level decisions. To gain a level it must win
-the toss of a coin; a decision that loses is skipped, which means refuted at once. docs/intervals.md has the method.
+the toss of a coin; a decision that loses is skipped, which means refuted at once. docs/measuring.md has the method.
 
 Given the first solution, it samples only what lies before it: it enters each decision that leads there, and then ends.
 """

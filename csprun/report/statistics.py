@@ -1,4 +1,4 @@
-"""Ratios with their intervals, and the sign test. docs/intervals.md gives the method."""
+"""Ratios with their intervals, and the sign test. docs/measuring.md gives the method."""
 
 import math
 from collections.abc import Sequence

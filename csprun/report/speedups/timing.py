@@ -1,4 +1,4 @@
-"""The speed-up and its error from one run of one instance. docs/intervals.md gives the method."""
+"""The speed-up and its error from one run of one instance. docs/measuring.md gives the method."""
 
 import math
 from collections.abc import Sequence
