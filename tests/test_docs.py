@@ -74,5 +74,5 @@ def test_every_option_has_help_and_every_option_of_an_example_exists():
     for name, command in main.commands.items():
         options = [p for p in command.params if p.opts[0][0] == "-"]
         assert [p.name for p in options if not p.help] == []
-        shown = [line for page in PAGES for line in re.findall(rf"csprun {name} [^`|\n]*", page.read_text())]
+        shown = [line for page in PAGES for line in re.findall(rf"csprun {name} [^`'|\n]*", page.read_text())]
         assert set(re.findall(r" (--[\w-]+)", " ".join(shown))) <= {"--help", *(p.opts[0] for p in options)}
