@@ -49,7 +49,7 @@ def test_all_that_a_run_executes_is_covered(monkeypatch, alg, search):
 
 
 def test_fallbacks_are_covered_and_what_cannot_run_is_not(monkeypatch):
-    idle = {"xcsp.writer", "posting.survey", "model.arrays", "algorithms.str2", "algorithms.adaptive_ct.lists"}
+    idle = {"xcsp.writer", "posting.survey", "model.arrays", "algorithms.str3", "algorithms.adaptive_ct.lists"}
     idle |= {"searches.dom_wdeg", "engine.structures.buckets", "records.catalogue", "run.peers.solvers"}
     for name in idle:
         __import__(f"csprun.{name}")

@@ -80,7 +80,7 @@ def test_floats_seeds_and_counters_are_the_same_uncompiled(at_random, tmp_path):
 
 def test_parameters_keep_their_type(at_random):
     parameters = parameters_of(load(find(f"{at_random}:patience=2", SEARCH)))
-    inherited = {"seed": 0, "late_arity": 0, "stronger_rewritings": False, "traces_hidden": False}
+    inherited = {"seed": 0, "late_arity": 0, "stronger_rewritings": False, "traces_hidden": False, "learning": False}
     assert repr(parameters) == repr(inherited | {"patience": 2.0})
     assert load(find("chs:alpha=2e-1", SEARCH)).alpha == 0.2
     with pytest.raises(UsageError, match=r"seed of chs takes an integer, not 0\.5"):
