@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from csprun.records import machine
-from csprun.records.comparison import ComparisonId
 from csprun.records.current import Current, without_stale
 from csprun.records.folder import Asked, File, Results
 from csprun.records.options import Limits, Options
@@ -63,7 +62,7 @@ class Plan:
         return Asked(
             columns={run.column.name: run.configuration for run in runs},
             files={file.path or "": File(file.series, file.name, file.sha256) for file in self.files},
-            comparison=ComparisonId.from_key(self.comparison.key) if self.comparison else None,
+            comparison=self.comparison.key if self.comparison else None,
         )
 
     def _jobs_on(self, file: InstanceFile, repeat: int = 1, seed: int = 0) -> list[Job]:
@@ -129,7 +128,7 @@ class Plan:
         meta, asked = results.meta, self.asked
         stored, entries = results.meta_of(asked.comparison), asked.to_meta()
         if asked.comparison:
-            meta["comparisons"][asked.comparison.key] = stored
+            meta["comparisons"][asked.comparison] = stored
         self._retire_files(results, stored["files"])
         if self.again:
             stale = {"records": len(results.records), "columns": entries["columns"], "files": list(asked.files)}

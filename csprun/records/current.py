@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from csprun.records.comparison import ComparisonId, groups_run_together
 from csprun.records.folder import Asked, File, Results
 from csprun.records.record import Configuration, Record
 from csprun.records.status import MEMOUT, TIMEOUT
@@ -55,10 +54,9 @@ class Current:
             self._runs.setdefault((_path_of(run), run.sha256, run.alg), []).append(run)
 
     @classmethod
-    def of(cls, results: Results, comparison: ComparisonId | None = None) -> "Current":
+    def of(cls, results: Results, comparison: str | None = None) -> "Current":
         """What a report shows of the runs of `bench`, or of one comparison."""
-        key = comparison.key if comparison else None
-        records = [run for run in without_stale(results) if run.compared == key]
+        records = [run for run in without_stale(results) if run.compared == comparison]
         if results.asked is None:
             current = cls(records, _latest_asked(records, results.meta_of(comparison), comparison))
             if comparison:
@@ -80,13 +78,16 @@ class Current:
         return [run for key, runs in made.items() for run in exact[key] or runs[-1:]]
 
     def made_together(self, path: str) -> list[dict[str, Record]]:
-        """For each seed and repeat of a comparison on a file, in order, the latest runs that took turns, by column."""
+        """For each seed and repeat of a comparison on a file, in order, the latest runs that took turns, by column.
+
+        The format has no key for that. Such runs are stored with the same `finished` time, seed and repeat.
+        """
         columns = [replace(column, **self._effort_on.get(path, {})) for column in self.columns.values()]
-        latest: dict[tuple[int, int], dict[str, Record]] = {}
-        for group in groups_run_together(run for column in columns for run in self.runs(path, column)):
-            if len(group) == len(columns):
-                first = next(iter(group.values()))
-                latest[first.seed, first.repeat] = group
+        groups: dict[tuple[str | None, int, int], dict[str, Record]] = {}
+        for column in columns:
+            for run in self.runs(path, column):
+                groups.setdefault((run.finished, run.seed, run.repeat), {})[run.alg] = run
+        latest = {(seed, repeat): group for (_, seed, repeat), group in groups.items() if len(group) == len(columns)}
         return [latest[key] for key in sorted(latest)]
 
     def _keep_earlier_budgets(self, records: list[Record]) -> None:
@@ -100,7 +101,7 @@ class Current:
         return (run for path in self.files for column in self.columns.values() for run in self.runs(path, column))
 
 
-def _latest_asked(records: list[Record], meta: dict[str, Any], comparison: ComparisonId | None) -> Asked:
+def _latest_asked(records: list[Record], meta: dict[str, Any], comparison: str | None) -> Asked:
     """The latest content of each file and the latest configuration of each column, over all campaigns."""
     files = {_path_of(run): File(run.series, run.instance, run.sha256) for run in records}
     for path, entry in meta["files"].items():
@@ -116,11 +117,11 @@ def _latest_asked(records: list[Record], meta: dict[str, Any], comparison: Compa
     return Asked(columns, files, comparison)
 
 
-def comparisons_in(results: Results) -> list[ComparisonId]:
+def comparisons_in(results: Results) -> list[str]:
     if results.asked:
         return [results.asked.comparison] if results.asked.comparison else []
     keys = [*results.meta["comparisons"], *(run.compared for run in results.records if run.compared)]
-    return [ComparisonId.from_key(key) for key in dict.fromkeys(keys)]
+    return list(dict.fromkeys(keys))
 
 
 def shown_runs(results: Results) -> list[Record]:

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from csprun.errors import UsageError
-from csprun.records.comparison import ComparisonId
 from csprun.records.record import Configuration, Record, Scouted
 from csprun.records.status import STATUSES
 
@@ -42,8 +41,8 @@ class Asked:
 
     columns: dict[str, Configuration]
     files: dict[str, File]
-    comparison: ComparisonId | None = None
-    """None for the runs of `bench`."""
+    comparison: str | None = None
+    """The names of its columns, the baseline first, joined by commas. None for the runs of `bench`."""
 
     def to_meta(self) -> dict[str, Any]:
         """The `columns` and `files` of meta.json."""
@@ -63,11 +62,11 @@ class Results:
     asked: Asked | None = None
     """What one campaign asked for, if a report is to show only that and not the whole folder."""
 
-    def meta_of(self, comparison: ComparisonId | None) -> dict[str, Any]:
+    def meta_of(self, comparison: str | None) -> dict[str, Any]:
         """The part of `meta` with the `columns` and `files` that were last asked of `bench`, or of one comparison."""
         if comparison is None:
             return self.meta
-        return self.meta["comparisons"].get(comparison.key, {"columns": {}, "files": {}})
+        return self.meta["comparisons"].get(comparison, {"columns": {}, "files": {}})
 
 
 def _parse(line: bytes) -> Record | None:

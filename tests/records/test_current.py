@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import pytest
 
-from csprun.records.comparison import ComparisonId
 from csprun.records.current import Current
 from tests.helpers import write
 from tests.report.examples import run, stored
@@ -56,7 +55,7 @@ def test_a_comparison_has_a_group_for_each_seed_and_repeat_even_if_they_end_at_o
     keys = {"compared": "a,b", "finished": "noon"}
     made = [(1, 1), (0, 2), (1, 2), (0, 1)]
     runs = [run("a", alg, 1, seed=seed, repeat=repeat, **keys) for seed, repeat in made for alg in "ab"]
-    groups = Current.of(stored(tmp_path, runs), ComparisonId(("a", "b"))).made_together("s/a.xml")
+    groups = Current.of(stored(tmp_path, runs), "a,b").made_together("s/a.xml")
     assert [[(each.seed, each.repeat) for each in group.values()] for group in groups] == [
         [pair, pair] for pair in sorted(made)
     ]
@@ -85,5 +84,5 @@ def test_a_file_compared_under_an_earlier_budget_is_still_shown(tmp_path):
     results = stored(
         tmp_path, [*compared("short", 1), *compared("short", 2), *compared("long", 2), *compared("long", 9)]
     )
-    current = Current.of(results, ComparisonId(("a", "b")))
+    current = Current.of(results, "a,b")
     assert [current.made_together(path)[0]["a"].budget for path in ("s/short.xml", "s/long.xml")] == [2, 9]

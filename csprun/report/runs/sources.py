@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
-from csprun.records.comparison import ComparisonId
 from csprun.records.current import Current, comparisons_in
 from csprun.records.folder import Results
 from csprun.records.record import Record
@@ -23,7 +22,7 @@ class Source:
     rows: dict[Row, None] = field(default_factory=dict)
     runs: dict[tuple[Row, ReportColumn], list[tuple[Record, Path]]] = field(default_factory=dict)
     """Each with its results folder."""
-    comparison: ComparisonId | None = None
+    comparison: str | None = None
 
 
 def _rows_of(current: Current) -> dict[str, Row]:
@@ -65,10 +64,10 @@ def _of_bench(folders: Sequence[Results]) -> Source:
     return source
 
 
-def _of_comparison(results: Results, comparison: ComparisonId, variant: str) -> Source:
+def _of_comparison(results: Results, comparison: str, variant: str) -> Source:
     current = Current.of(results, comparison)
     known = {column.alg: column for column in with_purposes(_columns_of(current), ())}
-    columns = [replace(known.get(name) or ReportColumn(alg=name), variant=variant) for name in comparison.names]
+    columns = [replace(known.get(name) or ReportColumn(alg=name), variant=variant) for name in comparison.split(",")]
     source = Source(columns, comparison=comparison)
     for path, row in _rows_of(current).items():
         source.rows[row] = None

@@ -119,6 +119,6 @@ def pairs_of_all(grids: Sequence[Grid], choose: Callable[[Grid], list[Pair]] = p
     for pair in (pair for grid in grids for pair in choose(grid)):
         comparison = pair.grid.source.comparison
         if comparison and any(other.grid.is_in_turns and other.name == pair.name for other in found):
-            pair = replace(pair, label=f"{pair.label} (among {comparison.key})")
+            pair = replace(pair, label=f"{pair.label} (among {comparison})")
         found.append(pair)
     return found
