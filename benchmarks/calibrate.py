@@ -161,19 +161,22 @@ def intervals(keep: Path) -> None:
 
 
 def scouted_trials(keep: Path, series: str, seed: int) -> list[Row]:
-    """Runs of `bench` alternate with samples, so that the machine's speed is the same for both."""
+    """The truth is a median, since two runs of `bench` on a shared machine can differ by half."""
     columns, name = SCOUTED[series, seed], f"{series}-{seed}"
     if not (file := keep / "instances" / series / f"{name}.xml.lzma").exists():
         command = [sys.executable, "-m", "csprun", "generate", series, f"--seed={seed}", f"--out={file.parent}"]
         subprocess.run(command, check=True, capture_output=True)
     rows = []
-    for repeat in (1, 2):
+    for repeat in range(1, 6):
         runs = csprun.bench(file, columns, repeat=repeat, jobs=1, out=keep / name / "truth")
-        budget = max(run.search_seconds or 0 for run in runs if run.repeat == 1) / 8
-        found = csprun.compare(file, columns, budget=budget, scout=60, jobs=1, out=keep / name / str(repeat))
-        rows += found["instances"]
-    old, new = (fmean(run.search_seconds or 0 for run in runs if run.alg == alg) for alg in columns.split(","))
-    truths = {"baseline_estimated_seconds": old, "estimated_seconds": new, "speedup": old / new}
+        if repeat <= 2:
+            budget = max(run.search_seconds or 0 for run in runs if run.repeat == 1) / 8
+            found = csprun.compare(file, columns, budget=budget, scout=60, jobs=1, out=keep / name / str(repeat))
+            rows += found["instances"]
+    runs = sorted(runs, key=lambda run: run.repeat)
+    old, new = ([run.search_seconds or 0 for run in runs if run.alg == alg] for alg in columns.split(","))
+    speedup = median(one / other for one, other in zip(old, new, strict=True))
+    truths = {"baseline_estimated_seconds": median(old), "estimated_seconds": median(new), "speedup": speedup}
     facts = {(run.status, run.nodes) for run in runs}
     return [row | {"truths": truths, "agrees": facts == {(row["answer"], row["exact_nodes"])}} for row in rows]
 
