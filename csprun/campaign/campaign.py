@@ -2,14 +2,12 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from csprun.campaign.commands import Commands
-from csprun.campaign.events import Compiling, Delayed, Event, Finished, Held, Notice, Started, Withdrawn
 from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
@@ -20,16 +18,15 @@ from csprun.run.job import Job, RunResult
 from csprun.run.peers.command import Command
 from csprun.solver.plugins import texts_of
 
-Executor = Callable[[Sequence[Job]], Generator[Event, None, None]]
+Executor = Callable[[Sequence[Job], "Campaign"], None]
+"""Runs the jobs, and tells the campaign of each, on the thread that called it."""
 
 
 def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str, Any], progress: Progress) -> Results:
     """Return the results, restricted to what this campaign asked for. `options` are stored in meta.json."""
     with recording(folder) as recorder, progress.shown():
-        campaign = _Campaign(plan, recorder, progress)
-        with closing(executor(campaign.begin(options))) as events:
-            for event in events:
-                campaign.handle(event)
+        campaign = Campaign(plan, recorder, progress)
+        executor(campaign.begin(options), campaign)
     return replace(recorder.results, asked=campaign.plan.asked)
 
 
@@ -65,11 +62,11 @@ def _renaming_hints(plan: Plan, missing: Sequence[Job], results: Results) -> Ite
                 break
 
 
-class _Campaign:
-    """Keeps the results folder and the display in step with an executor's events."""
+class Campaign:
+    """Keeps the results folder and the display in step with an executor."""
 
     def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
-        self._recorder, self._progress = recorder, progress
+        self._recorder, self.progress = recorder, progress
         self._commands = Commands(plan.columns, recorder.results.meta, plan.again)
         self.plan = replace(plan, files=placed(plan.files, recorder.results), columns=self._commands.columns)
         self._held: dict[Job, list[Record]] = {}
@@ -87,46 +84,39 @@ class _Campaign:
             last, now = last_columns.get(column.name, {}), asked[column.name]
             is_same_kind = last.get("search") in (None, now.search) and last.get("encoding") == now.encoding
             if is_same_kind and last.get("source") not in (None, column.source):
-                self._progress.note(f"{column.name} has changed since it was last run here")
+                self.progress.note(f"{column.name} has changed since it was last run here")
         plan.note_in(recorder.results, options)
         recorder.save_meta()
         missing = plan.missing(recorder.results)
         runs = _runs_by_column(missing)
         stored = _runs_by_column(plan.jobs()) - runs
-        self._progress.expect(missing)
-        self._progress.note(
+        self.progress.expect(missing)
+        self.progress.note(
             f"{counted(runs.total(), 'run')} to make, {stored.total()} already in {recorder.results.folder}"
         )
         for warning in (*_reuse_warnings(plan, stored), *_renaming_hints(plan, missing, recorder.results)):
-            self._progress.note(warning)
+            self.progress.note(warning)
         return missing
 
-    def handle(self, event: Event) -> None:
-        progress, held = self._progress, self._held
-        match event:
-            case Notice(text):
-                progress.note(text)
-            case Compiling(text):
-                progress.compiling(text)
-            case Started(job):
-                progress.started(job)
-            case Delayed(job, text):
-                progress.delayed(job, text)
-            case Held(job, results):
-                held[job] = self._records_of(job, results)
-                progress.finished(job, held[job])
-                self._save_held()
-            case Withdrawn(job):
-                progress.withdrawn(job, was_finished=job in held and job not in self._withdrawn)
-                self._withdrawn |= {job} & held.keys()
-            case Finished(job, results):
-                records = self._records_of(job, results)
-                self._recorder.append(*records)
-                if not held.pop(job, None):
-                    progress.finished(job, records)
-                self._save_held()
-                if records[0].sha256 != job.file.sha256:
-                    progress.note(f"{job.file.shown} has changed since the campaign began; run the command again")
+    def hold(self, job: Job, results: Sequence[RunResult]) -> None:
+        """The run has ended, but is redone if its worker is lost before the rest of its instance. `finish` follows."""
+        self._held[job] = self._records_of(job, results)
+        self.progress.finished(job, self._held[job])
+        self._save_held()
+
+    def withdraw(self, job: Job) -> None:
+        """The job will be started again."""
+        self.progress.withdrawn(job, was_finished=job in self._held and job not in self._withdrawn)
+        self._withdrawn |= {job} & self._held.keys()
+
+    def finish(self, job: Job, results: Sequence[RunResult]) -> None:
+        records = self._records_of(job, results)
+        self._recorder.append(*records)
+        if not self._held.pop(job, None):
+            self.progress.finished(job, records)
+        self._save_held()
+        if records[0].sha256 != job.file.sha256:
+            self.progress.note(f"{job.file.shown} has changed since the campaign began; run the command again")
 
     def _save_held(self) -> None:
         self._recorder.hold([record for records in self._held.values() for record in records])
@@ -135,7 +125,7 @@ class _Campaign:
         for old in [old for old in self._withdrawn if old.file == job.file]:
             self._withdrawn.remove(old)
             del self._held[old]
-        records = [self._commands.stamped(result.record, self._progress.note) for result in results]
+        records = [self._commands.stamped(result.record, self.progress.note) for result in results]
         if self._commands.columns != self.plan.columns:
             self.plan = replace(self.plan, columns=self._commands.columns)
             self._recorder.results.meta["columns"] |= self.plan.asked.to_meta()["columns"]

@@ -102,6 +102,7 @@ class Progress:
         self._parallel = max(self._parallel, len(self._running))
 
     def delayed(self, job: Job, text: str) -> None:
+        """What the job is waiting for. The text is empty once it goes on. Any thread may call this."""
         self._delays[job] = f" ({printable(text)})" if text else ""
 
     def withdrawn(self, job: Job, was_finished: bool = False) -> None:

@@ -3,7 +3,6 @@ from dataclasses import replace
 import pytest
 
 from csprun.campaign.campaign import run_campaign
-from csprun.campaign.events import Finished
 from csprun.campaign.launch import columns_for, comparison_of
 from csprun.campaign.plan import Plan
 from csprun.campaign.progress import Progress
@@ -16,9 +15,9 @@ LIMITS = Limits(9, 500)
 ANSWER = Figures(status="SAT", nodes=1, search_seconds=1.0, cpu_seconds=1.0)
 
 
-def answering(jobs):
+def answering(jobs, campaign):
     for job in jobs:
-        yield Finished(job, together([each.result(ANSWER, "") for each in job.each()]))
+        campaign.finish(job, together([each.result(ANSWER, "") for each in job.each()]))
 
 
 def bench(algs):
