@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -51,64 +50,59 @@ class Plugin:
         return self.column or self.with_parameters
 
 
-def _built_in(kind: str, name: str, member: str, paper: str) -> Plugin:
-    return Plugin(kind, name, f"{ENTRY_POINTS[kind]}.{name.replace('-', '_')}:{member}", paper)
+def _built_in(kind: str, *rows: tuple[str, str, str]) -> dict[str, Plugin]:
+    """A row has a name, the class or function in the module of that name, and its paper."""
+    return {
+        name: Plugin(kind, name, f"{ENTRY_POINTS[kind]}.{name.replace('-', '_')}:{member}", paper)
+        for name, member, paper in rows
+    }
 
 
-_algorithm, _search, _encoding = (partial(_built_in, kind) for kind in (ALGORITHM, SEARCH, ENCODING))
 _THE_PAPER = "Yang, Li and Li 2017, Optimizing MDDc and STR3 for solving constraint satisfaction problem"
 _RESETS = "Perez and Régin 2014, Improving GAC-4 for table and MDD constraints"
 _COMPRESSION = "Xia and Yap 2013, Optimizing STR algorithms with tuple compression"
-BUILT_IN = {
-    algorithm.name: algorithm
-    for algorithm in (
-        _algorithm("mddc", "Mddc", "Cheng and Yap 2010, An MDD-based generalized arc consistency algorithm"),
-        _algorithm("adaptive-mddc", "AdaptiveMddc", _THE_PAPER),
-        _algorithm("str3", "Str3", "Lecoutre, Likitvivatanavong and Yap 2015, STR3: a path-optimal algorithm"),
-        _algorithm("adaptive-str", "AdaptiveStr", _THE_PAPER),
-        _algorithm("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
-        _algorithm("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
-        _algorithm("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
-        _algorithm("gac4r", "Gac4r", _RESETS),
-        _algorithm("mdd4r", "Mdd4r", _RESETS),
-        _algorithm("str2-c", "Str2C", _COMPRESSION),
-        _algorithm("str3-c", "Str3C", _COMPRESSION),
-        _algorithm("strbit", "StrBit", "Wang, Xia, Yap and Li 2016, Optimizing STR with bitwise representation"),
-        _algorithm("str-n", "StrN", "Li, Liang, Guo and Li 2013, Making STR works on negative table constraints"),
-        _algorithm(
-            "ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"
-        ),
-        _algorithm("ct-smart", "CtSmart", "Verhaeghe and others 2017, Extending Compact-Table to basic smart tables"),
-        _algorithm("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
-        _algorithm("masked-mddc", "MaskedMddc", "csprun's own: AdaptiveMDDc with bit masks in place of its scans"),
-        _algorithm("pw-ct", "PwCt", "Schneider and Choueiry 2018, PW-CT; stronger than GAC, so it has its own tree"),
-    )
-}
-SEARCHES = {
-    search.name: search
-    for search in (
-        _search("dom-ddeg", "DomDdeg", "Bessière and Régin 1996, domain size over dynamic degree; the paper's tree"),
-        _search("dom-wdeg", "DomWdeg", "Boussemart and others 2004, Boosting systematic search by weighting"),
-        _search("lex", "Lex", "the first variable that has several values"),
-        _search("dom", "Dom", "Haralick and Elliott 1980, the smallest domain"),
-        _search("chs", "ConflictHistory", "Habet and Terrioux 2018, Conflict history based branching"),
-        _search("ca-cd", "CaCd", "Wattez and others 2019, Refining constraint weighting"),
-        _search("pick-dom", "PickDom", "Audemard, Lecoutre and Prud'homme 2023, Guiding backtrack search"),
-        _search("activity", "Activity", "Michel and Van Hentenryck 2012, Activity-based search"),
-        _search("impact", "Impact", "Refalo 2004, Impact-based search strategies"),
-        _search("auto", "Auto", "csprun's own, for getting an answer; its tree may change between versions"),
-        _search("learn", "Learn", "Veksler and Strichman 2015, Learning general constraints in CSP"),
-        _search("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
-    )
-}
-ENCODINGS = {
-    encoding.name: encoding
-    for encoding in (
-        _encoding("none", "encode", "the instance as it is"),
-        _encoding("factor", "encode", "Likitvivatanavong, Xia and Yap 2014, Higher-order consistencies through GAC"),
-        _encoding("hidden", "encode", "Rossi, Petrie and Dhar 1990, the hidden-variable encoding"),
-    )
-}
+BUILT_IN = _built_in(
+    ALGORITHM,
+    ("mddc", "Mddc", "Cheng and Yap 2010, An MDD-based generalized arc consistency algorithm"),
+    ("adaptive-mddc", "AdaptiveMddc", _THE_PAPER),
+    ("str3", "Str3", "Lecoutre, Likitvivatanavong and Yap 2015, STR3: a path-optimal algorithm"),
+    ("adaptive-str", "AdaptiveStr", _THE_PAPER),
+    ("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
+    ("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
+    ("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
+    ("gac4r", "Gac4r", _RESETS),
+    ("mdd4r", "Mdd4r", _RESETS),
+    ("str2-c", "Str2C", _COMPRESSION),
+    ("str3-c", "Str3C", _COMPRESSION),
+    ("strbit", "StrBit", "Wang, Xia, Yap and Li 2016, Optimizing STR with bitwise representation"),
+    ("str-n", "StrN", "Li, Liang, Guo and Li 2013, Making STR works on negative table constraints"),
+    ("ct-neg", "CtNeg", "Verhaeghe, Lecoutre and Schaus 2017, Extending Compact-Table to negative tables"),
+    ("ct-smart", "CtSmart", "Verhaeghe and others 2017, Extending Compact-Table to basic smart tables"),
+    ("compact-mdd", "CompactMdd", "Verhaeghe, Lecoutre and Schaus 2018, Compact-MDD"),
+    ("masked-mddc", "MaskedMddc", "csprun's own: AdaptiveMDDc with bit masks in place of its scans"),
+    ("pw-ct", "PwCt", "Schneider and Choueiry 2018, PW-CT; stronger than GAC, so it has its own tree"),
+)
+SEARCHES = _built_in(
+    SEARCH,
+    ("dom-ddeg", "DomDdeg", "Bessière and Régin 1996, domain size over dynamic degree; the paper's tree"),
+    ("dom-wdeg", "DomWdeg", "Boussemart and others 2004, Boosting systematic search by weighting"),
+    ("lex", "Lex", "the first variable that has several values"),
+    ("dom", "Dom", "Haralick and Elliott 1980, the smallest domain"),
+    ("chs", "ConflictHistory", "Habet and Terrioux 2018, Conflict history based branching"),
+    ("ca-cd", "CaCd", "Wattez and others 2019, Refining constraint weighting"),
+    ("pick-dom", "PickDom", "Audemard, Lecoutre and Prud'homme 2023, Guiding backtrack search"),
+    ("activity", "Activity", "Michel and Van Hentenryck 2012, Activity-based search"),
+    ("impact", "Impact", "Refalo 2004, Impact-based search strategies"),
+    ("auto", "Auto", "csprun's own, for getting an answer; its tree may change between versions"),
+    ("learn", "Learn", "Veksler and Strichman 2015, Learning general constraints in CSP"),
+    ("frba", "FailureRates", "Li, Yin and Li 2021, Failure based variable ordering heuristics"),
+)
+ENCODINGS = _built_in(
+    ENCODING,
+    ("none", "encode", "the instance as it is"),
+    ("factor", "encode", "Likitvivatanavong, Xia and Yap 2014, Higher-order consistencies through GAC"),
+    ("hidden", "encode", "Rossi, Petrie and Dhar 1990, the hidden-variable encoding"),
+)
 BUILT_IN_OF = {ALGORITHM: BUILT_IN, SEARCH: SEARCHES, ENCODING: ENCODINGS}
 GAC_ALGORITHMS = [name for name in BUILT_IN if name not in ("pw-ct", "ct-smart")]
 """They all walk one tree. So does `ct-smart`, unless the instance has a hybrid table."""
