@@ -8,7 +8,7 @@ from typing import Any
 
 from csprun.records.options import Options
 from csprun.records.record import Figures
-from csprun.records.vote import TreeKey, leading_trees, tree_key
+from csprun.records.vote import TreeKey, built_in, leading_trees, tree_key
 from csprun.run.ahead import compiling_for_job
 from csprun.run.job import Job
 from csprun.run.outcome import settle
@@ -49,10 +49,6 @@ class Walker:
     @property
     def is_walking(self) -> bool:
         return self.fork.is_waiting and self.divergence is None
-
-    @property
-    def built_in(self) -> str | None:
-        return self.options.algorithm.name if self.options.algorithm.is_built_in else None
 
     def is_building(self) -> bool:
         with compiling_for_job(self.job, self.options):
@@ -139,7 +135,7 @@ def mark_divergent(walkers: list[Walker], where: str) -> None:
     """If the trees differ, mark the columns that leave the trusted one. In a tie, none is trusted."""
     if len({walker.position for walker in walkers}) < 2:
         return
-    leaders = leading_trees((walker.position, walker.job.column.name, walker.built_in) for walker in walkers)
+    leaders = leading_trees((each.position, each.job.column.name, built_in(each.job.configuration)) for each in walkers)
     hint = "; add a built-in algorithm to tell which is at fault" if len(leaders) > 1 else ""
     for walker in walkers:
         if others := [other for other in walkers if other.position in leaders and other.position != walker.position]:
