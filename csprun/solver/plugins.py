@@ -75,13 +75,6 @@ def _module_of(plugin: Plugin, wraps: bool) -> ModuleType:
     return module
 
 
-def _loaded(plugin: Plugin, wraps: bool) -> tuple[ModuleType, Any]:
-    with _loading(plugin):
-        module = _module_of(plugin, wraps)
-        name = plugin.location.partition(":")[2].strip() if plugin.text is None else ""
-        return module, attrgetter(name)(module) if name else _only_one_in(module, plugin)
-
-
 def find_any(word: str) -> list[Plugin]:
     """The built-in or installed one with this name, of whichever kind; or each kind that a file defines."""
     name = word.partition(":")[0].lower()
@@ -189,7 +182,10 @@ def load(plugin: Plugin, *, wraps: bool = False) -> Any:
 
 @cache
 def _load(plugin: Plugin, wraps: bool) -> Any:
-    module, found = _loaded(plugin, wraps)
+    with _loading(plugin):
+        module = _module_of(plugin, wraps)
+        member = plugin.location.partition(":")[2].strip() if plugin.text is None else ""
+        found = attrgetter(member)(module) if member else _only_one_in(module, plugin)
     if not plugin.is_built_in or (plugin.kind == ENCODING and plugin.name != NO_ENCODING):
         for name in _LAZY_MODULES:  # now, so that no run is charged for it
             importlib.import_module(name)
