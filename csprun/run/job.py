@@ -5,7 +5,6 @@ import pickle
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
 
 from csprun.engine.structures.table import GAC, consistency_of
 from csprun.model.instance import Instance
@@ -126,12 +125,6 @@ class RunResult:
     record: Record
     log: str
     """What the run printed, if it did not end well."""
-
-
-class CompilerProgress(NamedTuple):
-    """How far the supervisor has come with compiling for a job. The text is empty once it is done."""
-
-    text: str
 
 
 def together(results: list[RunResult]) -> list[RunResult]:

@@ -16,7 +16,7 @@ from csprun.common.text import print_note, print_status
 from csprun.errors import CsprunError
 from csprun.records import status
 from csprun.records.record import Figures
-from csprun.run.job import CompilerProgress, Job, RunResult
+from csprun.run.job import Job, RunResult
 
 _START = "import runpy, sys; sys.path[:] = sys.argv[2:]; runpy.run_module('csprun.run.supervisor', None, '__main__')"
 _EXIT_SECONDS = 10
@@ -73,11 +73,10 @@ class Slot:
             try:
                 pickle.dump((job, self._core), supervisor.requests)
                 supervisor.requests.flush()
-                while isinstance(reply := pickle.load(supervisor.replies), str | CompilerProgress):
-                    if isinstance(reply, str):
-                        notify(reply)
-                    else:
-                        show_progress(reply.text)
+                while isinstance(reply := pickle.load(supervisor.replies), tuple):
+                    kind, text = reply
+                    show = notify if kind == "note" else show_progress
+                    show(text)
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 self._stop()
                 continue

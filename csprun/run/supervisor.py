@@ -37,7 +37,6 @@ def main() -> None:
     with single_threaded_numpy():
         from csprun.native import routines
         from csprun.run.dispatch import outcome_of
-        from csprun.run.job import CompilerProgress
     startup = cpu_clock()
     jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive_jobs, args=(jobs, requests), daemon=True).start()
@@ -47,7 +46,8 @@ def main() -> None:
             pickle.dump(content, stream)
             stream.flush()
 
-        with routines.using(routines.Compiler(reply, lambda text: reply(CompilerProgress(text)))):
+        compiler = routines.Compiler(lambda text: reply(("note", text)), lambda text: reply(("progress", text)))
+        with routines.using(compiler):
             while True:
                 job, core = jobs.get()
                 reply(outcome_of(job, startup, core))
