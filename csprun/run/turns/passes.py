@@ -1,7 +1,6 @@
 """What one pass of the sampler says about the whole tree: estimates of its cost, and data to plan the next pass."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from csprun.engine.sampler import Sampler
 from csprun.native import Floats
 
 
-@dataclass(frozen=True)
-class BinCosts:
+class BinCosts(NamedTuple):
     """For each bin, estimates over the whole tree. Several passes are pooled by a weighted mean."""
 
     decisions: Floats

@@ -28,12 +28,8 @@ class Pilots:
     def add(self, costs: BinCosts, weight: float) -> None:
         self._passes.append((weight, costs))
 
-    def _pooled(self, name: str) -> Floats:
-        return np.average([getattr(costs, name) for _, costs in self._passes], 0, [w for w, _ in self._passes])
-
-    def _mean_subtree_seconds(self) -> Floats:
+    def _mean_subtree_seconds(self, decisions: Floats, seconds: Floats) -> Floats:
         """For each bin. Neighbours are merged until the time never rises with the bin, and an unseen bin copies one."""
-        decisions, seconds = self._pooled("decisions"), self._pooled("subtree_seconds")
         groups: list[tuple[int, float, float]] = []  # the first bin, the decisions and their seconds
         for number in np.flatnonzero(decisions[1:]) + 1:
             first, count, total = int(number), decisions[number], seconds[number]
@@ -47,8 +43,9 @@ class Pilots:
         return means
 
     def targets(self, allowed_seconds: float) -> Longs:
-        own = self._pooled("own_seconds")
-        sizes = np.log2(np.maximum(self._mean_subtree_seconds(), _SMALLEST_SHARE * allowed_seconds))
+        weights, costs = zip(*self._passes, strict=True)
+        decisions, own, subtrees = np.average(costs, 0, weights)
+        sizes = np.log2(np.maximum(self._mean_subtree_seconds(decisions, subtrees), _SMALLEST_SHARE * allowed_seconds))
         # A subtree of 2^threshold seconds or more is always entered. Bisect for the least threshold that fits.
         low, high = sizes.min(), sizes.max() + MOST_LEVEL
         for _ in range(30):
