@@ -98,23 +98,11 @@ class AllEqual(Constraint):
 
 @dataclass(eq=False, repr=False)
 class Member(Constraint):
-    """An `element` without an index: some term satisfies the condition."""
-
-    condition: Condition
-
-    def all_terms(self) -> tuple[Term, ...]:
-        return (*self.terms, self.condition.operand)
-
-    def holds(self, value: Valuation) -> bool:
-        return any(self.condition.holds(value(term), value) for term in self.terms)
-
-
-@dataclass(eq=False, repr=False)
-class ReifiedMember(Constraint):
-    """`truth` is 1 if some term satisfies the condition, and 0 if none does."""
+    """An `element` without an index: `truth` is 1 if some term satisfies the condition, and 0 if none does."""
 
     condition: Condition
     truth: Term
+    """A variable if the constraint is reified, and otherwise 1."""
 
     def all_terms(self) -> tuple[Term, ...]:
         return (*self.terms, self.condition.operand, self.truth)

@@ -192,8 +192,8 @@ class Forms:
             case kinds.Element():
                 items = f'list startIndex="{c.start}"', self.terms(c.terms)
                 return _tags("element", items, ("index", self.term(c.index)), self._value_or_condition(c.condition))
-            case more.Member() | more.ReifiedMember():
-                tag = f'element reifiedBy="{self.term(c.truth)}"' if isinstance(c, more.ReifiedMember) else "element"
+            case more.Member():
+                tag = "element" if c.truth == 1 else f'element reifiedBy="{self.term(c.truth)}"'
                 return _tags(tag, self._list(c.terms), self._value_or_condition(c.condition))
             case more.Clause():
                 return _tags("clause", self._list(c.terms))

@@ -16,7 +16,6 @@ RULES: dict[type[Constraint], Callable[[Rewriter, Any], None]] = {
     kinds.Cardinality: counting.cardinality,
     kinds.AllEqual: counting.all_equal,
     kinds.Member: counting.member,
-    kinds.ReifiedMember: counting.reified_member,
     kinds.Clause: counting.clause,
     kinds.Ordered: ordering.ordered,
     kinds.Lex: ordering.lex,

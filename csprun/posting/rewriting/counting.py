@@ -127,11 +127,11 @@ def all_equal(r: Rewriter, c: kinds.AllEqual) -> None:
 
 
 def member(r: Rewriter, c: kinds.Member) -> None:
-    r.sum([satisfies(x, c.condition) for x in c.terms], Condition("ge", 1))
-
-
-def reified_member(r: Rewriter, c: kinds.ReifiedMember) -> None:
-    r.require("eq", r.any_of(satisfies(x, c.condition) for x in c.terms), c.truth)
+    tests = [satisfies(x, c.condition) for x in c.terms]
+    if c.truth == 1:
+        r.sum(tests, Condition("ge", 1))
+    else:
+        r.require("eq", r.any_of(tests), c.truth)
 
 
 def clause(r: Rewriter, c: kinds.Clause) -> None:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import constraints as kinds
 from csprun.model.constraints import Constraint, Origin
-from csprun.model.globals import Hybrid, Member, ReifiedMember
+from csprun.model.globals import Hybrid, Member
 from csprun.model.terms import Variable, apply
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, refuse_attributes, text_of
@@ -153,10 +153,8 @@ class ConstraintReader:
         if "index" not in parts:
             if items.tag == "matrix":
                 raise InputError("an <element> on a <matrix> needs an <index>")
-            if reified_by is None:
-                yield Member(origin, self._terms.scope(items), condition)
-            else:
-                yield ReifiedMember(origin, self._terms.scope(items), condition, self._truth_variable(reified_by))
+            terms = self._terms.scope(items)
+            yield Member(origin, terms, condition, 1 if reified_by is None else self._truth_variable(reified_by))
             return
         if reified_by is not None:
             raise UnsupportedError(f"reifiedBy={quoted(reified_by)} on an <element> with an <index> is not supported")
