@@ -11,6 +11,7 @@ from csprun.engine.learning.reason import Reason
 from csprun.engine.learning.rules import AllDifferentRule, ElementRule, Rule, SumRule
 from csprun.engine.learning.tables import BinaryRule, TableRule
 from csprun.engine.structures.table import Table
+from csprun.model.ranges import COMPARISONS
 from csprun.model.tabulation import combinations
 from csprun.native import Bytes, Runnable, word_count
 from csprun.posting.constraints.all_different import AllDifferent
@@ -18,7 +19,6 @@ from csprun.posting.constraints.element import Element
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.formulas import Formula, Inequality
 from csprun.posting.parts import BuiltIn, Definition, Part
-from csprun.posting.ranges import COMPARISONS
 from csprun.posting.table_rule import Listing
 from csprun.posting.unrolling import UnrolledAutomaton
 

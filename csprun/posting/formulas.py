@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from csprun.engine.structures.table import Table
-from csprun.model import tabulation
+from csprun.model import ranges, tabulation
 from csprun.model.bounds import Interval, bounds_of
 from csprun.model.instance import Values
 from csprun.model.terms import Node, Operator, Variable, apply, nodes_of
-from csprun.posting import algebra, ranges, table_rule
+from csprun.posting import algebra, table_rule
 from csprun.posting.unions import distinct
 
 _FEW_COMBINATIONS = 4096

@@ -13,9 +13,10 @@ from csprun.model.constraints import Condition, Relation
 from csprun.model.evaluation import value_of
 from csprun.model.globals import HybridRelation
 from csprun.model.instance import Values
+from csprun.model.ranges import satisfying
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
 from csprun.native import LongGrid
-from csprun.posting import algebra, ranges
+from csprun.posting import algebra
 from csprun.posting.post_globals import satisfies
 from csprun.posting.table_rule import Budget
 
@@ -49,17 +50,11 @@ def with_stars(relation: HybridRelation, domains: Sequence[Values], budget: Budg
     return Relation(tuples, relation.supports, bool((tuples == _STAR).any()))
 
 
-def _satisfying(values: Values, condition: Condition) -> Values:
-    """The values that satisfy a condition on constants. A single stretch of them is not copied."""
-    stretches = [values[start:end] for start, end in ranges.stretches_in(ranges.allowed_by(condition), values)]
-    return stretches[0] if len(stretches) == 1 else np.concatenate([values[:0], *stretches])
-
-
 def _narrowed(values: Values, k: int, cell: Condition, rows: LongGrid) -> Values:
     """The values that are worth trying in column `k`. With a single row, the cell's operand is a constant."""
     if len(rows) != 1 or not len(values) or k in variables_in([cell.operand]):
         return values
-    return _satisfying(values, replace(cell, operand=cast(int, value_of(cell.operand, rows[0].tolist()))))
+    return satisfying(values, replace(cell, operand=cast(int, value_of(cell.operand, rows[0].tolist()))))
 
 
 class _Expansion:
@@ -71,7 +66,7 @@ class _Expansion:
         """The values of column `k` that the cell may allow. A cell that refers to another column is tested later."""
         if (k, cell) not in self._choices:
             values = self._domains[k]
-            self._choices[k, cell] = _satisfying(values, cell) if cell and isinstance(cell.operand, int) else values
+            self._choices[k, cell] = satisfying(values, cell) if cell and isinstance(cell.operand, int) else values
         return self._choices[k, cell]
 
     def _widened(self, rows: LongGrid, k: int, values: Values) -> LongGrid:

@@ -12,11 +12,11 @@ from csprun.errors import UnsupportedError
 from csprun.model import limits
 from csprun.model.constraints import Ranges
 from csprun.model.instance import Values, merged
+from csprun.model.ranges import stretches_in
 from csprun.posting import algebra
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.formulas import Formula
-from csprun.posting.ranges import stretches_in
 from csprun.posting.sets import WithSets
 from csprun.posting.table_rule import Listing, TupleBudget
 from csprun.posting.unrolling import UnrolledAutomaton

@@ -14,6 +14,7 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import Schedule, wake_sizes
 from csprun.engine.structures.table import Table, TablePropagator, posts_together
 from csprun.model.constraints import Extension
+from csprun.model.ranges import COMPARISONS
 from csprun.posting import table_rule
 from csprun.posting.constraints.automaton import NondeterministicAutomaton
 from csprun.posting.constraints.conflicts import Conflicts
@@ -21,7 +22,6 @@ from csprun.posting.constraints.in_ranges import InRanges
 from csprun.posting.formulas import Formula, Inequality, RangeTest
 from csprun.posting.parts import BuiltIn, Part, PartList
 from csprun.posting.post_all import WaitingTable
-from csprun.posting.ranges import COMPARISONS
 from csprun.posting.sets import WithSets
 from csprun.posting.table_rule import Budget, Listing
 from csprun.posting.unrolling import UnrolledAutomaton

@@ -8,13 +8,13 @@ from csprun.errors import UnsupportedError
 from csprun.model import limits, tabulation
 from csprun.model.bounds import bounds_of
 from csprun.model.instance import Values
+from csprun.model.ranges import COMPARISONS
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, renumbered
 from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.intension import Intension
 from csprun.posting.constraints.intervals import Evaluator
 from csprun.posting.formulas import Formula
 from csprun.posting.parts import PartList
-from csprun.posting.ranges import COMPARISONS
 
 _DIGIT_BITS = 10
 

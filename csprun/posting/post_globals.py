@@ -9,6 +9,7 @@ import numpy as np
 from csprun.errors import UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
+from csprun.model.ranges import COMPARISONS, outside
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
 from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.all_different import AllDifferent
@@ -17,7 +18,6 @@ from csprun.posting.constraints.vectors_differ import VectorsDiffer
 from csprun.posting.formulas import Inequality
 from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
-from csprun.posting.ranges import COMPARISONS, outside
 from csprun.posting.unions import union_of
 
 

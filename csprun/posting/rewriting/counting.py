@@ -9,9 +9,9 @@ from csprun.model import globals as kinds
 from csprun.model import limits
 from csprun.model.constraints import Condition, Membership, Ranges, is_within, size_of_ranges, values_within
 from csprun.model.instance import Values
+from csprun.model.ranges import count_inside, cuts_of
 from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of
 from csprun.posting.post_globals import satisfies
-from csprun.posting.ranges import count_inside, cuts_of
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
 _MOST_LISTED = 20_000_000

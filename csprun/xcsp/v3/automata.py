@@ -1,6 +1,5 @@
 """The transitions of `<regular>` and `<mdd>`."""
 
-import operator
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,8 +11,9 @@ from numpy.typing import NDArray
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model.constraints import Condition, Machine
-from csprun.model.instance import Values, merged
+from csprun.model.instance import Values
 from csprun.model.limits import LARGEST_VALUE
+from csprun.model.ranges import satisfying
 from csprun.model.terms import Term, Variable
 from csprun.xcsp.document import Element, text_of
 from csprun.xcsp.numbers import integer
@@ -57,7 +57,7 @@ class Labels:
         condition = self._condition(label)
         if self._alphabet is None:
             raise UnsupportedError(f"the label {quoted(label)} is not supported on a list of expressions")
-        values = self._alphabet if condition is None else _satisfying(self._alphabet, condition)
+        values = self._alphabet if condition is None else satisfying(self._alphabet, condition)
         return values if len(values) else _STRAY  # a dead arc still counts in the shape of an mdd
 
     def _condition(self, label: str) -> Condition | None:
@@ -71,17 +71,6 @@ class Labels:
             if condition is None or (isinstance(condition.operand, int) and not (symbols and is_ordering)):
                 return condition
         raise InputError(f"{quoted(label)} is not a label of a transition")
-
-
-def _satisfying(values: Values, condition: Condition) -> Values:
-    if condition.operator not in ("in", "notin"):
-        kept = getattr(operator, condition.operator)(values, condition.operand)
-    else:
-        kept, least, greatest = np.full(len(values), condition.operator == "notin"), values.item(0), values.item(-1)
-        for low, high in merged(tuple((max(low, least), min(high, greatest)) for low, high in condition.ranges)):
-            kept[values.searchsorted(low) : values.searchsorted(high, "right")] = condition.operator == "in"
-    satisfying: Values = values[kept]
-    return satisfying
 
 
 def _transitions(element: Element, labels: Labels, states: dict[str, int]) -> NDArray[np.int64]:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple, cast
 
+import numpy as np
+
 from csprun.model.constraints import Condition, Ranges
 from csprun.model.instance import Values, merged
 from csprun.model.terms import Node, Operator, Variable
@@ -47,6 +49,12 @@ def stretches_in(ranges: Ranges, values: Values) -> list[tuple[int, int]]:
     """The start and the end of each slice of the array that lies inside the ranges. A slice may be empty."""
     cuts = cuts_of(ranges, values)
     return list(zip(cuts[1::2], cuts[2::2], strict=False))
+
+
+def satisfying(values: Values, condition: Condition) -> Values:
+    """The values that satisfy a condition on constants. A single stretch of them is not copied."""
+    stretches = [values[start:end] for start, end in stretches_in(allowed_by(condition), values)]
+    return stretches[0] if len(stretches) == 1 else np.concatenate([values[:0], *stretches])
 
 
 def count_inside(cuts: list[int]) -> int:
