@@ -22,7 +22,6 @@ from csprun.propagator import (
     SparseSet,
     Table,
     TablePropagator,
-    kernel,
     read_only,
 )
 
@@ -47,18 +46,12 @@ class Walk(Compiled):
         widths = np.array([*table.sizes, 0])[self.diagram.levels]
         self.child_starts = widths.cumsum() - widths
         self.children = np.zeros(widths.sum(), np.int32)
-        _spread_arcs(self.diagram, self.child_starts, self.children)
+        slots = self.child_starts[self.diagram.arc_sources()] + self.diagram.arc_values
+        self.children[slots] = self.diagram.arc_children
         read_only(self.child_starts, self.children)
         self.call, self.reached_in = 0, np.zeros(len(widths), np.int64)
         self.supported_in = np.zeros(table.literals, np.int64)
         self.unsupported, self.frames = np.zeros(table.arity, np.int32), np.zeros((table.arity, 4), np.int32)
-
-
-@kernel
-def _spread_arcs(diagram: Diagram, child_starts: Longs, children: Ints) -> None:
-    for node in range(diagram.nodes):
-        for arc in range(diagram.arc_starts[node], diagram.arc_starts[node + 1]):
-            children[child_starts[node] + diagram.arc_values[arc]] = diagram.arc_children[arc]
 
 
 class Mddc(TablePropagator):
