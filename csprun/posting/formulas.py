@@ -1,5 +1,6 @@
 """Expressions over given domains. What is known of one is worked out once, for all the scopes that look alike."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -136,3 +137,34 @@ class Inequality(Formula):
         if self._count is None:
             self._count = int(np.count_nonzero(tabulation.truth_of(self.nodes, self.domains)))
         return self._count
+
+
+class TupleBudget:
+    """The limit on the tuples of all an instance's expressions. They are counted only if it might be exceeded."""
+
+    def __init__(self) -> None:
+        self._tables: list[Formula] = []
+        self._most, self._used = [0], [0]
+        """Item `k` is for the first `k` tables: their combinations, and their tuples if those have been counted."""
+
+    def add(self, table: Formula) -> None:
+        self._tables.append(table)
+        self._most.append(self._most[-1] + table.combinations)
+
+    def has_room(self, size: int, place: int) -> bool:
+        """Whether a table of that many combinations fits after the first `place` tables."""
+        counted = min(len(self._used) - 1, place)
+        at_most = self._used[counted] + self._most[place] - self._most[counted]
+        if size <= table_rule.FEW_CELLS or at_most + size <= table_rule.MOST_TUPLES_IN_ALL:
+            return True
+        for k in range(counted, place):
+            table = self._tables[k]
+            self._used.append(self._used[k] + (table.count_tuples() if self.has_room(table.combinations, k) else 0))
+        return self._used[place] + size <= table_rule.MOST_TUPLES_IN_ALL
+
+    def tabulates(self, domains: Sequence[Values], length: int, *, is_global: bool = False) -> bool:
+        """Whether an expression with `length` nodes over these domains should become a table."""
+        size = tabulation.combinations(list(map(len, domains)))
+        if len(domains) == 1:
+            return size * length <= table_rule.MOST_STEPS
+        return table_rule.may_be_tabulated(size, length, is_global) and self.has_room(size, len(self._tables))

@@ -16,9 +16,9 @@ from csprun.model.ranges import stretches_in
 from csprun.posting import algebra
 from csprun.posting.constraints.linear import Linear
 from csprun.posting.constraints.restriction import Restriction
-from csprun.posting.formulas import Formula
+from csprun.posting.formulas import Formula, TupleBudget
 from csprun.posting.sets import WithSets
-from csprun.posting.table_rule import Listing, TupleBudget
+from csprun.posting.table_rule import Listing
 from csprun.posting.unrolling import UnrolledAutomaton
 
 

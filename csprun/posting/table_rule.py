@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Protocol
 
 from csprun.engine.structures.diagram import Diagram
 from csprun.engine.structures.table import Table
@@ -116,43 +115,6 @@ class Budget:
         if fits := cells <= self.room:
             self._cells += int(cells)
         return fits
-
-
-class _Countable(Protocol):
-    combinations: int
-
-    def count_tuples(self) -> int: ...
-
-
-class TupleBudget:
-    """The limit on the tuples of all an instance's expressions. They are counted only if it might be exceeded."""
-
-    def __init__(self) -> None:
-        self._tables: list[_Countable] = []
-        self._most, self._used = [0], [0]
-        """Item `k` is for the first `k` tables: their combinations, and their tuples if those have been counted."""
-
-    def add(self, table: _Countable) -> None:
-        self._tables.append(table)
-        self._most.append(self._most[-1] + table.combinations)
-
-    def has_room(self, size: int, place: int) -> bool:
-        """Whether a table of that many combinations fits after the first `place` tables."""
-        counted = min(len(self._used) - 1, place)
-        at_most = self._used[counted] + self._most[place] - self._most[counted]
-        if size <= FEW_CELLS or at_most + size <= MOST_TUPLES_IN_ALL:
-            return True
-        for k in range(counted, place):
-            table = self._tables[k]
-            self._used.append(self._used[k] + (table.count_tuples() if self.has_room(table.combinations, k) else 0))
-        return self._used[place] + size <= MOST_TUPLES_IN_ALL
-
-    def tabulates(self, domains: Sequence[Values], length: int, *, is_global: bool = False) -> bool:
-        """Whether an expression with `length` nodes over these domains should become a table."""
-        size = combinations(list(map(len, domains)))
-        if len(domains) == 1:
-            return size * length <= MOST_STEPS
-        return may_be_tabulated(size, length, is_global) and self.has_room(size, len(self._tables))
 
 
 def may_be_tabulated(size: int, length: int, is_global: bool) -> bool:
