@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from csprun.engine.structures.diagram import Diagram
 from csprun.engine.structures.table import Table
 from csprun.model import limits
 from csprun.model.constraints import Relation
@@ -94,7 +93,9 @@ class Listing:
 
     @property
     def is_better_in_compact_form(self) -> bool:
-        return is_better_as_conflicts(self.conflicts)
+        """A small binary table becomes the same bit matrix either way, and is built faster from its conflicts."""
+        allowed = combinations(self.conflicts.sizes) - len(self.conflicts)
+        return self.conflicts.arity == 2 or allowed > MOST_TUPLES_PER_CONFLICT * len(self.conflicts)
 
 
 class Budget:
@@ -128,19 +129,9 @@ def is_better_as_inequality(sizes: Sequence[int]) -> bool:
     return len(sizes) > 2 and combinations(sizes) > MOST_INEQUALITY_COMBINATIONS
 
 
-def is_better_as_conflicts(conflicts: Table) -> bool:
-    """A small binary table becomes the same bit matrix either way, and is built faster from its conflicts."""
-    allowed = combinations(conflicts.sizes) - len(conflicts)
-    return conflicts.arity == 2 or allowed > MOST_TUPLES_PER_CONFLICT * len(conflicts)
-
-
 def is_better_with_stars(conflicts: Listing) -> bool:
     written = conflicts.written
     return written.arity > 2 and conflicts.listed_cells > max(FEW_CELLS, MOST_GROWTH_OF_STARS * written.tuples.size)
-
-
-def is_better_as_diagram(diagram: Diagram, tuples: float) -> bool:
-    return tuples >= MOST_TUPLES_PER_ARC * len(diagram.arc_values)
 
 
 def is_enumerable(size: int, length: int) -> bool:

@@ -46,7 +46,8 @@ class UnrolledAutomaton:
     @property
     def is_better_in_compact_form(self) -> bool:
         tuples = self.cells / len(self._sizes)
-        return self.diagram is not None and table_rule.is_better_as_diagram(self.diagram.shared(Diagram), tuples)
+        diagram = None if self.diagram is None else self.diagram.shared(Diagram)
+        return diagram is not None and tuples >= table_rule.MOST_TUPLES_PER_ARC * len(diagram.arc_values)
 
     @cached_property
     def arcs(self) -> tuple[IntGrid, Longs]:
