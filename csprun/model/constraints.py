@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from csprun.model.evaluation import COMPARISONS, Assignment, value_of
 from csprun.model.limits import LARGEST_VALUE
-from csprun.model.terms import Term
+from csprun.model.terms import Term, cut
 
 Values = NDArray[np.int64]
 """A domain, in increasing order."""
@@ -216,17 +216,14 @@ class DistinctVectors(Constraint):
     width: int
     excepted: tuple[tuple[int, ...], ...] = ()
 
-    def vectors(self) -> list[tuple[Term, ...]]:
-        return [self.terms[start : start + self.width] for start in range(0, len(self.terms), self.width)]
-
     def integers(self) -> Iterable[Term]:
         return ()
 
     def same_type_groups(self) -> Iterable[Iterable[Term]]:
-        return zip(*self.vectors(), *self.excepted, strict=False)
+        return zip(*cut(self.terms, self.width), *self.excepted, strict=False)
 
     def holds(self, value: Valuation) -> bool:
-        rows = (tuple(map(value, vector)) for vector in self.vectors())
+        rows = (tuple(map(value, vector)) for vector in cut(self.terms, self.width))
         counted = [row for row in rows if row not in self.excepted]
         return len(set(counted)) == len(counted)
 

@@ -8,7 +8,7 @@ from typing import cast
 
 from csprun.model.constraints import Condition, Constraint, Ranges, Valuation, is_within
 from csprun.model.evaluation import COMPARISONS, value_of
-from csprun.model.terms import Term
+from csprun.model.terms import Term, cut
 
 
 def _operands(conditions: Iterable[Condition]) -> list[Term]:
@@ -17,10 +17,6 @@ def _operands(conditions: Iterable[Condition]) -> list[Term]:
 
 def _distinct(values: Iterable[int], excepted: Ranges) -> int:
     return sum(not is_within(value, excepted) for value in set(values))
-
-
-def _cut(items: Sequence[int], width: int) -> list[Sequence[int]]:
-    return [items[start : start + width] for start in range(0, len(items), width)]
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -138,7 +134,7 @@ class Lex(Constraint):
     operator: str
 
     def holds(self, value: Valuation) -> bool:
-        return COMPARISONS[self.operator](*_cut(list(map(value, self.terms)), self.width))
+        return COMPARISONS[self.operator](*cut(list(map(value, self.terms)), self.width))
 
 
 @dataclass(eq=False, repr=False)
@@ -248,7 +244,7 @@ class NoOverlap(Constraint):
         return (*self.terms, *self.lengths)
 
     def holds(self, value: Valuation) -> bool:
-        origins, lengths = (_cut(list(map(value, terms)), self.dimensions) for terms in (self.terms, self.lengths))
+        origins, lengths = (cut(list(map(value, terms)), self.dimensions) for terms in (self.terms, self.lengths))
         boxes = [box for box in zip(origins, lengths, strict=True) if not (self.ignores_zero and 0 in box[1])]
         return all(
             any(a + length <= b or b + other <= a for a, length, b, other in zip(*first, *second, strict=True))

@@ -1,8 +1,9 @@
 """The terms of a constraint: integers, variables, and expressions over both."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 MANY = 1 << 62
 
@@ -55,6 +56,10 @@ def apply(name: str, *operands: Term) -> Expression:
     for term in operands:
         nodes += nodes_of(term)
     return Expression((*nodes, _operator(name, len(operands))))
+
+
+def cut(items: Sequence[Any], width: int) -> list[Sequence[Any]]:
+    return [items[start : start + width] for start in range(0, len(items), width)]
 
 
 def variables_in(terms: Iterable[Term]) -> list[int]:

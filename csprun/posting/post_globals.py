@@ -10,7 +10,7 @@ from csprun.errors import UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.ranges import COMPARISONS, outside
-from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
+from csprun.model.terms import Expression, Term, Variable, apply, cut, nodes_of, variables_in
 from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.all_different import AllDifferent
 from csprun.posting.constraints.element import Element
@@ -92,7 +92,7 @@ class GlobalPoster:
         self._pairs += count * (count - 1) // 2
         if self._pairs > limits.VECTOR_PAIRS:
             raise UnsupportedError(f"the vectors exceed the limit of {limits.VECTOR_PAIRS:,} pairs")
-        vectors = [tuple(map(Variable, self._expressions.variables_for(vector))) for vector in constraint.vectors()]
+        vectors = cut([Variable(x) for x in self._expressions.variables_for(constraint.terms)], constraint.width)
         for first, second in itertools.combinations(vectors, 2):
             pairs = list(dict.fromkeys((a, b) for a, b in zip(first, second, strict=True) if a != b))
             scope = variables_in(x for pair in pairs for x in pair)

@@ -11,7 +11,7 @@ from csprun.model import globals as more
 from csprun.model.constraints import Condition, Constraint, Ranges
 from csprun.model.instance import merged
 from csprun.model.objective import Objective
-from csprun.model.terms import Expression, Operator, Term, Variable, nodes_of, variables_in
+from csprun.model.terms import Expression, Operator, Term, Variable, cut, nodes_of, variables_in
 
 Part = tuple[str, str]
 """A child element: its tag with any attributes, and its text."""
@@ -32,10 +32,6 @@ def _set(ranges: Ranges) -> str:
 
 def _bracketed(rows: Iterable[Iterable[object]]) -> str:
     return "".join(f"({','.join(map(str, row))})" for row in rows)
-
-
-def _cut(terms: Sequence[Term], width: int) -> list[Sequence[Term]]:
-    return [terms[start : start + width] for start in range(0, len(terms), width)]
 
 
 def _tags(tag: str, *parts: Part) -> str:
@@ -126,7 +122,7 @@ class Forms:
         return [("coeffs", self.terms(factors))] if any(factor != 1 for factor in factors) else []
 
     def _rows(self, terms: Sequence[Term], width: int) -> str:
-        return _bracketed(map(self.term, row) for row in _cut(terms, width))
+        return _bracketed(map(self.term, row) for row in cut(terms, width))
 
     def _matrix(self, terms: Sequence[Term], width: int) -> str:
         """A block of an array is written as one, as in `x[0..2][1..3]`, since cosoco cannot read its cells in rows."""
@@ -174,7 +170,7 @@ class Forms:
                 return _tags("allDifferent", self._list(c.terms), *_excepted(c.excepted))
             case kinds.DistinctVectors():
                 excepted = [("except", _bracketed(c.excepted))] if c.excepted else []
-                return _tags("allDifferent", *map(self._list, c.vectors()), *excepted)
+                return _tags("allDifferent", *map(self._list, cut(c.terms, c.width)), *excepted)
             case more.AllEqual():
                 return _tags("allEqual", self._list(c.terms), *_excepted(c.excepted))
             case kinds.Sum():
@@ -201,7 +197,7 @@ class Forms:
                 lengths = [("lengths", self.terms(c.lengths))] if any(length != 0 for length in c.lengths) else []
                 return _tags("ordered", self._list(c.terms), *lengths, ("operator", c.operator))
             case more.Lex():
-                return _tags("lex", *map(self._list, _cut(c.terms, c.width)), ("operator", c.operator))
+                return _tags("lex", *map(self._list, cut(c.terms, c.width)), ("operator", c.operator))
             case more.Precedence():
                 values = 'values covered="true"' if c.is_covered else "values", self.terms(c.values)
                 return _tags("precedence", self._list(c.terms), values)

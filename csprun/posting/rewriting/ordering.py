@@ -9,7 +9,7 @@ from csprun.model import globals as kinds
 from csprun.model import limits
 from csprun.model.constraints import Extension, Relation
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Term, apply
+from csprun.model.terms import Expression, Term, apply, cut
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter
 
@@ -21,7 +21,7 @@ def ordered(r: Rewriter, c: kinds.Ordered) -> None:
 
 def lex(r: Rewriter, c: kinds.Lex) -> None:
     """From position i on, x is before y if x[i] < y[i] + rest, where rest is 1 if it is so from i + 1 on."""
-    vectors = [c.terms[start : start + c.width] for start in range(0, len(c.terms), c.width)]
+    vectors = cut(c.terms, c.width)
     for first, second in pairwise(vectors if c.operator in ("lt", "le") else vectors[::-1]):
         rest: Term = int(c.operator in ("le", "ge"))
         for x, y in reversed([(x, y) for x, y in zip(first, second, strict=True) if x != y]):

@@ -9,7 +9,7 @@ from csprun.model import globals as kinds
 from csprun.model import limits
 from csprun.model.constraints import Condition
 from csprun.model.instance import Values
-from csprun.model.terms import Expression, Term, apply
+from csprun.model.terms import Expression, Term, apply, cut
 from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import Rewriter
@@ -17,10 +17,9 @@ from csprun.posting.rewriting.rewriter import Rewriter
 _FEW_TASK_TIMES = 20_000
 
 
-def boxes_of(r: Rewriter, c: kinds.NoOverlap) -> list[list[tuple[Term, Term]]]:
+def boxes_of(r: Rewriter, c: kinds.NoOverlap) -> list[Sequence[tuple[Term, Term]]]:
     """An empty box constrains nothing, but its pairs count in the degrees of the older searches."""
-    sides = list(zip(c.terms, c.lengths, strict=True))
-    boxes = [sides[start : start + c.dimensions] for start in range(0, len(sides), c.dimensions)]
+    boxes = cut(list(zip(c.terms, c.lengths, strict=True)), c.dimensions)
     drops_empty = c.ignores_zero and r.parts.stronger_rewritings
     return [box for box in boxes if not (drops_empty and any(r.bounds(length) == (0, 0) for _, length in box))]
 
