@@ -7,7 +7,7 @@ import numpy as np
 from csprun.engine.domain import Domain
 from csprun.engine.network import Variables
 from csprun.engine.propagator import Propagator
-from csprun.engine.structures.table import Table, TablePropagator
+from csprun.engine.structures.table import Table
 from csprun.model import limits
 from csprun.posting.parts import PartList
 
@@ -39,11 +39,3 @@ class Additions:
             raise ValueError(f"network.add_variable takes a size from 1 to {limits.VALUES:,}, not {size!r}")
         self._parts.add_variable(np.arange(size, dtype=np.int64))
         return self._variables.domains[self._variables.add(int(size))]
-
-
-def post_all(
-    algorithm: type[TablePropagator], own: list[Propagator], parts: PartList, variables: Variables
-) -> list[Propagator]:
-    network = Additions(parts, variables)
-    algorithm.post_all([(each.scope, each.table) for each in own if isinstance(each, WaitingTable)], network)
-    return network.propagators

@@ -22,7 +22,7 @@ from csprun.posting import rewriting
 from csprun.posting.constraints.restriction import Restriction
 from csprun.posting.parts import PartList
 from csprun.posting.picker import Picker, can_be_widened
-from csprun.posting.post_all import WaitingTable, post_all
+from csprun.posting.post_all import Additions, WaitingTable
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.post_globals import GlobalPoster
 from csprun.posting.post_objective import bound_of, post_objective
@@ -156,7 +156,7 @@ class Posting:
         objective = instance.objective
         self.bound = bound_of(objective, self.propagators, parts.cost_offset) if objective else Bound.absent()
         if posts_together(algorithm):
-            self._replace_waiting_tables(post_all(algorithm, self.own, parts, self.variables))
+            self._replace_waiting_tables(algorithm, Additions(parts, self.variables))
         # A weaker algorithm may leave even the variables of a rewriting open.
         checked = self.values if consistency_of(algorithm) == WEAKER else instance.domains
         self.hidden_to_check = len(checked) - declared
@@ -183,9 +183,10 @@ class Posting:
         self.fallbacks = len(with_fallback)
         return encoded
 
-    def _replace_waiting_tables(self, added: list[Propagator]) -> None:
+    def _replace_waiting_tables(self, algorithm: type[TablePropagator], network: Additions) -> None:
+        algorithm.post_all([(each.scope, each.table) for each in self.own if isinstance(each, WaitingTable)], network)
         file_scopes = {frozenset(_scope_of(each)) for each in self.file_tables}
         is_all_from_file = len(self.own) == len(self.file_tables)
-        self.own = added
+        self.own = added = network.propagators
         self.file_tables = [each for each in added if is_all_from_file or frozenset(_scope_of(each)) in file_scopes]
         self.propagators += added
