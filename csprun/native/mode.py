@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 _compiled = ContextVar("compiled", default=True)
 _counting = ContextVar("counting", default=False)
@@ -19,20 +20,22 @@ def is_counting() -> bool:
 
 
 @contextmanager
-def running(*, compiled: bool, counting: bool = False) -> Iterator[None]:
-    tokens = _compiled.set(compiled), _counting.set(counting)
+def setting(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _compiled.reset(tokens[0])
-        _counting.reset(tokens[1])
+        variable.reset(token)
+
+
+@contextmanager
+def running(*, compiled: bool, counting: bool = False) -> Iterator[None]:
+    with setting(_compiled, compiled), setting(_counting, counting):
+        yield
 
 
 @contextmanager
 def checking() -> Iterator[None]:
     """Within this context, linked objects return their arrays as checked views. It surrounds compilable code."""
-    token = is_checking.set(True)
-    try:
+    with setting(is_checking, True):
         yield
-    finally:
-        is_checking.reset(token)

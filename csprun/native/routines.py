@@ -5,7 +5,7 @@ import gc
 import importlib
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
@@ -103,12 +103,8 @@ def compiling_for(subject: str, expected: Callable[[], Iterable[Routine]] = list
 
     The compiler is slow to start, so once it has started, it compiles the `expected` routines too.
     """
-    tokens = _subject.set(subject), _expected.set(expected)
-    try:
+    with mode.setting(_subject, subject), mode.setting(_expected, expected):
         yield
-    finally:
-        _subject.reset(tokens[0])
-        _expected.reset(tokens[1])
 
 
 def _announcement(subject: str) -> str:
@@ -165,14 +161,9 @@ class Compiler:
 _compiler = ContextVar("compiler", default=Compiler())  # noqa: B039 (it is frozen)
 
 
-@contextmanager
-def using(compiler: Compiler) -> Iterator[None]:
+def using(compiler: Compiler) -> AbstractContextManager[None]:
     """Inside, requests to compile go to this compiler. Any call of a kernel can make one, so it is not an argument."""
-    token = _compiler.set(compiler)
-    try:
-        yield
-    finally:
-        _compiler.reset(token)
+    return mode.setting(_compiler, compiler)
 
 
 def machine_code(routines: list[Routine]) -> list[bytes]:
