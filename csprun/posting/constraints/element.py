@@ -3,7 +3,7 @@
 import numpy as np
 
 from csprun.engine.domain import RECENT
-from csprun.posting.constraints.values import first_at_least, has_value, keep_between, number_of
+from csprun.posting.constraints.values import first_at_least, has_value, keep_between, number_of, total_size
 from csprun.propagator import ENTAILED, Domain, IntGrid, Ints, Longs, Propagator
 
 _WIDE = 4096
@@ -50,7 +50,7 @@ class Element(Propagator):
                 return False
             if not self.must_repeat:
                 return ENTAILED if index.size == 1 and result.size == 1 else True
-            after = self.total_size()
+            after = total_size(self.scope)
             if after == before:
                 return True
             before = after
@@ -71,12 +71,6 @@ class Element(Propagator):
                 value = self.pointers[k] - (x << 32)
                 if index.contains(value) and not self.has_support(value):
                     index.remove(value)
-
-    def total_size(self) -> int:
-        total = 0
-        for x in self.scope:
-            total += x.size
-        return total
 
     def has_support(self, value: int) -> bool:
         """Whether the item that this value of the index points to can equal the result."""

@@ -5,7 +5,7 @@ After Caseau and Laburthe, "Solving small TSPs with constraints", ICLP 1997 (not
 
 import numpy as np
 
-from csprun.posting.constraints.values import discard_value, has_value, keep_between
+from csprun.posting.constraints.values import discard_value, has_value, keep_between, total_size
 from csprun.propagator import Domain, Ints, Longs, Propagator
 
 NONE = -1
@@ -25,17 +25,11 @@ class Subtours(Propagator):
 
     def propagate(self) -> bool:
         before = -1
-        while before != self.total_size():
-            before = self.total_size()
+        while before != total_size(self.scope):
+            before = total_size(self.scope)
             if not (self.find_successors() and self.cut_subtours()):
                 return False
         return True
-
-    def total_size(self) -> int:
-        total = 0
-        for x in self.scope:
-            total += x.size
-        return total
 
     def find_successors(self) -> bool:
         """Return False if two nodes have the same successor, or every node is its own successor."""

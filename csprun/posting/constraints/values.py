@@ -43,3 +43,10 @@ def keep_between(x: Domain, values: Longs, least: int, greatest: int) -> None:
         x.remove_range(x.smallest(), first_at_least(least, values) - 1)
     if x.size and greatest < values[x.largest()]:
         x.remove_range(first_at_least(greatest + 1, values), x.largest())
+
+
+def total_size(scope: list[Domain]) -> int:
+    total = 0
+    for x in scope:
+        total += x.size
+    return total
