@@ -49,7 +49,8 @@ def test_solve_repeats_the_run_of_one_seed():
     assert f"d NODES {NODES['dom-wdeg'][2]}" in lines
     run = solve(RANDOM, "ct", search="dom-wdeg", seed=1)
     assert (run.search, run.nodes) == ("dom-wdeg", NODES["dom-wdeg"][1])
-    assert list(run.to_dict().items())[-3:] == [("seed", 1), ("forced_compact_forms", False), ("probes", 0)]
+    assert list(run.to_dict())[-5:] == ["seed", "forced_compact_forms", "probes", "scout", "scout_option"]
+    assert (run.seed, run.forced_compact_forms, run.probes) == (1, False, 0)
 
 
 @pytest.mark.parametrize("value", [-1, 1.5, "2", None, 1 << 70])
