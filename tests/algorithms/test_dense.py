@@ -38,6 +38,7 @@ def test_the_product_is_shared_once_enough_dense_tables_have_come():
 
 # Codes of one word, with and without a spare bit; packed tuples; codes of several words; values of wide domains.
 @pytest.mark.parametrize("sizes", [(5, 6, 4, 7), (2, 3, 59), (3, 4, 60), (3, 4, 64), (3, 4, 70)])
+@pytest.mark.slow
 def test_it_walks_the_tree_of_compact_table(sizes, compiled):
     arity, draw = len(sizes), Random(1)
     domains = [range(size) for size in sizes] * 2

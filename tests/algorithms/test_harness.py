@@ -62,6 +62,7 @@ def test_small_networks(name, compiled):
 
 
 @each_algorithm
+@pytest.mark.slow
 def test_word_boundaries_wide_domains_and_high_arity(name, compiled):
     """Long tables are slow uncompiled, and only adaptive-ct has other code for them."""
     for seed, shape in enumerate(EDGES * (2 if compiled else 1)):

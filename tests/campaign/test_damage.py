@@ -58,6 +58,7 @@ def found_in(path):
 
 
 @pytest.mark.parametrize("extension", ["tar.gz", "tar.bz2", "tar.xz", "zip"])
+@pytest.mark.slow
 def test_no_damage_changes_what_an_archive_holds(tmp_path, extension):
     intact = zip_of(MEMBERS) if extension == "zip" else COMPRESSORS[extension[4:]](tar_of(MEMBERS))
     path = write(tmp_path / f"set.{extension}", intact)
@@ -70,6 +71,7 @@ def test_no_damage_changes_what_an_archive_holds(tmp_path, extension):
 
 
 @pytest.mark.parametrize("extension", COMPRESSORS)
+@pytest.mark.slow
 def test_no_damage_changes_a_compressed_instance(tmp_path, extension, monkeypatch):
     monkeypatch.setattr(source, "_CHUNK", 64)  # as in a large file, parsing starts long before the checksum
 

@@ -50,6 +50,7 @@ def stuck(tmp_path, bench):
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)])
+@pytest.mark.slow
 def test_a_killed_campaign_leaves_nothing_running_and_resumes(tmp_path, bench, stuck, number, code):
     process, option = stuck
     os.killpg(process.pid, number)
@@ -69,6 +70,7 @@ def test_a_folder_in_use_is_refused_but_can_be_reported(tmp_path, bench, stuck):
     assert "2 not run" in csprun("report", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_only_new_work_is_run_and_nothing_stale_is_reused(tmp_path, bench):
     def added(*arguments):
         before = (tmp_path / "out" / "runs.jsonl").read_text()
@@ -88,6 +90,7 @@ def test_only_new_work_is_run_and_nothing_stale_is_reused(tmp_path, bench):
     assert "differ in their" not in csprun("report", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 def test_an_edited_algorithm_is_run_again_and_no_other(tmp_path, bench):
     import csprun as package
 
@@ -145,6 +148,7 @@ def test_no_room_for_a_solvers_copy_is_no_fault_of_the_solver(tmp_path, bench):
     assert "4 runs to make" in bench("--solver", option).stderr
 
 
+@pytest.mark.slow
 def test_uneven_repeats_are_named_and_a_copy_adds_none(tmp_path, bench):
     bench("--alg", "ct")
     assert "±" not in csprun("report", tmp_path / "out", shutil.copytree(tmp_path / "out", tmp_path / "copy")).stdout
@@ -158,6 +162,7 @@ def test_a_moved_results_folder_still_knows_its_runs(tmp_path, bench):
     assert "0 runs to make" in csprun("bench", tmp_path / "s", "--alg", "ct", "--out", moved).stderr
 
 
+@pytest.mark.slow
 def test_a_full_disk_and_the_line_that_it_tears(tmp_path, bench):
     option = solver(tmp_path, "answer()")
     bench("--solver", option, "--repeat", "2")

@@ -12,6 +12,7 @@ RANDOM = SMOKE / "rand-3" / "rand-3-2.xml.bz2"
 NODES = {"dom-ddeg": [95, 92, 92], "dom-wdeg": [226, 184, 154]}
 
 
+@pytest.mark.slow
 def test_more_seeds_make_only_the_missing_runs_in_the_same_columns(tmp_path):
     command = ["bench", RANDOM, "--alg", "ct", "--search", "dom-ddeg,dom-wdeg", "--out", tmp_path]
     assert "2 runs to make, 0 already" in csprun(*command).stderr
@@ -35,6 +36,7 @@ def test_an_outside_solver_is_repeated_but_has_no_seeds(tmp_path):
     assert made == [(False, 0, 1), (True, 0, 1), (False, 1, 1), (False, 0, 2), (True, 0, 2), (False, 1, 2)]
 
 
+@pytest.mark.slow
 def test_a_comparison_takes_turns_under_each_seed(tmp_path):
     compare(RANDOM, "str2,ct", budget=0.1, walk="start", seeds=2, out=tmp_path)
     command = ["compare", RANDOM, "--alg", "str2,ct", "--budget", "0.1", "--walk", "start", "--out", tmp_path]

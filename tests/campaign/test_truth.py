@@ -82,6 +82,7 @@ def test_a_run_has_its_own_copy_and_scratch_space_and_leaves_a_bounded_log(tmp_p
         assert len(log) < 40_000
 
 
+@pytest.mark.slow
 def test_a_solvers_input_tells_runs_apart_and_its_output_does_not(tmp_path, bench):
     option = solver(tmp_path, "open(sys.argv[3], 'a').write('more'); answer()") + " options.cfg trace.txt"
     write(tmp_path / "options.cfg", "1")

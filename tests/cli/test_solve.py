@@ -33,6 +33,7 @@ def test_json_is_one_record(tmp_path, extra):
     assert run["cpu_seconds"] >= run["parse_seconds"] + run["build_seconds"] + run["search_seconds"]
 
 
+@pytest.mark.slow
 def test_a_timeout_keeps_the_nodes_so_far(tmp_path):
     done = csprun("solve", write(tmp_path / "a.xml", pigeons(15)), "--json", "--timeout", "2")
     run = json.loads(done.stdout)
@@ -40,6 +41,7 @@ def test_a_timeout_keeps_the_nodes_so_far(tmp_path):
     assert run["nodes"] > 0
 
 
+@pytest.mark.slow
 def test_a_count_cut_short_is_a_timeout(tmp_path):
     path = write(tmp_path / "a.xml", xcsp3('<array id="x" size="[60]">0 1</array>'))
     run = json.loads(csprun("solve", path, "--json", "--count", "--timeout", "2").stdout)

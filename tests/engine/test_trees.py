@@ -67,6 +67,7 @@ def test_a_variable_of_degree_zero_comes_last(tmp_path):
         ("ternary", False, 1, 17),
     ],
 )
+@pytest.mark.slow
 def test_weights_last_conflict_restarts_and_nogoods(instance, count, solutions, nodes):
     """Every algorithm walks the default's tree."""
     made = INSTANCES[instance]()
@@ -76,6 +77,7 @@ def test_weights_last_conflict_restarts_and_nogoods(instance, count, solutions, 
 
 
 @pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.slow
 def test_stopping_at_every_node_changes_no_tree(search):
     whole, stepped = (Attempt(Options(find("ct"), SEARCHES[search]), lambda _: None) for _ in range(2))
     whole.run(INSTANCES["binary"]())

@@ -17,6 +17,7 @@ OPTIMISED = [name for name in ROWS if name.startswith("objective-")]
 
 
 @pytest.mark.parametrize("name", ANSWERED)
+@pytest.mark.slow
 def test_counts_and_equal_trees(name):
     instance, expected = read(CASES / name), (ROWS[name]["status"], int(ROWS[name]["solutions"]))
     runs = [figures(instance, alg) for alg in GAC_ALGORITHMS]
@@ -28,6 +29,7 @@ def test_counts_and_equal_trees(name):
 
 
 @pytest.mark.parametrize("name", OPTIMISED)
+@pytest.mark.slow
 def test_optima_and_equal_trees(name):
     instance, expected = read(CASES / name), (ROWS[name]["status"], ROWS[name]["objective"] or "None")
     for search in ("dom-ddeg", "dom-wdeg"):

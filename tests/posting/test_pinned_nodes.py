@@ -191,6 +191,7 @@ def measured(file, alg, key):
 
 
 @pytest.mark.parametrize("name", CONSTRAINTS)
+@pytest.mark.slow
 def test_the_nodes_of_a_constraint(tmp_path, name):
     for alg in ("str2", "adaptive-ct"):
         assert measured(with_constraint(tmp_path, name), alg, "solutions") == COUNTED[name], alg

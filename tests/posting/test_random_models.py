@@ -50,6 +50,7 @@ def test_counts(tmp_path, regime, both):
 
 
 @pytest.mark.parametrize("regime", ["undeterminised"], indirect=True)
+@pytest.mark.slow
 def test_counts_uncompiled_with_every_domain_taken_for_wide(tmp_path, regime, monkeypatch):
     monkeypatch.setattr(element, "_WIDE", 2)
     monkeypatch.setattr(intension, "_SMALL", 1)
@@ -61,6 +62,7 @@ def test_counts_uncompiled_with_every_domain_taken_for_wide(tmp_path, regime, mo
 
 @pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_rewritten_kinds(tmp_path, regime, kind):
     names, counts = list(GAC_ALGORITHMS), set()
     for seed in range(SEEDS // 3):
@@ -79,6 +81,7 @@ def test_rewritten_kinds(tmp_path, regime, kind):
 
 
 @pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
+@pytest.mark.slow
 def test_objectives(tmp_path, regime):
     names, searches = list(GAC_ALGORITHMS), list(SEARCHES)
     for seed in range(2 * SEEDS):
@@ -93,6 +96,7 @@ def test_objectives(tmp_path, regime):
         assert {(run["status"], run["objective"], run["nodes"]) for run in runs} == {expected}, model.xcsp3()
 
 
+@pytest.mark.slow
 def test_terms_that_are_too_wide_for_a_variable(tmp_path, monkeypatch):
     """Costs are then written in digits, and rewriting keeps the expressions."""
     monkeypatch.setattr(post_expressions, "_DIGIT_BITS", 1)

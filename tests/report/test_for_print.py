@@ -87,6 +87,7 @@ def test_a_table_that_cannot_be_legible_is_named(capsys):
 
 
 @pytest.mark.parametrize(("label", "count"), [("--label=ct=改进", 1), ("--tex-label=ct=é$^+$", 0)])
+@pytest.mark.slow
 def test_letters_that_cannot_be_drawn_are_named_once(tmp_path, label, count):
     stored(tmp_path, RUNS)
     said = invoke("report", tmp_path, label, "--format", "latex", "--plots", tmp_path).stderr

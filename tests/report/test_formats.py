@@ -74,6 +74,7 @@ def test_latex_compiles_as_it_stands(folder, tmp_path):
     assert b"too large" not in done.stdout
 
 
+@pytest.mark.slow
 def test_the_page_is_self_contained_and_plots_are_saved(folder, tmp_path):
     assert csprun("report", folder, "--output", tmp_path / "r.html", "--plots", tmp_path / "p").returncode == 0
     page = html.parse(tmp_path / "r.html")
@@ -107,6 +108,7 @@ def test_a_click_sorts_a_table_in_chromium(folder, tmp_path):
     assert (times[:2], times[-2:]) == (["100.000", "99.000"], ["2.000", "T/O"])
 
 
+@pytest.mark.slow
 def test_report_imports_neither_the_engine_nor_numba(folder):
     command = [sys.executable, "-X", "importtime", "-m", "csprun", "report", folder, "--format", "html"]
     imported = {

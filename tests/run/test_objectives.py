@@ -117,6 +117,7 @@ def test_the_best_solution_is_checked_and_kept_after_a_limit(tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("limit", [("--nodes", 100), ("--timeout", 2)])
+@pytest.mark.slow
 def test_a_limit_gives_the_best_solution_so_far(tmp_path, limit):
     os.mkfifo(pipe := tmp_path / "pipe")  # which can be read only once
     with subprocess.Popen([*COMMAND, "solve", pipe, *map(str, limit)], stdout=subprocess.PIPE, text=True) as process:
@@ -184,6 +185,7 @@ def test_compare_and_the_api(tmp_path):
     assert fault_in(api.read(hard), runs[-1].solution) is None
 
 
+@pytest.mark.slow
 def test_outside_solvers(tmp_path):
     write(tmp_path / "s" / "a.xml", BEST_OF_TWO)
 

@@ -70,6 +70,7 @@ def planned(sampler, nodes):
 
 
 @pytest.mark.parametrize("brake_after", [1 << 40, 300], ids=["as planned", "with the brake"])
+@pytest.mark.slow
 def test_estimates_centre_on_the_whole_tree_and_their_intervals_hold_it(truth, brake_after):
     sampler = Sampler(prepared().solver.search)
     targets = planned(sampler, truth.nodes / 8)

@@ -42,6 +42,7 @@ class Endless(TablePropagator):
 """
 
 
+@pytest.mark.slow
 def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     write(tmp_path / "s" / "whole.xml", pigeons(7))
     write(tmp_path / "s" / "part.xml", pigeons(16))
@@ -62,6 +63,7 @@ def test_a_comparison_is_stored_resumed_and_redrawn(tmp_path):
     assert "1 run to make" in csprun("bench", "s/whole.xml", "--alg", "str3", "--out", "results/s", cwd=tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_a_failure_ends_only_its_own_run(tmp_path):
     faults = {
         "crash.py": "os.abort()",
@@ -194,6 +196,7 @@ def test_another_budget_makes_the_runs_again(tmp_path):
     assert [run["budget"] for run in records_in(out)] == [0.01, 0.01, 0.02, 0.02]
 
 
+@pytest.mark.slow
 def test_a_budget_that_the_timeout_cut_is_not_reused_under_a_longer_one(tmp_path):
     file, out = write(tmp_path / "a.xml", TINY), tmp_path / "out"
     for timeout in (8, 900, 600):
@@ -240,6 +243,7 @@ def test_what_is_not_sampled(tmp_path, text, search, walk, status):
 
 
 @pytest.mark.parametrize("walk", ["start", "sample"])
+@pytest.mark.slow
 def test_time_on_rewritten_tables_is_not_counted_as_the_files(tmp_path, walk):
     pairs = "".join(f"<intension>ne(x[{i}],x[{j}])</intension>" for i in range(13) for j in range(i))
     baseline, _ = compare_here(

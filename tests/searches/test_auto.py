@@ -43,6 +43,7 @@ def test_a_wide_cost_is_not_climbed_one_value_at_a_time(tmp_path):
     assert found["solutions"] < 300
 
 
+@pytest.mark.slow
 def test_leaps_and_forgotten_nogoods_change_no_optimum(tmp_path):
     search = write(tmp_path / "leaping.py", LEAPING)
     for instance in map(read, sorted(CASES.glob("objective-*.xml"))):
@@ -146,6 +147,7 @@ def test_a_kind_of_neighbourhood_that_succeeds_is_drawn_more_often():
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_timetabling_counts_as_brute_force_does(tmp_path, seed):
     draw = Random(seed)
     starts = [draw.choice(["s[0]", f"s[{k}]", f"s[{k}]"]) for k in range(3)] + [draw.choice(["2", "s[1]"])]

@@ -81,6 +81,7 @@ def singleton_consistent(domains, tables):
     return None
 
 
+@pytest.mark.slow
 def test_the_manuals_example_leaves_the_domains_of_singleton_arc_consistency(sac):
     stronger = 0
     for seed in range(300):

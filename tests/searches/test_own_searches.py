@@ -70,6 +70,7 @@ def test_they_change_no_answer_or_optimum(at_random, tmp_path):
         assert (found["status"], found["objective"]) == (expected["status"], expected["objective"])
 
 
+@pytest.mark.slow
 def test_floats_seeds_and_counters_are_the_same_uncompiled(at_random, tmp_path):
     file = write(tmp_path / "p.xml", pigeons(6))
     plain = figures(file, "ct", at_random, compiled=False, with_counters=True)
@@ -87,6 +88,7 @@ def test_parameters_keep_their_type(at_random):
         load(find("chs:seed=0.5", SEARCH))
 
 
+@pytest.mark.slow
 def test_on_failure_sees_the_domains_as_they_were_before_the_call(tmp_path):
     text = """
 class Watch(Heuristic):

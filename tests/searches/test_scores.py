@@ -78,6 +78,7 @@ def test_algorithms_walk_one_tree(search):
     assert {(run["status"], run["nodes"]) for run in runs} == {("UNSAT", runs[0]["nodes"])}
 
 
+@pytest.mark.slow
 def test_restarts_and_last_conflict_can_be_turned_off():
     instance = random_tables(2, variables=70, values=6, arity=2, constraints=330, tuples=41)
     names = ["dom-wdeg", "dom-wdeg:restarts=false", "dom-wdeg:last_conflict=false"]

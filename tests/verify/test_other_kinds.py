@@ -68,6 +68,7 @@ def each_support(table):
     ],
     ids=["tuple", "order", "stars", "negative", "random", "conflicts", "free-hidden", "no-return", "raises"],
 )
+@pytest.mark.slow
 def test_a_mistake_in_an_encoding(tmp_path, text, kind, words):
     fault = first_fault(tmp_path, text, ENCODING)
     assert kind in fault.kind
@@ -139,6 +140,7 @@ def test_a_built_in_one_passes(name):
     assert subject.first_fault(subject.cases()[-5:]) is None
 
 
+@pytest.mark.slow
 def test_a_failure_of_an_encoding_is_shrunk_saved_and_replayed(tmp_path):
     write(tmp_path / "bad.py", each_support("(scope, rows[1:])"))
     done = csprun("verify", "bad.py", cwd=tmp_path)
@@ -246,6 +248,7 @@ def test_a_propagator_that_only_checks_leaves_passes_as_weaker(tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind, names in BUILT_IN_OF.items() for name in names])
+@pytest.mark.slow
 def test_a_copy_walks_the_tree_of_its_original(tmp_path, kind, name):
     copy = tmp_path / "1-my copy.py"
     assert invoke("new", copy, "--from", name).exit_code == 0

@@ -24,6 +24,7 @@ def line_of(text, words):
     return text[: text.index(words)].count("\n") + 1
 
 
+@pytest.mark.slow
 def test_new_bench_and_an_edit(tmp_path):
     """That a file built on the new one passes `verify` is a step of the tutorial, which test_docs runs."""
 
@@ -92,6 +93,7 @@ def test_verify_tells_faults_apart_and_shrinks_them(tmp_path, old, new, words):
     ],
     ids=range(7),
 )
+@pytest.mark.slow
 def test_code_that_does_not_compile_gets_a_few_lines_about_its_own_line(tmp_path, old, new, words):
     text = edited(old, new)
     write(tmp_path / "bad.py", text)
@@ -127,6 +129,7 @@ def test_any_constant_is_part_of_the_source(tmp_path, monkeypatch, definition):
     assert first["source"] != second["source"]
 
 
+@pytest.mark.slow
 def test_a_package_adds_an_algorithm(tmp_path):
     write(tmp_path / "addon.py", TEMPLATE)
     write(tmp_path / "addon-1.dist-info" / "METADATA", "Metadata-Version: 2.1\nName: addon\nVersion: 1\n")

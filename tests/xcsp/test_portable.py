@@ -36,6 +36,7 @@ def answer_of(name, file):
 
 
 @pytest.mark.parametrize("most_tuples", [portable._MOST_TUPLES, 0], ids=["small", "large"])
+@pytest.mark.slow
 def test_the_solutions_stay_the_same(converted, monkeypatch, most_tuples):
     monkeypatch.setattr(portable, "_MOST_TUPLES", most_tuples)
     forms = [xcsp2(form) for form in SATISFIABLE + UNSATISFIABLE]
@@ -88,11 +89,13 @@ def test_real_solvers_solve_every_satisfiable_form(converted, name):
 
 
 @pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.slow
 def test_real_solvers_read_every_unsatisfiable_form(converted, name):
     assert answer_of(name, converted(xcsp2(*UNSATISFIABLE))[1])[0] == {"UNSATISFIABLE"}
 
 
 @pytest.mark.parametrize(("constraints", "status"), [(0, "SATISFIABLE"), (3, "UNSATISFIABLE")])
+@pytest.mark.slow
 def test_ace_reads_random_tables_at_the_extremes(tmp_path, constraints, status):
     sizes = ["--arity", 3, "--variables", 6, "--values", 4, "--constraints", constraints, "--tightness", 1]
     [file] = csprun("generate", "random", *sizes, "--out", tmp_path).stdout.split()

@@ -145,6 +145,7 @@ def give_up(found):
 
 
 @pytest.mark.parametrize("kind", ["global", "intension", "syntax", "table"])
+@pytest.mark.slow
 def test_damaged_files_are_answered_or_refused_cleanly(tmp_path, kind):
     draw, path, answered = Random(kind), tmp_path / "a.xml", 0
     for source in sorted(CASES.glob(f"{kind}-*.xml")):

@@ -58,6 +58,7 @@ def test_it_refutes_what_no_plain_search_can(tmp_path):
 
 @pytest.mark.usefixtures("early_turns")
 @pytest.mark.parametrize("search", ["learn", "auto"])
+@pytest.mark.slow
 def test_all_gac_algorithms_walk_one_tree(tmp_path, search):
     instances = [read(write(tmp_path / "a.xml", mixed(0))), random_tables(1, 70, 6, 2, 330, 44)]
     for instance in instances:

@@ -140,8 +140,9 @@ def test_tables_sums_and_the_other_plain_kinds(tmp_path, regime):  # noqa: F811
     assert checked.keys() >= {"clause", *rules}
 
 
-@pytest.mark.parametrize("regime", ["tabulated", pytest.param("large", marks=pytest.mark.slow)], indirect=True)
+@pytest.mark.parametrize("regime", ["tabulated", "large"], indirect=True)
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_rewritten_kinds_and_objectives(tmp_path, regime, kind):  # noqa: F811
     checked = Counter()
     for seed in range(SEEDS):

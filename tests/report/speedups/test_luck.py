@@ -45,6 +45,7 @@ def rate_of_verdicts(instances, seeds, tail, limit, trials, handicap=1):
 
 
 @pytest.mark.parametrize(("instances", "seeds"), [(1, 4), (2, 1), (3, 1), (10, 1)])
+@pytest.mark.slow
 def test_where_students_interval_is_exact_one_trial_in_twenty_gets_a_verdict(instances, seeds):
     # With this many trials, 6% is three standard errors above 5%.
     assert 0.035 < rate_of_verdicts(instances, seeds, "log-normal", math.inf, trials=4300) <= 0.06

@@ -78,6 +78,7 @@ def miss_rate_of_the_report(folder, count, trials, repeats=1):
 
 
 @pytest.mark.parametrize("count", [2, 3, 5, 10])
+@pytest.mark.slow
 def test_the_interval_of_equal_algorithms_misses_1_about_one_time_in_twenty(tmp_path, count):
     assert 0.015 <= miss_rate_of_the_report(tmp_path, count, 200) <= 0.09
 

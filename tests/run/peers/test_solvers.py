@@ -39,6 +39,7 @@ def test_the_official_checker_accepts_our_output(tmp_path):
     assert any(line.startswith("OK") for line in verdict.splitlines())
 
 
+@pytest.mark.slow
 def test_a_file_name_is_one_argument(tmp_path):
     name = "-a b; touch $(echo oops) '{}'.xml"
     write(tmp_path / "s" / name, TINY)
@@ -54,6 +55,7 @@ def test_a_file_name_is_one_argument(tmp_path):
 
 
 @pytest.mark.parametrize("option", ["nope", "x=./absent {}", "x=", "x='unclosed", "ct=true"])
+@pytest.mark.slow
 def test_a_bad_solver_is_reported_before_the_campaign(tmp_path, option):
     done = csprun("bench", write(tmp_path / "a.xml", TINY), "--alg", "ct", "--solver", option, cwd=tmp_path)
     assert done.returncode == 2
@@ -100,6 +102,7 @@ def test_a_transcript_is_bounded_and_blind_to_where_the_pipe_breaks(monkeypatch)
     ],
     ids=range(11),
 )
+@pytest.mark.slow
 def test_check(tmp_path, answer, code, words):
     text = xcsp3('<array id="x" size="[3]">0 1</array>', table("x[0..1]", "(1,1)").replace(">", ' id="pair">', 1))
     done = csprun("check", write(tmp_path / "a.xml", text), write(tmp_path / "answer", answer))

@@ -49,6 +49,7 @@ def test_an_answer_after_the_limit_is_a_timeout(run):
     ],
     ids=["child", "short-lived children", "children that nobody waits for"],
 )
+@pytest.mark.slow
 def test_cpu_time_is_that_of_the_whole_tree(run, body):
     record = run(body, timeout=0.5)
     assert (record.status, record.message) == ("TIMEOUT", "exceeded the limit of 0.5 s of CPU time")
@@ -58,6 +59,7 @@ class Impatient(Limits):
     wall_seconds = 1
 
 
+@pytest.mark.slow
 def test_sleeping_is_free_until_the_wall_clock_limit(run):
     assert run("time.sleep(1); answer()", timeout=0.5).status == "SAT"
     record = run("time.sleep(100)", limits=Impatient)
@@ -143,6 +145,7 @@ def test_reserved_addresses_and_the_runners_memory_are_not_charged(run):
         ("os.killpg(0, signal.SIGTERM)", "CRASH", "signal 15"),
     ],
 )
+@pytest.mark.slow
 def test_how_a_run_ends(run, body, status, words):
     record = run(body)
     assert record.status == status
@@ -151,6 +154,7 @@ def test_how_a_run_ends(run, body, status, words):
 
 @linux_only
 @pytest.mark.parametrize("start", ["", "if os.fork(): sys.exit(128 + os.wait()[1])"], ids=["alone", "as under a shell"])
+@pytest.mark.slow
 def test_a_cpu_limit_is_met_by_the_kernels_count_and_not_by_the_time_used(run, start):
     """Awake at every tick and asleep for much of the rest, as on a busy core, it is charged more than it uses."""
     body = f"""
@@ -194,10 +198,12 @@ def test_an_answer_after_100_mb_of_comments(run, line):
 
 
 @pytest.mark.parametrize("text", ["b'v 1 2 3 ' * 500 + b'\\n'", "b'v' * 4000", "b's UNKNOWN' + b' ' * 4000 + b'\\n'"])
+@pytest.mark.slow
 def test_endless_output_is_a_timeout(run, text):
     assert run(f"while True: os.write(1, {text}); os.write(2, {text})", timeout=0.3).status == "TIMEOUT"
 
 
+@pytest.mark.slow
 def test_a_run_is_not_charged_once_its_clock_is_stopped():
     from csprun.run.process.forked import Fork
 
