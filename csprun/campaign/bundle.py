@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from csprun.campaign.archives import unpacked
 from csprun.campaign.rerun import rerun_script
-from csprun.common.files import replacing
+from csprun.common.files import replacing, writing_to
 from csprun.common.text import counted, printable
 from csprun.errors import UsageError
 from csprun.records.catalogue import ALGORITHM, BUILT_IN_OF, ENCODING, SEARCH
@@ -109,6 +109,8 @@ def write_bundle(folder: Path, out: Path) -> tuple[int, list[str]]:
             except LookupError as error:
                 left_out.append(str(error))
         notes = [f"{counted(left_out.count(why), 'run')} left out: {why}" for why in dict.fromkeys(left_out)]
+        if damaged := results.damaged_lines:
+            notes.append(f"{counted(len(damaged), 'damaged line')} of {RUNS} left out, first at line {damaged[0]}")
         if contents.faults or not runs:
             raise UsageError(printable(f"cannot bundle {folder}: {'; '.join(contents.faults or notes) or 'no runs'}"))
         machines = [campaign.get("machine", {}) for campaign in results.meta["campaigns"]]
@@ -123,6 +125,7 @@ def write_bundle(folder: Path, out: Path) -> tuple[int, list[str]]:
         kept = [file for part in (LOGS, PROPAGATORS, INSTANCES) for file in (folder / part).rglob("*")]
         files = {f"results/{file.relative_to(folder)}": file for file in (folder / RUNS, folder / META, *kept)}
         with (
+            writing_to(out),
             replacing(out) as draft,
             zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zip_,
         ):

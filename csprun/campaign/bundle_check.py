@@ -13,6 +13,9 @@ def identity(run: "dict[str, Any]") -> str:
 
 
 def main() -> int:
+    if not Path("rerun/runs.jsonl").exists():
+        print("FAILED. No run was made.")
+        return 2
     # bundle.json has the line of each stored run that is made again, and the names that it has here.
     lines, names = Path("results/runs.jsonl").read_bytes().split(b"\n"), json.loads(Path("bundle.json").read_bytes())
     stored = [{**json.loads(lines[int(line) - 1]), **here} for line, here in names["runs"].items()]

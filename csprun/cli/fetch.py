@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from csprun.common.files import writing_to
 from csprun.common.text import counted, print_note
 from csprun.errors import UsageError, quoted
 from csprun.generate.published import Published, fetch_series, published_series
@@ -47,4 +48,6 @@ def fetch(names: tuple[str, ...], out: Path | None, listing: bool) -> None:
     stop_on_signals()
     for name, files in chosen.items():
         print_note(f"{name}: {_described(files)}")
-        click.echo(f"{out / name}: {counted(fetch_series(name, files, out), 'instance')}")
+        with writing_to(out / name):
+            count = fetch_series(name, files, out)
+        click.echo(f"{out / name}: {counted(count, 'instance')}")

@@ -36,19 +36,20 @@ def _is_replaceable(path: Path) -> bool:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def writing_to(path: Path, advice: str = "") -> Iterator[None]:
+    """Names the path in a failure. The system's error names a draft, or on a full disk no file at all."""
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise UsageError(f"cannot write {path}: {error.strerror}") from None
+        raise UsageError(f"cannot write {path}: {error.strerror}{advice}") from None
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """No file is replaced until all have been written."""
     with ExitStack() as stack:
         for path, content in contents.items():
-            stack.enter_context(_naming(path))
+            stack.enter_context(writing_to(path))
             draft = stack.enter_context(replacing(path)) if _is_replaceable(path) else path
             draft.write_bytes(content)

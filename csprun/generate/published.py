@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import shutil
 import tempfile
 import tomllib
 import zipfile
@@ -102,7 +103,7 @@ def _write_instances(name: str, file: Published, download: Path, folder: Path) -
             (folder / path).parent.mkdir(exist_ok=True)
             (folder / path).write_bytes(content)
     else:
-        (folder / file.path.name).write_bytes(download.read_bytes())
+        shutil.copyfile(download, folder / file.path.name)
 
 
 def fetch_series(name: str, files: list[Published], out: Path) -> int:
@@ -119,7 +120,7 @@ def fetch_series(name: str, files: list[Published], out: Path) -> int:
             for draft in drafts:
                 target = out / name / draft.relative_to(scratch)
                 target.parent.mkdir(parents=True, exist_ok=True)
-                draft.replace(target)
+                shutil.move(draft, target)  # the series' folder may be a link to another disk
         return len(drafts)
     finally:
         print_status("")

@@ -6,11 +6,12 @@ import json
 import os
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+from csprun.common.files import writing_to
 from csprun.errors import UsageError
 from csprun.records.record import Configuration, Record, Scouted
 from csprun.records.status import STATUSES
@@ -18,6 +19,7 @@ from csprun.records.status import STATUSES
 FORMAT = 4
 RUNS, META, HELD, TORN, LOCK = "runs.jsonl", "meta.json", "held.jsonl", "torn.txt", ".lock"
 LOGS, PROPAGATORS, INSTANCES = "logs", "propagators", "instances"
+_RESUMES = ". Finished runs are kept, and the same command resumes"
 
 _TYPES: dict[str, Any] = {
     field.name: tuple(
@@ -69,10 +71,15 @@ class Results:
         return self.meta["comparisons"].get(comparison, {"columns": {}, "files": {}})
 
 
+def _has_right_types(values: dict[str, Any]) -> bool:
+    """Of a record, or of a column or a file in meta.json, whose keys are some of a record's."""
+    return all(isinstance(value, _TYPES.get(key, object)) for key, value in values.items())
+
+
 def _parse(line: bytes) -> Record | None:
     try:
         values = json.loads(line)
-        if values["status"] in STATUSES and all(isinstance(values[k], _TYPES[k]) for k in _TYPES if k in values):
+        if values["status"] in STATUSES and _has_right_types(values):
             is_whole = values.get("scout") is None or values["scout"].keys() >= Scouted.__required_keys__
             return Record.from_dict(values) if is_whole else None
     except (ValueError, TypeError, KeyError):
@@ -80,45 +87,35 @@ def _parse(line: bytes) -> Record | None:
     return None
 
 
+def _is_sound(meta: dict[str, Any]) -> bool:
+    """Where a part is missing or is no dictionary, this raises instead."""
+    asked = [meta, *meta["comparisons"].values()]
+    columns = [column for part in (*asked, *meta["stale"]) for column in part["columns"].values()]
+    files = [file for part in asked for file in part["files"].values()]
+    settings = [campaign.get(key, {}) for campaign in meta["campaigns"] for key in ("machine", "options")]
+    return (
+        all(map(_has_right_types, columns + files))
+        and all(file.keys() >= {"instance", "series", "sha256"} for file in files)
+        and all(isinstance(each.get("packages", {}), dict) for each in settings)
+        and all(isinstance(stale["records"], int) and isinstance(stale["files"], list) for stale in meta["stale"])
+    )
+
+
 def _read_meta(folder: Path) -> dict[str, Any]:
-    empty: dict[str, Any] = {
-        "format": FORMAT,
-        "columns": {},
-        "files": {},
-        "comparisons": {},
-        "outputs": {},
-        "stale": [],
-        "campaigns": [],
-    }
-    try:
-        meta = json.loads((folder / META).read_bytes())
-        version = meta["format"]
-        if version > FORMAT:
-            raise UsageError(
-                f"{folder} is in results format {version}, and this csprun reads up to {FORMAT}; upgrade csprun"
-            )
-        if any(not isinstance(meta.get(key, value), type(value)) for key, value in empty.items()):
-            raise TypeError
-        for asked in (empty | meta, *meta.get("comparisons", {}).values()):
-            entries = [*asked["columns"].values(), *asked["files"].values(), *meta.get("campaigns", [])]
-            if not all(isinstance(entry, dict) for entry in entries) or not all(
-                file.keys() >= {"instance", "series", "sha256"} for file in asked["files"].values()
-            ):
-                raise TypeError
-        for stale in meta.get("stale", []):
-            if not (
-                isinstance(stale["records"], int)
-                and isinstance(stale["files"], list)
-                and all(map(dict, stale["columns"].values()))
-            ):
-                raise TypeError
-    except FileNotFoundError:
-        return empty
-    except UsageError:
-        raise
-    except (ValueError, TypeError, KeyError, AttributeError):
-        raise UsageError(f"{folder / META} is damaged or not csprun's; move it away, and {RUNS} still opens") from None
-    return empty | meta
+    empty: dict[str, Any] = {"columns": {}, "files": {}, "comparisons": {}, "outputs": {}, "stale": [], "campaigns": []}
+    if not (folder / META).exists():
+        return {"format": FORMAT} | empty
+    version = FORMAT
+    with suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError):
+        stored = json.loads((folder / META).read_bytes())
+        version = int(stored["format"])
+        meta = {"format": version} | empty | stored
+        if version <= FORMAT and all(isinstance(meta[key], type(empty[key])) for key in empty) and _is_sound(meta):
+            return meta
+    if version > FORMAT:
+        cause = f"{folder} is in results format {version}, and this csprun reads up to {FORMAT}"
+        raise UsageError(f"{cause}; upgrade csprun")
+    raise UsageError(f"{folder / META} is damaged or not csprun's; move it away, and {RUNS} still opens")
 
 
 def read_results(folder: Path) -> Results:
@@ -161,7 +158,7 @@ class Recorder:
 
     def _replace(self, name: str, content: bytes) -> None:
         partial = self.results.folder / f"{name}.part"
-        with _explaining_write_errors(partial):
+        with writing_to(partial, _RESUMES):
             partial.parent.mkdir(parents=True, exist_ok=True)
             with partial.open("wb") as stream:
                 stream.write(content)
@@ -192,7 +189,7 @@ class Recorder:
 
     def append(self, *records: Record) -> None:
         lines = "".join(record.to_json() + "\n" for record in records).encode()
-        with _explaining_write_errors(self.results.folder / RUNS):
+        with writing_to(self.results.folder / RUNS, _RESUMES):
             while lines:
                 lines = lines[os.write(self._descriptor, lines) :]
             os.fsync(self._descriptor)
@@ -226,15 +223,6 @@ def plugin_homes(source: str, names: dict[str, str]) -> dict[str, str]:
 
 def _plain(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.-]", "_", name)[:60].lstrip(".")
-
-
-@contextmanager
-def _explaining_write_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = f"cannot write {path}: {error.strerror}"
-        raise UsageError(f"{cause}. Finished runs are kept, and the same command resumes") from None
 
 
 @contextmanager

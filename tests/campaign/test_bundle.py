@@ -118,7 +118,10 @@ def older(tmp_path):
 
 def test_what_an_older_folder_lacks_is_left_out_and_named(older, tmp_path):
     note = "1 run left out: the folder has no copy of lost.py as it was measured"
-    assert write_bundle(older, tmp_path / "b.zip") == (3, [note])
+    assert write_bundle(older, tmp_path / "b.zip") == (
+        3,
+        [note, "1 damaged line of runs.jsonl left out, first at line 1"],
+    )
     with zipfile.ZipFile(tmp_path / "b.zip") as zipped:
         script, runs = zipped.read("rerun.sh").decode(), json.loads(zipped.read("bundle.json"))["runs"]
     assert (
@@ -133,6 +136,34 @@ def test_missing_and_changed_instances_are_named_and_nothing_is_written(older, t
     with pytest.raises(UsageError, match=r"set/c\.xml has changed; .*set/a\.xml is missing"):
         write_bundle(older, write(tmp_path / "new" / "b.zip", "old"))
     assert [path.read_text() for path in (tmp_path / "new").iterdir()] == ["old"]
+
+
+def test_a_target_that_cannot_be_written_is_named(older, tmp_path):
+    with pytest.raises(UsageError, match=r"cannot write .*a\.xml/b\.zip: "):
+        write_bundle(older, tmp_path / "set" / "a.xml" / "b.zip")
+
+
+def test_the_script_fails_plainly_if_its_options_make_no_run(older, tmp_path):
+    write_bundle(older, tmp_path / "b.zip")
+    shutil.unpack_archive(tmp_path / "b.zip", tmp_path / "there")
+    done = shell("sh rerun.sh --help", tmp_path / "there")
+    assert (done.returncode, done.stderr) == (2, "") and done.stdout.endswith("No run was made.\n")
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"columns": {"mddc": {"timeout": "n/a"}}},
+        {"files": {"a.xml": {"instance": 1, "series": "s", "sha256": None}}},
+        {"stale": [{"records": 1, "files": [], "columns": {"mddc": {"search": []}}}]},
+        {"campaigns": [{"machine": None}]},
+        {"campaigns": [{"machine": {"packages": []}}]},
+    ],
+)
+def test_a_value_of_the_wrong_type_in_the_meta_file_is_damage(older, tmp_path, damage):
+    write(older / "meta.json", json.dumps({"format": 4} | damage))
+    with pytest.raises(UsageError, match=r"meta\.json is damaged"):
+        write_bundle(older, tmp_path / "b.zip")
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """`csprun fetch`, against a mirror on this machine and a catalogue of small files."""
 
+import errno
 import hashlib
 import io
 import re
@@ -124,6 +125,24 @@ def test_crosswords_are_those_that_generate_writes(mirror, tmp_path):
     assert files_in(tmp_path / "cw-lex") == [f"cw-lex-vg{grid}.xml.lzma" for grid in "4-4 4-5 5-5 5-9 9-9".split()]
     run("generate", "crossword", "--words", tmp_path / "lex", "--grid", "4x5", "--out", tmp_path)
     assert (tmp_path / "cw-lex-vg4-5.xml.lzma").read_bytes() == (tmp_path / "cw-lex/cw-lex-vg4-5.xml.lzma").read_bytes()
+
+
+def test_a_series_can_be_on_another_disk_than_its_downloads(mirror, tmp_path, monkeypatch):
+    def between_disks(*_):
+        raise OSError(errno.EXDEV, "Invalid cross-device link")
+
+    publish(mirror, "one", "a.xml", TINY.encode())
+    monkeypatch.setattr("os.rename", between_disks)
+    monkeypatch.setattr("os.replace", between_disks)
+    assert run("fetch", "one", "--out", tmp_path).exit_code == 0
+    assert (tmp_path / "one/a.xml").read_text() == TINY
+
+
+def test_a_folder_that_cannot_be_written_is_named(mirror, tmp_path):
+    publish(mirror, "one", "a.xml", TINY.encode())
+    (tmp_path / "one").touch()
+    done = run("fetch", "one", "--out", tmp_path)
+    assert done.exit_code == 2 and f"cannot write {tmp_path}/one: " in done.stderr
 
 
 def test_a_wrong_name_stops_it_before_any_download(mirror, tmp_path):
