@@ -13,19 +13,6 @@ from csprun.errors import quoted
 from csprun.records.catalogue import ENCODINGS, SEARCHES
 from csprun.records.options import DEFAULT_MEMORY, DEFAULT_SEARCH, DEFAULT_TIMEOUT, MOST_SEEDS, NO_ENCODING, seconds
 
-search_option = click.option(
-    "--search",
-    default=DEFAULT_SEARCH,
-    metavar="NAME",
-    help=f"{', '.join(SEARCHES)}, or a .py file. "
-    "The default suits comparing propagators; auto is the best at finding an answer.",
-)
-encoding_option = click.option(
-    "--encoding",
-    default=NO_ENCODING,
-    metavar="NAME",
-    help=f"Rewrite the tables first: {', '.join(ENCODINGS)}, or a .py file.",
-)
 timeout_option = click.option(
     "--timeout",
     type=seconds,

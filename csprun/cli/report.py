@@ -3,9 +3,7 @@
 import importlib
 import sys
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -14,9 +12,12 @@ from csprun.common.files import write_files
 from csprun.common.text import print_note
 from csprun.errors import UsageError, quoted
 from csprun.records.catalogue import listed
-
-if TYPE_CHECKING:
-    from csprun.report.contents import Report
+from csprun.records.folder import META, RUNS, read_results
+from csprun.report.against.build import build_against
+from csprun.report.build import build_report
+from csprun.report.contents import Presentation, Report
+from csprun.report.formats.text import wrapped
+from csprun.report.tables.index import TABLE_KEYS
 
 _FORMATS = {
     "text": ("", ".txt", ".text", ".log", ".out"),
@@ -30,19 +31,6 @@ _FORMATS = {
 _METRICS = ("time", "speedup", "nodes", "failures", "build", "memory")
 _WIDTHS = (5, 60)
 _PATH = click.Path(path_type=Path)
-
-
-class _TableChoice(click.Choice):  # type: ignore[type-arg]
-    """Imports the list of tables only when it is needed, so that the other commands start quickly."""
-
-    def __init__(self) -> None:
-        self.case_sensitive = False
-
-    @cached_property
-    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
-        from csprun.report.tables.index import TABLE_KEYS
-
-        return TABLE_KEYS
 
 
 def _format_of(output: Path | None) -> str:
@@ -62,8 +50,8 @@ def _centimetres(text: str) -> float:
     raise ValueError(f"{quoted(text)} is not a width of {_WIDTHS[0]} to {_WIDTHS[1]} centimetres, such as 8.5")
 
 
-def _plot_files(built: "Report", folder: Path) -> dict[Path, bytes]:
-    from csprun.report.plots.drawing import shortcomings
+def _plot_files(built: Report, folder: Path) -> dict[Path, bytes]:
+    from csprun.report.plots.drawing import shortcomings  # Matplotlib is slow to import
 
     for note in shortcomings(built.plots, built.headings):
         print_note(note)
@@ -74,7 +62,9 @@ def _plot_files(built: "Report", folder: Path) -> dict[Path, bytes]:
 @click.argument("folders", nargs=-1, required=True, type=_PATH, metavar="DIR...")
 @click.option("--alg", multiple=True, metavar="A,B,...", help="Only these columns. The matrix has them in this order.")
 @click.option(
-    "--table", type=_TableChoice(), help="Only this table. `matrix` is the one for a paper, with a row for each series."
+    "--table",
+    type=click.Choice(TABLE_KEYS, case_sensitive=False),
+    help="Only this table. `matrix` is the one for a paper, with a row for each series.",
 )
 @click.option(
     "--metric",
@@ -128,12 +118,6 @@ def report(
       csprun report results/rand-3 --plots plots --width 8.5
       csprun report results/new --against results/old
     """
-    from csprun.records.folder import META, RUNS, read_results
-    from csprun.report.against.build import build_against
-    from csprun.report.build import build_report
-    from csprun.report.contents import Presentation
-    from csprun.report.formats.text import wrapped
-
     if against and table:
         raise UsageError("--against has tables of its own, so it cannot be used with --table")
     if against and baseline is not None:

@@ -10,19 +10,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from csprun.cli.common import (
-    counters_option,
-    encoding_option,
-    memory_option,
-    nodes_option,
-    search_option,
-    timeout_option,
-)
+from csprun.cli.common import counters_option, memory_option, nodes_option, timeout_option
 from csprun.common.clock import cpu_clock
 from csprun.errors import UsageError
 from csprun.model.limits import FILE_BYTES
 from csprun.records import catalogue
-from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_SEARCH, Limits, Options, megabytes
+from csprun.records.options import DEFAULT_ALGORITHM, DEFAULT_SEARCH, NO_ENCODING, Limits, Options, megabytes
 from csprun.records.status import ERROR, SAT, STATUSES, TIMEOUT, UNKNOWN, UNSUPPORTED, WRONG
 from csprun.run.process.preparation import single_threaded_numpy, stop_on_signals
 from csprun.version import __version__
@@ -100,8 +93,19 @@ def _hint(run: "Record") -> str:
 @click.command()
 @click.argument("file", type=click.Path(readable=False, allow_dash=True, path_type=Path))
 @click.option("--alg", default=DEFAULT_ALGORITHM, metavar="NAME", help="One of `csprun algs`, or a .py file.")
-@search_option
-@encoding_option
+@click.option(
+    "--search",
+    default=DEFAULT_SEARCH,
+    metavar="NAME",
+    help=f"{', '.join(catalogue.SEARCHES)}, or a .py file. "
+    "The default suits comparing propagators; auto is the best at finding an answer.",
+)
+@click.option(
+    "--encoding",
+    default=NO_ENCODING,
+    metavar="NAME",
+    help=f"Rewrite the tables first: {', '.join(catalogue.ENCODINGS)}, or a .py file.",
+)
 @click.option(
     "--seed",
     type=click.IntRange(0, 1 << 61),

@@ -50,10 +50,6 @@ def become_run(supervisor: int, core: int | None) -> None:
         os.sched_setaffinity(0, {core})
 
 
-def inherited_cpu_limit() -> float:
-    return cpu_limit_of(os.getpid())
-
-
 def _ticked_seconds(pid: int) -> float:
     """The CPU time that Linux holds against `ulimit -t`: a whole tick for each that found the process running.
 
@@ -83,7 +79,7 @@ class Tree:
         # The kernel's peak for a child starts from its parent's, so it is meaningful only above this.
         self._inherited_bytes = high_water(os.getpid()) or _MAXRSS_UNIT * resource.getrusage(0).ru_maxrss
         self.cpu_seconds, self.peak_bytes = 0.0, 0
-        self.cpu_limit = inherited_cpu_limit()
+        self.cpu_limit = cpu_limit_of(os.getpid())
         """The lowest `ulimit -t` of any of its processes."""
         self.ticked_seconds = 0.0
         """The most that the system has counted towards that limit for any one of them."""

@@ -14,7 +14,8 @@ from csprun.records import status
 from csprun.records.options import Limits
 from csprun.records.record import Figures
 from csprun.run.process.preparation import STOPPING
-from csprun.run.process.tree import Tree, become_run, inherited_cpu_limit
+from csprun.run.process.reading import cpu_limit_of
+from csprun.run.process.tree import Tree, become_run
 
 _LONGEST_INTERVAL = 0.05
 _SUSPENSION_SECONDS = 1.0
@@ -226,7 +227,7 @@ class Watch:
         if number == signal.SIGXCPU or (is_at_limit and number in (0, signal.SIGKILL)):
             if not is_at_limit:
                 return Figures(status=status.TIMEOUT, message="ended by SIGXCPU, the signal of a limit on CPU time")
-            if limit < inherited_cpu_limit():
+            if limit < cpu_limit_of(os.getpid()):
                 return Figures(status=status.TIMEOUT, message=f"reached its own CPU limit of {limit:g} s (ulimit -t)")
             message = f"reached the CPU limit of {limit:g} s that csprun inherited (ulimit -t)"
             return Figures(status=status.TIMEOUT, message=message, flag=f"it {message}")
