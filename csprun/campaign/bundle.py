@@ -85,6 +85,8 @@ class _Contents:
         homes = plugin_homes(run.source or "", {kind: Path(own[kind]).name.removesuffix(".py") for kind in own})
         for kind, name in own.items():
             if name.lower().endswith(".py"):  # or else it is in a package, which the command will ask for
+                if re.search(r"[\udc80-\udcff]", name):
+                    raise LookupError(f"the name {name} is not UTF-8, so a zip archive cannot hold it")
                 home, place = self._folder / homes[kind], Path(Path(name).name if _TAKEN.match(name) else name)
                 copies = {str(place.with_name(file.name)): file for file in home.glob("*.py")}
                 if not copies and not Path(f"{home}.py").is_file():
@@ -129,7 +131,7 @@ def write_bundle(folder: Path, out: Path) -> tuple[int, list[str]]:
             replacing(out) as draft,
             zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zip_,
         ):
-            zip_.writestr("rerun.sh", rerun_script([*reversed(runs.values())], notes))
+            zip_.writestr("rerun.sh", os.fsencode(rerun_script([*reversed(runs.values())], notes)))
             zip_.writestr("bundle.json", json.dumps({"versions": machines, "runs": names}, indent=1))
             for name, file in (files | contents.files).items():
                 if file.is_file():

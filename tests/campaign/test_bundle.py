@@ -138,6 +138,16 @@ def test_missing_and_changed_instances_are_named_and_nothing_is_written(older, t
     assert [path.read_text() for path in (tmp_path / "new").iterdir()] == ["old"]
 
 
+def test_a_name_that_is_not_utf8_is_kept_for_a_column_and_refused_for_a_file(older, tmp_path):
+    run = api.load_results(older)[0]
+    runs = [replace(run, alg="a\udcff", algorithm="mddc"), replace(run, alg="b", algorithm="b\udcff.py")]
+    write(older / "runs.jsonl", "".join(run.to_json() + "\n" for run in runs))
+    count, [note] = write_bundle(older, tmp_path / "b.zip")
+    assert count == 1 and r"the name b\udcff.py is not UTF-8" in note
+    with zipfile.ZipFile(tmp_path / "b.zip") as zipped:
+        assert b"--alg=a\xff=mddc" in zipped.read("rerun.sh")
+
+
 def test_a_target_that_cannot_be_written_is_named(older, tmp_path):
     with pytest.raises(UsageError, match=r"cannot write .*a\.xml/b\.zip: "):
         write_bundle(older, tmp_path / "set" / "a.xml" / "b.zip")
