@@ -2,32 +2,20 @@
 
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from csprun.campaign.commands import Commands
 from csprun.campaign.plan import Plan, placed
 from csprun.campaign.progress import Progress
 from csprun.common.text import counted
-from csprun.records.folder import Recorder, Results, recording
+from csprun.records.folder import Recorder, Results
 from csprun.records.options import Options
 from csprun.records.record import Record
 from csprun.run.job import Job, RunResult
 from csprun.run.peers.command import Command
 from csprun.solver.plugins import texts_of
-
-Executor = Callable[[Sequence[Job], "Campaign"], None]
-"""Runs the jobs, and tells the campaign of each, on the thread that called it."""
-
-
-def run_campaign(plan: Plan, folder: Path, executor: Executor, options: dict[str, Any], progress: Progress) -> Results:
-    """Return the results, restricted to what this campaign asked for. `options` are stored in meta.json."""
-    with recording(folder) as recorder, progress.shown():
-        campaign = Campaign(plan, recorder, progress)
-        executor(campaign.begin(options), campaign)
-    return replace(recorder.results, asked=campaign.plan.asked)
 
 
 def _runs_by_column(jobs: Sequence[Job]) -> Counter[str]:
@@ -63,7 +51,7 @@ def _renaming_hints(plan: Plan, missing: Sequence[Job], results: Results) -> Ite
 
 
 class Campaign:
-    """Keeps the results folder and the display in step with an executor."""
+    """Keeps the results folder and the display in step with the runs. Only one thread may call it."""
 
     def __init__(self, plan: Plan, recorder: Recorder, progress: Progress) -> None:
         self._recorder, self.progress = recorder, progress
@@ -74,7 +62,7 @@ class Campaign:
         """Their records stay held until a new run on their instance finishes, which may never happen."""
 
     def begin(self, options: dict[str, Any]) -> list[Job]:
-        """Record the plan in the folder, and return the jobs that are still to be run."""
+        """Record the plan and the `options` in meta.json, and return the jobs that are still to be run."""
         plan, recorder = self.plan, self._recorder
         last_columns = recorder.results.meta_of(plan.asked.comparison)["columns"]
         asked = plan.asked.columns

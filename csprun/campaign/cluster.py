@@ -43,7 +43,7 @@ class _Batch:
     running: Any = None
 
 
-class _Dispatcher:
+class Dispatcher:
     """Hands each instance's jobs to a free worker, and redoes those of a worker that is lost."""
 
     def __init__(self, client: Any, jobs: Sequence[Job], campaign: Campaign, per_worker: int) -> None:
@@ -156,7 +156,3 @@ class _Dispatcher:
         else:
             self._waiting.popleft()
             self._progress.note(f"{_MAX_LOSSES} workers were lost on {file.name}, so it is left for later")
-
-
-def run_on_cluster(client: Any, jobs: Sequence[Job], campaign: Campaign, per_worker: int) -> None:
-    _Dispatcher(client, jobs, campaign, per_worker).run()

@@ -2,17 +2,16 @@
 
 import math
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
-from csprun.campaign.campaign import Executor, run_campaign
-from csprun.campaign.cluster import run_on_cluster
+from csprun.campaign.campaign import Campaign
+from csprun.campaign.cluster import Dispatcher
 from csprun.campaign.discovery import Discovery
 from csprun.campaign.local import oversubscription, run_locally
 from csprun.campaign.objects import keep_instances
@@ -24,7 +23,7 @@ from csprun.model.instance import Instance
 from csprun.native.loader import target_name
 from csprun.records import catalogue
 from csprun.records.catalogue import ALGORITHM, BUILT_IN, ENCODING, GAC_ALGORITHMS, PAPERS_FOUR, SEARCH, Plugin
-from csprun.records.folder import Results
+from csprun.records.folder import Results, recording
 from csprun.records.options import MOST_SEEDS, NO_ENCODING, WALKS, Limits, Options, whole_number
 from csprun.run.job import Column, Comparison
 from csprun.run.peers.command import Command, solver_from
@@ -77,15 +76,11 @@ def default_folder(path: Path) -> Path:
     return Path("results", path.name if path.is_dir() else instance_name(Path(ARCHIVE_EXTENSION.sub("", path.name))))
 
 
-def _executor(plan: Plan, client: Any, jobs: int | None, progress: Progress) -> Executor:
-    if client is not None:
-        return partial(run_on_cluster, client, per_worker=jobs or 1)
+def _local_warnings(plan: Plan, jobs: int) -> Iterator[str]:
     runs_per_job = len(plan.columns) if plan.comparison else 1
-    for warning in oversubscription(jobs or 1, plan.limits.memory_mb * runs_per_job):
-        progress.note(f"csprun: warning: {warning}")
-    if (jobs or 1) > 1 and any(isinstance(column.method, Command) for column in plan.columns):
-        progress.note("csprun: warning: parallel runs share this working folder; a solver must write under $TMPDIR")
-    return partial(run_locally, parallel=jobs)
+    yield from oversubscription(jobs, plan.limits.memory_mb * runs_per_job)
+    if jobs > 1 and any(isinstance(column.method, Command) for column in plan.columns):
+        yield "parallel runs share this working folder; a solver must write under $TMPDIR"
 
 
 def launch(
@@ -97,7 +92,7 @@ def launch(
     verbose: bool,
     is_kept: bool = True,
 ) -> Results:
-    """The plan gets the instances that are given, and the files that are found under the paths."""
+    """Run the plan on the given instances and paths. The results are restricted to what it asks for."""
     jobs = None if jobs is None else whole_number(jobs, "jobs", 1)
     progress = Progress(is_quiet=not verbose)
     options = {"search": plan.search, "timeout": plan.limits.timeout, "memory_mb": plan.limits.memory_mb}
@@ -105,10 +100,19 @@ def launch(
     options |= {"jobs": jobs or 1, "cluster": scheduler is not None, "budget": budget}
     with tempfile.TemporaryDirectory(prefix="csprun-") as scratch:
         plan = replace(plan, files=Discovery(Path(scratch), progress.note).instance_files(given))
-        with nullcontext() if scheduler is None else connected(scheduler) as client:
-            results = run_campaign(plan, folder, _executor(plan, client, jobs, progress), options, progress)
+        if scheduler is None:
+            for warning in _local_warnings(plan, jobs or 1):
+                progress.note(f"csprun: warning: {warning}")
+        cluster = nullcontext() if scheduler is None else connected(scheduler)
+        with cluster as client, recording(folder) as recorder, progress.shown():
+            campaign = Campaign(plan, recorder, progress)
+            missing = campaign.begin(options)
+            if client is None:
+                run_locally(missing, campaign, jobs)
+            else:
+                Dispatcher(client, missing, campaign, per_worker=jobs or 1).run()
         keep_instances(plan.files if is_kept else (), folder)
-    return results
+    return replace(recorder.results, asked=campaign.plan.asked)
 
 
 def benchmark_of(
