@@ -89,3 +89,30 @@ def test_a_negative_power_of_an_integer_raises_and_the_plain_run_names_the_line(
     with mode.running(compiled=False), pytest.warns(UserWarning, match=r"2\.0 \*\* -k") as notes:
         assert plain(3) == 8
     assert (notes[0].filename, notes[0].lineno) == (str(tmp_path / "mine.py"), 5)
+
+
+@pytest.mark.parametrize(
+    ("body", "result"),
+    [
+        ("return (n := k + 1) * n", 100),
+        ("return k + (k := 3) + k", 15),
+        ("return (n := (m := k // 3)) + max(j := m << 1, n) + j", 15),
+        ("return n if 0 < (n := k - 1) < 20 else 0", 8),
+        ("while k and (n := k // 2) > 1: k = n\n    return k", 2),
+    ],
+)
+def test_an_assignment_expression_has_its_value(tmp_path, body, result):
+    compiled, plain = both_ways(tmp_path / "mine.py", f"@kernel\ndef f(k: int) -> int:\n    {body}\n")
+    assert compiled(9) == result
+    with mode.running(compiled=False):
+        assert plain(9) == result
+
+
+@pytest.mark.parametrize(
+    ("step", "result"), [("k += k", -(1 << 63)), ("k *= 4", 0), ("k <<= 65", -(1 << 63)), ("k **= 2", 0)]
+)
+def test_a_local_variable_wraps_when_it_is_changed_in_place(tmp_path, step, result):
+    compiled, plain = both_ways(tmp_path / "mine.py", f"@kernel\ndef f(k: int) -> int:\n    {step}\n    return k\n")
+    assert compiled(1 << 62) == result
+    with mode.running(compiled=False):
+        assert plain(1 << 62) == result

@@ -11,7 +11,7 @@ os.environ.update(NUMBA_OPT="0", NUMBA_DISABLE_JIT="0", NUMBA_BOUNDSCHECK="0", N
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import codegen, types
+from numba.core import codegen, interpreter, types
 from numba.cpython import numbers
 from numba.extending import intrinsic
 
@@ -62,6 +62,10 @@ codegen.JITCodeLibrary._finalize_specific = skip_step
 codegen.JITCPUCodegen._add_module = skip_step
 codegen.JITCPUCodegen.set_env = skip_step
 
+# Numba merges a temporary into the variable that it is assigned to, although after `:=` the temporary is still read.
+# This test is what exempts an assignment, so now all are exempt. LLVM removes the copies.
+interpreter.Interpreter._var_used_in_binop = lambda *_: True
+
 
 def entry_function(entry: EntryPoint) -> Callable[[int], Any]:
     """A Python function from the address of a struct to the entry point's result."""
@@ -104,7 +108,7 @@ def with_c_entry(module_text: str, inner: str) -> Any:
     return module
 
 
-def optimised_module(entry: EntryPoint) -> Any:
+def compile_entry_point(entry: EntryPoint) -> bytes:
     numba.core.config.reload_config()
     failures.clear()
     try:
@@ -129,8 +133,4 @@ def optimised_module(entry: EntryPoint) -> Any:
             if "random" in symbol.name or "_rnd_" in symbol.name:
                 cause = "it uses Python's or NumPy's random numbers; in a search, call self.random(n) instead"
             raise CompileError(f"{source_file_of(entry.target)}: {entry.name} cannot be compiled: {cause}")
-    return module
-
-
-def compile_entry_point(entry: EntryPoint) -> bytes:
-    return bytes(loader.target_machine().emit_object(optimised_module(entry)))
+    return bytes(loader.target_machine().emit_object(module))
