@@ -74,13 +74,11 @@ class PwCt(CompactTable):
         for k, sides in own.items():
             network.add(BlockCheck(posted[k], sides))
 
-    compact_table = CompactTable.propagate
-
     def propagate(self) -> int:
         if self.needs_filtering:  # even a variable that was the only one to change may have lost supports
             self.is_new, self.needs_filtering = True, False
         wake(self.has_lost)
-        return self.compact_table()
+        return super().propagate()
 
 
 class Side(Compiled):

@@ -72,6 +72,17 @@ def size_of_ranges(ranges: Ranges) -> int:
     return sum(high - low + 1 for low, high in ranges)
 
 
+def merged(ranges: Ranges) -> Ranges:
+    """The same values as sorted ranges that neither overlap nor touch."""
+    result: list[tuple[int, int]] = []
+    for low, high in sorted(ranges):
+        if result and low <= result[-1][1] + 1:
+            result[-1] = (result[-1][0], max(high, result[-1][1]))
+        elif low <= high:
+            result.append((low, high))
+    return tuple(result)
+
+
 def values_within(values: NDArray[np.int64], ranges: Ranges) -> list[int]:
     """Those of the sorted values that lie in each range in turn. The cost does not depend on a range's width."""
     return [

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
-from csprun.model.constraints import Constraint, Extension, Ranges, Relation, size_of_ranges
-from csprun.model.constraints import Values as Values
+from csprun.model.constraints import Constraint, Extension, Ranges, Relation, Values, merged, size_of_ranges
 from csprun.model.objective import Objective
 from csprun.model.others import Other
 from csprun.model.tables import Rows, Tables, extensions, is_plain_table, ranges_of, rows_of
@@ -114,7 +113,7 @@ class Instance:
     def domain_from(self, ranges: Ranges, owner: str) -> Values:
         ranges = merged(ranges)
         if ranges not in self._known_domains:
-            size = sum(high - low + 1 for low, high in ranges)
+            size = size_of_ranges(ranges)
             if size == 0:
                 raise InputError(f"the domain of {quoted(owner)} is empty")
             if size > limits.DOMAIN_SIZE:
@@ -163,14 +162,3 @@ def _kind_of(constraint: Constraint) -> str | None:
     if not is_plain_table(constraint):
         return None
     return "supports" if cast(Extension, constraint).relation.supports else "conflicts"
-
-
-def merged(ranges: Ranges) -> Ranges:
-    """The same values as sorted ranges that neither overlap nor touch."""
-    result: list[tuple[int, int]] = []
-    for low, high in sorted(ranges):
-        if result and low <= result[-1][1] + 1:
-            result[-1] = (result[-1][0], max(high, result[-1][1]))
-        elif low <= high:
-            result.append((low, high))
-    return tuple(result)

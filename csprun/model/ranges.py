@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from csprun.model.constraints import Condition, Ranges
-from csprun.model.instance import Values, merged
+from csprun.model.constraints import Condition, Ranges, Values, merged
 from csprun.model.terms import Node, Operator, Variable
 
 _INFINITY = 1 << 4096

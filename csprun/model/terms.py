@@ -67,6 +67,15 @@ def variables_in(terms: Iterable[Term]) -> list[int]:
     return list(dict.fromkeys(node.index for term in terms for node in nodes_of(term) if isinstance(node, Variable)))
 
 
+def without_repeats(variables: Sequence[int]) -> tuple[tuple[int, ...], Sequence[int]]:
+    """The scope, and the place in it of each of the variables."""
+    scope = tuple(dict.fromkeys(variables))
+    if len(scope) == len(variables):
+        return scope, range(len(scope))
+    places = {x: i for i, x in enumerate(scope)}
+    return scope, tuple(places[x] for x in variables)
+
+
 def renumbered(term: Term) -> tuple[tuple[Node, ...], list[int]]:
     """Return the expression with its variables renumbered from 0, so a group can share it, and the original scope."""
     places: dict[int, Variable] = {}

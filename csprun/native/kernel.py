@@ -26,9 +26,9 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         owned: list[memoryview] = []
         if kwargs or len(args) != len(layout.kinds):
             args = signature().bind(*args, **kwargs).args
-        values, compiled = dict(zip(layout.kinds, args, strict=False)), is_compiled()
-        words = array("q", Linker(compiled=compiled).pack(layout, values, owned))
-        if not compiled:
+        values = dict(zip(layout.kinds, args, strict=False))
+        words = array("q", Linker().pack(layout, values, owned))
+        if not is_compiled():
             plain = [int(v) if layout.kinds[name].shape == "int" else checked(v, name) for name, v in values.items()]
             with checking():
                 return cast(Any, function)(*plain)
@@ -42,7 +42,7 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 def start(target: Runnable) -> Callable[[], int]:
     """Link an object, and return a function that calls its `run` in the current mode."""
     cls: Any = getattr(target, "_original", type(target))
-    address = Linker(compiled=is_compiled()).link(target)
+    address = Linker().link(target)
     if not is_compiled():
         return checking()(target.run)
     return partial(method_routine(cls), address, target)

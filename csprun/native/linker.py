@@ -14,7 +14,7 @@ import numpy as np
 
 from csprun.native.checked import checked
 from csprun.native.fields import Kind, Layout
-from csprun.native.mode import is_checking
+from csprun.native.mode import is_checking, is_compiled
 from csprun.native.objects import Compiled, Runnable
 from csprun.native.primitives import data_address
 from csprun.native.routines import method_routine
@@ -107,8 +107,8 @@ def _integer(value: Any) -> int:
 class Linker:
     """Packs objects side by side into chunks of memory, which the objects then keep alive."""
 
-    def __init__(self, *, compiled: bool) -> None:
-        self._compiled = compiled
+    def __init__(self) -> None:
+        self._compiled = is_compiled()
         self._words, self._base, self._used = _NO_WORDS, 0, 0
 
     def link(self, value: Compiled) -> int:

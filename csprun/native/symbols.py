@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import suppress
 
-from csprun.native import cache, routines
+from csprun.native import routines
 from csprun.native.loader import ENTRY
 
 _SYMBOL_TABLE, _FUNCTION = 2, 2
@@ -39,8 +39,8 @@ def write_perf_map() -> None:
         return
     lines = []
     for routine, address in routines.loaded.items():
-        if (code := cache.read(routine.key) or b"").startswith(b"\x7fELF"):
-            functions = {name: (offset, size) for name, offset, size in _functions(code)}
+        if routine.code.startswith(b"\x7fELF"):
+            functions = {name: (offset, size) for name, offset, size in _functions(routine.code)}
             for name, (offset, size) in functions.items():
                 label = routine.name if name == ENTRY else _demangled(name)
                 lines.append(f"{address - functions[ENTRY][0] + offset:x} {size:x} {label}\n")

@@ -2,7 +2,6 @@
 
 import ast
 import dis
-import operator
 import warnings
 from types import CodeType
 from typing import Any
@@ -32,10 +31,8 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent if exponent < 0 else pow(base, exponent, 2 * _HALF)
 
 
-HELPERS = {"__wrapped__": wrapped, "__shift_count__": _shift_count, "__power__": _power, "__operator__": operator}
+HELPERS = {"__wrapped__": wrapped, "__shift_count__": _shift_count, "__power__": _power}
 """What the rewritten code needs among its globals."""
-_IN_PLACE = {ast.Add: "iadd", ast.Sub: "isub", ast.Mult: "imul", ast.LShift: "ilshift", ast.Pow: "ipow"}
-_IN_PLACE |= {ast.FloorDiv: "ifloordiv", ast.BitAnd: "iand", ast.BitOr: "ior", ast.BitXor: "ixor"}
 _MAY_OVERFLOW = {"abs", "int", "round", "floor", "ceil", "trunc", "pow", "sum"}
 
 
@@ -70,16 +67,15 @@ class _Wrapper(ast.NodeTransformer):
         self.generic_visit(node)
         return _call("__wrapped__", node) if isinstance(node.op, ast.USub) else node
 
-    def visit_AugAssign(self, node: ast.AugAssign) -> ast.stmt:
+    def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.stmt]:
         """An item or a field wraps when it is stored, so only a local variable needs more."""
         self.generic_visit(node)
         if isinstance(node.op, ast.LShift | ast.RShift):
             node.value = _call("__shift_count__", node.value)
-        if not isinstance(node.target, ast.Name) or type(node.op) not in _IN_PLACE:
-            return node
-        function = ast.Attribute(ast.Name("__operator__", ast.Load()), _IN_PLACE[type(node.op)], ast.Load())
-        result = ast.copy_location(ast.Call(function, [ast.Name(node.target.id, ast.Load()), node.value], []), node)
-        return ast.copy_location(ast.Assign([node.target], _call("__wrapped__", result)), node)
+        if not isinstance(node.target, ast.Name):
+            return [node]
+        result = _call("__wrapped__", ast.copy_location(ast.Name(node.target.id, ast.Load()), node))
+        return [node, ast.copy_location(ast.Assign([node.target], result), node)]
 
 
 def compile_wrapping(text: bytes, path: str) -> CodeType:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from csprun.model.instance import Values
+from csprun.model.constraints import Values
 from csprun.model.terms import Node, Operator, Variable
 
 Weights = dict[int | None, int]

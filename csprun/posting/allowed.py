@@ -9,6 +9,7 @@ from csprun.engine.structures.table import STAR
 from csprun.errors import UnsupportedError
 from csprun.model.instance import Instance
 from csprun.model.tables import Rows, relation_of
+from csprun.model.terms import without_repeats
 from csprun.posting.table_rule import Listing
 
 
@@ -25,11 +26,10 @@ def allowed_tuples(
 
     Raises UnsupportedError if writing out the stars, or what the conflicts leave, would take over `most_cells` values.
     """
-    distinct = tuple(dict.fromkeys(scope))
-    places = {x: i for i, x in enumerate(distinct)}
+    distinct, columns = without_repeats(scope)
     domains = [instance.domains[x] for x in distinct]
     relation = relation_of(tuples, len(scope), not are_conflicts, "the table")
-    listing = Listing(relation, [places[x] for x in scope], domains)
+    listing = Listing(relation, columns, domains)
     keep_stars = keep_stars and not are_conflicts
     if not are_conflicts and (keep_stars or not listing.written.starred):
         numbers = listing.written.tuples

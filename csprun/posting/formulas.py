@@ -8,10 +8,10 @@ import numpy as np
 from csprun.engine.structures.table import Table
 from csprun.model import ranges, tabulation
 from csprun.model.bounds import Interval, bounds_of
-from csprun.model.instance import Values
+from csprun.model.constraints import Values
 from csprun.model.terms import Node, Operator, Variable, apply, nodes_of
+from csprun.model.unions import distinct
 from csprun.posting import algebra, table_rule
-from csprun.posting.unions import distinct
 
 _FEW_COMBINATIONS = 4096
 _INEQUALITIES = ("lt", "le", "ge", "gt", "ne")

@@ -9,10 +9,9 @@ from typing import cast
 import numpy as np
 
 from csprun.model.bounds import bounds_of
-from csprun.model.constraints import Condition, Relation
+from csprun.model.constraints import Condition, Relation, Values
 from csprun.model.evaluation import value_of
 from csprun.model.globals import HybridRelation
-from csprun.model.instance import Values
 from csprun.model.ranges import satisfying
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, variables_in
 from csprun.native import LongGrid

@@ -10,8 +10,7 @@ from csprun.engine.propagator import Propagator
 from csprun.engine.schedule import wake_sizes
 from csprun.errors import UnsupportedError
 from csprun.model import limits
-from csprun.model.constraints import Ranges
-from csprun.model.instance import Values, merged
+from csprun.model.constraints import Ranges, Values, merged
 from csprun.model.ranges import stretches_in
 from csprun.posting import algebra
 from csprun.posting.constraints.linear import Linear

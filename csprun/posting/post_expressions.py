@@ -7,7 +7,7 @@ import numpy as np
 from csprun.errors import UnsupportedError
 from csprun.model import limits, tabulation
 from csprun.model.bounds import bounds_of
-from csprun.model.instance import Values
+from csprun.model.constraints import Values
 from csprun.model.ranges import COMPARISONS
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of, renumbered
 from csprun.posting import algebra, table_rule

@@ -10,7 +10,8 @@ from csprun.errors import UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
 from csprun.model.ranges import COMPARISONS, outside
-from csprun.model.terms import Expression, Term, Variable, apply, cut, nodes_of, variables_in
+from csprun.model.terms import Expression, Term, Variable, apply, cut, nodes_of, variables_in, without_repeats
+from csprun.model.unions import union_of
 from csprun.posting import algebra, table_rule
 from csprun.posting.constraints.all_different import AllDifferent
 from csprun.posting.constraints.element import Element
@@ -18,7 +19,6 @@ from csprun.posting.constraints.vectors_differ import VectorsDiffer
 from csprun.posting.formulas import Inequality
 from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
-from csprun.posting.unions import union_of
 
 
 def _within(term: Term, ranges: kinds.Ranges) -> Term:
@@ -152,9 +152,9 @@ class GlobalPoster:
         else:
             result = self._expressions.add_variable(union_of(parts.values_of(items)))
             self._expressions.post(satisfies(Variable(result), condition))
-        places = {x: i for i, x in enumerate(dict.fromkeys([index, result, *items]))}
+        scope, (index_place, result_place, *item_places) = without_repeats([index, result, *items])
         indexes = parts.values[index]
         is_inside = (start <= indexes) & (indexes < start + len(items))
         pointed = np.full(len(indexes), -1)
-        pointed[is_inside] = np.array([places[x] for x in items])[indexes[is_inside] - start]
-        parts.add_built_in(Element, list(places), 0, pointed, places[result])
+        pointed[is_inside] = np.array(item_places)[indexes[is_inside] - start]
+        parts.add_built_in(Element, scope, index_place, pointed, result_place)

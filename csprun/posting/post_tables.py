@@ -5,21 +5,12 @@ from collections.abc import Sequence
 from csprun.engine.structures.table import Table
 from csprun.model.constraints import Extension, Membership, Regular, Relation
 from csprun.model.globals import Hybrid
-from csprun.model.terms import Variable, apply
+from csprun.model.terms import Variable, apply, without_repeats
 from csprun.posting import hybrid, sets
 from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
 from csprun.posting.table_rule import Budget, Listing
 from csprun.posting.unrolling import UnrolledAutomaton
-
-
-def _without_repeats(variables: list[int]) -> tuple[Sequence[int], Sequence[int]]:
-    """The scope, and the place in it of each of the variables."""
-    scope = tuple(dict.fromkeys(variables))
-    if len(scope) == len(variables):
-        return scope, range(len(scope))
-    places = {x: i for i, x in enumerate(scope)}
-    return scope, tuple(places[x] for x in variables)
 
 
 class TablePoster:
@@ -34,7 +25,7 @@ class TablePoster:
         self._hybrids_budget = Budget()
 
     def post_extension(self, constraint: Extension) -> None:
-        scope, columns = _without_repeats(self._expressions.variables_for(constraint.terms))
+        scope, columns = without_repeats(self._expressions.variables_for(constraint.terms))
         self._parts.add(scope, self._listing(constraint.relation, scope, columns))
 
     def _listing(self, relation: Relation, scope: Sequence[int], columns: Sequence[int]) -> Listing:
@@ -45,7 +36,7 @@ class TablePoster:
 
     def post_hybrid(self, constraint: Hybrid) -> None:
         variables = self._expressions.variables_for(constraint.terms)
-        domains, (scope, columns) = self._parts.values_of(variables), _without_repeats(variables)
+        domains, (scope, columns) = self._parts.values_of(variables), without_repeats(variables)
         keeps_sets = self._parts.keeps_sets and sets.is_of_first_kind(constraint.relation)
         key, listing = (constraint.relation, *map(id, domains)), None
         if not keeps_sets or len(scope) == 2:

@@ -14,8 +14,9 @@ from csprun.engine.structures.table import WEAKER, TablePropagator, consistency_
 from csprun.errors import InputError, UnsupportedError
 from csprun.model import constraints as kinds
 from csprun.model import limits
+from csprun.model.constraints import Values
 from csprun.model.globals import Hybrid
-from csprun.model.instance import Instance, Values
+from csprun.model.instance import Instance
 from csprun.model.tables import is_plain_table
 from csprun.model.terms import variables_in
 from csprun.posting import rewriting

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from csprun.engine.structures.table import STAR, Table, sorted_rows
-from csprun.model.constraints import Relation
-from csprun.model.instance import Values
+from csprun.model.constraints import Relation, Values
 from csprun.native import IntGrid, Ints, LongGrid, Longs, kernel
 from csprun.posting.constraints.values import number_of
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from csprun.engine.structures.table import STAR, Table
 from csprun.model import ranges
-from csprun.model.constraints import Condition, Ranges, size_of_ranges
+from csprun.model.constraints import Condition, Ranges, Values, merged, size_of_ranges
 from csprun.model.globals import HybridRelation
-from csprun.model.instance import Values, merged
 from csprun.posting.table_rule import Listing
 
 

@@ -8,7 +8,7 @@ from csprun.engine.structures.diagram import Diagram
 from csprun.model import constraints as kinds
 from csprun.model.globals import Hybrid
 from csprun.model.instance import Instance
-from csprun.model.terms import Variable, variables_in
+from csprun.model.terms import Variable, variables_in, without_repeats
 from csprun.posting import relations
 from csprun.posting.table_rule import Budget, Listing
 
@@ -40,11 +40,11 @@ def survey(instance: Instance) -> Survey:
         scope, kind = variables_in(constraint.all_terms()), constraint.origin.kind
         found.arities[len(scope)] += 1
         if isinstance(constraint, kinds.Extension):
-            relation, places = constraint.relation, {x: i for i, x in enumerate(scope)}
+            relation = constraint.relation
             kind = "supports" if relation.supports else "conflicts"
             if relation.starred:
                 kind = f"starred {kind}"
-            columns = tuple(places[term.index] for term in constraint.terms if isinstance(term, Variable))
+            _, columns = without_repeats([term.index for term in constraint.terms if isinstance(term, Variable)])
             if len(columns) == len(constraint.terms):
                 domains = [instance.domains[x] for x in scope]
                 if (key := (relation, columns, *map(id, domains))) not in known:

@@ -5,8 +5,7 @@ from functools import cached_property
 
 from csprun.engine.structures.table import Table
 from csprun.model import limits
-from csprun.model.constraints import Relation
-from csprun.model.instance import Values
+from csprun.model.constraints import Relation, Values
 from csprun.model.tabulation import combinations
 from csprun.posting import relations
 
@@ -74,8 +73,8 @@ class Listing:
     @cached_property
     def cells(self) -> float:
         """An upper bound on the size of `allowed`, and of the tables built on the way to it."""
-        listed = relations.size_without_stars(self.written)
-        return self.written.arity * (listed if self.supports else max(listed, combinations(self.written.sizes)))
+        every_tuple = 0 if self.supports else self.written.arity * combinations(self.written.sizes)
+        return max(self.listed_cells, every_tuple)
 
     @cached_property
     def listed_cells(self) -> float:

@@ -10,8 +10,7 @@ from csprun.engine.structures.diagram import TRUE, Diagram, DiagramBuilder, path
 from csprun.engine.structures.table import Table
 from csprun.errors import UnsupportedError
 from csprun.model import limits
-from csprun.model.constraints import Machine
-from csprun.model.instance import Values
+from csprun.model.constraints import Machine, Values
 from csprun.native import IntGrid, Ints, Longs, kernel
 from csprun.posting import table_rule
 

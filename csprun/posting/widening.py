@@ -8,11 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from csprun.model.constraints import Constraint, Extension, Membership, Relation
-from csprun.model.instance import Instance, Values
+from csprun.model.constraints import Constraint, Extension, Membership, Relation, Values
+from csprun.model.instance import Instance
 from csprun.model.terms import Variable, variables_in
+from csprun.model.unions import distinct
 from csprun.posting import table_rule
-from csprun.posting.unions import distinct
 
 
 def _scopes_of_copied_tables(instance: Instance) -> list[list[list[int]]]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from csprun.model import constraints as kinds
 from csprun.model import globals as more
-from csprun.model.constraints import Condition, Constraint, Ranges
-from csprun.model.instance import merged
+from csprun.model.constraints import Condition, Constraint, Ranges, merged
 from csprun.model.objective import Objective
 from csprun.model.terms import Expression, Operator, Term, Variable, cut, nodes_of, variables_in
 

@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 
 from csprun.model import constraints as kinds
+from csprun.model.constraints import Values, merged
 from csprun.model.evaluation import COMPARISONS, value_of
 from csprun.model.globals import Cumulative
-from csprun.model.instance import Instance, Values, merged
-from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of, variables_in
+from csprun.model.instance import Instance
+from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of, renumbered, variables_in
 from csprun.xcsp.portable_expressions import portable_test
 
 _MOST_TUPLES = 100_000
@@ -122,8 +123,7 @@ class _Rewriter:
         elif term == constraint.terms[0] or math.prod(map(len, domains)) > _MOST_TUPLES:
             yield kinds.Intension(constraint.origin, (term,))
         else:
-            places = {x: Variable(i) for i, x in enumerate(scope)}
-            shape = Expression(tuple(places[x] if isinstance(x, Variable) else x for x in nodes_of(term)))
+            shape = Expression(renumbered(term)[0])
             relation = self._once((shape, *map(id, domains)), lambda: _tabulated(shape, domains))
             yield from self._extension(kinds.Extension(constraint.origin, scope, relation))
 

@@ -9,8 +9,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from csprun.model.constraints import Values
 from csprun.model.evaluation import COMPARISONS, LOGIC, value_of
-from csprun.model.instance import Values
 from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of
 
 _MOST_GROWTH = 1000

@@ -19,8 +19,9 @@ import numpy as np
 from csprun.common.files import replacing
 from csprun.errors import UnsupportedError, UsageError, quoted
 from csprun.model import constraints as kinds
+from csprun.model.constraints import Values
 from csprun.model.globals import Hybrid
-from csprun.model.instance import Instance, Values
+from csprun.model.instance import Instance
 from csprun.model.terms import OPERATORS
 from csprun.xcsp.forms import Forms, ranges_text, semantics
 from csprun.xcsp.names import ARCHIVE_EXTENSION

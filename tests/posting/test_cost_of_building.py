@@ -10,13 +10,13 @@ from csprun.errors import UnsupportedError
 from csprun.model import limits, tabulation
 from csprun.model.evaluation import value_of
 from csprun.model.terms import Variable, apply, nodes_of
+from csprun.model.unions import distinct, intersection_of
 from csprun.posting import algebra, post_expressions, table_rule
 from csprun.posting.constraints.in_ranges import InRanges
 from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.formulas import Formula
 from csprun.posting.posting import Posting, list_parts
 from csprun.posting.rewriting import rewriter
-from csprun.posting.unions import distinct, intersection_of
 from csprun.records.catalogue import find
 from csprun.solver.plugins import load
 from csprun.xcsp.reader import read

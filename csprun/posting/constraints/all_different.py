@@ -6,8 +6,8 @@ are matched: those with so few values that they could be in one, none of them ex
 
 import numpy as np
 
+from csprun.model.unions import union_of
 from csprun.posting.constraints.values import discard_value, has_value
-from csprun.posting.unions import union_of
 from csprun.propagator import ENTAILED, Domain, Ints, Longs, Propagator, bit, bit_count, full_mask, ones
 
 NONE = -1

@@ -7,8 +7,7 @@ import numpy as np
 
 from csprun.model import globals as kinds
 from csprun.model import limits
-from csprun.model.constraints import Condition, Membership, Ranges, is_within, size_of_ranges, values_within
-from csprun.model.instance import Values
+from csprun.model.constraints import Condition, Membership, Ranges, Values, is_within, size_of_ranges, values_within
 from csprun.model.ranges import count_inside, cuts_of
 from csprun.model.terms import Expression, Operator, Term, Variable, apply, nodes_of
 from csprun.posting.post_globals import satisfies
@@ -24,13 +23,8 @@ def _lists_ranges(r: Rewriter, c: kinds.Count) -> bool:
 
 def _listed_ranges(r: Rewriter, c: kinds.Count) -> list[range]:
     """The parts of the ranges that lie within the bounds of the terms."""
-    least, greatest = _hull(r, c.terms)
+    least, greatest = r.hull(c.terms)
     return [range(max(low, least), min(high, greatest) + 1) for low, high in c.ranges]
-
-
-def _hull(r: Rewriter, terms: Sequence[Term]) -> tuple[int, int]:
-    ends = [end for x in terms for end in r.bounds(x)]
-    return min(ends, default=0), max(ends, default=0)
 
 
 def counted_size(r: Rewriter, c: kinds.Count) -> int:
@@ -43,7 +37,7 @@ def counted_size(r: Rewriter, c: kinds.Count) -> int:
 
 def _values_in_reach(r: Rewriter, c: kinds.Count) -> list[Term]:
     """The counted values, without the integers that are beyond the bounds of all the terms."""
-    low, high = _hull(r, c.terms)
+    low, high = r.hull(c.terms)
     return [value for value in c.values if not isinstance(value, int) or low <= value <= high]
 
 

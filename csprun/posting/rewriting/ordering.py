@@ -7,8 +7,7 @@ import numpy as np
 
 from csprun.model import globals as kinds
 from csprun.model import limits
-from csprun.model.constraints import Extension, Relation
-from csprun.model.instance import Values
+from csprun.model.constraints import Extension, Relation, Values
 from csprun.model.terms import Expression, Term, apply, cut
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import PART, Rewriter

@@ -7,9 +7,8 @@ import numpy as np
 
 from csprun.model import globals as kinds
 from csprun.model import limits
-from csprun.model.constraints import Condition
-from csprun.model.instance import Values
-from csprun.model.terms import Expression, Term, apply, cut
+from csprun.model.constraints import Condition, Values
+from csprun.model.terms import Expression, Term, apply, cut, without_repeats
 from csprun.posting.constraints.timetable import Timetable
 from csprun.posting.post_globals import satisfies
 from csprun.posting.rewriting.rewriter import Rewriter
@@ -74,10 +73,10 @@ def _is_timetabled(r: Rewriter, c: kinds.Cumulative) -> bool:
 
 def _post_timetable(r: Rewriter, c: kinds.Cumulative) -> None:
     *variables, limit = r.expressions.variables_for((*c.terms, *c.lengths, *c.heights, c.condition.operand))
-    places = {x: i for i, x in enumerate(dict.fromkeys([limit, *variables]))}
-    tasks = np.array([places[x] for x in variables], np.int32).reshape(3, -1).T.copy()
+    scope, (limit_place, *places) = without_repeats([limit, *variables])
+    tasks = np.array(places, np.int32).reshape(3, -1).T.copy()
     margin = int(c.condition.operator == "lt")
-    r.parts.add_built_in(Timetable, list(places), tasks, places[limit], margin)
+    r.parts.add_built_in(Timetable, scope, tasks, limit_place, margin)
 
 
 def cumulative_size(r: Rewriter, c: kinds.Cumulative) -> int:

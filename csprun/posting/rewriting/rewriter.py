@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from csprun.model.bounds import Interval, bounds_of
-from csprun.model.constraints import Condition, Constraint, Membership, Origin, Sum
-from csprun.model.instance import Values
+from csprun.model.constraints import Condition, Constraint, Membership, Origin, Sum, Values
 from csprun.model.terms import Expression, Term, Variable, apply, nodes_of
+from csprun.model.unions import intersection_of, union_of
 from csprun.posting import algebra
 from csprun.posting.parts import PartList
 from csprun.posting.post_expressions import ExpressionPoster
-from csprun.posting.unions import intersection_of, union_of
 
 PART = Origin("part")
 """Errors name the constraint of the file, so its parts need no origin of their own."""
@@ -63,11 +62,15 @@ class Rewriter:
             return self._domains[term.index].item(0), self._domains[term.index].item(-1)
         return bounds_of(nodes_of(term), self._domains)[0]
 
+    def hull(self, terms: Sequence[Term]) -> Interval:
+        ends = [end for x in terms for end in self.bounds(x)]
+        return min(ends, default=0), max(ends, default=0)
+
     def spread(self, terms: Sequence[Term]) -> int:
         """The number of values in the union of the terms, or a bound on it if one is an expression."""
         if any(isinstance(term, Expression) for term in terms):
-            lows, highs = zip(*map(self.bounds, terms), strict=True)
-            return max(highs) - min(lows) + 1
+            low, high = self.hull(terms)
+            return high - low + 1
         return len(self.union(terms))
 
     def possible(self, terms: Sequence[Term], wanted: Values) -> list[Values]:

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import constraints as kinds
 from csprun.model import limits
-from csprun.model.instance import Instance, Values
+from csprun.model.constraints import Values
+from csprun.model.instance import Instance
 from csprun.model.terms import Term, Variable
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, Events, attribute, children, completed, parts_of, text_of

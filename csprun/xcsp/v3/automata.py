@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csprun.errors import InputError, UnsupportedError, quoted
-from csprun.model.constraints import Condition, Machine
-from csprun.model.instance import Values
+from csprun.model.constraints import Condition, Machine, Values
 from csprun.model.limits import LARGEST_VALUE
 from csprun.model.ranges import satisfying
 from csprun.model.terms import Term, Variable

@@ -5,8 +5,7 @@ from itertools import islice
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import globals as kinds
-from csprun.model.constraints import Condition, Constraint, Origin, Ranges, Sum, size_of_ranges, values_within
-from csprun.model.instance import merged
+from csprun.model.constraints import Condition, Constraint, Origin, Ranges, Sum, merged, size_of_ranges, values_within
 from csprun.model.terms import Term
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, text_of

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 from csprun.errors import InputError, quoted
 from csprun.model.constraints import Constraint
+from csprun.model.evaluation import COMPARISONS
 from csprun.model.instance import Instance
 from csprun.model.terms import Operator, Term, Variable, nodes_of
-
-_COMPARISONS = ("lt", "le", "ge", "gt", "eq", "ne", "in", "notin")
 
 
 class Symbol(int):
@@ -36,7 +35,7 @@ def is_symbolic(term: Term, instance: Instance) -> bool:
             stack.append(node.index in instance.symbolic if isinstance(node, Variable) else isinstance(node, Symbol))
             continue
         operands, where, result = stack[-node.operands :], quoted(node.name), False
-        if node.name in _COMPARISONS:
+        if node.name in COMPARISONS:
             _common(operands, where)
         elif node.name == "if":
             _require_integers(operands[:1], where)

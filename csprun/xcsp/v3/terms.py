@@ -9,9 +9,10 @@ import numpy as np
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
-from csprun.model.constraints import Condition, Ranges
-from csprun.model.instance import Instance, Values
+from csprun.model.constraints import Condition, Ranges, Values
+from csprun.model.instance import Instance
 from csprun.model.terms import Expression, Term, Variable, nodes_of
+from csprun.model.unions import union_of
 from csprun.xcsp import expressions, numbers
 from csprun.xcsp.document import At, Element, text_of
 from csprun.xcsp.v3.symbols import Symbol
@@ -208,10 +209,7 @@ class Terms:
         return terms
 
     def one(self, element: Element) -> Term:
-        terms = self.several(element)
-        if len(terms) != 1:
-            raise InputError(f"<{element.tag}> holds {len(terms)} values where one is needed", element.sourceline)
-        return terms[0]
+        return self.exactly(1, element)[0]
 
     def _listed(self, text: str) -> Sequence[Term | Span]:
         """A list of terms and ranges."""
@@ -271,8 +269,7 @@ class Terms:
         """The values that the terms can take, or None if one of them is an expression."""
         if any(isinstance(term, Expression) for term in terms):
             return None
-        domains = [self.instance.domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in terms]
-        return np.unique(np.concatenate(list({id(domain): domain for domain in domains}.values())))
+        return union_of(self.instance.domains[x.index] if isinstance(x, Variable) else np.array([x]) for x in terms)
 
     def matrix(self, text: str) -> list[list[Term | None]]:
         """Rows of `m[][]`, where a hole is None, or of `(a,b)(c,d)`."""

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from csprun.errors import InputError, UnsupportedError, quoted
 from csprun.model import limits
-from csprun.model.instance import Instance, Values
+from csprun.model.constraints import Values
+from csprun.model.instance import Instance
 from csprun.xcsp import numbers
 from csprun.xcsp.document import At, Element, attribute, parts_of, text_of
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from csprun.propagator import Longs
+from csprun.model.constraints import Values
 
 
-def distinct(values: Longs) -> Longs:
+def distinct(values: Values) -> Values:
     """The values in order, each once. There must be at least one."""
     low, high = int(values.min()), int(values.max())
     if high - low <= 4 * len(values):
@@ -15,17 +15,17 @@ def distinct(values: Longs) -> Longs:
         is_taken[values - low] = True
         return low + np.flatnonzero(is_taken)
     ordered = np.sort(values)
-    firsts: Longs = ordered[np.append(True, ordered[1:] != ordered[:-1])]
+    firsts: Values = ordered[np.append(True, ordered[1:] != ordered[:-1])]
     return firsts
 
 
-def union_of(domains: Iterable[Longs]) -> Longs:
+def union_of(domains: Iterable[Values]) -> Values:
     different = list({id(domain): domain for domain in domains}.values())
     return different[0] if len(different) == 1 else distinct(np.concatenate(different))
 
 
-def intersection_of(one: Longs, other: Longs) -> Longs:
+def intersection_of(one: Values, other: Values) -> Values:
     """Its cost follows the shorter array."""
     few, many = sorted((one, other), key=len)
-    common: Longs = few[many.take(many.searchsorted(few), mode="clip") == few]
+    common: Values = few[many.take(many.searchsorted(few), mode="clip") == few]
     return common
