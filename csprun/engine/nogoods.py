@@ -7,8 +7,9 @@ branch, each refuted x = a is a nogood together with the decisions before it. Th
 import numpy as np
 
 from csprun.engine.domain import Domain
+from csprun.engine.propagator import CONSISTENT
 from csprun.engine.trail import Trail
-from csprun.native import Compiled, Longs
+from csprun.native import Compiled, Longs, Runnable
 
 MOST_BRANCHES = 1 << 16
 """A search that has restarted this often goes on without restarts."""
@@ -39,6 +40,13 @@ class Nogoods(Compiled):
 
     def is_full(self) -> bool:
         return self.branches == MOST_BRANCHES
+
+    def reach_fixpoint(self, propagation: Runnable) -> int:
+        """Propagate the constraints and the nogoods in turn."""
+        while True:
+            outcome = propagation.run()
+            if outcome != CONSISTENT or not self.prune():
+                return outcome
 
     def prune(self) -> bool:
         """Whether a value was removed. It stops there, since the domain may be empty now."""

@@ -1,26 +1,58 @@
-"""A probe posts x = a, propagates, and is undone. A value that fails is removed."""
+"""Propagation for a heuristic with hooks: it watches prunings or fixpoints, or it probes.
+
+A probe posts x = a, propagates, and is undone. A value that fails is removed.
+"""
 
 from csprun.engine import heuristic as methods
 from csprun.engine.checked_heuristic import CheckedHeuristic
 from csprun.engine.heuristic import NONE
-from csprun.engine.network import Network
-from csprun.native import Compiled
+from csprun.engine.network import INTERRUPTED, PRUNED, Network, ReportingPropagation
+from csprun.engine.nogoods import Nogoods
+from csprun.engine.propagator import CONSISTENT, FAILED
+from csprun.native import Runnable
 
 
-class Probes(Compiled):
-    """The search propagates between `open` and `close`, so a probe can be paused like any other propagation."""
+class Probes(Runnable):
+    """`run` propagates between `open` and `close`, so a probe can be paused like any other propagation."""
 
     network: Network
+    propagation: Runnable
+    """The network again. Called by its address, it is not compiled a second time."""
+    watched_propagation: Runnable
+    """The same, but it reports prunings if the heuristic watches them."""
+    nogoods: Nogoods
     heuristic: CheckedHeuristic
     count: int
     variable: int
     """That of the open probe, or NONE."""
     value: int
     mark: int
+    is_settled: bool
+    """Whether the heuristic has seen the fixpoint of this node and ended its probes, should the search resume here."""
 
-    def __init__(self, network: Network, heuristic: CheckedHeuristic) -> None:
-        self.network, self.heuristic = network, heuristic
-        self.count, self.variable, self.value, self.mark = 0, NONE, 0, 0
+    def __init__(self, network: Network, nogoods: Nogoods, heuristic: CheckedHeuristic) -> None:
+        self.network, self.propagation, self.nogoods, self.heuristic = network, network, nogoods, heuristic
+        self.watched_propagation = ReportingPropagation(network) if heuristic.watches_prunings else network
+        self.count, self.variable, self.value, self.mark, self.is_settled = 0, NONE, 0, 0, False
+
+    def run(self) -> int:
+        network, heuristic = self.network, self.heuristic
+        while not (self.is_settled or network.must_pause):
+            outcome = self.nogoods.reach_fixpoint(self.propagation if self.is_open() else self.watched_propagation)
+            if outcome == PRUNED:
+                cause = network.cause if network.cause < len(heuristic.domains) else NONE
+                heuristic.ask_with(methods.ON_PRUNING, network.pruner, cause, network.removed)
+                continue
+            if self.is_open() and (outcome == CONSISTENT or outcome == FAILED):
+                self.close(outcome == FAILED)
+                if outcome == FAILED:
+                    continue  # to propagate the removal of its value
+            elif outcome == CONSISTENT:
+                heuristic.ask(methods.ON_FIXPOINT, 0, 0)
+            else:
+                return outcome
+            self.is_settled = not self.open()
+        return CONSISTENT if self.is_settled else INTERRUPTED
 
     def is_open(self) -> bool:
         return self.variable != NONE

@@ -118,8 +118,6 @@ class Linker:
             cls: Any = type(value)
             owned: list[memoryview] = []
             words = self.pack(cls._layout(), attributes, owned)
-            if self._compiled and issubclass(cls, Runnable):
-                words[0] = method_routine(cls).address
             address, start = self.store(words, owned)
             attributes.update(_address=address, _start=start, _words=self._words, _owned=owned)
             value.__class__ = _linked_class(cls)
@@ -159,10 +157,14 @@ class Linker:
         if type(value) is _linked_class(wanted):  # the usual case, as for each domain of a scope
             return value.__dict__["_address"]
         given = getattr(value, "_original", type(value))
-        # Calls are bound when compiling, so a subclass would silently run its parent's methods.
-        if given is not wanted and not (wanted is Runnable and isinstance(value, Runnable)):
+        is_called_by_address = wanted is Runnable and isinstance(value, Runnable)
+        # Other calls are bound when compiling, so a subclass would silently run its parent's methods.
+        if given is not wanted and not is_called_by_address:
             raise TypeError(f"must be exactly a {wanted.__name__}, not {given.__name__}")
-        return value.__dict__.get("_address") or self.link(value)
+        address = self.link(value)
+        if is_called_by_address and self._compiled:
+            value._words[value._start] = method_routine(given).address
+        return address
 
     def _list(self, items: Any, kind: Kind, owned: list[memoryview]) -> int:
         if not isinstance(items, list):

@@ -43,6 +43,7 @@ class Runnable(Compiled):
     """An object whose first word is the address of its compiled `run`.
 
     A field annotated `Runnable` takes any subclass, so the engine is compiled once whatever propagators exist.
+    A subclass is compiled on its own only once such a field holds it.
     """
 
     def run(self) -> int:

@@ -6,8 +6,9 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 from csprun.common.text import counted
-from csprun.engine.heuristic import Heuristic, wants_learning
-from csprun.engine.network import Network
+from csprun.engine.heuristic import HOOKS, Heuristic, overrides, wants_learning
+from csprun.engine.network import Network, ReportingPropagation
+from csprun.engine.probes import Probes
 from csprun.engine.propagator import Propagator
 from csprun.engine.sampler import Sampler
 from csprun.engine.search import Search
@@ -73,7 +74,10 @@ def routines_for(plugins: Sequence[Plugin], *, with_counters: bool = False) -> l
     chosen = [each for each in loaded if isinstance(each, type)]
     classes = [each for each in chosen if getattr(each, "propagate", None) is not Propagator.propagate]
     classes += [Search, Network, Sampler, *filter(_can_be_posted, members)]
-    if any(issubclass(each, Heuristic) and wants_learning(each) for each in chosen):
+    searches = [each for each in chosen if issubclass(each, Heuristic)]
+    if any(overrides(search, hook) for search in searches for hook in HOOKS):
+        classes += [Probes, ReportingPropagation]
+    if any(map(wants_learning, searches)):
         from csprun.solver.learning import CLASSES
 
         classes += CLASSES

@@ -83,13 +83,8 @@ class Solver:
         """Compile whatever the cache lacks. This must come before `run`."""
         if mode.is_compiled():
             # The slowest to compile come first.
-            parts = [
-                self.search,
-                self.network,
-                self.search.watched_propagation,
-                *self.posting.propagators,
-                self.heuristic,
-            ]
+            propagations = self.search.propagation, self.search.probes.watched_propagation, self.network
+            parts = [self.search, self.heuristic, *self.posting.propagators, *propagations]
             code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
             routines.preload(code)
             watches = self.search.heuristic.watches_failures

@@ -3,7 +3,7 @@ import pytest
 
 from csprun.engine.trail import Trail
 from csprun.errors import CompileError
-from csprun.native import Bytes, IntGrid, Ints, Longs, Reversible, Runnable, bits, cache, kernel, mode
+from csprun.native import Bytes, IntGrid, Ints, Longs, Reversible, Runnable, bits, cache, kernel, mode, routines
 from csprun.native.kernel import start
 
 
@@ -106,3 +106,26 @@ def digits_backwards(start: int, stop: int, step: int) -> int:
 def test_a_range_can_be_reversed(compiled):
     ranges = [(1, 5, 1), (1, 9, 3), (8, 1, -2), (3, 3, 1), (5, 2, 2)]
     assert [digits_backwards(*each) for each in ranges] == [4321, 741, 2468, 0, 0]
+
+
+class Holder(Runnable):
+    inlined: Counter
+    called: Runnable
+
+    def __init__(self, inlined, called):
+        self.inlined, self.called = inlined, called
+
+    def run(self) -> int:
+        return self.inlined.value + self.called.run()
+
+
+class Seven(Runnable):
+    def run(self) -> int:
+        return 7
+
+
+def test_only_an_object_that_is_called_by_its_address_is_compiled_alone(monkeypatch):
+    monkeypatch.setattr(routines, "loaded", {})
+    with mode.running(compiled=True):
+        assert start(Holder(Counter(np.zeros(1, np.int64)), Seven()))() == 7
+    assert {routine.target for routine in routines.loaded} == {Holder, Seven}

@@ -121,7 +121,7 @@ class Learner(Runnable):
             if outcome != PRUNED:
                 break
             time = removals.time
-            for x in network.changes.variables[: network.changed_by_pruner]:
+            for x in network.changes.variables[: network.changed_by_call]:
                 removals.record(x, network.pruner, time)
             if network.must_pause:
                 return INTERRUPTED
