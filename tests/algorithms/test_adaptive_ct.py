@@ -113,8 +113,9 @@ def test_codes_of_one_word_on_each_kind_of_cpu(monkeypatch, cpu, sizes, stars, c
 @pytest.mark.parametrize(
     ("method", "sizes", "count"),
     [
-        ("PackedLanes", (63, 31, 7), 700),
-        ("PackedLanes", (31, 31, 3), 60),
+        ("PackedTriples", (63, 31, 7), 700),
+        ("PackedTriples", (31, 31, 3), 60),
+        ("PackedLanes", (63, 7, 5, 3), 700),
         ("PackedLanes", (15,) * 4 + (2,) * 11 + (15,), 40),
         ("HalfVectorCodes", (16,) * 4 + (2,) * 9, 40),
         ("HalfVectorCodes", (64, 3, 3), 40),

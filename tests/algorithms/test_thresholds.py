@@ -94,7 +94,8 @@ SIDES = {
     "diagram, 64 arcs in every layer": (with_64_arcs_in_every_layer(), "NarrowDiagram"),
     "code of 63 bits": (sparse((21, 21, 21)), "ShuffledWordCodes"),
     "code of 64 bits": (sparse((21, 21, 22)), "ScalarWordCodes"),
-    "code of 65 bits": (sparse((21, 22, 22)), "PackedLanes"),
+    "code of 65 bits": (sparse((21, 22, 22)), "PackedTriples"),
+    "code of 65 bits, four variables": (sparse((16, 16, 16, 17)), "PackedLanes"),
     "code of 63 bits with stars": (sparse((20, 20, 20), starred=True), "ShuffledWordCodes"),
     "code of 64 bits with stars": (sparse((20, 20, 21), starred=True), "ScalarWordCodes"),
     "code of 65 bits with stars": (sparse((20, 21, 21), starred=True), "HalfVectorCodes"),
@@ -114,7 +115,7 @@ SIDES = {
 @pytest.mark.parametrize("name", SIDES)
 def test_each_side_of_a_threshold_prunes_as_brute_force_does(name, compiled):
     case, expected, *parameters = SIDES[name]
-    if compiled and expected in ("ShuffledWordCodes", "PackedLanes") and not shuffles_lanes():
+    if compiled and expected in ("ShuffledWordCodes", "PackedLanes", "PackedTriples") and not shuffles_lanes():
         pytest.skip("needs AVX2")
     propagator = replayed(case, **dict(*parameters))
     assert type(propagator).__name__ == expected
@@ -130,7 +131,8 @@ def test_a_table_that_compresses_keeps_its_solutions_on_the_last_value(size):
     [
         pytest.param((20, 20, 20), {}, 192 + 2, id="packed_list"),
         pytest.param((21, 21, 22), {}, 64 + 2, id="word_list"),
-        pytest.param((30, 30, 30), {}, 512 + 2 * 9, id="tuple_list"),
+        pytest.param((30, 30, 30), {}, 192 + 2 * 4, id="packed_list of triples"),
+        pytest.param((30, 30, 5, 5), {}, 512 + 2 * 9, id="tuple_list"),
         pytest.param((64, 30, 30), {}, 128 + 2 * 3, id="vector_list"),
         pytest.param((65, 5, 5), {}, 48 + 2 + 2 * 25, id="value_list"),
         pytest.param((20, 20, 20), {"list_growth": 0}, 192, id="no list_growth"),
@@ -143,7 +145,8 @@ def test_bits_become_a_list_at_exactly_the_threshold(sizes, parameters, threshol
             return replayed(replace(case_of(sizes, rows), steps=steps), **parameters)
 
     # Values 0 and 1 of the first variable are in one tuple each.
-    rows = [(0, 0, 0), (1, 0, 0), *distinct_rows([range(2, sizes[0]), *map(range, sizes[1:])], threshold)]
+    zeros = (0,) * (len(sizes) - 1)
+    rows = [(0, *zeros), (1, *zeros), *distinct_rows([range(2, sizes[0]), *map(range, sizes[1:])], threshold)]
     first, second = Step("restrict", ((0, 0),)), Step("restrict", ((0, 1),))
     assert work(rows, first).tuples_visited == 0
     assert work(rows, first, second).tuples_visited == threshold

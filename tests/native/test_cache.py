@@ -100,7 +100,7 @@ def test_no_kernel_or_propagator_in_the_package_is_left_out():
                 is_entry = value.propagate is not Propagator.propagate if is_class else hasattr(value, "kernel")
                 if is_entry and getattr(value, "__module__", None) == module.name:
                     found.add(value.__qualname__)
-    assert found - names_for() - {"ShuffledWordCodes", "PackedLanes"} == {
+    assert found - names_for() - {"ShuffledWordCodes", "PackedLanes", "PackedTriples"} == {
         "Blocks",
         "NarrowBlocks",
         "SimpleTabularReduction",

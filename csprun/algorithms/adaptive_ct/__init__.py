@@ -1,7 +1,7 @@
 """AdaptiveCT, csprun's own algorithm: Compact-Table (Demeulenaere and others 2016) with the idea of Yang, Li and Li
 (2017), to take the cheaper method at each call. docs/algorithms.md explains the method.
 
-Each table gets one of 15 propagators: the first in this list that applies. The parameters are in `thresholds`.
+Each table gets one of 16 propagators: the first in this list that applies. The parameters are in `thresholds`.
 
     module     class              used for
     binary     NarrowBinary       two variables, each with at most 64 values
@@ -11,7 +11,8 @@ Each table gets one of 15 propagators: the first in this list that applies. The 
     diagrams   NarrowDiagram      a table that compresses well, with at most 64 values and 64 arcs in each layer
                MaskedMddc         a table that compresses very well into a wider diagram, with at most 64 values
                Mddc               the same with more values
-    packed     PackedLanes        a tuple's code (one bit for each value in the scope) is longer than a word, but its
+    packed     PackedTriples      as the next, with three variables
+               PackedLanes        a tuple's code (one bit for each value in the scope) is longer than a word, but its
                                   values fit in one; with AVX2, no stars and under 64 values in each domain
     lists      ShuffledWordCodes  the code fits in 63 bits, with AVX2
                WordCodes          the code has 64 bits, with AVX-512
@@ -21,7 +22,7 @@ Each table gets one of 15 propagators: the first in this list that applies. The 
     values     PackedValues       a tuple's values fit side by side in one word
                ValueList          all other tables
 
-The last eight are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
+The last nine are subclasses of `blocks.Blocks`. They keep the live tuples as a bit set while there are many, and
 switch to a list once there are few. They differ in what the list holds, and in whether a domain can be wider
 than a word. All but the last two derive from `narrow.NarrowBlocks`, for which it cannot.
 

@@ -28,6 +28,7 @@ from csprun.propagator import (
     shuffles_lanes,
     store_lanes,
     store_where_zero,
+    where_zero,
     word_count,
 )
 
@@ -40,7 +41,9 @@ def _field_bits(table: Table) -> int:
 
 def variant_for(table: Table) -> "type[PackedLanes] | None":
     fits = max(table.sizes) < 64 and _field_bits(table) * table.arity <= 64
-    return PackedLanes if fits and table.literals > 64 and not table.starred and shuffles_lanes() else None
+    if not fits or table.literals <= 64 or table.starred or not shuffles_lanes():
+        return None
+    return PackedTriples if table.arity == 3 else PackedLanes
 
 
 def _packed(table: Table) -> Longs:
@@ -63,7 +66,8 @@ class PackedLanes(NarrowBlocks):
     """The width of a field. Variable `i` has the bits from `bits * i` up."""
 
     def __init__(self, scope: list[Domain], table: Table, thresholds: type[Thresholds] = Thresholds) -> None:
-        list_threshold = thresholds.list_threshold(thresholds.tuple_list, 2 * word_count(len(table)))
+        base = thresholds.packed_list if table.arity == 3 else thresholds.tuple_list
+        list_threshold = thresholds.list_threshold(base, 2 * word_count(len(table)))
         super().__init__(scope, table, list_threshold, thresholds)
         self.packed, self.bits = (self.product or table).shared(_packed), _field_bits(table)
 
@@ -125,4 +129,36 @@ class PackedLanes(NarrowBlocks):
             self.mark_seen(j)
         for i in ones(changed & ~to_filter):
             self.mark_seen(i)
+        return self.outcome()
+
+
+class PackedTriples(PackedLanes):
+    """With three variables, one pass that tests and filters them all costs less than finding out which changed."""
+
+    def start_list(self) -> int:
+        store_lanes(self.trail.store, self.frame + self.list_length, same_lanes(_PADDING))
+        return self.scan_list()
+
+    def scan_list(self) -> int:
+        store, x, y, z = self.trail.store, self.scope[0], self.scope[1], self.scope[2]
+        not_x, not_y, not_z = same_lanes(~x.words[0]), same_lanes(~y.words[0]), same_lanes(~z.words[0])
+        of_x = of_y = of_z = same_lanes(0)
+        at, stop = self.frame, self.frame + self.list_length
+        end = target = self.list_target()
+        while at < stop:
+            tuples = load_lanes(store, at)
+            a, b, c = self.value_bits(tuples, 0), self.value_bits(tuples, 1), self.value_bits(tuples, 2)
+            removed = a & not_x | b & not_y | c & not_z
+            of_x |= where_zero(a, removed)
+            of_y |= where_zero(b, removed)
+            of_z |= where_zero(c, removed)
+            end = store_where_zero(store, end, tuples, removed)
+            at += LANES
+        if end == target:
+            return False
+        store_lanes(store, end, same_lanes(_PADDING))
+        self.keep_list(target, end - target)
+        x.keep(0, lane_union(of_x))
+        y.keep(0, lane_union(of_y))
+        z.keep(0, lane_union(of_z))
         return self.outcome()

@@ -5,13 +5,13 @@ from typing import ClassVar
 
 class Thresholds:
     packed_list: ClassVar[int] = 192
-    """The number of live tuples at which bits become a list, for one-word codes with AVX2 or AVX-512."""
+    """The number of live tuples at which bits become a list, for one-word codes and packed triples, with AVX2."""
     word_list: ClassVar[int] = 64
     """The same for one-word codes that are scanned without vectors."""
     vector_list: ClassVar[int] = 128
     """The same for codes of up to eight words."""
     tuple_list: ClassVar[int] = 512
-    """The same for tuples that fit in a word, and are scanned with vectors."""
+    """The same for longer tuples that fit in a word, and are scanned with vectors."""
     value_list: ClassVar[int] = 48
     """The same for tuples that have no code."""
     list_growth: ClassVar[int] = 100
