@@ -30,7 +30,7 @@ def examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples(page, tmp_path):
     (tmp_path / "instances").symlink_to(ROOT / "instances")
-    for name in ("baseline", "consistencies", "crosswords", "reproduce"):
+    for name in ("baseline", "crosswords", "reproduce"):
         shutil.copytree(ROOT / "results" / name, tmp_path / "results" / name)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for mark, language, text in examples(page):
