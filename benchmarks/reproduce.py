@@ -25,7 +25,7 @@ class Series(NamedTuple):
     """If it is generated."""
 
 
-# The paper kept only instances that were solved. Ours are the first five seeds whose search ends within a million
+# The paper seems to have kept only solved instances. Ours are the first five seeds whose search ends within a million
 # nodes. In three series few do, so only promising seeds were tried. For rand-3-24 and rand-3-24-fcd, those were the
 # seeds whose exhaustive tree a small sample put at two million nodes or fewer. For half-7-25, they were the seeds that
 # have a solution in which the three variables of highest degree, which the search tries first, are all 0.

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any, get_type_hints
 
+from csprun.errors import CompileError
 from csprun.native.fields import Layout
 
 NO_RESULT = -(1 << 62)
@@ -21,6 +22,8 @@ class EntryPoint:
     @cached_property
     def arguments(self) -> Layout:
         hints = get_type_hints(self.target, include_extras=True)
+        if hints.get("return") is float:
+            raise CompileError(f"{self.name} cannot return a float to Python; let it write into an array of Floats")
         return Layout({name: hint for name, hint in hints.items() if name != "return"}, self.name)
 
     @cached_property

@@ -69,7 +69,7 @@ BUILT_IN = _built_in(
     ("adaptive-str", "AdaptiveStr", _THE_PAPER),
     ("str2", "Str2ByColumns", "Lecoutre 2011, STR2: optimized simple tabular reduction"),
     ("ct", "CompactTable", "Demeulenaere and others 2016, Compact-Table"),
-    ("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/performance.md"),
+    ("adaptive-ct", "AdaptiveCt", "csprun's own, after Compact-Table; see docs/algorithms.md"),
     ("gac4r", "Gac4r", _RESETS),
     ("mdd4r", "Mdd4r", _RESETS),
     ("str2-c", "Str2C", _COMPRESSION),

@@ -1,10 +1,14 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
 
+from csprun.engine.trail import Trail
+from csprun.native import mode
+from csprun.native.linker import Linker
 from csprun.posting.posting import Posting
-from csprun.propagator import FALSE, TRUE, Diagram, DualTable, Table
+from csprun.propagator import FALSE, STAR, TRUE, Arrangement, Buckets, Diagram, DualTable, SparseSet, Table
 from csprun.records.catalogue import BUILT_IN
 from csprun.solver.plugins import load
 from csprun.xcsp.reader import read
@@ -59,3 +63,18 @@ def test_proportion_counts_what_the_paper_counts(tmp_path):
     # The only call with a change has 2 valid tuples against 1 in the row of a = 1.
     assert figures(path, "adaptive-str", count=False)["proportion"] == 0.0
     assert figures(path, "mddc")["proportion"] is None
+
+
+def test_a_dual_table_refuses_stars():
+    with pytest.raises(ValueError, match="with stars or sets"):
+        DualTable(table_of([(0, 1), (STAR, 0)], (2, 2)))
+
+
+@pytest.mark.parametrize("build", [partial(SparseSet, 3), partial(Buckets, Arrangement(np.array([0, 0, 1]), 2))])
+def test_an_uncompiled_run_catches_an_item_that_is_removed_twice(build):
+    items = build(Trail())
+    with mode.running(compiled=False), mode.checking():
+        Linker().link(items)
+        items.remove(1)
+        with pytest.raises(AssertionError, match="the item to remove is not in"):
+            items.remove(1)

@@ -129,3 +129,14 @@ def test_only_an_object_that_is_called_by_its_address_is_compiled_alone(monkeypa
     with mode.running(compiled=True):
         assert start(Holder(Counter(np.zeros(1, np.int64)), Seven()))() == 7
     assert {routine.target for routine in routines.loaded} == {Holder, Seven}
+
+
+@kernel
+def half(number: int) -> float:
+    return number / 2
+
+
+@pytest.mark.usefixtures("compiled")
+def test_a_kernel_that_returns_a_float_is_refused_and_not_truncated():
+    with pytest.raises(CompileError, match="half cannot return a float"):
+        half(3)

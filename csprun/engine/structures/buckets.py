@@ -6,7 +6,7 @@ from csprun.engine.structures.cells import Cells
 from csprun.engine.structures.sparse_set import move_to
 from csprun.engine.structures.table import read_only
 from csprun.engine.trail import Trail
-from csprun.native import Compiled, Ints
+from csprun.native import Compiled, Ints, require
 
 
 class Arrangement(Compiled):
@@ -50,6 +50,7 @@ class Buckets(Compiled):
 
     def remove(self, item: int) -> None:
         bucket = self.owners[item]
+        require(self.places[item] < self.ends.get(bucket), "the item to remove is not in its bucket")
         move_to(self.items, self.places, item, self.ends.get(bucket) - 1)
         self.ends.set(bucket, self.ends.get(bucket) - 1)
 

@@ -16,6 +16,8 @@ class DualTable(Compiled):
     """The place in the scope of each literal's variable."""
 
     def __init__(self, table: Table) -> None:
+        if table.starred or table.sets:
+            raise ValueError("a DualTable cannot be built of a table with stars or sets")
         self.offsets = table.offsets
         self.starts, self.rows = np.zeros(table.literals + 1, np.int64), np.empty(table.tuples.size, np.int32)
         self.variables = np.repeat(np.arange(table.arity, dtype=np.int32), table.sizes)

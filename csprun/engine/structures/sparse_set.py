@@ -3,7 +3,7 @@
 import numpy as np
 
 from csprun.engine.trail import Trail
-from csprun.native import Compiled, Ints, Reversible
+from csprun.native import Compiled, Ints, Reversible, require
 
 
 def move_to(items: Ints, places: Ints, item: int, place: int) -> None:
@@ -32,6 +32,7 @@ class SparseSet(Compiled):
         return self.places[item] < self.size
 
     def remove(self, item: int) -> None:
+        require(self.contains(item), "the item to remove is not in the set")
         self.size = self.swap_out(item, self.places[item], self.size)
 
     def swap_out(self, item: int, place: int, size: int) -> int:
