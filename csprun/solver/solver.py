@@ -84,7 +84,7 @@ class Solver:
         if mode.is_compiled():
             # The slowest to compile come first.
             propagations = self.search.propagation, self.search.probes.watched_propagation, self.network
-            parts = [self.search, *self.posting.propagators, self.heuristic, *propagations]
+            parts = [self.search, *propagations, *self.posting.propagators, self.heuristic]
             code = [routines.method_routine(cls) for cls in dict.fromkeys(map(type, parts))]
             routines.preload(code)
             watches = self.search.heuristic.watches_failures

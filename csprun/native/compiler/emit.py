@@ -11,7 +11,7 @@ os.environ.update(NUMBA_OPT="0", NUMBA_DISABLE_JIT="0", NUMBA_BOUNDSCHECK="0", N
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import codegen, interpreter, types
+from numba.core import codegen, event, interpreter, typed_passes, types, untyped_passes
 from numba.cpython import numbers
 from numba.extending import intrinsic
 
@@ -52,8 +52,9 @@ def compile_recording_failures(typing: Any, target: Any, function: Any, *args: A
 numba.core.compiler.compile_extra = compile_recording_failures
 
 
-def skip_step(*_args: Any) -> None:
-    pass
+def skip_step(*_args: Any, **_kwargs: Any) -> bool:
+    """Whether anything changed, as a pass must say."""
+    return False
 
 
 # Numba would make machine code of each function, but only its LLVM text is used. Its passes over that text are kept:
@@ -61,6 +62,11 @@ def skip_step(*_args: Any) -> None:
 codegen.JITCodeLibrary._finalize_specific = skip_step
 codegen.JITCPUCodegen._add_module = skip_step
 codegen.JITCPUCodegen.set_env = skip_step
+
+# These cost a tenth of the time and change no code: LLVM does the inlining, there are no array expressions to fuse,
+# and nothing listens for events.
+untyped_passes.InlineInlinables.run_pass = typed_passes.InlineOverloads.run_pass = skip_step
+typed_passes.NopythonRewrites.run_pass = event.start_event = event.end_event = skip_step
 
 # Numba merges a temporary into the variable that it is assigned to, although after `:=` the temporary is still read.
 # This test is what exempts an assignment, so now all are exempt. LLVM removes the copies.
