@@ -53,7 +53,7 @@ numba.core.compiler.compile_extra = compile_recording_failures
 
 
 def skip_step(*_args: Any, **_kwargs: Any) -> bool:
-    """Whether anything changed, as a pass must say."""
+    """Stands in for a step of Numba's. A pass must return whether it changed anything."""
     return False
 
 
